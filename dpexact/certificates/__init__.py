@@ -1,0 +1,1 @@
+"""Building, storing and explaining certificates, and the results that carry them."""

@@ -1,0 +1,154 @@
+"""The Certificate, and the only two doors to the checker: `check` and `issue`."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+from .. import checker
+from ..errors import InputError, InvalidCertificate, MalformedCertificate, SearchError
+from ..files import PathLike, read_text, write_file
+from ..limits import MAX_CERTIFICATE_BYTES
+from ..model.blocks import block_of, graph_from_block
+from ..model.comparison import first_difference
+from ..model.graph import Graph
+from ..model.problem import Problem, graph_of, problem_of
+from .claims import Claim, Step, claim_block, sentence
+
+
+class Certificate:
+    """A problem with claims about it and their proofs, in the format of docs/certificates.md.
+
+    Loading one does not vouch for it. `dp.check` does, and so do `claims` and `explain`.
+    """
+
+    __slots__ = ("_claims", "_document", "_graph")
+    _document: Any
+    _graph: Graph | None
+    _claims: tuple[Claim, ...] | None
+
+    def __init__(self) -> None:
+        raise InputError("a Certificate comes from a result, Certificate.load or from_json")
+
+    @staticmethod
+    def load(path: PathLike) -> Certificate:
+        text = read_text(path, MAX_CERTIFICATE_BYTES)
+        try:
+            return Certificate.from_json(text)
+        except MalformedCertificate as error:
+            raise MalformedCertificate(f"{path}: {error}") from None
+
+    @staticmethod
+    def from_json(text: str) -> Certificate:
+        if not isinstance(text, str | bytes):
+            raise InputError(f"expected JSON text, not a value of type {type(text).__name__}")
+        try:
+            document = checker.load(text)
+            checker.read_header(document)
+        except checker.Malformed as error:
+            raise MalformedCertificate(str(error)) from None
+        return _wrap(document)
+
+    def to_json(self) -> str:
+        return json.dumps(self._document, separators=(",", ":"))
+
+    def save(self, path: PathLike) -> None:
+        write_file(path, self.to_json() + "\n")
+
+    @property
+    def claims(self) -> tuple[Claim, ...]:
+        """The claims, once the checker has accepted them."""
+        if self._claims is None:
+            self._claims = _verified(self._document)
+        return self._claims
+
+    @property
+    def problem(self) -> Problem:
+        if self._graph is None:
+            self._graph = graph_from_block(self._document["problem"])
+        return problem_of(self._graph)
+
+    def explain(self, max_steps: int | None = 200) -> str:
+        """The claims and proofs in readable form; None shows every step of a long proof."""
+        from .explanation import explain
+
+        return explain(self._document, self.claims, graph_of(self.problem), max_steps)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Certificate) and self._document == other._document
+
+    def __hash__(self) -> int:
+        return hash(self.to_json())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _wrap, (self._document, self._graph)
+
+    def __repr__(self) -> str:
+        try:
+            return "\n".join(sentence(claim, graph_of(self.problem)) for claim in self.claims)
+        except (InvalidCertificate, InputError) as error:
+            return f"A certificate that cannot be used: {error}"
+
+
+def _wrap(document: Any, graph: Graph | None = None) -> Certificate:
+    certificate = Certificate.__new__(Certificate)
+    certificate._document, certificate._graph, certificate._claims = document, graph, None
+    return certificate
+
+
+def _verified(document: Any) -> tuple[Claim, ...]:
+    try:
+        _, claims = checker.check(document)
+    except checker.Malformed as error:
+        raise MalformedCertificate(str(error)) from None
+    except checker.Rejected as error:
+        raise InvalidCertificate(str(error)) from None
+    return tuple(Claim(**{k: v for k, v in claim.items() if k != "proof"}) for claim in claims)
+
+
+def check(
+    certificate: Certificate | Mapping[str, Any] | PathLike, problem: Problem | None = None
+) -> tuple[Claim, ...]:
+    """Run the checker and return the proved claims, or raise InvalidCertificate.
+
+    The certificate may also be a path or parsed JSON. With `problem`, it must be about that one.
+    """
+    if isinstance(certificate, Mapping):
+        certificate = _wrap(dict(certificate))
+    elif certificate is None:
+        raise InputError("there is no certificate to check: nothing was proved")
+    elif not isinstance(certificate, Certificate):
+        certificate = Certificate.load(certificate)
+    certificate._claims = claims = _verified(certificate._document)
+    if problem is not None:
+        difference = first_difference(graph_of(certificate.problem), graph_of(problem))
+        if difference:
+            raise InvalidCertificate(f"it is about another problem: they differ in {difference}")
+    return claims
+
+
+def issue(graph: Graph, claims: Iterable[tuple[Claim, list[Step] | None]]) -> Certificate:
+    """A certificate for claims with their proofs, returned only if the checker accepts it."""
+    return _issue(graph, [claim_block(claim, steps) for claim, steps in claims])
+
+
+def merge(graph: Graph, certificates: Iterable[Certificate | None]) -> Certificate | None:
+    """One certificate with the claims of several, each taken once; None if there are none."""
+    present = [each for each in certificates if each is not None]
+    blocks: dict[Claim, Any] = {}
+    for each in present:
+        blocks.update(zip(each.claims, each._document["claims"], strict=True))
+    if len(present) < 2:
+        return present[0] if present else None
+    return _issue(graph, list(blocks.values()))
+
+
+def _issue(graph: Graph, claims: list[dict[str, Any]]) -> Certificate:
+    header = {"format": "dpexact-certificate", "version": 1}
+    certificate = _wrap({**header, "problem": block_of(graph), "claims": claims}, graph)
+    try:
+        check(certificate)
+    except InvalidCertificate as error:
+        raise SearchError(f"the checker refused the answer, so it is withheld: {error}") from None
+    return certificate

@@ -1,0 +1,78 @@
+"""What a certificate asserts, as values, as JSON and in words."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from ..checker import FIELDS
+from ..model.graph import Graph, Point
+from ..model.points import point_text
+from ..model.printing import constraint_text
+from ..rationals import exact_text, readable
+
+Step = dict[str, Any]
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Claim:
+    """One statement about a problem. Fields that its kind does not use are None."""
+
+    kind: str
+    point: Point | None = None
+    value: Fraction | None = None
+    better_point: Point | None = None
+    better_value: Fraction | None = None
+    direction: Point | None = None
+    ray: Point | None = None
+    constraint: int | None = None
+
+    def __repr__(self) -> str:
+        return f"Claim({', '.join(f'{key}={entry!r}' for key, entry in claim_block(self).items())})"
+
+
+def json_value(value: Any) -> Any:
+    """Fractions as strings and points as lists; anything else as it is."""
+    if isinstance(value, tuple):
+        return [json_value(each) for each in value]
+    return exact_text(value) if isinstance(value, Fraction) else value
+
+
+def claim_block(claim: Claim, steps: list[Step] | None = None) -> dict[str, Any]:
+    keys = [key for key in FIELDS[claim.kind] if key != "proof"]
+    block = {"kind": claim.kind, **{key: json_value(getattr(claim, key)) for key in keys}}
+    return block if steps is None else {**block, "proof": {"steps": steps}}
+
+
+def sentence(claim: Claim, graph: Graph) -> str:
+    optimum = "maximum" if graph.maximize else "minimum"
+    point = point_text(claim.point or ())
+    value = readable(claim.value or 0)
+    match claim.kind:
+        case "global_optimum":
+            return f"{point} is a global {optimum}, with value {value}."
+        case "local_optimum":
+            return f"{point} is a local {optimum}, with value {value}."
+        case "feasible":
+            return f"{point} is feasible, with value {value}."
+        case "bound":
+            return f"No feasible point has a value {'above' if graph.maximize else 'below'} {value}."
+        case "infeasible":
+            return "The problem is infeasible: no point satisfies all the constraints."
+        case "not_global":
+            better, its_value = point_text(claim.better_point or ()), claim.better_value or 0
+            return f"{point} is not a global {optimum}: {better} has value {readable(its_value)}."
+        case "not_local":
+            return (
+                f"{point} is not a local {optimum}: its value, {value}, improves in the "
+                f"direction {point_text(claim.direction or ())}."
+            )
+        case "unbounded":
+            return (
+                f"The problem is unbounded: from {point}, the objective improves without limit "
+                f"along the ray {point_text(claim.ray or ())}."
+            )
+    position = claim.constraint or 0
+    text = constraint_text(graph, position, limit=200)
+    return f"{point} is not feasible: it violates constraint {position + 1}, {text}."

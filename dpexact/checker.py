@@ -1,0 +1,432 @@
+"""The dpexact certificate checker: the only code that an answer depends on.
+
+    python -I -S checker.py CERTIFICATE      exit 0 valid, 1 rejected, 2 malformed
+
+    load(text)       JSON text to a document
+    check(document)  the problem and the claims it proves; raises Rejected or Malformed
+    report(...)      those two as text
+
+It uses the standard library alone and no floating point. docs/certificates.md specifies the
+format and argues each rule. Reading comes first below, then evaluation, proofs and claims.
+"""
+
+from __future__ import annotations
+
+import json
+import re
+import sys
+from collections.abc import Iterator
+from fractions import Fraction
+from math import lcm
+from typing import Any, NamedTuple
+
+MAX_DIGITS = 1_000_000
+MAX_BYTES = 2**30
+ONE = -1  # the key of a form's constant term
+NUMBER = re.compile(r"(-?)(0|[1-9][0-9]*)(?:/([1-9][0-9]*))?")
+SIGNS = {"<=": -1, ">=": 1, "==": 1}
+FIELDS = {
+    "global_optimum": ("point", "value", "proof"),
+    "local_optimum": ("point", "value", "proof"),
+    "bound": ("value", "proof"),
+    "infeasible": ("proof",),
+    "feasible": ("point", "value"),
+    "not_global": ("point", "value", "better_point", "better_value"),
+    "not_local": ("point", "value", "direction"),
+    "unbounded": ("point", "value", "ray"),
+    "not_feasible": ("point", "value", "constraint"),
+}
+
+Ratio = tuple[int, int]  # a numerator and a positive denominator
+Form = tuple[dict[int, int], int]  # nonzero coefficients by unknown, and a positive denominator
+Fact = tuple[int, Form, bool]  # sign * form >= 0; or, if the flag is set, form == 0
+Cases = dict[int, list[int]]  # for each maximum, the arguments that it may be equal to
+
+
+class Invalid(Exception):
+    """The document proves nothing."""
+
+
+class Malformed(Invalid):
+    """It does not follow the format."""
+
+
+class Rejected(Invalid):
+    """It follows the format, but a claim is not established."""
+
+
+class Problem(NamedTuple):
+    names: dict[int, str]  # by node, in the order of a point's coordinates
+    forms: list[Form]  # each node in terms of the unknowns: variables and maxima
+    maxima: Cases
+    objective: int
+    sense: int  # 1 to minimize, -1 to maximize
+    constraints: list[tuple[int, str]]
+
+
+def expect(condition: object, reason: str) -> None:
+    if not condition:
+        raise Malformed(reason)
+
+
+def require(condition: object, reason: str) -> None:
+    if not condition:
+        raise Rejected(reason)
+
+
+# Reading
+
+
+def load(text: str | bytes) -> Any:
+    try:
+        return json.loads(text, object_pairs_hook=unique_keys)
+    except (ValueError, RecursionError) as error:
+        raise Malformed(f"cannot be read as JSON: {error}") from None
+
+
+def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    result = dict(pairs)
+    expect(len(result) == len(pairs), "a JSON object repeats a key")
+    return result
+
+
+def fields(item: Any, *keys: str) -> list[Any]:
+    expect(type(item) is dict and item.keys() == set(keys), f"expected exactly the keys {keys}")
+    return [item[key] for key in keys]
+
+
+def array(item: Any) -> Any:
+    expect(type(item) is list, "expected a list")
+    return item
+
+
+def text(item: Any) -> Any:
+    expect(type(item) is str, "expected a string")
+    return item
+
+
+def index(item: Any, count: int) -> Any:
+    expect(type(item) is int and 0 <= item < count, "an index is not a whole number in range")
+    return item
+
+
+def integer(digits: str) -> int:
+    if len(digits) <= 600:  # int() may refuse more
+        return int(digits)
+    expect(len(digits) <= MAX_DIGITS, f"a number is past the limit of {MAX_DIGITS:,} digits")
+    half = len(digits) // 2
+    return int(integer(digits[:-half]) * 10**half + integer(digits[-half:]))
+
+
+def number(item: Any) -> Ratio:
+    match: Any = type(item) is str and NUMBER.fullmatch(item)
+    expect(match, 'a number must be a string like "-12" or "3/4", with no zero denominator')
+    minus, above, below = match.groups()
+    return -integer(above) if minus else integer(above), integer(below) if below else 1
+
+
+def total(parts: list[tuple[Ratio, Form]]) -> Form:
+    """The sum of ratio * form over the parts."""
+    scale = lcm(*{below * form[1] for (_, below), form in parts})
+    sums: dict[int, int] = {}
+    for (above, below), (coefficients, denominator) in parts:
+        factor = above * (scale // (below * denominator))
+        for unknown, coefficient in coefficients.items():
+            sums[unknown] = sums.get(unknown, 0) + factor * coefficient
+    return {unknown: value for unknown, value in sums.items() if value}, scale
+
+
+def read_header(document: Any) -> list[Any]:
+    header = document if type(document) is dict else {}
+    expect(header.get("format") == "dpexact-certificate", "not a dpexact-certificate")
+    version = header.get("version")
+    expect(type(version) is int and version == 1, "this checker reads version 1 only")
+    return fields(document, "format", "version", "problem", "claims")[2:]
+
+
+def read_affine(terms: Any, constant: Any, forms: list[Form]) -> Form:
+    parts = [(number(constant), ({ONE: 1}, 1))]
+    for term in array(terms):
+        expect(type(term) is list and len(term) == 2, "a term must be [node, number]")
+        parts.append((number(term[1]), forms[index(term[0], len(forms))]))
+    return total(parts)
+
+
+def read_problem(block: Any) -> Problem:
+    nodes, sense, objective, rows = fields(block, "nodes", "sense", "objective", "constraints")
+    names: dict[int, str] = {}
+    forms: list[Form] = []
+    maxima: Cases = {}
+    for position, node in enumerate(array(nodes)):
+        form = {position: 1}, 1
+        if type(node) is dict and "variable" in node:
+            names[position] = text(*fields(node, "variable"))
+        elif type(node) is dict and "max" in node:
+            arguments = [index(each, position) for each in array(*fields(node, "max"))]
+            expect(arguments, "a maximum has no argument")
+            maxima[position] = list(dict.fromkeys(arguments))
+        else:
+            terms, constant = fields(node, "terms", "constant")
+            form = read_affine(terms, constant, forms)
+        forms.append(form)
+    expect(len(set(names.values())) == len(names), "two variables have the same name")
+    expect(sense in ("minimize", "maximize"), "the sense must be minimize or maximize")
+    constraints = []
+    for row in array(rows):
+        node, relation = fields(row, "node", "relation")
+        expect(text(relation) in SIGNS, "a relation must be <=, >= or ==")
+        constraints.append((index(node, len(forms)), relation))
+    sign = 1 if sense == "minimize" else -1
+    return Problem(names, forms, maxima, index(objective, len(forms)), sign, constraints)
+
+
+def read_steps(steps: list[Any], problem: Problem) -> Iterator[tuple[str, str, Any]]:
+    """Each step as (rule, the name of the fact it introduces, its data), one at a time."""
+    for step in steps:
+        if type(step) is dict and "split" in step:
+            node, name = fields(step, "split", "name")
+            yield "split", text(name), index(node, len(problem.forms))
+        elif type(step) is dict and "lemma" in step:
+            statement, name = fields(step, "lemma", "name")
+            terms, constant = fields(statement, "terms", "constant")
+            yield "lemma", text(name), read_affine(terms, constant, problem.forms)
+        else:
+            multipliers, divisor = fields(step, "combine", "over")
+            expect(type(multipliers) is dict, "multipliers must be an object")
+            weights = [(name, number(weight)) for name, weight in multipliers.items()]
+            yield "combine", "", (weights, number(divisor))
+
+
+def read_claim(item: Any, problem: Problem) -> dict[str, Any]:
+    expect(type(item) is dict and text(item.get("kind")) in FIELDS, "unknown kind of claim")
+    kind, keys = item["kind"], FIELDS[item["kind"]]
+    claim: dict[str, Any] = {"kind": kind}
+    for key, entry in zip(keys, fields(item, "kind", *keys)[1:], strict=True):
+        if key == "proof":
+            claim[key] = array(*fields(entry, "steps"))
+        elif key == "constraint":
+            claim[key] = index(entry, len(problem.constraints))
+        elif key in ("value", "better_value"):
+            claim[key] = Fraction(*number(entry))
+        else:
+            expect(len(array(entry)) == len(problem.names), "a vector has the wrong length")
+            claim[key] = tuple(Fraction(*number(each)) for each in entry)
+    return claim
+
+
+# Evaluation
+
+
+def evaluate(problem: Problem, point: Any, cases: Cases, one: int) -> list[Fraction]:
+    """Every node's value, a maximum ranging over its cases. With one=0, slopes instead."""
+    shared = lcm(*(each.denominator for each in point))
+    known = {ONE: (one * shared, shared)}
+    for node, each in zip(problem.names, point, strict=True):
+        known[node] = each.numerator * (shared // each.denominator), shared
+    values: list[Fraction] = []
+    for node, (coefficients, denominator) in enumerate(problem.forms):
+        if node in cases:
+            known[node] = max(values[argument] for argument in cases[node]).as_integer_ratio()
+        sums: dict[int, int] = {}  # numerators by denominator, to keep gcds few
+        for unknown, coefficient in coefficients.items():
+            above, below = known[unknown]
+            sums[below] = sums.get(below, 0) + coefficient * above
+        values.append(sum((Fraction(a, b * denominator) for b, a in sums.items()), Fraction()))
+    return values
+
+
+def active(problem: Problem, values: list[Fraction]) -> Cases:
+    maxima = problem.maxima.items()
+    return {t: [u for u in arguments if values[u] == values[t]] for t, arguments in maxima}
+
+
+def satisfied(problem: Problem, first: list[Fraction], second: list[Fraction]) -> Iterator[bool]:
+    """Whether each constraint holds for the pair (first, second) in lexicographic order."""
+    for node, relation in problem.constraints:
+        leading = first[node] or second[node]
+        yield leading == 0 if relation == "==" else SIGNS[relation] * leading >= 0
+
+
+def feasible_values(problem: Problem, point: Any, value: Fraction) -> list[Fraction]:
+    values = evaluate(problem, point, problem.maxima, 1)
+    require(all(satisfied(problem, values, values)), "the point is not feasible")
+    require(values[problem.objective] == value, "the value is not the objective at the point")
+    return values
+
+
+# Proofs
+
+
+def gap(problem: Problem, upper: int, lower: int) -> Form:
+    return total([((1, 1), problem.forms[upper]), ((-1, 1), problem.forms[lower])])
+
+
+def check_combination(weights: Any, divisor: Ratio, facts: dict[str, Fact], goal: Form) -> None:
+    require(divisor[0] > 0, "the divisor is not positive")
+    parts = []
+    for name, (above, below) in weights:
+        require(name in facts, "a fact is unknown, out of scope or not yet proved")
+        sign, form, is_equality = facts[name]
+        require(above >= 0 or is_equality, "an inequality has a negative multiplier")
+        parts.append(((sign * above, below), form))
+    combined = total(parts)
+    if combined[0].keys() == {ONE} and combined[0][ONE] < 0:
+        return  # the facts contradict each other, so there is no point to speak of
+    rest, _ = total([(divisor, goal), ((-1, 1), combined)])
+    require(rest.keys() <= {ONE}, "the combination does not match the goal's coefficients")
+    require(rest.get(ONE, 0) >= 0, "the combination is weaker than the goal")
+
+
+def check_proof(problem: Problem, steps: list[Any], value: Fraction | None, cases: Cases) -> None:
+    """Prove that no feasible point beats `value`, or with None that no point is feasible."""
+    facts: dict[str, Fact] = {}
+    for position, (node, relation) in enumerate(problem.constraints):
+        facts[f"c{position}"] = SIGNS[relation], problem.forms[node], relation == "=="
+    gaps = {(t, u): gap(problem, t, u) for t, each in problem.maxima.items() for u in each}
+    for (t, u), form in gaps.items():
+        facts[f"m{t}.{u}"] = 1, form, False
+    goal: Form = {ONE: -1}, 1
+    if value is not None:
+        level = (-problem.sense * value).as_integer_ratio(), ({ONE: 1}, 1)
+        goal = total([((problem.sense, 1), problem.forms[problem.objective]), level])
+        facts["cutoff"] = -1, goal, False  # where this fails, the goal holds anyway
+    scope: list[str] = []  # the names of the cases and lemmas now in force, oldest first
+    goals: list[tuple[Form, int, str, Fact | None]] = [(goal, 0, "", None)]
+    done = 0
+    try:
+        for rule, name, data in read_steps(steps, problem):
+            require(goals, "the proof is already complete")
+            goal, depth, label, fact = goals.pop()
+            while len(scope) > depth:
+                del facts[scope.pop()]
+            if fact is not None:
+                require(label not in facts, "the name of a case or lemma is already in use")
+                facts[label] = fact
+                scope.append(label)
+            if rule == "combine":
+                check_combination(data[0], data[1], facts, goal)
+            elif rule == "lemma":
+                goals.append((goal, len(scope), name, (1, data, False)))
+                goals.append((data, len(scope), "", None))
+            else:
+                require(data in cases, "only a maximum can be split")
+                for u in reversed(cases[data]):
+                    goals.append((goal, len(scope), name, (-1, gaps[data, u], False)))
+            require(len(goals) < len(steps) - done, "a case or lemma is left without a proof")
+            done += 1
+    except Invalid as error:
+        raise type(error)(f"step {done + 1}: {error}") from None
+    require(done, "the proof is empty")
+
+
+# Claims
+
+
+def check_claim(problem: Problem, claim: dict[str, Any]) -> None:
+    kind, point, value = claim["kind"], claim.get("point"), claim.get("value")
+    if kind in ("bound", "infeasible"):
+        check_proof(problem, claim["proof"], value, problem.maxima)
+        return
+    if kind == "not_feasible":
+        values = evaluate(problem, point, problem.maxima, 1)
+        holds = list(satisfied(problem, values, values))[claim["constraint"]]
+        require(not holds, "the named constraint holds at the point")
+        require(values[problem.objective] == value, "the value is not the objective at the point")
+        return
+    values = feasible_values(problem, point, claim["value"])
+    if kind == "global_optimum":
+        check_proof(problem, claim["proof"], value, problem.maxima)
+    elif kind == "local_optimum":
+        check_proof(problem, claim["proof"], value, active(problem, values))
+    elif kind == "not_global":
+        feasible_values(problem, claim["better_point"], claim["better_value"])
+        require(problem.sense * (claim["better_value"] - value) < 0, "the point is no better")
+    elif kind == "not_local":
+        slopes = evaluate(problem, claim["direction"], active(problem, values), 0)
+        require(all(satisfied(problem, values, slopes)), "the direction leaves the feasible set")
+        require(problem.sense * slopes[problem.objective] < 0, "the direction does not improve")
+    elif kind == "unbounded":
+        slopes = evaluate(problem, claim["ray"], problem.maxima, 0)
+        offsets = evaluate(problem, point, active(problem, slopes), 1)
+        require(all(satisfied(problem, slopes, offsets)), "the ray leaves the feasible set")
+        require(problem.sense * slopes[problem.objective] < 0, "the ray does not improve")
+
+
+def check(document: Any) -> tuple[Problem, list[dict[str, Any]]]:
+    place = "certificate"
+    try:
+        block, items = read_header(document)
+        require(array(items), "there are no claims")
+        place = "problem"
+        problem = read_problem(block)
+        claims = []
+        for position, item in enumerate(items, 1):
+            place = f"claim {position}"
+            claims.append(read_claim(item, problem))
+            check_claim(problem, claims[-1])
+    except Invalid as error:
+        raise type(error)(f"{place}: {error}") from None
+    return problem, claims
+
+
+# Reporting
+
+
+def show(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"({', '.join(map(show, value))})"
+    if value.denominator != 1:
+        return f"{show(value.numerator)}/{show(value.denominator)}"
+    if value.numerator.bit_length() <= 1900:  # str() may refuse more
+        return str(value)
+    half = value.numerator.bit_length() * 3 // 20
+    high, low = divmod(abs(value.numerator), 10**half)
+    return "-" * (value < 0) + show(high) + show(low).zfill(half)
+
+
+def formula(form: Form, labels: dict[int, str]) -> str:
+    terms: list[str] = []
+    for unknown in sorted(form[0], key=lambda each: (each == ONE, each)):
+        size = show(Fraction(abs(form[0][unknown]), form[1]))
+        sign = (" - " if terms else "-") if form[0][unknown] < 0 else " + " if terms else ""
+        term = size if unknown == ONE else f"{size}*{labels[unknown]}".removeprefix("1*")
+        terms.append(sign + term)
+    return "".join(terms) or "0"
+
+
+def report(problem: Problem, claims: list[dict[str, Any]]) -> str:
+    # Odd names are quoted, so that none can pass for a formula or for a line of this report.
+    labels = {node: f"#{node}" for node in problem.maxima}
+    for node, name in problem.names.items():
+        labels[node] = name if name.isascii() and name.isidentifier() else json.dumps(name)
+    texts = [formula(form, labels) for form in problem.forms]
+    lines = [f"variables ({', '.join(labels[node] for node in problem.names)})"]
+    for node, arguments in problem.maxima.items():
+        lines.append(f"let #{node} = max({', '.join(texts[each] for each in arguments)})")
+    lines.append(f"{'minimize' if problem.sense > 0 else 'maximize'} {texts[problem.objective]}")
+    for position, (node, relation) in enumerate(problem.constraints):
+        lines.append(f"constraint {position}: {texts[node]} {relation} 0")
+    for claim in claims:
+        details = [f"{key} {show(claim[key])}" for key in FIELDS[claim["kind"]] if key != "proof"]
+        lines.append(", ".join([f"valid: {claim['kind']}", *details]))
+    return "\n".join(lines)
+
+
+def main(arguments: list[str]) -> int:
+    try:
+        expect(len(arguments) == 1, "usage: python -I -S checker.py CERTIFICATE")
+        with open(arguments[0], "rb") as file:
+            expect(file.seek(0, 2) <= MAX_BYTES, f"the file is past the limit of {MAX_BYTES:,} bytes")
+            file.seek(0)
+            print(report(*check(load(file.read()))))
+    except Rejected as error:
+        print(f"rejected: {error}", file=sys.stderr)
+        return 1
+    except (Malformed, OSError, MemoryError) as error:
+        print(f"malformed: {error or 'out of memory'}", file=sys.stderr)
+        return 2
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(sys.argv[1:]))

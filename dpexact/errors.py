@@ -1,0 +1,61 @@
+"""Every error and warning the package raises on purpose."""
+
+from __future__ import annotations
+
+
+class Error(Exception):
+    """The base of every dpexact error."""
+
+
+class InputError(Error, ValueError):
+    """A model, point or argument that cannot be used."""
+
+
+class ParseError(InputError):
+    """Text or a file that cannot be read. Lines and columns count from 1."""
+
+    def __init__(
+        self,
+        reason: str,
+        line: int | None = None,
+        column: int | None = None,
+        source: str | None = None,
+    ) -> None:
+        super().__init__(reason, line, column, source)
+        self.reason, self.line, self.column, self.source = reason, line, column, source
+
+    def __str__(self) -> str:
+        place = [self.source] if self.source else []
+        if self.line is not None:
+            place.append(f"line {self.line}")
+        if self.column is not None:
+            place.append(f"column {self.column}")
+        return f"{', '.join(place)}: {self.reason}" if place else self.reason
+
+
+class LimitError(ParseError):
+    """Input past one of the stated limits."""
+
+
+class FileError(Error, OSError):
+    """A file that cannot be opened or written."""
+
+
+class InvalidCertificate(Error):
+    """The checker does not accept a certificate."""
+
+
+class MalformedCertificate(InvalidCertificate):
+    """What was given is not a certificate in a known format."""
+
+
+class MissingDependency(Error, ImportError):
+    """An optional package is needed; the message gives the install command."""
+
+
+class SearchError(Error):
+    """The search failed to produce an answer that the checker accepts."""
+
+
+class FloatWarning(UserWarning):
+    """A float in an expression is not the decimal it looks like."""

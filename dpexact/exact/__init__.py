@@ -1,0 +1,1 @@
+"""Exact linear programming and geometry."""

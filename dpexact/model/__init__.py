@@ -1,0 +1,1 @@
+"""Expressions, problems and their flat form f1 - f2."""

@@ -1,0 +1,96 @@
+"""The `problem` block that certificates and JSON problem files share."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..errors import InputError
+from ..rationals import brief, ratio_text, rational
+from .expression import Constant, Constraint, Expression, Maximum, Sum, Variable, check_distinct
+from .graph import Affine, Graph, Input, Node
+from .lowering import lower
+
+
+def block_of(graph: Graph) -> dict[str, Any]:
+    return {
+        "nodes": [_node_block(node) for node in graph.nodes],
+        "sense": "maximize" if graph.maximize else "minimize",
+        "objective": graph.objective,
+        "constraints": [{"node": node, "relation": sign} for node, sign in graph.constraints],
+    }
+
+
+def affine_block(form: Affine) -> dict[str, Any]:
+    below = form.denominator
+    pairs = zip(form.nodes, form.weights, strict=True)
+    terms = [[node, ratio_text(weight, below)] for node, weight in pairs]
+    return {"terms": terms, "constant": ratio_text(form.constant, below)}
+
+
+def _node_block(node: Node) -> dict[str, Any]:
+    if isinstance(node, Input):
+        return {"variable": node.name}
+    return affine_block(node) if isinstance(node, Affine) else {"max": list(node.arguments)}
+
+
+def graph_from_block(block: Any) -> Graph:
+    """Read a block. Unlike the checker, this takes a number in any form that `rational` does."""
+    place = "the problem"
+    try:
+        nodes, sense, objective, rows = _fields(block, "nodes", "sense", "objective", "constraints")
+        if sense not in ("minimize", "maximize"):
+            raise InputError(f'"sense" must be "minimize" or "maximize", not {brief(sense)}')
+        built: list[Expression] = []
+        for position, node in enumerate(_list(nodes)):
+            place = f"nodes[{position}]"
+            built.append(_expression(node, built))
+        place = "objective"
+        root = _earlier(objective, built)
+        place = "constraints"
+        constraints = []
+        for position, row in enumerate(_list(rows)):
+            place = f"constraints[{position}]"
+            node, relation = _fields(row, "node", "relation")
+            if relation not in ("<=", ">=", "=="):
+                raise InputError(f"the relation must be <=, >= or ==, not {brief(relation)}")
+            constraints.append(Constraint(_earlier(node, built), relation))
+        place = "nodes"
+        names = [each.name for each in built if isinstance(each, Variable)]
+        check_distinct(names)
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
+    return lower(root, constraints, sense == "maximize", names)
+
+
+def _expression(node: Any, built: list[Expression]) -> Expression:
+    if isinstance(node, dict) and "variable" in node:
+        return Variable(*_fields(node, "variable"))
+    if isinstance(node, dict) and "max" in node:
+        arguments = tuple(_earlier(each, built) for each in _list(*_fields(node, "max")))
+        if not arguments:
+            raise InputError("a maximum needs at least one argument")
+        return Maximum(arguments)
+    terms, constant = _fields(node, "terms", "constant")
+    if any(not isinstance(term, list) or len(term) != 2 for term in _list(terms)):
+        raise InputError("a term must be [node, number]")
+    weighted = [(rational(weight), _earlier(index, built)) for index, weight in terms]
+    return Sum((*weighted, (1, Constant(rational(constant)))))
+
+
+def _fields(item: Any, *keys: str) -> list[Any]:
+    if not isinstance(item, dict) or item.keys() != set(keys):
+        found = brief(list(item) if isinstance(item, dict) else item)
+        raise InputError(f"expected an object with the keys {', '.join(keys)}, but found {found}")
+    return [item[key] for key in keys]
+
+
+def _list(item: Any) -> list[Any]:
+    if not isinstance(item, list):
+        raise InputError(f"expected a list, but found {brief(item)}")
+    return item
+
+
+def _earlier(index: Any, built: list[Expression]) -> Expression:
+    if type(index) is not int or not 0 <= index < len(built):
+        raise InputError(f"{brief(index)} is not the index of an earlier node")
+    return built[index]

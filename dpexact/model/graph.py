@@ -1,0 +1,204 @@
+"""A problem as a flat list of nodes: the form that is stored, searched and certified."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from operator import mul
+from typing import Literal, NamedTuple
+
+from ..rationals import common_denominator
+
+Relation = Literal["<=", ">=", "=="]
+Point = tuple[Fraction, ...]
+
+
+class Input(NamedTuple):
+    name: str
+
+
+class Affine(NamedTuple):
+    """(sum of weight * node + constant) / denominator, in lowest terms, sorted by node."""
+
+    nodes: tuple[int, ...]
+    weights: tuple[int, ...]
+    constant: int
+    denominator: int
+
+    @staticmethod
+    def of(terms: Mapping[int, Fraction | int], constant: Fraction | int = 0) -> Affine:
+        nodes = sorted(node for node, weight in terms.items() if weight)
+        scaled, denominator = common_denominator([*(terms[node] for node in nodes), constant])
+        return Affine(tuple(nodes), tuple(scaled[:-1]), scaled[-1], denominator)
+
+    @property
+    def terms(self) -> dict[int, Fraction]:
+        pairs = zip(self.nodes, self.weights, strict=True)
+        return {node: Fraction(weight, self.denominator) for node, weight in pairs}
+
+    @property
+    def offset(self) -> Fraction:
+        return Fraction(self.constant, self.denominator)
+
+    def negated(self) -> Affine:
+        weights = tuple(-weight for weight in self.weights)
+        return Affine(self.nodes, weights, -self.constant, self.denominator)
+
+
+class Max(NamedTuple):
+    arguments: tuple[int, ...]
+
+
+Node = Input | Affine | Max
+
+
+def operands(node: Node) -> tuple[int, ...]:
+    if isinstance(node, Input):
+        return ()
+    return node.nodes if isinstance(node, Affine) else node.arguments
+
+
+def combine(parts: Iterable[tuple[Fraction | int, Affine]], constant: Fraction | int = 0) -> Affine:
+    """The sum of factor * form over the parts, plus a constant."""
+    parts = [*parts, (constant, Affine((), (), 1, 1))]
+    scale = math.lcm(*{factor.denominator * form.denominator for factor, form in parts})
+    totals: dict[int, int] = {}
+    offset = 0
+    for factor, form in parts:
+        times = factor.numerator * (scale // (factor.denominator * form.denominator))
+        offset += times * form.constant
+        for node, weight in zip(form.nodes, form.weights, strict=True):
+            totals[node] = totals.get(node, 0) + times * weight
+    common = math.gcd(scale, offset, *totals.values())
+    nodes = tuple(sorted(node for node, weight in totals.items() if weight))
+    weights = tuple(totals[node] // common for node in nodes)
+    return Affine(nodes, weights, offset // common, scale // common)
+
+
+def unit(node: int) -> Affine:
+    return Affine((node,), (1,), 0, 1)
+
+
+def holds(value: Fraction | int, relation: Relation) -> bool:
+    """Whether `value relation 0` is true."""
+    return value <= 0 if relation == "<=" else value >= 0 if relation == ">=" else value == 0
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Graph:
+    """Nodes in dependency order, the variables first. Each constraint compares a node with 0.
+
+    Affine nodes range over variables and maxima. The one exception is an objective whose
+    written split f1 - f2 would be lost by merging: it is the difference of two such nodes.
+    """
+
+    variables: tuple[str, ...]
+    nodes: tuple[Node, ...]
+    objective: int
+    constraints: tuple[tuple[int, Relation], ...] = ()
+    maximize: bool = False
+
+    def form(self, index: int) -> Affine:
+        """A node as an affine function of variables and maxima."""
+        node = self.nodes[index]
+        if not isinstance(node, Affine):
+            return unit(index)
+        if index == self.objective and self.has_written_split:
+            return combine((weight, self.form(part)) for part, weight in node.terms.items())
+        return node
+
+    @property
+    def has_written_split(self) -> bool:
+        node = self.nodes[self.objective]
+        return isinstance(node, Affine) and any(
+            isinstance(self.nodes[part], Affine) for part in node.nodes
+        )
+
+    def objective_parts(self) -> tuple[Affine, Affine]:
+        """The objective as first - second, where no maximum has a negative weight in either."""
+        node = self.nodes[self.objective]
+        if isinstance(node, Affine) and self.has_written_split:
+            first, second = node.nodes if node.weights[0] > 0 else node.nodes[::-1]
+            return self.form(first), self.form(second)
+        return split_by_sign(self.form(self.objective), len(self.variables))
+
+    def values(self, point: Sequence[Fraction]) -> list[Fraction]:
+        """The exact value of every node."""
+        # Integers over shared denominators avoid one gcd for each term of each sum.
+        above, shared = common_denominator(point)
+        count = len(above)
+        values = list(point)
+        for node in self.nodes[count:]:
+            if isinstance(node, Max):
+                values.append(max(values[argument] for argument in node.arguments))
+            elif isinstance(node, Affine):
+                if not node.nodes or node.nodes[-1] < count:
+                    scaled, scale = [above[i] for i in node.nodes], shared
+                else:
+                    scaled, scale = common_denominator(values[i] for i in node.nodes)
+                total = sum(map(mul, node.weights, scaled)) + node.constant * scale
+                values.append(Fraction(total, scale * node.denominator))
+        return values
+
+    def violated(self, values: Sequence[Fraction]) -> list[int]:
+        """The positions of the constraints that fail, given the value of every node."""
+        return [
+            position
+            for position, (node, relation) in enumerate(self.constraints)
+            if not holds(values[node], relation)
+        ]
+
+
+def split_by_sign(form: Affine, variable_count: int) -> tuple[Affine, Affine]:
+    """The form as first - second, where second holds the maxima of negative weight."""
+    subtracted = {
+        node: Fraction(-weight, form.denominator)
+        for node, weight in zip(form.nodes, form.weights, strict=True)
+        if weight < 0 and node >= variable_count
+    }
+    second = Affine.of(subtracted)
+    return combine([(1, form), (1, second)]) if subtracted else form, second
+
+
+class GraphBuilder:
+    """Collects nodes, giving equal subexpressions one index."""
+
+    def __init__(self, variables: Sequence[str]) -> None:
+        self.variables = tuple(variables)
+        self.nodes: list[Node] = [Input(name) for name in self.variables]
+        self._index: dict[Node, int] = {}
+
+    def affine(self, form: Affine) -> int:
+        if form.weights == (1,) and form.constant == 0 and form.denominator == 1:
+            return form.nodes[0]
+        return self._add(form, form)
+
+    def maximum(self, arguments: Iterable[int]) -> int:
+        node = Max(tuple(arguments))
+        return self._add(Max(tuple(sorted(node.arguments))), node)
+
+    def difference(self, first: Affine, second: Affine) -> int:
+        """An objective first - second, kept in two parts only where merging would lose them."""
+        merged = combine([(1, first), (-1, second)])
+        if split_by_sign(merged, len(self.variables)) != (first, second):
+            parts = {self._append(first): 1, self._append(second): -1}
+            return self._append(Affine.of(parts))
+        return self.affine(merged)
+
+    def build(
+        self,
+        objective: int,
+        constraints: Iterable[tuple[int, Relation]] = (),
+        maximize: bool = False,
+    ) -> Graph:
+        return Graph(self.variables, tuple(self.nodes), objective, tuple(constraints), maximize)
+
+    def _add(self, key: Node, node: Node) -> int:
+        index = self._index.setdefault(key, len(self.nodes))
+        return self._append(node) if index == len(self.nodes) else index
+
+    def _append(self, node: Node) -> int:
+        self.nodes.append(node)
+        return len(self.nodes) - 1

@@ -1,0 +1,171 @@
+"""Graphs as formulas: .dp text by default, and other notations by subclassing."""
+
+from __future__ import annotations
+
+import json
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import count
+
+from ..rationals import exact_text
+from .graph import Affine, Graph, Max, operands
+
+FUNCTIONS = frozenset({"max", "min", "abs", "maximum", "minimum"})
+KEYWORDS = FUNCTIONS | {
+    *("minimize", "minimise", "maximize", "maximise", "variables", "let", "subject", "st"),
+    *("nan", "inf", "infinity"),
+}
+_LONGEST_INLINE = 40  # a shared part that is no longer than this is simply repeated
+_DEEPEST_INLINE = 20
+
+
+def name_text(name: str) -> str:
+    """A name as .dp text writes it: in quotes unless it would be read back as it stands."""
+    simple = name.isidentifier() and all(c.isalpha() or c in "_0123456789" for c in name)
+    return name if simple and name.lower() not in KEYWORDS else json.dumps(name, ensure_ascii=False)
+
+
+class Printer:
+    """Writes nodes once each. Long shared parts and deep ones get a name in `definitions`."""
+
+    relations = {"<=": "<=", ">=": ">=", "==": "="}
+
+    def __init__(self, graph: Graph, roots: Iterable[int]) -> None:
+        self.graph = graph
+        self.definitions: list[tuple[str, str]] = []
+        self._texts: dict[int, str] = {}
+        self._signs: dict[int, int] = {}  # -1 where the text is of the node's negative, a minimum
+        self._depths: dict[int, int] = {}
+        self._fresh = self._fresh_names()
+        self._mentions = Counter(roots)
+        shapes = self._shapes()
+        for index in sorted(shapes):
+            self._write_maximum(index, *shapes[index])
+
+    def name(self, name: str) -> str:
+        return name_text(name)
+
+    def number(self, number: Fraction) -> str:
+        return exact_text(number)
+
+    def product(self, factor: str, text: str) -> str:
+        return f"{factor}*{text}"
+
+    def call(self, function: str, arguments: list[str]) -> str:
+        return f"{function}({', '.join(arguments)})"
+
+    def group(self, text: str) -> str:
+        return f"({text})"
+
+    def affine(self, form: Affine) -> str:
+        terms = [
+            (weight * self._signs.get(node, 1), self._atom(node))
+            for node, weight in form.terms.items()
+        ]
+        parts = []
+        for weight, text in [*terms, (form.offset, "")] if form.constant else terms:
+            size = self.number(abs(weight))
+            body = size if not text else text if abs(weight) == 1 else self.product(size, text)
+            parts.append(f"{' - ' if weight < 0 else ' + '}{body}")
+        joined = "".join(parts) or " + 0"
+        return ("-" if joined.startswith(" - ") else "") + joined[3:]
+
+    def node(self, index: int) -> str:
+        if index != self.graph.objective or not self.graph.has_written_split:
+            return self.affine(self.graph.form(index))
+        first, second = self.graph.objective_parts()
+        return f"{self.affine(first)} - {self.group(self.affine(second))}"
+
+    def constraint(self, position: int) -> str:
+        node, relation = self.graph.constraints[position]
+        form = self.graph.form(node)
+        left = self.affine(form._replace(constant=0))
+        right = self.affine(Affine((), (), -form.constant, form.denominator))
+        return f"{left} {self.relations[relation]} {right}"
+
+    def _atom(self, node: int) -> str:
+        variables = self.graph.variables
+        return self.name(variables[node]) if node < len(variables) else self._texts[node]
+
+    def _fresh_names(self) -> Iterator[str]:
+        taken = {name.replace("_", "") for name in self.graph.variables}
+        return (f"t{number}" for number in count(1) if f"t{number}" not in taken)
+
+    def _shapes(self) -> dict[int, tuple[str, list[Affine]]]:
+        """How to write each maximum under the roots, counting mentions on the way."""
+        shapes: dict[int, tuple[str, list[Affine]]] = {}
+        negative: set[int] = set()
+        stack = list(self._mentions)
+        while stack:  # a sparse walk, since one constraint of thousands may be asked for
+            for operand in operands(self.graph.nodes[stack.pop()]):
+                if operand not in self._mentions:
+                    self._mentions[operand] = 0
+                    stack.append(operand)
+        for index in sorted(self._mentions, reverse=True):
+            node, times = self.graph.nodes[index], self._mentions[index]
+            if isinstance(node, Affine):
+                for operand, weight in zip(node.nodes, node.weights, strict=True):
+                    self._mentions[operand] += times
+                    if (weight < 0) != (index in negative):
+                        negative.add(operand)
+            elif isinstance(node, Max):
+                shapes[index] = self._shape(node, index in negative)
+                shown = node.arguments[: len(shapes[index][1])]
+                self._mentions.update(shown)
+                negative.update(shown if shapes[index][0] == "min" else ())
+        return shapes
+
+    def _shape(self, node: Max, negative: bool) -> tuple[str, list[Affine]]:
+        forms = [self.graph.form(argument) for argument in node.arguments]
+        if len(forms) == 2 and forms[0] == forms[1].negated():
+            return "abs", forms[:1]
+        # -max(-a, -b) is how a minimum is stored; under f1 - f2 a maximum stays a maximum.
+        if negative and all(self._reads_as_negated(form) for form in forms):
+            return "min", [form.negated() for form in forms]
+        return "max", forms
+
+    def _reads_as_negated(self, form: Affine) -> bool:
+        on_maxima = bool(form.nodes) and form.nodes[-1] >= len(self.graph.variables)
+        return (form.weights[-1 if on_maxima else 0] if form.nodes else form.constant) < 0
+
+    def _write_maximum(self, index: int, function: str, forms: list[Affine]) -> None:
+        text = self.call(function, [self.affine(form) for form in forms])
+        depth = 1 + max((self._depths.get(n, 0) for form in forms for n in form.nodes), default=0)
+        if depth > _DEEPEST_INLINE or (self._mentions[index] > 1 and len(text) > _LONGEST_INLINE):
+            name = self.name(next(self._fresh))
+            self.definitions.append((name, text))
+            text, depth = name, 0
+        self._texts[index], self._depths[index] = text, depth
+        self._signs[index] = -1 if function == "min" else 1
+
+
+def roots_of(graph: Graph) -> list[int]:
+    return [graph.objective, *(node for node, _ in graph.constraints)]
+
+
+def problem_text(graph: Graph) -> str:
+    printer = Printer(graph, roots_of(graph))
+    lines = [f"variables {' '.join(map(name_text, graph.variables))}"] if graph.variables else []
+    lines += [f"let {name} = {text}" for name, text in printer.definitions]
+    lines.append(f"{'maximize' if graph.maximize else 'minimize'} {printer.node(graph.objective)}")
+    if graph.constraints:
+        lines.append("subject to")
+        lines += [f"  {printer.constraint(i)}" for i in range(len(graph.constraints))]
+    return "\n".join(lines) + "\n"
+
+
+def node_text(graph: Graph, node: int) -> str:
+    printer = Printer(graph, [node])
+    return _with_definitions(printer, printer.node(node))
+
+
+def constraint_text(graph: Graph, position: int, limit: int | None = None) -> str:
+    printer = Printer(graph, [graph.constraints[position][0]])
+    text = _with_definitions(printer, printer.constraint(position))
+    return text if limit is None or len(text) <= limit else f"{text[:limit]} ..."
+
+
+def _with_definitions(printer: Printer, text: str) -> str:
+    named = "; ".join(f"{name} = {definition}" for name, definition in printer.definitions)
+    return f"{text} where {named}" if named else text

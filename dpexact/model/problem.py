@@ -1,0 +1,162 @@
+"""An objective with constraints."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from typing import Any
+
+from ..errors import InputError
+from ..rationals import Floats, brief, check_floats
+from .arrays import graph_from_arrays
+from .comparison import first_difference
+from .expression import (
+    Constraint,
+    Expression,
+    Variable,
+    as_expression,
+    check_distinct,
+    is_collection,
+)
+from .graph import Graph
+from .latex import problem_latex
+from .lifting import expressions
+from .lowering import lower
+from .points import as_point
+from .printing import problem_text
+
+
+class Problem:
+    """Minimise, or maximise, a piecewise-linear objective. Variables are free unless constrained.
+
+    `variables` fixes the order of a point's coordinates; the default is the natural order of
+    the names, x2 before x10. `floats="decimal"` reads each float as its shortest decimal.
+    """
+
+    __slots__ = ("_graph",)
+    _graph: Graph
+
+    def __init__(
+        self,
+        objective: object,
+        constraints: Constraint | Iterable[Any] | None = (),
+        maximize: bool = False,
+        *,
+        variables: Iterable[Variable | str] | None = None,
+        floats: Floats = "exact",
+    ) -> None:
+        check_floats(floats)
+        if not isinstance(maximize, bool | int) and type(maximize).__name__ != "bool":
+            raise InputError(f"maximize must be True or False, not {brief(maximize)}")
+        if isinstance(objective, str):
+            raise InputError("the objective is text: use dp.parse to read a problem from text")
+        names = None if variables is None else _names(variables)
+        listed = _constraints(constraints)
+        self._graph = lower(as_expression(objective), listed, bool(maximize), names, floats)
+
+    @staticmethod
+    def from_arrays(
+        A1: Any,
+        b1: Any,
+        A2: Any = None,
+        b2: Any = None,
+        A_ub: Any = None,
+        b_ub: Any = None,
+        A_eq: Any = None,
+        b_eq: Any = None,
+        bounds: Any = None,
+        *,
+        maximize: bool = False,
+        floats: Floats = "exact",
+    ) -> Problem:
+        """max(A1 x - b1) - max(A2 x - b2) with A_ub x <= b_ub and A_eq x == b_eq, in x1..xn.
+
+        `bounds` is one (lower, upper) pair for all variables or a pair for each; None or an
+        infinity leaves that side open. Without `bounds` the variables are free.
+        """
+        check_floats(floats)
+        blocks = {"1": (A1, b1), "2": (A2, b2), "_ub": (A_ub, b_ub), "_eq": (A_eq, b_eq)}
+        return problem_of(graph_from_arrays(blocks, bounds, bool(maximize), floats))
+
+    @property
+    def variables(self) -> tuple[str, ...]:
+        """The variables' names, in the order of a point's coordinates."""
+        return self._graph.variables
+
+    @property
+    def maximize(self) -> bool:
+        return self._graph.maximize
+
+    @property
+    def objective(self) -> Expression:
+        return expressions(self._graph)[self._graph.objective]
+
+    @property
+    def constraints(self) -> tuple[Constraint, ...]:
+        built = expressions(self._graph)
+        return tuple(Constraint(built[node], sign) for node, sign in self._graph.constraints)
+
+    def value(self, point: object) -> Fraction:
+        """The objective at a point, feasible or not."""
+        return self._graph.values(as_point(self.variables, point))[self._graph.objective]
+
+    def is_feasible(self, point: object) -> bool:
+        return not self._graph.violated(self._graph.values(as_point(self.variables, point)))
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Problem):
+            return NotImplemented
+        return first_difference(self._graph, other._graph) is None
+
+    def __hash__(self) -> int:
+        return hash((self.variables, self.maximize, len(self._graph.constraints)))
+
+    def __str__(self) -> str:
+        return problem_text(self._graph).rstrip("\n")
+
+    __repr__ = __str__
+
+    def _repr_latex_(self) -> str | None:
+        return problem_latex(self._graph)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return problem_of, (self._graph,)
+
+
+def problem_of(graph: Graph) -> Problem:
+    problem = Problem.__new__(Problem)
+    problem._graph = graph
+    return problem
+
+
+def graph_of(problem: object) -> Graph:
+    """The nodes behind a Problem, with a clear error for anything else."""
+    if isinstance(problem, Problem):
+        return problem._graph
+    hint = "dp.parse reads text, dp.read a file" if isinstance(problem, str) else "see dp.Problem"
+    raise InputError(f"expected a Problem, not a value of type {type(problem).__name__} ({hint})")
+
+
+def _names(variables: Iterable[Variable | str]) -> list[str]:
+    if not is_collection(variables):
+        raise InputError(f"variables must be a list of variables or names, not {brief(variables)}")
+    names = [(each if isinstance(each, Variable) else Variable(each)).name for each in variables]
+    check_distinct(names)
+    return names
+
+
+def _constraints(given: Any) -> list[Constraint]:
+    found: list[Constraint] = []
+    stack = [] if given is None else [given]
+    while stack:
+        item = stack.pop()
+        if isinstance(item, Constraint):
+            found.append(item)
+        elif is_collection(item):
+            stack.extend(reversed(list(item)))
+        else:
+            raise InputError(
+                f"constraint {len(found) + 1} is {brief(item)}, "
+                "not a comparison of expressions with <=, >= or =="
+            )
+    return found

@@ -1,0 +1,88 @@
+"""Time limits and progress reports."""
+
+from __future__ import annotations
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from fractions import Fraction
+
+from ..errors import InputError
+from ..rationals import brief, ratio, to_float
+
+GRACE = 0.25  # seconds past the deadline for turning work already done into a proved bound
+_REPORT_EVERY = 0.2
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """A glimpse of a running search. The checker has not yet seen `value` or `bound`."""
+
+    seconds: float
+    nodes: int
+    value: Fraction | None
+    bound: Fraction | None
+
+
+ProgressCallback = Callable[[Progress], object]
+
+
+class Stop(Exception):
+    """Time is up, or the caller asked to stop."""
+
+
+def seconds_allowed(time_limit: object) -> float:
+    if time_limit is None or time_limit == math.inf:
+        return math.inf
+    try:
+        seconds = to_float(*ratio(time_limit))
+    except InputError:
+        seconds = -1
+    if seconds < 0:
+        raise InputError(f"time_limit must be seconds, 0 or more, not {brief(time_limit)}")
+    return seconds
+
+
+class Clock:
+    def __init__(self, time_limit: object = None, progress: ProgressCallback | None = None) -> None:
+        if progress is not None and not callable(progress):
+            raise InputError(f"progress must be a function, not {brief(progress)}")
+        self.started = time.monotonic()
+        self.deadline = self.started + seconds_allowed(time_limit)
+        self.nodes = 0
+        self.glimpse: Callable[[], tuple[Fraction | None, Fraction | None]] = lambda: (None, None)
+        self._progress = progress
+        self._next_report = self.started
+        self._shift = 0.0
+
+    @property
+    def can_stop(self) -> bool:
+        return self.deadline < math.inf or self._progress is not None
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    def remaining(self) -> float:
+        return max(0.0, self.deadline + self._shift - time.monotonic())
+
+    @contextmanager
+    def shifted(self, seconds: float) -> Iterator[None]:
+        """Move the deadline for a while: later for a grace period, earlier to save time."""
+        self._shift += seconds
+        try:
+            yield
+        finally:
+            self._shift -= seconds
+
+    def tick(self) -> None:
+        now = time.monotonic()
+        if self._progress is not None and self._next_report <= now < self.deadline:
+            self._next_report = now + _REPORT_EVERY
+            value, bound = self.glimpse()
+            seen = Progress(seconds=now - self.started, nodes=self.nodes, value=value, bound=bound)
+            if self._progress(seen):
+                self.deadline = now
+        if now >= self.deadline + self._shift:
+            raise Stop

@@ -1,0 +1,106 @@
+"""The system in floating point, for choosing where to look. Nothing here decides anything."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..model.graph import Affine, Point
+from ..rationals import to_float
+from .system import System, Term
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+LARGEST = 1e14  # HiGHS refuses coefficients much past this
+
+
+def float_weights(form: Affine) -> list[float]:
+    below = form.denominator
+    try:
+        return [weight / below for weight in form.weights]
+    except OverflowError:
+        return [to_float(weight, below) for weight in form.weights]
+
+
+class FloatRows:
+    """Affine forms as compressed rows. Entries too large to hold are clipped."""
+
+    def __init__(self, forms: Sequence[Affine], size: int) -> None:
+        self.count = len(forms)
+        lengths = [len(form.nodes) for form in forms]
+        self.starts = np.cumsum([0, *lengths])
+        self.columns = np.fromiter(chain.from_iterable(form.nodes for form in forms), np.intp)
+        constants = [to_float(form.constant, form.denominator) for form in forms]
+        entries = np.fromiter(chain(constants, *map(float_weights, forms)), np.float64)
+        self.faithful = bool(np.abs(entries).max(initial=0) <= LARGEST)
+        if not self.faithful:
+            entries = entries.clip(-LARGEST, LARGEST)
+        self.constants, self.weights = entries[: self.count], entries[self.count :]
+        self._rows = np.arange(self.count).repeat(lengths)
+        self._dense: Floats | None = None
+        if self.count * size <= 8 * len(self.weights) + 4096:
+            self._dense = np.zeros((self.count, size))
+            self._dense[self._rows, self.columns] = self.weights
+
+    def slopes(self, direction: Floats) -> Floats:
+        if self._dense is not None:
+            return self._dense @ direction
+        products = self.weights * direction[self.columns]
+        return np.bincount(self._rows, products, self.count).astype(np.float64, copy=False)
+
+    def values(self, point: Floats) -> Floats:
+        return self.slopes(point) + self.constants
+
+
+class FloatTerms:
+    """The arguments of several maxima."""
+
+    def __init__(self, terms: Sequence[Term], size: int) -> None:
+        self.rows = FloatRows([form for term in terms for form in term.arguments], size)
+        self.starts = np.cumsum([0, *(len(term.arguments) for term in terms)])
+        self.columns = np.array([term.column for term in terms], np.intp)
+
+    def largest(self, arguments: Floats) -> Floats:
+        return np.maximum.reduceat(arguments, self.starts[:-1]) if len(arguments) else arguments
+
+    def of(self, position: int, arguments: Floats) -> Floats:
+        return arguments[self.starts[position] : self.starts[position + 1]]
+
+
+class FloatSystem:
+    """Evaluates the true function, a layer of maxima at a time."""
+
+    def __init__(self, system: System) -> None:
+        self.system = system
+        depths = [0] * system.size
+        layers: dict[int, list[Term]] = {}
+        for term in system.terms:
+            forms = [f for f in term.arguments if f.nodes and f.nodes[-1] >= system.variable_count]
+            depths[term.column] = 1 + max((depths[n] for f in forms for n in f.nodes), default=0)
+            layers.setdefault(depths[term.column], []).append(term)
+        self.layers = [FloatTerms(layers[depth], system.size) for depth in sorted(layers)]
+        self.objective = FloatRows([system.objective], system.size)
+        self.constraints = FloatRows([fact.form for fact in system.constraints], system.size)
+        self._equalities = np.array([fact.equality for fact in system.constraints], bool)
+
+    def of_point(self, point: Point) -> Floats:
+        floats = np.zeros(self.system.size)
+        floats[: len(point)] = [to_float(*each.as_integer_ratio()) for each in point]
+        return self.completed(floats.clip(-LARGEST, LARGEST))
+
+    def completed(self, point: Floats) -> Floats:
+        """The same variables, with every maximum at its true value."""
+        point = point.copy()
+        for layer in self.layers:
+            point[layer.columns] = layer.largest(layer.rows.values(point))
+        return point
+
+    def looks_better(self, completed: Floats, target: float) -> bool:
+        if not self.objective.values(completed)[0] < target:
+            return False
+        slacks = self.constraints.values(completed)
+        return bool(np.where(self._equalities, -np.abs(slacks), slacks).min(initial=0) > -1e-6)

@@ -1,0 +1,241 @@
+"""HiGHS, kept warm across related LPs. It proposes bases and multipliers, and may be wrong."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import highspy
+import numpy as np
+
+from ..model.graph import Affine
+from ..rationals import to_float
+from .clock import Clock
+from .facts import Fact, Scope
+from .floats import LARGEST, FloatRows, Floats, float_weights
+
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "small_matrix_value": 1e-12,
+}
+_STATUSES = {
+    highspy.HighsModelStatus.kOptimal: "optimal",
+    highspy.HighsModelStatus.kInfeasible: "infeasible",
+    highspy.HighsModelStatus.kUnbounded: "unbounded",
+    highspy.HighsModelStatus.kUnboundedOrInfeasible: "unbounded",
+    highspy.HighsModelStatus.kTimeLimit: "paused",
+}
+_DUAL, _PRIMAL = 1, 4
+_PAUSE_AFTER = 0.5
+
+
+@dataclass
+class Estimate:
+    """`vector` is the optimal point or a ray; `duals` are by row, and Farkas's if infeasible."""
+
+    status: str
+    value: float = -math.inf
+    vector: Floats | None = None
+    duals: Any = None
+    reduced_costs: Any = None
+
+
+class Guide:
+    def __init__(self, size: int, clock: Clock) -> None:
+        self.size, self.clock = size, clock
+        self.faithful = True
+        self.rows: list[Fact] = []
+        self.row_limits: list[int] = []
+        self.lower: dict[int, Fact] = {}
+        self.upper: dict[int, Fact] = {}
+        self._bounds = np.array([[-math.inf] * size, [math.inf] * size])
+        self._positions: dict[str, int] = {}
+        self._tightened: dict[int, Fact] = {}
+        self._slots: dict[tuple[int, bool], int] = {}
+        self._filled: dict[int, Fact] = {}
+        self._objective: Affine | None = None
+        self._scale = self._offset = 1.0
+        self._prefer_primal = False
+        self._highs: Any = highspy.Highs()
+        for option, value in _OPTIONS.items():
+            self._highs.setOptionValue(option, value)
+        self._highs.addVars(size, *self._bounds)
+
+    def add(self, facts: Sequence[Fact]) -> None:
+        """Facts that hold from now on."""
+        rows = [fact for fact in facts if len(fact.form.nodes) != 1 or fact.name[0] == "m"]
+        for fact in facts:
+            if len(fact.form.nodes) == 1 and fact.name[0] != "m":
+                self._bound_column(fact)
+        self._positions.update((fact.name, k) for k, fact in enumerate(rows, len(self.rows)))
+        self._append(rows)
+
+    def enter(self, scope: Scope) -> None:
+        """Replace the passing facts. Of several cuts on one maximum, the last counts."""
+        tightened, filled = {}, {}
+        for fact in scope:
+            if fact.mirror in self._positions:
+                tightened[self._positions[fact.mirror]] = fact
+                continue
+            key = fact.limits, bool(fact.mirror)
+            if key not in self._slots:
+                self._slots[key] = len(self.rows)
+                self._filled[len(self.rows)] = fact
+                self._append([fact])
+            filled[self._slots[key]] = fact
+        for row in self._tightened.keys() ^ tightened.keys():
+            floor = self._floor(self.rows[row])
+            self._highs.changeRowBounds(row, floor, floor if row in tightened else math.inf)
+        for row in self._filled.keys() - filled.keys():
+            self._highs.changeRowBounds(row, -math.inf, math.inf)
+        for row, fact in filled.items():
+            if self._filled.get(row) is not fact:
+                self._rewrite(row, fact)
+        self._tightened, self._filled = tightened, filled
+
+    def solve(self, objective: Affine) -> Estimate:
+        if objective is not self._objective:
+            self._aim(objective)
+        while True:
+            self.clock.tick()
+            try:
+                estimate = self._run()
+            except Exception:  # whatever goes wrong in HiGHS, exact pivots can take over
+                return Estimate("unknown")
+            if estimate.status != "paused":
+                return estimate
+
+    def multipliers(self, estimate: Estimate) -> list[tuple[Fact, float]]:
+        """The facts that the estimate leans on, other than bounds on columns."""
+        found = []
+        scale = self._scale if estimate.status == "optimal" else 1.0
+        for row, dual in enumerate(estimate.duals):
+            if dual and self._is_kept(row):
+                fact = self.rows[row]
+                if dual > 0 or fact.equality:
+                    found.append((fact, dual * scale))
+                elif row in self._tightened:
+                    found.append((self._tightened[row], -dual * scale))
+        return found
+
+    def prices(self, estimate: Estimate) -> Floats:
+        """For each column, what lowering its upper limits by one would add to the bound."""
+        limits = np.array(self.row_limits, np.intp) + 1
+        from_rows = np.bincount(limits, np.abs(estimate.duals), self.size + 1)[1:]
+        return from_rows - np.minimum(estimate.reduced_costs.col_dual, 0)
+
+    def basis(self) -> list[Fact]:
+        """The facts that meet at the last vertex."""
+        try:
+            return self._basis()
+        except Exception:  # no basis is as good a start as a wrong one
+            return []
+
+    def _basis(self) -> list[Fact]:
+        basis, solution = self._highs.getBasis(), self._highs.getSolution()
+        if not basis.valid:
+            return []
+        basic = set(self._highs.getBasicVariables()[1].tolist())
+        duals, values, costs = solution.row_dual, solution.col_value, solution.col_dual
+        facts = [
+            self._tightened[row] if duals[row] < 0 and row in self._tightened else fact
+            for row, fact in enumerate(self.rows)
+            if -1 - row not in basic and self._is_kept(row)
+        ]
+        for column in (self.lower.keys() | self.upper.keys()) - basic:
+            low, high = self._bounds[:, column]
+            at_upper = costs[column] < 0 if low == high else high - values[column] < values[column] - low
+            facts.append((self.upper if at_upper else self.lower)[column])
+        return facts
+
+    def _is_kept(self, row: int) -> bool:
+        return row in self._filled or self.rows[row].name in self._positions
+
+    def _run(self) -> Estimate:
+        highs = self._highs
+        highs.setOptionValue("simplex_strategy", _PRIMAL if self._prefer_primal else _DUAL)
+        pause = min(self.clock.remaining(), _PAUSE_AFTER)
+        highs.setOptionValue("time_limit", highs.getRunTime() + pause)
+        began = self.clock.elapsed()
+        highs.run()
+        status = _STATUSES.get(highs.getModelStatus(), "unknown")
+        if status == "paused":
+            return Estimate(status if self.clock.elapsed() - began >= pause / 2 else "unknown")
+        self._prefer_primal = False
+        if status == "optimal":
+            solution = highs.getSolution()
+            value = highs.getObjectiveValue() * self._scale + self._offset
+            point, duals = self._checked(solution.col_value, self.size), solution.row_dual
+            if not math.isfinite(value + sum(duals)) or len(duals) != len(self.rows):
+                return Estimate("unknown")
+            return Estimate(status, value, point, duals, solution)
+        if status == "infeasible":
+            ray = highs.getDualRay()[2] if highs.getDualRayExist()[1] else np.zeros(len(self.rows))
+            return Estimate(status, math.inf, duals=self._checked(ray, len(self.rows)).tolist())
+        if status == "unbounded" and highs.getPrimalRayExist()[1]:
+            return Estimate(status, vector=self._checked(highs.getPrimalRay()[2], self.size))
+        return Estimate(status)
+
+    @staticmethod
+    def _checked(entries: Any, length: int) -> Floats:
+        vector = np.array(entries, np.float64)
+        if vector.shape != (length,) or not np.abs(vector).max(initial=0) < 1e100:
+            raise ValueError("HiGHS returned an unusable vector")
+        return vector
+
+    def _aim(self, objective: Affine) -> None:
+        self._prefer_primal = self._objective is not None
+        self._objective = objective
+        largest = max(map(abs, objective.weights), default=objective.denominator)
+        costs = np.zeros(self.size)
+        costs[list(objective.nodes)] = [weight / largest for weight in objective.weights]
+        self._scale = to_float(largest, objective.denominator)
+        self._offset = to_float(objective.constant, objective.denominator)
+        self._highs.changeColsCost(self.size, np.arange(self.size, dtype=np.int32), costs)
+
+    def _floor(self, fact: Fact) -> float:
+        return self._clipped(to_float(-fact.form.constant, fact.form.denominator))
+
+    def _clipped(self, value: float) -> float:
+        if abs(value) <= LARGEST:
+            return value
+        self.faithful = False
+        return math.copysign(LARGEST, value)
+
+    def _append(self, facts: Sequence[Fact]) -> None:
+        if not facts:
+            return
+        rows = FloatRows([fact.form for fact in facts], 2**30)
+        self.faithful &= rows.faithful
+        floors = -rows.constants
+        ceilings = np.where([fact.equality for fact in facts], floors, math.inf)
+        arrays = rows.starts[:-1], rows.columns, rows.weights
+        self._highs.addRows(len(facts), floors, ceilings, len(rows.weights), *arrays)
+        self.rows += facts
+        self.row_limits += [fact.limits for fact in facts]
+
+    def _rewrite(self, row: int, fact: Fact) -> None:
+        old = self.rows[row]
+        if old.form != fact.form:
+            weights = dict.fromkeys(old.form.nodes, 0.0)
+            weights.update(zip(fact.form.nodes, float_weights(fact.form), strict=True))
+            for column, weight in weights.items():
+                self._highs.changeCoeff(row, column, self._clipped(weight))
+            self._prefer_primal = bool(fact.mirror)
+        self.rows[row] = fact
+        self._highs.changeRowBounds(row, self._floor(fact), math.inf)
+
+    def _bound_column(self, fact: Fact) -> None:
+        (column,), (weight,), constant, _ = fact.form
+        value = self._clipped(to_float(-constant, weight))
+        low, high = self._bounds[:, column]
+        if (weight > 0 or fact.equality) and value > low:
+            self.lower[column], low = fact, value
+        if (weight < 0 or fact.equality) and value < high:
+            self.upper[column], high = fact, value
+        self._bounds[:, column] = low, high
+        self._highs.changeColBounds(column, low, high)

@@ -1,0 +1,97 @@
+"""The best feasible point so far, and local descent to improve it."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+
+import numpy as np
+
+from ..model.graph import Point
+from ..rationals import to_float
+from .facts import Bound
+from .floats import Floats, FloatSystem, FloatTerms
+from .guide import Estimate
+from .relaxation import Relaxation
+from .system import System
+
+_MOST_ROUNDS = 30
+
+
+class Improved(Exception):
+    """A better point was all that the caller wanted."""
+
+
+class Unbounded(Exception):
+    def __init__(self, point: Point, ray: Point) -> None:
+        super().__init__(point, ray)
+        self.point, self.ray = point, ray
+
+
+class Incumbent:
+    def __init__(self, system: System) -> None:
+        self.system = system
+        self.point: Point | None = None
+        self.value: Bound = math.inf
+        self.target = math.inf  # a float value must be below this to look better
+        self.stop_when_improved = False
+
+    def offer(self, point: Point) -> bool:
+        """Evaluate exactly, and keep the point if it is feasible and better."""
+        value = self.system.value_if_feasible(point)
+        if value is None or value >= self.value:
+            return False
+        self.point, self.value = point, value
+        rough = to_float(*value.as_integer_ratio())
+        self.target = rough - 1e-7 * (1 + abs(rough)) if math.isfinite(rough) else rough
+        if self.stop_when_improved:
+            raise Improved
+        return True
+
+
+class Descent:
+    """Fix every pushed-up maximum at an argument, solve, and move to the next cell that pays."""
+
+    def __init__(self, relaxation: Relaxation, choices: FloatTerms, incumbent: Incumbent) -> None:
+        self.relaxation, self.choices, self.incumbent = relaxation, choices, incumbent
+        self.system = relaxation.system
+        self.floats = FloatSystem(self.system)
+
+    def looks_better(self, point: Floats) -> bool:
+        return self.floats.looks_better(self.floats.completed(point), self.incumbent.target)
+
+    def start_from(self, point: Floats) -> bool:
+        """Whether the incumbent improved. Leaves the relaxation in another scope."""
+        relaxation, objective = self.relaxation, self.system.objective
+        chosen, last = self._active(point, ()), math.inf
+        for _ in range(_MOST_ROUNDS):
+            cases = zip(self.system.choices, chosen, strict=True)
+            relaxation.enter(tuple(term.cases[k] for term, k in cases))
+            estimate = relaxation.estimate(objective)
+            if estimate.status != "optimal" or estimate.vector is None:
+                return False
+            if not estimate.value < last - 1e-9 * (1 + abs(estimate.value)):
+                break
+            following = self._active(estimate.vector, self._walls(estimate))
+            if following == chosen:
+                break
+            chosen, last = following, estimate.value
+        if not estimate.value < self.incumbent.target:
+            return False
+        result = relaxation.exact(objective).result
+        return self.incumbent.offer(result.point.fractions(self.system.variable_count))
+
+    def _walls(self, estimate: Estimate) -> set[str]:
+        return {fact.name for fact, _ in self.relaxation.guide.multipliers(estimate)}
+
+    def _active(self, point: Floats, walls: Iterable[str]) -> list[int]:
+        """The largest argument of each choice; at a tie, the one whose floor holds the LP back."""
+        arguments = self.choices.rows.values(self.floats.completed(point))
+        chosen = []
+        for position, term in enumerate(self.system.choices):
+            own = self.choices.of(position, arguments)
+            if len(own) == 2 and abs(own[0] - own[1]) < 1e-7:
+                chosen.append(int(term.floors[1].name in walls))
+            else:
+                chosen.append(int(np.argmax(own)))
+        return chosen

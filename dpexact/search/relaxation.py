@@ -1,0 +1,160 @@
+"""The LP under a scope, and three ways to an exact bound from it, cheapest first:
+rounded multipliers over a box, one exact solve of the proposed basis, and exact pivots."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from ..exact.linear import Factor, Row, Singular
+from ..exact.lp import LinearResult, minimize, pin
+from ..model.graph import Affine
+from .box import ZERO, Box
+from .clock import Clock
+from .facts import NOTHING_PROVED, Bound, Combination, Fact, Scope
+from .floats import Floats, FloatTerms
+from .guide import Estimate, Guide
+from .system import System
+
+# Up to this size an exact solve costs no more than rounding, and its proof reads better.
+SMALL = 8
+
+
+@dataclass
+class Exact:
+    result: LinearResult
+    proof: Combination
+
+
+class Relaxation:
+    def __init__(self, system: System, clock: Clock) -> None:
+        self.system, self.clock = system, clock
+        self.box = Box()
+        self.scope: Scope = ()
+        self.derived: list[Fact] = []
+        self.guide = Guide(system.size, clock)
+        self._facts = list(system.constraints)
+        self._wide = [term for term in system.terms if term.is_wide and term.pushed_down]
+        self._facts += [fact for term in system.terms if not term.is_wide for fact in term.floors]
+        self.guide.add(self._facts)
+        # Few arguments of a wide maximum ever bind, so HiGHS gets them as they are violated.
+        self._waiting = [fact for term in self._wide for fact in term.floors]
+        self._facts += self._waiting
+        if self._wide:
+            self._floors = FloatTerms(self._wide, system.size)
+            self._owners = self._floors.columns.repeat(np.diff(self._floors.starts))
+            self._absent = np.ones(len(self._waiting), bool)
+            self.guide.faithful &= self._floors.rows.faithful
+            self._admit(self._floors.rows.constants, -math.inf, 3)
+        self._exact_basis: list[Fact] = []
+
+    def add(self, facts: Sequence[Fact]) -> None:
+        """Proved facts that hold throughout the search."""
+        self.derived += facts
+        self._facts += facts
+        self.guide.add(facts)
+
+    def enter(self, scope: Scope) -> None:
+        self.scope = scope
+        self.guide.enter(scope)
+
+    def estimate(self, objective: Affine, enough: float = math.inf) -> Estimate:
+        """Solve in floats. Rows still waiting do not matter once the value reaches `enough`."""
+        while True:
+            estimate = self.guide.solve(objective)
+            if not self._wide or estimate.value >= enough or not self._tighten(estimate):
+                return estimate
+
+    def quick_proof(self, estimate: Estimate, objective: Affine, target: Bound) -> Combination:
+        """A bound that needs no pivots. It may fall short of the target."""
+        proof = NOTHING_PROVED
+        if self.system.size > SMALL and (self.box.lower or self.box.upper):
+            weighted = self.guide.multipliers(estimate)
+            if estimate.status == "infeasible":
+                proof = self.box.bound(ZERO, weighted)
+                return proof._replace(bound=math.inf) if proof.bound > 0 else NOTHING_PROVED
+            proof = self.box.bound(objective, weighted)
+        if estimate.status == "optimal" and (proof.bound < target or proof is NOTHING_PROVED):
+            return self._basis_proof(objective)
+        return proof
+
+    def exact(self, objective: Affine) -> Exact:
+        facts = [*self._facts, *self.scope]
+        positions = {fact.name: position for position, fact in enumerate(facts)}
+        proposed = self.guide.basis() if self.guide.faithful or not self._exact_basis else []
+        start = [positions[f.name] for f in proposed or self._exact_basis if f.name in positions]
+        rows = [fact.row for fact in facts]
+        result = minimize(_row(objective), rows, self.system.size, start, self.clock.tick)
+        self._exact_basis = [facts[position] for position in result.basis]
+        if result.status == "unbounded":
+            return Exact(result, NOTHING_PROVED)
+        bound = math.inf if result.status == "infeasible" else result.value / objective.denominator
+        weights = [(facts[k], weight) for k, weight in result.multipliers.numerators.items()]
+        divisor = result.multipliers.denominator * objective.denominator
+        return Exact(result, _combination(bound, weights, divisor))
+
+    def lower_bound(self, objective: Affine) -> Combination:
+        """A proved bound that is close to the best one, where there is any."""
+        estimate = self.estimate(objective)
+        if self.guide.faithful and estimate.status == "unbounded":
+            return NOTHING_PROVED
+        if self.guide.faithful and estimate.status != "unknown":
+            proof = self.quick_proof(estimate, objective, -math.inf)
+            if proof is not NOTHING_PROVED:
+                return proof
+        return self.exact(objective).proof
+
+    def _basis_proof(self, objective: Affine) -> Combination:
+        facts = self.guide.basis()
+        rows = [fact.row for fact in facts]
+        try:
+            if len(rows) != self.system.size:
+                kept, missing = Factor(rows, self.system.size).independent()
+                facts = [facts[position] for position in kept]
+                rows = [*(fact.row for fact in facts), *map(pin, missing)]
+            duals, denominator = Factor(rows, self.system.size).express(_row(objective))
+        except Singular:
+            return NOTHING_PROVED
+        weights = [(fact, dual) for fact, dual in zip(facts, duals, strict=False) if dual]
+        if any(duals[len(facts) :]) or any(y < 0 and not fact.equality for fact, y in weights):
+            return NOTHING_PROVED
+        total = objective.constant * denominator - sum(y * f.form.constant for f, y in weights)
+        divisor = denominator * objective.denominator
+        return _combination(Fraction(total, divisor), weights, divisor)
+
+    def _tighten(self, estimate: Estimate) -> bool:
+        """Give HiGHS the waiting rows that cut off its answer; False if there are none."""
+        rows, vector = self._floors.rows, estimate.vector
+        if vector is None:
+            return estimate.status == "unbounded" and self._admit(rows.constants, -math.inf, 8)
+        arguments = rows.values(vector) if estimate.status == "optimal" else rows.slopes(vector)
+        return self._admit(arguments - vector[self._owners], 1e-9, 1)
+
+    def _admit(self, violations: Floats, threshold: float, batches: int) -> bool:
+        chosen: list[int] = []
+        violations = np.where(self._absent, violations, -math.inf)
+        if not violations.max() > threshold:
+            return False
+        for position, term in enumerate(self._wide):
+            own = self._floors.of(position, violations)
+            batch = batches * (max(len(form.nodes) for form in term.arguments[:16]) + 1)
+            worst = np.argsort(-own, kind="stable")[:batch]
+            chosen += (worst[own[worst] > threshold] + self._floors.starts[position]).tolist()
+        self._absent[chosen] = False
+        self.guide.add([self._waiting[position] for position in chosen])
+        return True
+
+
+def _row(objective: Affine) -> Row:
+    return Row(objective.nodes, objective.weights, objective.constant)
+
+
+def _combination(bound: Bound, weights: list[tuple[Fact, int]], divisor: int) -> Combination:
+    """From multiples of the facts' integer rows to multiples of the facts themselves."""
+    shared = math.gcd(divisor, *(fact.form.denominator for fact, _ in weights))
+    scaled = {fact.name: weight * (fact.form.denominator // shared) for fact, weight in weights}
+    return Combination(bound, scaled, divisor // shared)

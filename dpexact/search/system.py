@@ -1,0 +1,148 @@
+"""A problem as linear facts over columns: one for each variable and each maximum."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import cached_property
+
+from ..certificates.claims import Step
+from ..model.blocks import affine_block
+from ..model.graph import Affine, Graph, Max, Point
+from .facts import Fact
+
+_WIDE = 16
+
+
+@dataclass
+class Term:
+    """A maximum t. Only one that something pushes up can need a split."""
+
+    node: int
+    column: int
+    argument_nodes: list[int]
+    arguments: list[Affine]
+    pushed_up: bool
+    pushed_down: bool
+
+    @cached_property
+    def floors(self) -> list[Fact]:
+        """t >= u for each argument."""
+        return [
+            Fact(f"m{self.node}.{node}", self._gap(form).negated())
+            for node, form in zip(self.argument_nodes, self.arguments, strict=True)
+        ]
+
+    @cached_property
+    def cases(self) -> list[Fact]:
+        """t <= u for each argument."""
+        return [
+            Fact(f"s{self.node}", self._gap(form), False, self.column, f"m{self.node}.{node}")
+            for node, form in zip(self.argument_nodes, self.arguments, strict=True)
+        ]
+
+    @property
+    def is_wide(self) -> bool:
+        return len(self.arguments) > _WIDE
+
+    def split_step(self, name: str | None = None) -> Step:
+        return {"split": self.node, "name": name or f"s{self.node}"}
+
+    def _gap(self, form: Affine) -> Affine:
+        nodes, weights, constant, denominator = form
+        return Affine((*nodes, self.column), (*weights, -denominator), constant, denominator)
+
+
+class System:
+    """Always a minimisation: `sign` is -1 where the objective was negated to make it one."""
+
+    def __init__(self, graph: Graph, positions: Sequence[int] | None = None) -> None:
+        """`positions` numbers the constraints, if the graph holds only some of the problem's."""
+        self.graph, self.positions = graph, positions
+        self.sign = -1 if graph.maximize else 1
+        self.variable_count = len(graph.variables)
+        objective = graph.form(graph.objective)
+        objective = objective.negated() if graph.maximize else objective
+        constraints = [
+            (graph.form(node).negated() if relation == "<=" else graph.form(node), relation == "==")
+            for node, relation in graph.constraints
+        ]
+        up, down = self._pressures(objective, constraints)
+        self.nodes = [*range(self.variable_count), *sorted(up | down)]
+        self.size = len(self.nodes)
+        self._columns = {node: column for column, node in enumerate(self.nodes)}
+        self.objective = self._over_columns(objective)
+        numbers = range(len(constraints)) if positions is None else positions
+        self.constraints = [
+            Fact(f"c{number}", self._over_columns(form), equality)
+            for number, (form, equality) in zip(numbers, constraints, strict=True)
+        ]
+        self.terms = [
+            self._term(node, node in up, node in down) for node in self.nodes[self.variable_count :]
+        ]
+        self.choices = [term for term in self.terms if term.pushed_up and len(term.arguments) > 1]
+        self.leaf_bits = sum(math.log2(len(term.arguments)) for term in self.choices)
+
+    def __reduce__(self) -> tuple[type[System], tuple[Graph, Sequence[int] | None]]:
+        return System, (self.graph, self.positions)
+
+    @staticmethod
+    def near(graph: Graph, values: Sequence[Fraction]) -> System:
+        """The problem as it is around a feasible point: active arguments and constraints only."""
+        nodes = tuple(
+            Max(tuple(each for each in node.arguments if values[each] == values[index]))
+            if isinstance(node, Max)
+            else node
+            for index, node in enumerate(graph.nodes)
+        )
+        positions = [k for k, (node, _) in enumerate(graph.constraints) if not values[node]]
+        tight = tuple(graph.constraints[position] for position in positions)
+        return System(replace(graph, nodes=nodes, constraints=tight), positions)
+
+    def value_if_feasible(self, point: Point) -> Fraction | None:
+        values = self.graph.values(point)
+        return None if self.graph.violated(values) else self.sign * values[self.graph.objective]
+
+    def lemma_step(self, fact: Fact) -> Step:
+        nodes = tuple(map(self.nodes.__getitem__, fact.form.nodes))
+        return {"lemma": affine_block(fact.form._replace(nodes=nodes)), "name": fact.name}
+
+    def _pressures(
+        self, objective: Affine, constraints: list[tuple[Affine, bool]]
+    ) -> tuple[set[int], set[int]]:
+        """The maxima that it could pay to raise, and those that it could pay to lower."""
+        up: set[int] = set()
+        down: set[int] = set()
+
+        def press(form: Affine, raised: bool, lowered: bool) -> None:
+            for node, weight in zip(reversed(form.nodes), reversed(form.weights), strict=True):
+                if node < self.variable_count:
+                    break
+                if raised:
+                    (up if weight > 0 else down).add(node)
+                if lowered:
+                    (down if weight > 0 else up).add(node)
+
+        press(objective, False, True)
+        for form, equality in constraints:
+            press(form, True, equality)
+        for index in reversed(range(len(self.graph.nodes))):
+            node = self.graph.nodes[index]
+            if isinstance(node, Max):
+                for argument in node.arguments:
+                    press(self.graph.form(argument), index in up, index in down)
+        return up, down
+
+    def _over_columns(self, form: Affine) -> Affine:
+        if not form.nodes or form.nodes[-1] < self.variable_count:
+            return form
+        return form._replace(nodes=tuple(map(self._columns.__getitem__, form.nodes)))
+
+    def _term(self, index: int, pushed_up: bool, pushed_down: bool) -> Term:
+        node = self.graph.nodes[index]
+        assert isinstance(node, Max)
+        distinct = list(dict.fromkeys(node.arguments))
+        forms = [self._over_columns(self.graph.form(each)) for each in distinct]
+        return Term(index, self._columns[index], distinct, forms, pushed_up, pushed_down)
