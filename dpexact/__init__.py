@@ -1,6 +1,133 @@
+"""Exact, proof-carrying optimality for piecewise-linear problems.
+
+import dpexact as dp
+
+x, y = dp.variables("x y")
+problem = dp.Problem(abs(x - 1) - abs(y), [y >= -1, y <= 2])
+dp.solve(problem)                # the optimum, with its certificate
+dp.certify(problem, (1, -1))     # a local minimum that is not global
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from .certificates.certificate import Certificate, check
-from .errors import *
+from .certificates.claims import Claim
+from .certificates.results import Solution, Status, Verdict
+from .errors import (
+    Error,
+    FileError,
+    FloatWarning,
+    InputError,
+    InvalidCertificate,
+    LimitError,
+    MalformedCertificate,
+    MissingDependency,
+    ParseError,
+    SearchError,
+)
+from .formats.problem_files import read, write
+from .formats.smtlib import to_smtlib
+from .formats.symbolic import from_sympy, to_sympy
+from .formats.text import parse
 from .model.curves import piecewise
-from .model.expression import maximum, minimum, variable, variables
+from .model.expression import (
+    Constraint,
+    Expression,
+    Variable,
+    maximum,
+    minimum,
+    variable,
+    variables,
+)
 from .model.problem import Problem
-from .search.solving import solve
+from .oracle.findings import Audit, Finding
+from .search.clock import Progress
+
+__version__ = "0.1.0"
+
+# These load NumPy, HiGHS or FLINT, so they wait until they are asked for.
+_LAZY = {
+    "solve": "search.solving",
+    "certify": "oracle.near_miss",
+    "audit": "oracle.auditing",
+    "to_numpy": "oracle.callables",
+    "NumpyProblem": "oracle.callables",
+    "flatten": "model.flat",
+    "FlatForm": "model.flat",
+    "Polyhedron": "exact.polyhedron",
+}
+_SUBMODULES = ("algorithms", "conditions", "gallery", "plot", "strategies", "testing")
+
+if _TYPE_CHECKING:
+    from . import algorithms, conditions, gallery, testing
+    from . import plot as plot
+    from . import strategies as strategies
+    from .exact.polyhedron import Polyhedron
+    from .model.flat import FlatForm, flatten
+    from .oracle.auditing import audit
+    from .oracle.callables import NumpyProblem, to_numpy
+    from .oracle.near_miss import certify
+    from .search.solving import solve
+else:
+
+    def __getattr__(name: str) -> object:
+        if name in _SUBMODULES:
+            return _import_module(f".{name}", __name__)
+        if name not in _LAZY:
+            raise AttributeError(f"module 'dpexact' has no attribute {name!r}")
+        globals()[name] = found = getattr(_import_module(f".{_LAZY[name]}", __name__), name)
+        return found
+
+    def __dir__() -> list[str]:
+        return sorted(__all__)
+
+
+__all__ = [
+    "Audit",
+    "Certificate",
+    "Claim",
+    "Constraint",
+    "Error",
+    "Expression",
+    "FileError",
+    "Finding",
+    "FlatForm",
+    "FloatWarning",
+    "InputError",
+    "InvalidCertificate",
+    "LimitError",
+    "MalformedCertificate",
+    "MissingDependency",
+    "NumpyProblem",
+    "ParseError",
+    "Polyhedron",
+    "Problem",
+    "Progress",
+    "SearchError",
+    "Solution",
+    "Status",
+    "Variable",
+    "Verdict",
+    "algorithms",
+    "audit",
+    "certify",
+    "check",
+    "conditions",
+    "flatten",
+    "from_sympy",
+    "gallery",
+    "maximum",
+    "minimum",
+    "parse",
+    "piecewise",
+    "read",
+    "solve",
+    "testing",
+    "to_numpy",
+    "to_smtlib",
+    "to_sympy",
+    "variable",
+    "variables",
+    "write",
+]

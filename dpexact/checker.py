@@ -381,7 +381,7 @@ def show(value: Any) -> str:
         return str(value)
     half = value.numerator.bit_length() * 3 // 20
     high, low = divmod(abs(value.numerator), 10**half)
-    return "-" * (value < 0) + show(high) + show(low).zfill(half)
+    return ("-" if value < 0 else "") + show(high) + show(low).zfill(half)
 
 
 def formula(form: Form, labels: dict[int, str]) -> str:
@@ -416,7 +416,9 @@ def main(arguments: list[str]) -> int:
     try:
         expect(len(arguments) == 1, "usage: python -I -S checker.py CERTIFICATE")
         with open(arguments[0], "rb") as file:
-            expect(file.seek(0, 2) <= MAX_BYTES, f"the file is past the limit of {MAX_BYTES:,} bytes")
+            expect(
+                file.seek(0, 2) <= MAX_BYTES, f"the file is past the limit of {MAX_BYTES:,} bytes"
+            )
             file.seek(0)
             print(report(*check(load(file.read()))))
     except Rejected as error:

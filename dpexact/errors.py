@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 
 class Error(Exception):
     """The base of every dpexact error."""
@@ -55,6 +57,17 @@ class MissingDependency(Error, ImportError):
 
 class SearchError(Error):
     """The search failed to produce an answer that the checker accepts."""
+
+
+class SolverFailure(Error, AssertionError):
+    """A solver under test gave a wrong answer. `audit` is None if it gave none at all."""
+
+    def __init__(self, message: str, problem: Any, audit: Any = None) -> None:
+        super().__init__(message, problem, audit)
+        self.problem, self.audit = problem, audit
+
+    def __str__(self) -> str:
+        return str(self.args[0])
 
 
 class FloatWarning(UserWarning):

@@ -1,7 +1,7 @@
 """Problems with known answers: the paper's examples and test problems from the literature.
 
-    example = gallery.get("P4(8)")
-    example.problem, example.start, example.minimum, example.minimizer, example.credit
+example = gallery.get("P4(8)")
+example.problem, example.start, example.minimum, example.minimizer, example.credit
 """
 
 from __future__ import annotations
@@ -189,18 +189,27 @@ def names() -> tuple[str, ...]:
 
 
 def _key(name: str) -> str:
-    return re.sub(r"[\s_-]", "", name).lower()
+    return re.sub(r"[\s_-]", "", name).lower().removeprefix("gallery:")
+
+
+def _look_up(name: str) -> tuple[str | None, str | None]:
+    """The recipe's title and the size in the name, each if there is one."""
+    match = re.fullmatch(r"(.*?)(?:[(:]([0-9]{1,9})\)?)?", _key(str(name)))
+    assert match is not None
+    return next((title for title in _RECIPES if _key(title) == match[1]), None), match[2]
+
+
+def is_listed(name: str) -> bool:
+    return _look_up(name)[0] is not None
 
 
 def get(name: str, size: int | None = None) -> Example:
     """An example by name, in any letter case. A family's size goes in `size` or in the name."""
-    match = re.fullmatch(r"(.*?)(?:[(:]\s*([0-9]{1,9})\s*\)?)?", str(name).strip(), re.DOTALL)
-    assert match is not None
-    title = next((each for each in _RECIPES if _key(each) == _key(match[1])), None)
+    title, size_in_name = _look_up(name)
     if title is None:
         raise InputError(f"the gallery has no {brief(name)}; it has {', '.join(names())}")
     recipe = _RECIPES[title]
-    count = size if size is not None else int(match[2] or recipe.size)
+    count = size if size is not None else int(size_in_name or recipe.size)
     if count != recipe.size and not recipe.resizable:
         raise InputError(f"{title} has {recipe.size} variables, and no other size")
     if not isinstance(count, int) or not 1 <= count <= _LARGEST_SIZE:

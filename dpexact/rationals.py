@@ -132,10 +132,16 @@ def decimal_text(number: Fraction | int, digits: int = 10) -> str:
     return format(rounded, "f" if -5 <= rounded.adjusted() < digits else "e")
 
 
-def readable(number: Fraction | int) -> str:
-    """The exact value with a decimal beside it; only the decimal if it would fill a line."""
+def short_text(number: Fraction | int) -> str:
+    """The exact value if it fits in a table, or else a decimal marked with ~."""
     exact = exact_text(number)
-    if len(exact) > 80:
+    return exact if len(exact) <= 24 else f"~{decimal_text(number, 8)}"
+
+
+def readable(number: Fraction | int) -> str:
+    """The exact value with a decimal beside it; only the decimal if it would fill lines."""
+    exact = exact_text(number)
+    if len(exact) > 200:
         return f"about {decimal_text(number)} ({len(exact):,} characters exactly)"
     if number.denominator == 1:
         return exact

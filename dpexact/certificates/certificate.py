@@ -130,25 +130,33 @@ def check(
 
 def issue(graph: Graph, claims: Iterable[tuple[Claim, list[Step] | None]]) -> Certificate:
     """A certificate for claims with their proofs, returned only if the checker accepts it."""
-    return _issue(graph, [claim_block(claim, steps) for claim, steps in claims])
-
-
-def merge(graph: Graph, certificates: Iterable[Certificate | None]) -> Certificate | None:
-    """One certificate with the claims of several, each taken once; None if there are none."""
-    present = [each for each in certificates if each is not None]
-    blocks: dict[Claim, Any] = {}
-    for each in present:
-        blocks.update(zip(each.claims, each._document["claims"], strict=True))
-    if len(present) < 2:
-        return present[0] if present else None
-    return _issue(graph, list(blocks.values()))
-
-
-def _issue(graph: Graph, claims: list[dict[str, Any]]) -> Certificate:
-    header = {"format": "dpexact-certificate", "version": 1}
-    certificate = _wrap({**header, "problem": block_of(graph), "claims": claims}, graph)
+    certificate = _unchecked(graph, [claim_block(claim, steps) for claim, steps in claims])
     try:
         check(certificate)
     except InvalidCertificate as error:
         raise SearchError(f"the checker refused the answer, so it is withheld: {error}") from None
     return certificate
+
+
+def merge(graph: Graph, certificates: Iterable[Certificate | None]) -> Certificate | None:
+    """The claims of issued certificates about one graph, each once; None if there are none."""
+    blocks: dict[Claim, Any] = {}
+    for each in filter(None, certificates):
+        blocks.update(zip(each.claims, each._document["claims"], strict=True))
+    if not blocks:
+        return None
+    # The checker takes claims one at a time, so it has already accepted each of these.
+    merged = _unchecked(graph, list(blocks.values()))
+    merged._claims = tuple(blocks)
+    return merged
+
+
+def proof_steps(certificate: Certificate) -> list[Step]:
+    """The proof of the first claim."""
+    steps: list[Step] = certificate._document["claims"][0]["proof"]["steps"]
+    return steps
+
+
+def _unchecked(graph: Graph, claims: list[dict[str, Any]]) -> Certificate:
+    header = {"format": "dpexact-certificate", "version": 1}
+    return _wrap({**header, "problem": block_of(graph), "claims": claims}, graph)

@@ -36,6 +36,8 @@ def json_value(value: Any) -> Any:
     """Fractions as strings and points as lists; anything else as it is."""
     if isinstance(value, tuple):
         return [json_value(each) for each in value]
+    if isinstance(value, dict):
+        return {key: json_value(each) for key, each in value.items()}
     return exact_text(value) if isinstance(value, Fraction) else value
 
 
@@ -57,7 +59,9 @@ def sentence(claim: Claim, graph: Graph) -> str:
         case "feasible":
             return f"{point} is feasible, with value {value}."
         case "bound":
-            return f"No feasible point has a value {'above' if graph.maximize else 'below'} {value}."
+            return (
+                f"No feasible point has a value {'above' if graph.maximize else 'below'} {value}."
+            )
         case "infeasible":
             return "The problem is infeasible: no point satisfies all the constraints."
         case "not_global":

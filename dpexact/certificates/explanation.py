@@ -10,7 +10,7 @@ from typing import Any
 from .. import checker
 from ..model.graph import Graph
 from ..model.printing import name_text
-from ..rationals import decimal_text, exact_text
+from ..rationals import short_text
 from .claims import Claim, sentence
 
 _REASONS = {
@@ -36,13 +36,10 @@ def explain(document: Any, claims: Sequence[Claim], graph: Graph, max_steps: int
         for shown in islice(writer.steps(steps, claim), max_steps):
             lines += shown
         if max_steps is not None and len(steps) > max_steps:
-            lines.append(f"... and {len(steps) - max_steps:,} more steps; max_steps=None shows all.")
+            lines.append(
+                f"... and {len(steps) - max_steps:,} more steps; max_steps=None shows all."
+            )
     return "\n".join(lines)
-
-
-def _number(value: Fraction) -> str:
-    text = exact_text(value)
-    return text if len(text) <= 30 else f"~{decimal_text(value, 8)}"
 
 
 class _Writer:
@@ -76,7 +73,7 @@ class _Writer:
 
     def _comparison(self, value: Fraction, sign: int) -> str:
         relation = ">=" if sign * self.problem.sense > 0 else "<="
-        return f"{self.node(self.problem.objective)} {relation} {_number(value)}"
+        return f"{self.node(self.problem.objective)} {relation} {short_text(value)}"
 
     def steps(self, steps: list[Any], claim: Claim) -> Iterator[list[str]]:
         problem = self.problem
@@ -106,7 +103,7 @@ class _Writer:
                 weights, divisor = data
                 lines.append(f"{indent}{'Add up' if weights else 'It holds as it stands.'}")
                 for fact, weight in weights:
-                    times = _number(Fraction(*weight) / Fraction(*divisor))
+                    times = short_text(Fraction(*weight) / Fraction(*divisor))
                     lines.append(f"{indent}  {times} times  {self._fact(fact, named)}")
             yield lines
 

@@ -120,8 +120,8 @@ class Factor:
         """A largest independent set of the rows, and columns whose unit rows complete it."""
         rest = list(self.rest)
         kept = [row for row, *_ in self.pivots]
-        kept += [rest[position] for position in _pivot_columns(self.kernel.transpose())]
-        covered = set(_pivot_columns(self.kernel))
+        kept += [rest[position] for position in pivot_columns(self.kernel.transpose())]
+        covered = set(pivot_columns(self.kernel))
         return kept, [c for position, c in enumerate(self.columns) if position not in covered]
 
     def _solve_kernel(self, matrix: Any, sides: list[Any]) -> list[Any]:
@@ -191,7 +191,7 @@ def _over_one_denominator(values: list[Any]) -> Vector:
     return Vector(list(map(int, numerators.entries())), int(denominator))
 
 
-def _pivot_columns(matrix: Any) -> list[int]:
+def pivot_columns(matrix: Any) -> list[int]:
     if not matrix.nrows() or not matrix.ncols():
         return []
     reduced, rank = matrix.rref()

@@ -126,7 +126,9 @@ class _Simplex:
             sides = [0] * self.size
             sides[leaving] = 1 if duals.numerators[leaving] < 0 else -1
             edge = self.factor.solve(sides)
-            rates = {i: rate for i in self._outside() if (rate := self.rows[i].dot(edge.numerators))}
+            rates = {
+                i: rate for i in self._outside() if (rate := self.rows[i].dot(edge.numerators))
+            }
             blocking = [i for i, rate in rates.items() if rate < 0 or self.rows[i].equality]
             if not blocking:
                 return self._result("unbounded", Multipliers(), edge)

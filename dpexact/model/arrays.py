@@ -24,7 +24,9 @@ def graph_from_arrays(
     count = len(tables["1"][0]) - 1
     builder = GraphBuilder([f"x{number}" for number in range(1, count + 1)])
     rows = {
-        suffix: [builder.affine(_form(row, count, suffix, i, floats)) for i, row in enumerate(table)]
+        suffix: [
+            builder.affine(_form(row, count, suffix, i, floats)) for i, row in enumerate(table)
+        ]
         for suffix, table in tables.items()
     }
     first = Affine.of({builder.maximum(rows["1"]): 1})

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from operator import mul
 from typing import Literal, NamedTuple
@@ -149,6 +149,17 @@ class Graph:
             for position, (node, relation) in enumerate(self.constraints)
             if not holds(values[node], relation)
         ]
+
+
+def restricted(graph: Graph, keeps: Callable[[int, int], bool]) -> Graph:
+    """The graph with only those arguments u of each maximum t for which keeps(t, u)."""
+    nodes = tuple(
+        Max(tuple(each for each in node.arguments if keeps(index, each)))
+        if isinstance(node, Max)
+        else node
+        for index, node in enumerate(graph.nodes)
+    )
+    return replace(graph, nodes=nodes)
 
 
 def split_by_sign(form: Affine, variable_count: int) -> tuple[Affine, Affine]:

@@ -114,7 +114,9 @@ class Problem:
     def __str__(self) -> str:
         return problem_text(self._graph).rstrip("\n")
 
-    __repr__ = __str__
+    def __repr__(self) -> str:
+        text = problem_text(self._graph)
+        return f'dp.parse("""\n{text}""")' if '"' not in text else f"dp.parse({text!r})"
 
     def _repr_latex_(self) -> str | None:
         return problem_latex(self._graph)

@@ -10,12 +10,47 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
+from typing import NamedTuple
 
 from ..model.graph import Affine
 from .facts import NOTHING_PROVED, Combination, Fact
 
 ZERO = Affine((), (), 0, 1)
 _PRECISION = 34
+
+
+class Rounded(NamedTuple):
+    """objective = multipliers . facts + residual . z + constant, all over the divisor."""
+
+    multipliers: dict[str, int]
+    residual: dict[int, int]
+    constant: int
+    divisor: int
+
+
+def round_multipliers(
+    objective: Affine, weighted: Sequence[tuple[Fact, float]], precision: int
+) -> Rounded | None:
+    largest = max((abs(weight) for _, weight in weighted), default=0.0)
+    if not largest < 1e100 or 0 < largest < 1e-100:
+        return None
+    bits = precision - min(0, math.frexp(largest)[1]) if largest else 0
+    grid = 2.0**bits
+    common = math.lcm(objective.denominator, *{fact.form.denominator for fact, _ in weighted})
+    factor = (common // objective.denominator) << bits
+    residual = {n: factor * w for n, w in zip(objective.nodes, objective.weights, strict=True)}
+    constant = factor * objective.constant
+    multipliers: dict[str, int] = {}
+    so_far = residual.get
+    for fact, weight in weighted:
+        if rounded := round(weight * grid):
+            nodes, weights, offset, denominator = fact.form
+            multipliers[fact.name] = rounded * common
+            factor = rounded * (common // denominator)
+            constant -= factor * offset
+            for column, entry in zip(nodes, weights, strict=False):
+                residual[column] = so_far(column, 0) - factor * entry
+    return Rounded(multipliers, residual, constant, common << bits)
 
 
 @dataclass
@@ -33,25 +68,10 @@ class Box:
 
     def bound(self, objective: Affine, weighted: Sequence[tuple[Fact, float]] = ()) -> Combination:
         """A lower bound on the objective, from approximate multiples of facts."""
-        largest = max((abs(weight) for _, weight in weighted), default=0.0)
-        if not largest < 1e100 or 0 < largest < 1e-100:
+        rounded = round_multipliers(objective, weighted, _PRECISION)
+        if rounded is None:
             return NOTHING_PROVED
-        bits = _PRECISION - min(0, math.frexp(largest)[1]) if largest else 0
-        grid = 2.0**bits
-        common = math.lcm(objective.denominator, *{fact.form.denominator for fact, _ in weighted})
-        factor = (common // objective.denominator) << bits
-        residual = {n: factor * w for n, w in zip(objective.nodes, objective.weights, strict=True)}
-        constant = factor * objective.constant
-        multipliers: dict[str, int] = {}
-        so_far = residual.get
-        for fact, weight in weighted:
-            if rounded := round(weight * grid):
-                nodes, weights, offset, denominator = fact.form
-                multipliers[fact.name] = rounded * common
-                factor = rounded * (common // denominator)
-                constant -= factor * offset
-                for column, entry in zip(nodes, weights):  # noqa: B905 - the hottest loop
-                    residual[column] = so_far(column, 0) - factor * entry
+        multipliers, residual, constant, divisor = rounded
         costs = {1: constant}  # numerators by denominator
         for column, left in residual.items():
             if left:
@@ -61,7 +81,7 @@ class Box:
                 _, _, offset, denominator = side.form
                 multipliers[side.name] = multipliers.get(side.name, 0) + abs(left)
                 costs[denominator] = costs.get(denominator, 0) - abs(left) * offset
-        scale, divisor = math.lcm(*costs), common << bits
+        scale = math.lcm(*costs)
         total = sum(cost * (scale // denominator) for denominator, cost in costs.items())
         return Combination(Fraction(total, scale * divisor), multipliers, divisor)
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -58,8 +58,8 @@ class Clock:
         self._shift = 0.0
 
     @property
-    def can_stop(self) -> bool:
-        return self.deadline < math.inf or self._progress is not None
+    def is_limited(self) -> bool:
+        return self.deadline < math.inf
 
     def elapsed(self) -> float:
         return time.monotonic() - self.started
@@ -70,11 +70,15 @@ class Clock:
     @contextmanager
     def shifted(self, seconds: float) -> Iterator[None]:
         """Move the deadline for a while: later for a grace period, earlier to save time."""
-        self._shift += seconds
+        before, self._shift = self._shift, self._shift + seconds
         try:
             yield
         finally:
-            self._shift -= seconds
+            self._shift = before
+
+    def half(self) -> AbstractContextManager[None]:
+        """Keep half of the remaining time for what follows."""
+        return self.shifted(-self.remaining() / 2 if self.is_limited else 0)
 
     def tick(self) -> None:
         now = time.monotonic()

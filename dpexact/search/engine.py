@@ -3,20 +3,19 @@
 from __future__ import annotations
 
 import contextlib
-import math
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from fractions import Fraction
 
 from ..certificates.claims import Step
 from ..model.graph import Point
-from .clock import GRACE, Clock, Stop
+from .clock import Clock, Stop
 from .facts import NOTHING_PROVED, Bound, Frontier, Lemma, Subtree, assemble
+from .groundwork import Groundwork
 from .incumbent import Improved, Incumbent, Unbounded
-from .lemmas import dominations, forced_cases, term_bounds, variable_bounds
-from .relaxation import SMALL, Relaxation
+from .relaxation import Relaxation
 from .system import System
-from .tree import FEW_LEAVES, Explorer
+from .tree import Explorer
 
 _NODES_PER_TURN = 1000
 
@@ -47,7 +46,7 @@ class Search:
         try:
             with contextlib.suppress(Stop, Improved):
                 explorer = Explorer(Relaxation(self.system, self.clock), self.incumbent)
-                self._prepare(explorer)
+                Groundwork(explorer, self._root, self._lemmas).lay()
                 if executor is not None:
                     from .parallel import spread
 
@@ -66,46 +65,3 @@ class Search:
             for each in (self.incumbent.value, self.bound)
         )
         return value, bound
-
-    def _prepare(self, explorer: Explorer) -> None:
-        system, relaxation = self.system, explorer.relaxation
-        many = system.leaf_bits > FEW_LEAVES
-        cuts_pay = many and len(system.choices) > 1
-        self._adopt(relaxation, forced_cases(system))
-        if many or (system.choices and (system.size > SMALL or self.clock.can_stop)):
-            self._lemmas += variable_bounds(relaxation, by_lp=False)
-            with contextlib.suppress(Stop), self.clock.shifted(GRACE):
-                self._bound_terms(relaxation)
-        if cuts_pay:
-            self._adopt(relaxation, dominations(system))
-        if not many:
-            return
-        floats = explorer.descent.floats
-        explorer.descent.start_from(floats.of_point(self.incumbent.point or ()))
-        if cuts_pay and not self._root_closes(explorer):
-            self._adopt(relaxation, explorer.secants(()))
-
-    def _bound_terms(self, relaxation: Relaxation) -> None:
-        pushed_up = {term.column for term in self.system.choices}
-        for lemma in term_bounds(relaxation):
-            self._lemmas.append(lemma)
-            if lemma.fact.limits in pushed_up:
-                relaxation.add([lemma.fact])
-            self.clock.tick()
-        self._root.improve(relaxation.box.bound(self.system.objective))
-
-    def _root_closes(self, explorer: Explorer) -> bool:
-        relaxation = explorer.relaxation
-        relaxation.enter(())
-        estimate = relaxation.estimate(self.system.objective)
-        if estimate.status == "optimal" and estimate.value < self.incumbent.target:
-            explorer.descent.start_from(estimate.vector)
-        return estimate.value >= self.incumbent.target
-
-    def _adopt(self, relaxation: Relaxation, lemmas: Iterable[Lemma]) -> None:
-        adopted = []
-        for lemma in lemmas:
-            self._lemmas.append(lemma)
-            adopted.append(lemma.fact)
-        relaxation.enter(())
-        relaxation.add(adopted)

@@ -44,19 +44,23 @@ class Combination(NamedTuple):
     multipliers: dict[str, int]
     divisor: int
 
-    def step(self) -> Step:
+    def plus(self, name: str) -> Combination:
+        """With one more fact, taken once."""
+        return self._replace(multipliers={**self.multipliers, name: self.divisor})
+
+    def steps(self) -> list[Step]:
         texts = map(integer_text, self.multipliers.values())
         combined = dict(zip(self.multipliers, texts, strict=True))
-        return {"combine": combined, "over": integer_text(self.divisor)}
+        return [{"combine": combined, "over": integer_text(self.divisor)}]
 
 
 NOTHING_PROVED = Combination(-math.inf, {}, 1)
 
 
-def combination_step(multipliers: dict[str, Fraction | int]) -> Step:
+def combination(multipliers: dict[str, Fraction]) -> Combination:
     divisor = math.lcm(*(each.denominator for each in multipliers.values()))
     scaled = {name: int(each * divisor) for name, each in multipliers.items() if each}
-    return Combination(0, scaled, divisor).step()
+    return Combination(-math.inf, scaled, divisor)
 
 
 class Lemma(NamedTuple):
@@ -120,7 +124,7 @@ def assemble(entries: Iterable[Entry]) -> list[Step]:
     while stack:
         entry = stack.pop()
         if isinstance(entry, Subtree):
-            stack += [entry.fallback.step()] if entry.entries is None else entry.entries
+            stack += entry.fallback.steps() if entry.entries is None else entry.entries
         elif isinstance(entry, Lemma):
             if entry.fact.name in used:
                 used.remove(entry.fact.name)

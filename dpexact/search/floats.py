@@ -29,16 +29,16 @@ def float_weights(form: Affine) -> list[float]:
 class FloatRows:
     """Affine forms as compressed rows. Entries too large to hold are clipped."""
 
-    def __init__(self, forms: Sequence[Affine], size: int) -> None:
-        self.count = len(forms)
+    def __init__(self, forms: Sequence[Affine], size: int, limit: float = LARGEST) -> None:
+        self.count, self.size = len(forms), size
         lengths = [len(form.nodes) for form in forms]
         self.starts = np.cumsum([0, *lengths])
         self.columns = np.fromiter(chain.from_iterable(form.nodes for form in forms), np.intp)
         constants = [to_float(form.constant, form.denominator) for form in forms]
         entries = np.fromiter(chain(constants, *map(float_weights, forms)), np.float64)
-        self.faithful = bool(np.abs(entries).max(initial=0) <= LARGEST)
+        self.faithful = bool(np.abs(entries).max(initial=0) <= limit)
         if not self.faithful:
-            entries = entries.clip(-LARGEST, LARGEST)
+            entries = entries.clip(-limit, limit)
         self.constants, self.weights = entries[: self.count], entries[self.count :]
         self._rows = np.arange(self.count).repeat(lengths)
         self._dense: Floats | None = None
@@ -52,6 +52,11 @@ class FloatRows:
         products = self.weights * direction[self.columns]
         return np.bincount(self._rows, products, self.count).astype(np.float64, copy=False)
 
+    def transposed(self, shares: Floats) -> Floats:
+        """The sum of share * coefficients over the rows."""
+        products = self.weights * shares[self._rows]
+        return np.bincount(self.columns, products, self.size).astype(np.float64, copy=False)
+
     def values(self, point: Floats) -> Floats:
         return self.slopes(point) + self.constants
 
@@ -59,8 +64,8 @@ class FloatRows:
 class FloatTerms:
     """The arguments of several maxima."""
 
-    def __init__(self, terms: Sequence[Term], size: int) -> None:
-        self.rows = FloatRows([form for term in terms for form in term.arguments], size)
+    def __init__(self, terms: Sequence[Term], size: int, limit: float = LARGEST) -> None:
+        self.rows = FloatRows([form for term in terms for form in term.arguments], size, limit)
         self.starts = np.cumsum([0, *(len(term.arguments) for term in terms)])
         self.columns = np.array([term.column for term in terms], np.intp)
 
@@ -74,7 +79,7 @@ class FloatTerms:
 class FloatSystem:
     """Evaluates the true function, a layer of maxima at a time."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, limit: float = LARGEST) -> None:
         self.system = system
         depths = [0] * system.size
         layers: dict[int, list[Term]] = {}
@@ -82,8 +87,8 @@ class FloatSystem:
             forms = [f for f in term.arguments if f.nodes and f.nodes[-1] >= system.variable_count]
             depths[term.column] = 1 + max((depths[n] for f in forms for n in f.nodes), default=0)
             layers.setdefault(depths[term.column], []).append(term)
-        self.layers = [FloatTerms(layers[depth], system.size) for depth in sorted(layers)]
-        self.objective = FloatRows([system.objective], system.size)
+        self.layers = [FloatTerms(layers[depth], system.size, limit) for depth in sorted(layers)]
+        self.objective = FloatRows([system.objective], system.size, limit)
         self.constraints = FloatRows([fact.form for fact in system.constraints], system.size)
         self._equalities = np.array([fact.equality for fact in system.constraints], bool)
 

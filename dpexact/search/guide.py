@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import highspy
@@ -16,14 +16,16 @@ from .clock import Clock
 from .facts import Fact, Scope
 from .floats import LARGEST, FloatRows, Floats, float_weights
 
-_OPTIONS = {
+_OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
+    "simplex_dual_edge_weight_strategy": 0,
     "small_matrix_value": 1e-12,
 }
 _STATUSES = {
     highspy.HighsModelStatus.kOptimal: "optimal",
+    highspy.HighsModelStatus.kObjectiveBound: "optimal",
     highspy.HighsModelStatus.kInfeasible: "infeasible",
     highspy.HighsModelStatus.kUnbounded: "unbounded",
     highspy.HighsModelStatus.kUnboundedOrInfeasible: "unbounded",
@@ -35,11 +37,11 @@ _PAUSE_AFTER = 0.5
 
 @dataclass
 class Estimate:
-    """`vector` is the optimal point or a ray; `duals` are by row, and Farkas's if infeasible."""
+    """`point` is the optimum, a ray, or empty; `duals` are by row, and Farkas's if infeasible."""
 
     status: str
     value: float = -math.inf
-    vector: Floats | None = None
+    point: Floats = field(default_factory=lambda: np.zeros(0))
     duals: Any = None
     reduced_costs: Any = None
 
@@ -55,12 +57,12 @@ class Guide:
         self._bounds = np.array([[-math.inf] * size, [math.inf] * size])
         self._positions: dict[str, int] = {}
         self._tightened: dict[int, Fact] = {}
-        self._slots: dict[tuple[int, bool], int] = {}
+        self._slots: dict[int, int] = {}
         self._filled: dict[int, Fact] = {}
         self._objective: Affine | None = None
         self._scale = self._offset = 1.0
         self._prefer_primal = False
-        self._highs: Any = highspy.Highs()
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
         self._highs.addVars(size, *self._bounds)
@@ -75,18 +77,17 @@ class Guide:
         self._append(rows)
 
     def enter(self, scope: Scope) -> None:
-        """Replace the passing facts. Of several cuts on one maximum, the last counts."""
+        """Replace the passing facts. A case tightens its mirror row, or else fills a slot."""
         tightened, filled = {}, {}
         for fact in scope:
             if fact.mirror in self._positions:
                 tightened[self._positions[fact.mirror]] = fact
                 continue
-            key = fact.limits, bool(fact.mirror)
-            if key not in self._slots:
-                self._slots[key] = len(self.rows)
+            if fact.limits not in self._slots:
+                self._slots[fact.limits] = len(self.rows)
                 self._filled[len(self.rows)] = fact
                 self._append([fact])
-            filled[self._slots[key]] = fact
+            filled[self._slots[fact.limits]] = fact
         for row in self._tightened.keys() ^ tightened.keys():
             floor = self._floor(self.rows[row])
             self._highs.changeRowBounds(row, floor, floor if row in tightened else math.inf)
@@ -97,9 +98,12 @@ class Guide:
                 self._rewrite(row, fact)
         self._tightened, self._filled = tightened, filled
 
-    def solve(self, objective: Affine) -> Estimate:
+    def solve(self, objective: Affine, enough: float) -> Estimate:
+        """Once the value is safely past `enough`, a dual solution passes for optimal."""
         if objective is not self._objective:
             self._aim(objective)
+        limit = (enough + 1e-3 * (1 + abs(enough)) - self._offset) / (self._scale or 1.0)
+        self._highs.setOptionValue("objective_bound", limit if math.isfinite(limit) else math.inf)
         while True:
             self.clock.tick()
             try:
@@ -122,11 +126,21 @@ class Guide:
                     found.append((self._tightened[row], -dual * scale))
         return found
 
+    def column_multipliers(self, estimate: Estimate) -> list[tuple[Fact, float]]:
+        """The bounds on columns that the estimate leans on."""
+        found = []
+        for column, cost in enumerate(estimate.reduced_costs):
+            if cost and (fact := (self.lower if cost > 0 else self.upper).get(column)):
+                slope = to_float(fact.form.denominator, fact.form.weights[0])
+                found.append((fact, cost * slope * self._scale))
+        return found
+
     def prices(self, estimate: Estimate) -> Floats:
         """For each column, what lowering its upper limits by one would add to the bound."""
         limits = np.array(self.row_limits, np.intp) + 1
         from_rows = np.bincount(limits, np.abs(estimate.duals), self.size + 1)[1:]
-        return from_rows - np.minimum(estimate.reduced_costs.col_dual, 0)
+        prices: Floats = (from_rows - np.minimum(estimate.reduced_costs, 0)) * self._scale
+        return prices
 
     def basis(self) -> list[Fact]:
         """The facts that meet at the last vertex."""
@@ -148,7 +162,9 @@ class Guide:
         ]
         for column in (self.lower.keys() | self.upper.keys()) - basic:
             low, high = self._bounds[:, column]
-            at_upper = costs[column] < 0 if low == high else high - values[column] < values[column] - low
+            at_upper = (
+                costs[column] < 0 if low == high else high - values[column] < values[column] - low
+            )
             facts.append((self.upper if at_upper else self.lower)[column])
         return facts
 
@@ -169,15 +185,18 @@ class Guide:
         if status == "optimal":
             solution = highs.getSolution()
             value = highs.getObjectiveValue() * self._scale + self._offset
-            point, duals = self._checked(solution.col_value, self.size), solution.row_dual
-            if not math.isfinite(value + sum(duals)) or len(duals) != len(self.rows):
+            duals, costs = solution.row_dual, solution.col_dual
+            fits = len(duals) == len(self.rows) and len(costs) == self.size
+            if not fits or not math.isfinite(value + sum(duals) + sum(costs)):
                 return Estimate("unknown")
-            return Estimate(status, value, point, duals, solution)
+            return Estimate(
+                status, value, self._checked(solution.col_value, self.size), duals, costs
+            )
         if status == "infeasible":
             ray = highs.getDualRay()[2] if highs.getDualRayExist()[1] else np.zeros(len(self.rows))
             return Estimate(status, math.inf, duals=self._checked(ray, len(self.rows)).tolist())
         if status == "unbounded" and highs.getPrimalRayExist()[1]:
-            return Estimate(status, vector=self._checked(highs.getPrimalRay()[2], self.size))
+            return Estimate(status, point=self._checked(highs.getPrimalRay()[2], self.size))
         return Estimate(status)
 
     @staticmethod

@@ -68,11 +68,11 @@ class Descent:
             cases = zip(self.system.choices, chosen, strict=True)
             relaxation.enter(tuple(term.cases[k] for term, k in cases))
             estimate = relaxation.estimate(objective)
-            if estimate.status != "optimal" or estimate.vector is None:
+            if estimate.status != "optimal":
                 return False
             if not estimate.value < last - 1e-9 * (1 + abs(estimate.value)):
                 break
-            following = self._active(estimate.vector, self._walls(estimate))
+            following = self._active(estimate.point, self._walls(estimate))
             if following == chosen:
                 break
             chosen, last = following, estimate.value

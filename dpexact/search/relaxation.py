@@ -65,7 +65,7 @@ class Relaxation:
     def estimate(self, objective: Affine, enough: float = math.inf) -> Estimate:
         """Solve in floats. Rows still waiting do not matter once the value reaches `enough`."""
         while True:
-            estimate = self.guide.solve(objective)
+            estimate = self.guide.solve(objective, enough)
             if not self._wide or estimate.value >= enough or not self._tighten(estimate):
                 return estimate
 
@@ -95,7 +95,7 @@ class Relaxation:
         bound = math.inf if result.status == "infeasible" else result.value / objective.denominator
         weights = [(facts[k], weight) for k, weight in result.multipliers.numerators.items()]
         divisor = result.multipliers.denominator * objective.denominator
-        return Exact(result, _combination(bound, weights, divisor))
+        return Exact(result, from_rows(bound, weights, divisor))
 
     def lower_bound(self, objective: Affine) -> Combination:
         """A proved bound that is close to the best one, where there is any."""
@@ -124,12 +124,12 @@ class Relaxation:
             return NOTHING_PROVED
         total = objective.constant * denominator - sum(y * f.form.constant for f, y in weights)
         divisor = denominator * objective.denominator
-        return _combination(Fraction(total, divisor), weights, divisor)
+        return from_rows(Fraction(total, divisor), weights, divisor)
 
     def _tighten(self, estimate: Estimate) -> bool:
         """Give HiGHS the waiting rows that cut off its answer; False if there are none."""
-        rows, vector = self._floors.rows, estimate.vector
-        if vector is None:
+        rows, vector = self._floors.rows, estimate.point
+        if not len(vector):
             return estimate.status == "unbounded" and self._admit(rows.constants, -math.inf, 8)
         arguments = rows.values(vector) if estimate.status == "optimal" else rows.slopes(vector)
         return self._admit(arguments - vector[self._owners], 1e-9, 1)
@@ -153,7 +153,7 @@ def _row(objective: Affine) -> Row:
     return Row(objective.nodes, objective.weights, objective.constant)
 
 
-def _combination(bound: Bound, weights: list[tuple[Fact, int]], divisor: int) -> Combination:
+def from_rows(bound: Bound, weights: list[tuple[Fact, int]], divisor: int) -> Combination:
     """From multiples of the facts' integer rows to multiples of the facts themselves."""
     shared = math.gcd(divisor, *(fact.form.denominator for fact, _ in weights))
     scaled = {fact.name: weight * (fact.form.denominator // shared) for fact, weight in weights}

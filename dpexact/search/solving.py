@@ -37,9 +37,16 @@ def solve(
     `start` is a hint, and need not be feasible. After `time_limit` seconds, or once `progress`
     returns a true value, the result is "undecided", with the best point and bound so far.
     """
-    clock, graph = Clock(time_limit, progress), graph_of(problem)
-    starts = [] if start is None else [as_point(graph.variables, start)]
-    starts.append((Fraction(0),) * len(graph.variables))
+    clock = Clock(time_limit, progress)
+    starts = [] if start is None else [as_point(graph_of(problem).variables, start)]
+    return solve_from(problem, starts, clock, executor)
+
+
+def solve_from(
+    problem: Problem, starts: list[Point], clock: Clock, executor: Executor | None = None
+) -> Solution:
+    graph = graph_of(problem)
+    starts = [*starts, (Fraction(0),) * len(graph.variables)]
 
     def attempt(workers: Executor | None) -> Certificate | None:
         claims = _claims(graph, Search(System(graph), clock, starts).run(workers))
@@ -60,10 +67,14 @@ def distrusting(executor: Executor | None, attempt: Callable[[Executor | None], 
         return attempt(None)
 
 
+def normalised(direction: Point) -> Point:
+    largest = max(map(abs, direction), default=0) or 1
+    return tuple(each / largest for each in direction)
+
+
 def unbounded_claim(graph: Graph, point: Point, ray: Point) -> Claim:
-    largest = max(map(abs, ray), default=0) or 1
     value = graph.values(point)[graph.objective]
-    return Claim(kind="unbounded", point=point, value=value, ray=tuple(r / largest for r in ray))
+    return Claim(kind="unbounded", point=point, value=value, ray=normalised(ray))
 
 
 def bound_claims(search: Search) -> list[Proved]:

@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
 from ..certificates.claims import Step
 from ..model.blocks import affine_block
-from ..model.graph import Affine, Graph, Max, Point
-from .facts import Fact
+from ..model.graph import Affine, Graph, Max, Point, restricted
+from .facts import Combination, Fact, Lemma
 
 _WIDE = 16
 
@@ -43,12 +43,21 @@ class Term:
             for node, form in zip(self.argument_nodes, self.arguments, strict=True)
         ]
 
+    @cached_property
+    def case_numbers(self) -> dict[str, int]:
+        return {case.mirror: number for number, case in enumerate(self.cases)}
+
     @property
     def is_wide(self) -> bool:
         return len(self.arguments) > _WIDE
 
-    def split_step(self, name: str | None = None) -> Step:
-        return {"split": self.node, "name": name or f"s{self.node}"}
+    def split_step(self) -> Step:
+        return {"split": self.node, "name": f"s{self.node}"}
+
+    def by_cases(self, proofs: Sequence[Combination]) -> list[Step]:
+        """A split inside a lemma: each case's own fact is added once to its proof."""
+        steps = [step for proof in proofs for step in proof.plus("case").steps()]
+        return [{"split": self.node, "name": "case"}, *steps]
 
     def _gap(self, form: Affine) -> Affine:
         nodes, weights, constant, denominator = form
@@ -91,23 +100,24 @@ class System:
     @staticmethod
     def near(graph: Graph, values: Sequence[Fraction]) -> System:
         """The problem as it is around a feasible point: active arguments and constraints only."""
-        nodes = tuple(
-            Max(tuple(each for each in node.arguments if values[each] == values[index]))
-            if isinstance(node, Max)
-            else node
-            for index, node in enumerate(graph.nodes)
-        )
+        active = restricted(graph, lambda t, u: values[t] == values[u])
         positions = [k for k, (node, _) in enumerate(graph.constraints) if not values[node]]
         tight = tuple(graph.constraints[position] for position in positions)
-        return System(replace(graph, nodes=nodes, constraints=tight), positions)
+        return System(replace(active, constraints=tight), positions)
+
+    def term_at(self, column: int) -> Term:
+        return self.terms[column - self.variable_count]
 
     def value_if_feasible(self, point: Point) -> Fraction | None:
         values = self.graph.values(point)
         return None if self.graph.violated(values) else self.sign * values[self.graph.objective]
 
-    def lemma_step(self, fact: Fact) -> Step:
-        nodes = tuple(map(self.nodes.__getitem__, fact.form.nodes))
-        return {"lemma": affine_block(fact.form._replace(nodes=nodes)), "name": fact.name}
+    def lemma(self, fact: Fact, proof: Callable[[], list[Step]]) -> Lemma:
+        def steps() -> list[Step]:
+            form = fact.form._replace(nodes=tuple(map(self.nodes.__getitem__, fact.form.nodes)))
+            return [{"lemma": affine_block(form), "name": fact.name}, *proof()]
+
+        return Lemma(fact, steps)
 
     def _pressures(
         self, objective: Affine, constraints: list[tuple[Affine, bool]]

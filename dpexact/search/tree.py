@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import contextlib
 import math
-import time
-from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -13,24 +11,24 @@ from typing import NamedTuple
 import numpy as np
 
 from ..exact.linear import Vector
-from ..model.graph import Affine, combine
-from .box import rounded_up
+from ..model.graph import Affine
 from .clock import GRACE, Stop
-from .facts import Combination, Entry, Fact, Lemma, Scope, Subtree
+from .facts import Combination, Fact, Scope, Subtree
 from .floats import Floats, FloatTerms
+from .gauge import Gauge
 from .guide import Estimate
 from .incumbent import Descent, Incumbent, Unbounded
-from .lemmas import secant
 from .relaxation import Relaxation
 from .system import Term
 
-FEW_LEAVES = 3  # in bits: with no more leaves than this, lemmas and descent cost more than they save
+FEW_LEAVES = (
+    3  # in bits: with no more leaves than this, lemmas and descent cost more than they save
+)
 
 
 class Split(NamedTuple):
     term: Term
     order: list[int]  # the cases, most promising first
-    value: float
 
 
 class Explorer:
@@ -39,24 +37,25 @@ class Explorer:
         self.system, self.clock = relaxation.system, relaxation.clock
         self.choices = FloatTerms(self.system.choices, self.system.size)
         self._place = {term.column: k for k, term in enumerate(self.system.choices)}
+        self.gauge: Gauge | None = None
         self._descends = self.system.leaf_bits > FEW_LEAVES
 
     @cached_property
     def descent(self) -> Descent:
         return Descent(self.relaxation, self.choices, self.incumbent)
 
-    def explore(self, root: Subtree, budget: int) -> list[Subtree]:
-        """Work on a subtree for some nodes, or until the clock stops. Returns what is left."""
+    def explore(self, root: Subtree, budget: int, until: float = math.inf) -> list[Subtree]:
+        """Search for a budget of nodes, or until a time on the clock. Returns what is left."""
         stack = [root]
         with contextlib.suppress(Stop):
-            while stack and budget > 0:
+            while stack and budget > 0 and self.clock.elapsed() < until:
                 node = stack[-1]
                 outcome = self._visit(node)
                 stack.pop()
                 budget -= 1
                 self.clock.nodes += 1
                 if isinstance(outcome, Combination):
-                    node.entries = [outcome.step()]
+                    node.entries = [*outcome.steps()]
                     continue
                 term = outcome.term
                 children = [Subtree((*node.scope, case), node.fallback) for case in term.cases]
@@ -66,32 +65,19 @@ class Explorer:
             self._prove_parents(stack)
         return stack
 
-    def secants(self, scope: Scope) -> Iterator[Lemma]:
-        """A cut for each open choice of two, each found with the help of those before it."""
-        unsplit = self._unsplit(scope)
-        for term in (self.system.choices[k] for k in np.flatnonzero(unsplit)):
-            if len(term.arguments) == 2:
-                self.relaxation.enter((*self._cutoff, *scope))
-                if lemma := secant(self.relaxation, term, f"k{term.node}.{len(scope)}"):
-                    scope = (*scope, lemma.fact)
-                    yield lemma
-
-    @property
-    def _cutoff(self) -> Scope:
-        value = self.incumbent.value
-        if not isinstance(value, Fraction):
-            return ()
-        return (Fact("cutoff", combine([(-1, self.system.objective)], rounded_up(value))),)
-
     def _visit(self, node: Subtree) -> Combination | Split:
         if node.fallback.bound >= self.incumbent.value:
             return node.fallback
         relaxation, incumbent, objective = self.relaxation, self.incumbent, self.system.objective
-        estimate = self._estimate(node.scope)
-        if self._descends and estimate.value < incumbent.target and estimate.vector is not None:
-            if estimate.status == "optimal" and self.descent.looks_better(estimate.vector):
-                self.descent.start_from(estimate.vector)
-                estimate = self._estimate(node.scope)
+        if self.gauge and node.scope:
+            proof = self.gauge.bound(relaxation, node.scope[0], incumbent.target)
+            if proof.bound >= incumbent.value:
+                return proof
+        estimate = self.estimate(node.scope)
+        is_open = estimate.status == "optimal" and estimate.value < incumbent.target
+        if is_open and self._descends and self.descent.looks_better(estimate.point):
+            self.descent.start_from(estimate.point)
+            estimate = self.estimate(node.scope)
         if estimate.value >= incumbent.target and estimate.duals is not None:
             proof = relaxation.quick_proof(estimate, objective, incumbent.value)
             if proof.bound >= incumbent.value:
@@ -100,25 +86,25 @@ class Explorer:
             return split
         return self._settle(node.scope)
 
-    def _estimate(self, scope: Scope) -> Estimate:
+    def estimate(self, scope: Scope) -> Estimate:
         self.relaxation.enter(scope)
         return self.relaxation.estimate(self.system.objective, self.incumbent.target)
 
     def _unsplit(self, scope: Scope) -> Floats:
         unsplit = np.ones(len(self._place))
-        unsplit[[self._place[fact.limits] for fact in scope if fact.mirror]] = 0
+        unsplit[[self._place[fact.limits] for fact in scope]] = 0
         return unsplit
 
     def _choose(self, estimate: Estimate, scope: Scope) -> Split | None:
         """The maximum whose overshoot costs the bound most, if any overshoots."""
-        choices, vector = self.choices, estimate.vector
+        choices, vector = self.choices, estimate.point
         if not self._place or estimate.status not in ("optimal", "unbounded"):
             return None
         unsplit = self._unsplit(scope)
-        if vector is None:
+        if not len(vector):
             if not unsplit.any():
                 return None
-            return self._split(int(np.argmax(unsplit)), self._arguments_at_incumbent(), -math.inf)
+            return self._split(int(np.argmax(unsplit)), self.arguments_at_incumbent())
         is_ray = estimate.status == "unbounded"
         arguments = choices.rows.slopes(vector) if is_ray else choices.rows.values(vector)
         heights = vector[choices.columns]
@@ -127,20 +113,20 @@ class Explorer:
         if not excess.any():
             return None
         if is_ray:
-            return self._split(int(np.argmax(excess)), self._arguments_at_incumbent(), -math.inf)
+            return self._split(int(np.argmax(excess)), self.arguments_at_incumbent())
         prices = self.relaxation.guide.prices(estimate)[choices.columns]
         scores = excess * prices
         best = np.argmax(scores) if scores.max() > 1e-9 else np.argmax(excess > 0)
-        return self._split(int(best), arguments, estimate.value)
+        return self._split(int(best), arguments)
 
-    def _arguments_at_incumbent(self) -> Floats:
+    def arguments_at_incumbent(self) -> Floats:
         if self.incumbent.point is None or not self._descends:
             return self.choices.rows.constants
         return self.choices.rows.values(self.descent.floats.of_point(self.incumbent.point))
 
-    def _split(self, position: int, arguments: Floats, value: float) -> Split:
+    def _split(self, position: int, arguments: Floats) -> Split:
         order = np.argsort(-self.choices.of(position, arguments), kind="stable")
-        return Split(self.system.choices[position], order.tolist(), value)
+        return Split(self.system.choices[position], order.tolist())
 
     def _settle(self, scope: Scope) -> Combination | Split:
         """Solve exactly; then the case is closed, or a maximum truly overshoots."""
@@ -155,7 +141,7 @@ class Explorer:
             gaps = [_gap(case.form, result.point, ray) for case in term.cases]
             if not any(min(gap) >= 0 for gap in gaps):
                 order = sorted(range(len(gaps)), key=gaps.__getitem__, reverse=True)
-                return Split(term, order, -math.inf)
+                return Split(term, order)
         raise Unbounded(result.point.fractions(count), result.ray.fractions(count))
 
     def _prove_parents(self, unfinished: list[Subtree]) -> None:

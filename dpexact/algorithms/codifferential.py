@@ -1,0 +1,65 @@
+"""Algorithm 6.12, which steps by nearest points of the sets L, and Remark 6.14."""
+
+from __future__ import annotations
+
+from fractions import Fraction
+
+from ..conditions.sets import as_epsilon
+from ..conditions.setting import Model
+from ..search.clock import ProgressCallback
+from .runs import Run, RunStatus
+from .subdifferential import by_subdifferentials
+from .walk import MAX_BITS, Walk
+
+
+def codifferential_descent(
+    problem: Model,
+    start: object,
+    epsilon: object = 0,
+    *,
+    max_bits: int = MAX_BITS,
+    time_limit: float | None = None,
+    progress: ProgressCallback | None = None,
+) -> Run:
+    """Algorithm 6.12. With epsilon > 0 it may stop as "epsilon_stationary", short of an optimum.
+
+    Iterates can double in length at each step, so in place of one longer than `max_bits` it
+    hands over to Algorithm 6.3.
+    """
+    radius, walk = as_epsilon(epsilon), Walk(problem, start, time_limit, progress, max_bits)
+    return walk.run(lambda walk: by_codifferentials(walk, radius))
+
+
+def combined_descent(
+    problem: Model,
+    start: object,
+    epsilon: object = Fraction(1, 1000),
+    *,
+    max_bits: int = MAX_BITS,
+    time_limit: float | None = None,
+    progress: ProgressCallback | None = None,
+) -> Run:
+    """Remark 6.14: Algorithm 6.12 to an epsilon-stationary point, then Algorithm 6.3."""
+    radius, walk = as_epsilon(epsilon), Walk(problem, start, time_limit, progress, max_bits)
+    return walk.run(lambda walk: by_both(walk, radius))
+
+
+def by_codifferentials(walk: Walk, epsilon: Fraction) -> RunStatus:
+    while not walk.capped:
+        walk.clock.tick()
+        found = [(piece, walk.view.nearest_in_l(piece)) for piece in walk.view.active2]
+        piece, z = max(found, key=lambda pair: pair[1].squared_distance)
+        if not z.squared_distance:
+            return RunStatus.LOCAL
+        if not z.point[0]:
+            walk.ray = tuple(-each for each in z.point[1:])
+            return RunStatus.UNBOUNDED
+        if z.squared_distance < epsilon**2:
+            return RunStatus.EPSILON_STATIONARY
+        walk.move("6.12", piece, z.point)
+    return by_subdifferentials(walk)
+
+
+def by_both(walk: Walk, epsilon: Fraction) -> RunStatus:
+    status = by_codifferentials(walk, epsilon)
+    return by_subdifferentials(walk) if status is RunStatus.EPSILON_STATIONARY else status

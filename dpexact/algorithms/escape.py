@@ -1,0 +1,82 @@
+"""Algorithm 7.7: descend, then escape along a piece of f2 that fails the global condition."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+
+from ..conditions.optimality import global_witness
+from ..conditions.sets import as_epsilon
+from ..conditions.setting import Model
+from ..errors import InputError
+from ..rationals import brief
+from ..search.clock import ProgressCallback
+from .codifferential import by_both, by_codifferentials, codifferential_descent, combined_descent
+from .runs import Run, RunStatus
+from .subdifferential import by_subdifferentials, subdifferential_descent
+from .walk import MAX_BITS, Walk
+
+LocalMethod = Callable[..., Run]
+
+_LOCAL_METHODS: dict[tuple[object, ...], Callable[[Walk, Fraction], RunStatus]] = {
+    (subdifferential_descent, "subdifferential", "6.3"): lambda walk, _: by_subdifferentials(walk),
+    (codifferential_descent, "codifferential", "6.12"): by_codifferentials,
+    (combined_descent, "combined", "6.14"): by_both,
+}
+
+
+def global_descent(
+    problem: Model,
+    start: object,
+    local: LocalMethod | str = subdifferential_descent,
+    epsilon: object = 0,
+    *,
+    max_bits: int = MAX_BITS,
+    time_limit: float | None = None,
+    progress: ProgressCallback | None = None,
+) -> Run:
+    """Algorithm 7.7. It ends at a global optimum or a ray.
+
+    `local` is one of the other three algorithms, as the function, its name or its number, and
+    `epsilon` goes to it. Any function from (problem, start) to a Run also serves.
+    """
+    descend, radius = _local_method(local), as_epsilon(epsilon)
+    walk = Walk(problem, start, time_limit, progress, max_bits)
+    return walk.run(lambda walk: _rounds(walk, descend, radius))
+
+
+def _local_method(local: LocalMethod | str) -> Callable[[Walk, Fraction], RunStatus]:
+    name = local.removesuffix("_descent") if isinstance(local, str) else local
+    for aliases, descend in _LOCAL_METHODS.items():
+        if name in aliases:
+            return descend
+    if not callable(local):
+        raise InputError(
+            f"local must be subdifferential, codifferential or combined, not {brief(local)}"
+        )
+    return lambda walk, _: walk.follow(local(walk.problem, walk.view.point))
+
+
+def _rounds(
+    walk: Walk, descend: Callable[[Walk, Fraction], RunStatus], epsilon: Fraction
+) -> RunStatus:
+    while True:
+        status = by_subdifferentials(walk) if walk.capped else descend(walk, epsilon)
+        if status is RunStatus.UNBOUNDED:
+            return status
+        piece = _failing_piece(walk)
+        if piece is None:
+            return RunStatus.OPTIMAL
+        # With mu >= 0 the function is unbounded, but -u need not be a ray; the LP finds one.
+        z = walk.view.nearest_in_l(piece).point
+        if not (z[0] < 0 and walk.move("7.7", piece, z)) and not walk.jump("7.7", piece, z):
+            return RunStatus.UNBOUNDED
+
+
+def _failing_piece(walk: Walk) -> int | None:
+    """Active pieces are tested too: after an epsilon-stop, one may hold the only descent."""
+    for piece in range(len(walk.setting.f2)):
+        walk.clock.tick()
+        if not global_witness(walk.view, piece).holds:
+            return piece
+    return None

@@ -1,0 +1,120 @@
+"""What the algorithms share: the current point, the moves, and the certificate at the end."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+
+from ..certificates.certificate import Certificate, issue
+from ..certificates.claims import Claim
+from ..conditions.setting import Model, Setting
+from ..errors import InputError, SearchError
+from ..exact.hulls import plus
+from ..model.graph import Point
+from ..model.points import point_text
+from ..model.printing import constraint_text
+from ..model.problem import problem_of
+from ..rationals import brief
+from ..search.certifying import judge
+from ..search.clock import Clock, ProgressCallback, Stop
+from ..search.solving import unbounded_claim
+from .runs import Run, RunStatus, Step
+
+MAX_BITS = 1024
+_MOST_STEPS = 1000  # on an unbounded function nothing else is known to end Algorithm 6.12
+
+
+class Walk:
+    def __init__(
+        self,
+        problem: Model,
+        start: object,
+        time_limit: float | None,
+        progress: ProgressCallback | None,
+        max_bits: int = MAX_BITS,
+    ) -> None:
+        if not isinstance(max_bits, int) or max_bits < 0:
+            raise InputError(f"max_bits must be a whole number, 0 or more, not {brief(max_bits)}")
+        self.clock, self.max_bits = Clock(time_limit, progress), max_bits
+        self.setting = Setting(problem)
+        self.graph, self.view = self.setting.graph, self.setting.at(start)
+        self.problem, self.start = problem_of(self.graph), self.view.point
+        if not self.view.feasible:
+            position = self.graph.violated(self.graph.values(self.start))[0]
+            raise InputError(
+                f"the start {point_text(self.start)} is infeasible: it violates constraint "
+                f"{position + 1}, {constraint_text(self.graph, position, 200)}. Give a feasible "
+                "start, or use solve, which needs none"
+            )
+        self.steps: list[Step] = []
+        self.ray: Point | None = None
+        self.capped = False
+
+    def move(self, algorithm: str, piece: int, z: Point) -> bool:
+        """Go to x + u/mu, for mu < 0. False, with no move, once a cap has been reached."""
+        point = plus(self.view.point, z[1:], 1 / z[0])
+        bits = max(part.bit_length() for each in point for part in each.as_integer_ratio())
+        self.capped |= bits > self.max_bits or len(self.steps) >= _MOST_STEPS
+        if not self.capped:
+            self._arrive(algorithm, piece, z, -1 / z[0], point)
+        return not self.capped
+
+    def jump(self, algorithm: str, piece: int, z: Point) -> bool:
+        """Go to the minimum of f1 minus the piece. False, with `ray` set, if there is none."""
+        result, size = self.setting.minimize_piece(piece, self.clock.tick), self.setting.dimension
+        if result.status == "unbounded":
+            self.ray = result.ray.fractions(size)
+        else:
+            self._arrive(algorithm, piece, z, None, result.point.fractions(size))
+        return self.ray is None
+
+    def follow(self, run: Run) -> RunStatus:
+        """Take over a run that another function made from the current point."""
+        if not isinstance(run, Run) or run.problem != self.problem:
+            raise InputError("the local method must return a Run of the same problem")
+        self.steps += run.steps
+        self.view, self.ray = self.setting.at(run.point), run.ray
+        return run.status
+
+    def run(self, algorithm: Callable[[Walk], RunStatus]) -> Run:
+        try:
+            status = algorithm(self)
+        except Stop:
+            status = RunStatus.UNDECIDED
+        status, certificate = self._certified(status)
+        claim = certificate.claims[0]
+        return Run(
+            problem=self.problem,
+            status=status,
+            point=self.view.point,
+            value=None if claim.ray else claim.value,
+            ray=claim.ray,
+            path=(self.start, *(step.point for step in self.steps)),
+            steps=tuple(self.steps),
+            certificate=certificate,
+        )
+
+    def _arrive(
+        self, algorithm: str, piece: int, z: Point, length: Fraction | None, point: Point
+    ) -> None:
+        self.view, value = self.setting.at(point), self.problem.value(point)
+        self.steps.append(
+            Step(algorithm=algorithm, piece=piece, z=z, length=length, point=point, value=value)
+        )
+        self.clock.nodes += 1
+
+    def _certified(self, status: RunStatus) -> tuple[RunStatus, Certificate]:
+        """The flat form is not trusted, so the ending is proved again on the problem as written."""
+        point = self.view.point
+        if self.ray is not None:
+            return status, issue(self.graph, [(unbounded_claim(self.graph, point, self.ray), None)])
+        if status is RunStatus.UNDECIDED:
+            claim = Claim(kind="feasible", point=point, value=self.problem.value(point))
+            return status, issue(self.graph, [(claim, None)])
+        verdict = judge(self.problem, point, status is RunStatus.OPTIMAL, self.clock)
+        proved = verdict.is_global if status is RunStatus.OPTIMAL else verdict.is_local
+        if proved is None:
+            return RunStatus.UNDECIDED, verdict.certificate
+        if proved == (status is RunStatus.EPSILON_STATIONARY):
+            raise SearchError(f"the run ended as {status}, but the checked certificate disagrees")
+        return status, verdict.certificate

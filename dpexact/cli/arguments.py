@@ -1,0 +1,133 @@
+"""The command line's grammar."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Sequence
+from typing import Any
+
+from .. import __version__
+
+LOCAL_METHODS = {"6.3": "subdifferential", "6.12": "codifferential", "6.14": "combined"}
+METHODS = {**LOCAL_METHODS, "7.7": "global"}
+
+_SIGNED_OPTIONS = ("--at", "--start", "--value", "--window")
+_FILE = "a .dp, .json, .mps or .npz file, or a name from `dpexact gallery`"
+
+
+def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="dpexact",
+        description="Exact answers, with proofs, for piecewise-linear problems.",
+        epilog="Exit status: 0 yes or proved, 1 no, 2 unreadable input, 3 undecided.",
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"dpexact {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for define in (_solve, _certify, _audit, _check, _plot, _gallery, _smtlib):
+        define(commands)
+    return parser.parse_args(_joined(arguments))
+
+
+def _joined(arguments: Sequence[str]) -> list[str]:
+    """`--at -1,2` as `--at=-1,2`, since argparse would take the value for an option."""
+    joined: list[str] = []
+    for argument in arguments:
+        if joined and joined[-1] in _SIGNED_OPTIONS and not argument.startswith("--"):
+            joined[-1] += f"={argument}"
+        else:
+            joined.append(argument)
+    return joined
+
+
+def _command(commands: Any, name: str, purpose: str) -> Any:
+    return commands.add_parser(name, help=purpose, description=purpose, allow_abbrev=False)
+
+
+def _searching(commands: Any, name: str, purpose: str) -> Any:
+    parser = _command(commands, name, purpose)
+    parser.add_argument("file", metavar="FILE", help=_FILE)
+    parser.add_argument("--json", action="store_true", help="print JSON, with numbers as strings")
+    parser.add_argument("--certificate", metavar="OUT", help="save the proof")
+    parser.add_argument("--time-limit", metavar="S", help="stop after S seconds, undecided")
+    parser.add_argument("--jobs", metavar="N", type=int, default=1, help="use N processes")
+    return parser
+
+
+def _point_options(parser: Any, required: bool) -> None:
+    group = parser.add_mutually_exclusive_group(required=required)
+    group.add_argument("--at", metavar="X", help="a point, such as 1,-2/3 or x=1,y=0.5")
+    group.add_argument("--solution", metavar="SOL", help="a file that holds the point")
+
+
+def _method_name(text: str) -> str:
+    name = text.lower().replace("-", "_").removesuffix("_descent")
+    return METHODS.get(name, name)
+
+
+def _method_options(parser: Any) -> None:
+    parser.add_argument(
+        "--method",
+        type=_method_name,
+        choices=list(METHODS.values()),
+        help=f"run one of the paper's algorithms; their numbers also work: {', '.join(METHODS)}",
+    )
+    parser.add_argument("--start", metavar="X", help="a starting point")
+    parser.add_argument("--epsilon", metavar="E", help="the stopping radius of Algorithm 6.12")
+    parser.add_argument(
+        "--local-method",
+        type=_method_name,
+        choices=list(LOCAL_METHODS.values()),
+        help="the local search inside --method global",
+    )
+
+
+def _solve(commands: Any) -> None:
+    parser = _searching(commands, "solve", "find the exact optimum, or prove that there is none")
+    _method_options(parser)
+    parser.add_argument("--trace", action="store_true", help="print each step of --method")
+
+
+def _certify(commands: Any) -> None:
+    parser = _searching(commands, "certify", "prove or refute that a point is optimal")
+    _point_options(parser, required=True)
+    parser.add_argument("--local", action="store_true", help="ask only about a local optimum")
+
+
+def _audit(commands: Any) -> None:
+    parser = _searching(commands, "audit", "grade a floating-point solver's answer")
+    _point_options(parser, required=False)
+    parser.add_argument("--value", metavar="V", help="the objective value that was reported")
+    statuses = ["optimal", "infeasible", "unbounded"]
+    parser.add_argument("--status", choices=statuses, default="optimal", help="the solver's claim")
+    parser.add_argument("--tolerance", metavar="T", default="1e-6", help="default 1e-6")
+
+
+def _check(commands: Any) -> None:
+    parser = _command(commands, "check", "verify a saved certificate")
+    parser.add_argument("path", metavar="CERT")
+    parser.add_argument("--problem", metavar="FILE", help="also require that it is about this")
+    output = parser.add_mutually_exclusive_group()
+    output.add_argument("--json", action="store_true", help="print JSON")
+    output.add_argument("--explain", action="store_true", help="print the proof in readable form")
+
+
+def _plot(commands: Any) -> None:
+    parser = _command(commands, "plot", "draw a problem of one or two variables")
+    parser.add_argument("file", metavar="FILE", help=_FILE)
+    parser.add_argument("-o", "--output", metavar="OUT", required=True, help=".png, .svg or .pdf")
+    _point_options(parser, required=False)
+    _method_options(parser)
+    parser.add_argument("--window", metavar="LO,HI[,LO,HI]", help="the range of each variable")
+    parser.add_argument("--sets", action="store_true", help="draw the sets L at the point")
+
+
+def _gallery(commands: Any) -> None:
+    parser = _command(commands, "gallery", "list the built-in problems, or print one as .dp text")
+    parser.add_argument("name", metavar="NAME", nargs="?")
+
+
+def _smtlib(commands: Any) -> None:
+    parser = _command(commands, "smtlib", "write a certificate's claim for Z3 or cvc5")
+    parser.add_argument("path", metavar="CERT")
+    parser.add_argument("-o", "--output", metavar="OUT", help="a file, in place of printing")

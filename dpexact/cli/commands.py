@@ -1,0 +1,195 @@
+"""One function for each command. Each imports what it needs, so that the others start fast."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from typing import TYPE_CHECKING, Any
+
+from ..certificates.certificate import Certificate, check
+from ..certificates.claims import claim_block
+from ..errors import InputError, InvalidCertificate, MalformedCertificate
+from ..files import write_file
+from ..model.graph import Point
+from ..model.points import point_text
+from ..model.problem import Problem
+from ..rationals import exact_text
+from . import inputs
+from .output import NO, UNDECIDED, YES, deliver, print_json
+from .running import search_options
+
+if TYPE_CHECKING:
+    from ..algorithms import Run
+
+_LONGEST_PROBLEM_SHOWN = 2000
+
+
+def run_solve(options: Namespace) -> int:
+    from ..search.solving import solve
+
+    inputs.check_writable(options.certificate, options.file)
+    problem, usual_start = inputs.load(options.file)
+    start = _start(options, problem)
+    result: Any
+    with search_options(options) as keywords:
+        if options.method is None:
+            result = text = solve(problem, start, **keywords)
+            bound = result.bound
+        else:
+            result = _run(options, problem, usual_start if start is None else start, **keywords)
+            text = result if options.trace else result.summary()
+            bound = result.value if result.status == "optimal" else None
+    fields = {"status": result.status, "variables": problem.variables, "point": result.point}
+    fields |= {"value": result.value, "bound": bound, "ray": result.ray}
+    if options.method is not None:
+        fields["path"] = result.path
+    if options.trace:
+        fields["steps"] = tuple(vars(step) for step in result.steps)
+    deliver(options, text, fields, result.certificate)
+    return UNDECIDED if result.status in ("undecided", "epsilon_stationary") else YES
+
+
+def run_certify(options: Namespace) -> int:
+    from ..oracle.near_miss import certify
+
+    inputs.check_writable(options.certificate, options.file, options.solution, options.at)
+    problem, _ = inputs.load(options.file)
+    point = inputs.point(inputs.report(options, problem))
+    with search_options(options) as keywords:
+        verdict = certify(problem, point, "local" if options.local else "global", **keywords)
+    fields = {
+        "feasible": verdict.feasible,
+        "local": verdict.is_local,
+        "global": verdict.is_global,
+        "value": verdict.value,
+        "better_point": verdict.better_point,
+        "variables": problem.variables,
+        "point": verdict.point,
+        "direction": verdict.direction,
+        "bound": verdict.bound,
+        "nearby": None if verdict.nearby is None else verdict.nearby.point,
+    }
+    deliver(options, verdict, fields, verdict.certificate)
+    answer = verdict.is_local if options.local else verdict.is_global
+    return {True: YES, False: NO, None: UNDECIDED}[answer]
+
+
+def run_audit(options: Namespace) -> int:
+    from ..oracle.auditing import audit
+
+    inputs.check_writable(options.certificate, options.file, options.solution, options.at)
+    problem, _ = inputs.load(options.file)
+    report = inputs.report(options, problem)
+    if report is None and options.status == "optimal":
+        raise InputError("give --at or --solution, or --status infeasible or unbounded")
+    value = inputs.number(options.value, "--value")
+    tolerance = inputs.number(options.tolerance, "--tolerance")
+    with search_options(options) as keywords:
+        result = audit(problem, report, value, options.status, tolerance, **keywords)
+    keys = ("finding", "gap", "violation", "optimum", "value", "value_error", "snapped")
+    fields = {key: getattr(result, key) for key in keys} | {"variables": problem.variables}
+    deliver(options, result, fields, result.certificate)
+    return {"optimal": YES, "undecided": UNDECIDED}.get(result.finding, NO)
+
+
+def run_check(options: Namespace) -> int:
+    problem = None if options.problem is None else inputs.load(options.problem)[0]
+    try:
+        certificate = Certificate.load(options.path)
+        claims = check(certificate, problem)
+    except InvalidCertificate as error:
+        if options.json:
+            print_json({"valid": False, "claims": [], "reason": str(error)})
+        if isinstance(error, MalformedCertificate):
+            raise
+        if not options.json:
+            print(f"Rejected: {error}.")
+        return NO
+    if options.json:
+        print_json({"valid": True, "claims": [claim_block(claim) for claim in claims]})
+    elif options.explain:
+        print(f"The certificate is valid.\n{certificate.explain()}")
+    else:
+        text = str(certificate.problem)
+        if len(text) > _LONGEST_PROBLEM_SHOWN:
+            text = f"{text[:_LONGEST_PROBLEM_SHOWN]} ... (--problem FILE compares all of it)"
+        print(f"The certificate is valid. For the problem\n{text}\nit proves:\n{certificate}")
+    return YES
+
+
+def run_plot(options: Namespace) -> int:
+    from .. import plot
+
+    from matplotlib.figure import Figure  # isort: skip  (plot names the extra if it is missing)
+
+    inputs.check_writable(options.output, options.file, options.solution)
+    problem, usual_start = inputs.load(options.file)
+    point, start = inputs.point(inputs.report(options, problem)), _start(options, problem)
+    axes = Figure(layout="constrained").subplots()
+    if options.sets and point is None:
+        raise InputError("--sets needs a point: give --at")
+    if options.sets:
+        figure = plot.sets(problem, point, ax=axes)
+    else:
+        run = options.method and _run(options, problem, usual_start if start is None else start)
+        window = options.window and [
+            inputs.number(n, "--window") for n in options.window.split(",")
+        ]
+        figure = plot.function(problem, point, run=run, window=window, ax=axes)
+    plot.save(figure, options.output)
+    print(f"Wrote {options.output}.")
+    return YES
+
+
+def run_gallery(options: Namespace) -> int:
+    from .. import gallery
+
+    if options.name is None:
+        print("\n".join(gallery.names()))
+        return YES
+    example = gallery.get(options.name)
+    minimum = "unbounded" if example.minimum is None else exact_text(example.minimum)
+    print(f"# {example.name}: {example.credit}")
+    print(f"# usual start {point_text(example.start)}; minimum {minimum}\n{example.problem}")
+    return YES
+
+
+def run_smtlib(options: Namespace) -> int:
+    from ..formats.smtlib import to_smtlib
+
+    inputs.check_writable(options.output, options.path)
+    script = to_smtlib(Certificate.load(options.path))
+    if options.output is None:
+        print(script, end="")
+    else:
+        write_file(options.output, script)
+    return YES
+
+
+def _start(options: Namespace, problem: Problem) -> Point | None:
+    """The value of --start, once the options that go with --method are seen to fit."""
+    needs = {
+        "trace": ("subdifferential", "codifferential", "combined", "global"),
+        "epsilon": ("codifferential", "combined", "global"),
+        "local_method": ("global",),
+    }
+    for option, methods in needs.items():
+        if getattr(options, option, None) and options.method not in methods:
+            raise InputError(f"--{option.replace('_', '-')} needs --method {' or '.join(methods)}")
+    if options.start is None:
+        return None
+    return inputs.point(inputs.typed_point(options.start, "--start", problem))
+
+
+def _run(options: Namespace, problem: Problem, start: Point | None, **keywords: Any) -> Run:
+    from .. import algorithms
+
+    if start is None:
+        raise InputError("--method needs a feasible starting point: give --start")
+    if "executor" in keywords:
+        raise InputError("--method runs in one process: leave out --jobs")
+    if options.epsilon is not None:
+        keywords["epsilon"] = inputs.number(options.epsilon, "--epsilon")
+    if options.local_method is not None:
+        keywords["local"] = options.local_method
+    run: Run = getattr(algorithms, f"{options.method}_descent")(problem, start, **keywords)
+    return run

@@ -1,0 +1,62 @@
+"""From the text of options to problems, points and numbers."""
+
+from __future__ import annotations
+
+import argparse
+import os
+from fractions import Fraction
+
+from ..errors import FileError, InputError
+from ..formats.problem_files import read, reading
+from ..formats.solutions import Report, parse_solution, read_solution
+from ..model.graph import Point
+from ..model.problem import Problem
+from ..rationals import parse_number
+
+
+def load(name: str) -> tuple[Problem, Point | None]:
+    """A problem from a file or else from the gallery, with the gallery's usual start."""
+    if os.path.lexists(name):
+        return read(name), None
+    from .. import gallery
+
+    if not gallery.is_listed(name):
+        raise FileError(f"cannot read {name}: no such file, and `dpexact gallery` has no such name")
+    example = gallery.get(name)
+    return example.problem, example.start
+
+
+def number(text: str | None, option: str) -> Fraction | None:
+    with reading(option):
+        return None if text is None else parse_number(text)
+
+
+def typed_point(text: str, option: str, problem: Problem) -> Report:
+    if os.path.isfile(text) and not text[:1].isdigit():
+        return read_solution(text, problem.variables)
+    with reading(option):
+        return parse_solution(text, problem.variables)
+
+
+def report(options: argparse.Namespace, problem: Problem) -> Report | None:
+    """What --at or --solution gives."""
+    if options.solution is not None:
+        return read_solution(options.solution, problem.variables)
+    return None if options.at is None else typed_point(options.at, "--at", problem)
+
+
+def point(given: Report | None) -> Point | None:
+    if given is not None and given.point is None:
+        raise InputError(f"the solution holds no point: it says {given.status}. Use audit")
+    return None if given is None else given.point
+
+
+def check_writable(path: str | None, *sources: str | None) -> None:
+    """Fail before the work rather than after it, and never overwrite an input."""
+    if path is None:
+        return
+    if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
+        raise FileError(f"cannot write {path}: it is a folder, or its folder does not exist")
+    for source in filter(None, sources):
+        if os.path.isfile(path) and os.path.isfile(source) and os.path.samefile(path, source):
+            raise FileError(f"cannot write {path}: it is also an input")

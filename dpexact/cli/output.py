@@ -1,0 +1,41 @@
+"""Exit codes, and results as sentences or JSON."""
+
+from __future__ import annotations
+
+import argparse
+import json
+import re
+import sys
+from collections.abc import Mapping
+
+from ..certificates.certificate import Certificate
+from ..certificates.claims import json_value
+
+_ABBREVIATED = re.compile(r" more\)|about \(|characters exactly")
+
+YES, NO, BAD_INPUT, UNDECIDED = range(4)
+
+
+def print_json(fields: Mapping[str, object]) -> None:
+    print(json.dumps(json_value(dict(fields))))
+
+
+def deliver(
+    options: argparse.Namespace,
+    text: object,
+    fields: Mapping[str, object],
+    certificate: Certificate | None,
+) -> None:
+    """Print the result and save its certificate; neither is lost if the other fails."""
+    try:
+        if options.json:
+            print_json(fields)
+        else:
+            print(text)
+            if _ABBREVIATED.search(str(text)):
+                print("--json prints every number in full.")
+    finally:
+        if options.certificate is not None and certificate is not None:
+            certificate.save(options.certificate)
+        elif options.certificate is not None:
+            print("dpexact: nothing was proved, so no certificate was written", file=sys.stderr)

@@ -1,0 +1,219 @@
+"""One formula of .dp text, read with an explicit stack so that nesting costs no recursion."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from ..errors import InputError, LimitError, ParseError
+from ..limits import MAX_DIGITS, MAX_NESTING
+from ..model.expression import Expression, as_expression, maximum, minimum
+from ..model.printing import FUNCTIONS
+from ..rationals import parse_number
+from .tokens import OPENERS, Token
+
+Value = Fraction | Expression  # constants are folded as they are read
+
+_STARTS_OPERAND = ("number", "name", "quoted", "|", *OPENERS)
+_BARS = "; where nested bars are ambiguous, write abs(...)"
+_LARGEST_BITS = 8 * MAX_DIGITS
+
+
+@dataclass
+class _Frame:
+    """An open bracket, and the sum that is being read inside it."""
+
+    opener: Token
+    closer: str = ""
+    function: str = ""
+    arguments: list[Value] = field(default_factory=list)
+    total: Value | None = None
+    product: Value | None = None
+    sign: int = 1  # of the product, within the total
+    negate: bool = False  # a minus that waits for its operand
+    operator: Token | None = None  # the * or / that waits for its operand
+    after_division: bool = False
+
+
+@contextmanager
+def located(token: Token) -> Iterator[None]:
+    """Give an error from the model the place of this token."""
+    try:
+        yield
+    except InputError as error:
+        kind = type(error) if isinstance(error, ParseError) else ParseError
+        raise kind(getattr(error, "reason", str(error)), token.line, token.column) from None
+
+
+class FormulaReader:
+    """Reads from `tokens[position]` up to the first token that cannot go on with the formula."""
+
+    def __init__(self, tokens: list[Token], lookup: Callable[[Token], Value]) -> None:
+        self.tokens, self.lookup = tokens, lookup
+        self.position = 0
+        self._frames: list[_Frame] = []
+
+    def read(self) -> Value:
+        self._frames = frames = [_Frame(self.tokens[self.position])]
+        expects_operand = True
+        while True:
+            token = self.tokens[self.position]
+            if expects_operand:
+                expects_operand = not self._operand(token)
+            elif token.kind == frames[-1].closer and not self._opens_a_factor(token):
+                self._close()
+            elif len(frames) == 1 and token.kind not in (*"+-*/", *_STARTS_OPERAND):
+                return _finished(frames[0])
+            else:
+                self._operator(token)
+                expects_operand = True
+
+    def _operand(self, token: Token) -> bool:
+        """Take one token where a value is due; whether the value is now complete."""
+        frame = self._frames[-1]
+        self.position += 1
+        if token.kind in ("+", "-"):
+            frame.negate ^= token.kind == "-"
+        elif token.kind in OPENERS or token.kind == "|":
+            self._open(token, "abs" if token.kind == "|" else "")
+        elif token.word in FUNCTIONS:
+            opener = self.tokens[self.position]
+            if opener.kind not in OPENERS:
+                raise opener.error(f"expected ( after {token.shown}, but found {opener.shown}")
+            self.position += 1
+            self._open(opener, token.word[:3])
+        elif token.kind == "number":
+            with located(token):
+                value = parse_number(token.text)
+            self._take(value, token)
+            return True
+        elif token.kind in ("name", "quoted"):
+            self._take(self.lookup(token), token)
+            return True
+        else:
+            raise token.error(f"expected a number, a name or a bracket, but found {token.shown}")
+        return False
+
+    def _operator(self, token: Token) -> None:
+        frame = self._frames[-1]
+        if token.kind in _STARTS_OPERAND:
+            self._implicit_product(token)
+            return
+        self.position += 1
+        if token.kind in ("*", "/"):
+            frame.operator = token
+        elif token.kind in ("+", "-"):
+            frame.total, frame.sign = _finished(frame), -1 if token.kind == "-" else 1
+        elif token.kind in (",", ";") and frame.function and frame.closer != "|":
+            self._refuse_decimal_comma(token)
+            frame.arguments.append(_finished(frame))
+        elif token.kind == "end":
+            hint = _BARS if frame.closer == "|" else ""
+            raise frame.opener.error(f"this {frame.opener.shown} is never closed{hint}")
+        else:
+            opened = f"line {frame.opener.line}, column {frame.opener.column}"
+            hint = "; a decimal takes a point, as in 1.5" if token.kind == "," else ""
+            raise token.error(
+                f"expected {frame.closer!r} to close the {frame.opener.shown} at {opened}, "
+                f"but found {token.shown}{hint}"
+            )
+
+    def _implicit_product(self, token: Token) -> None:
+        """2x, 2(x + y), 2|x| and (1/2)x. Anything else needs its *."""
+        frame, before = self._frames[-1], self.tokens[self.position - 1]
+        is_constant = isinstance(frame.product, Fraction)
+        if token.kind in OPENERS and before.kind == "name" and not is_constant:
+            raise before.error(f"unknown function {before.shown}: there are max, min and abs")
+        if token.kind == "number" or not is_constant:
+            reason = "" if token.kind == "number" else "; a product of variables is not allowed"
+            reason += _BARS if "|" in (before.kind, token.kind) else ""
+            raise token.error(f"expected an operator before {token.shown}{reason}")
+        if frame.after_division and not token.spaced and not self._divides_numbers():
+            raise token.error(f"this is ambiguous: put brackets or a * before {token.shown}")
+        frame.operator = token._replace(kind="*")
+
+    def _divides_numbers(self) -> bool:
+        """1/2x is (1/2)x, as a paper's stacked fraction comes out when it is pasted."""
+        kinds = [token.kind for token in self.tokens[self.position - 3 : self.position]]
+        return kinds == ["number", "/", "number"]
+
+    def _refuse_decimal_comma(self, comma: Token) -> None:
+        """max(x, 1,5) may mean 1.5. Where no comma has a space after it, commas separate."""
+        before, after = self.tokens[self.position - 2], self.tokens[self.position]
+        if before.kind != "number" or after.kind != "number" or comma.kind != ",":
+            return
+        if after.spaced or comma.spaced or not (before.text + after.text).isdigit():
+            return
+        raise comma.error(
+            f"{before.text},{after.text} is ambiguous: write {before.text}.{after.text} for one "
+            f"number, or {before.text}, {after.text} with a space for two"
+        )
+
+    def _open(self, token: Token, function: str) -> None:
+        if len(self._frames) > MAX_NESTING:
+            reason = f"nesting is past the limit of {MAX_NESTING:,} levels"
+            raise LimitError(reason, token.line, token.column)
+        self._frames.append(_Frame(token, OPENERS.get(token.kind, "|"), function))
+
+    def _close(self) -> None:
+        frame = self._frames[-1]
+        self.position += 1
+        values = [*frame.arguments, _finished(frame)]
+        self._frames.pop()
+        if frame.function == "abs" and len(values) > 1:
+            raise frame.opener.error("abs takes one argument; a decimal takes a point, as in 1.5")
+        self._take(_applied(frame.function, values), frame.opener)
+
+    def _opens_a_factor(self, token: Token) -> bool:
+        """In |y - 2|x|| the middle bar opens: if it closed, two variables would be multiplied."""
+        following = self.tokens[self.position + 1].kind
+        follows_number = token.kind == "|" and isinstance(self._frames[-1].product, Fraction)
+        return follows_number and following != "|" and following in _STARTS_OPERAND
+
+    def _take(self, value: Value, token: Token) -> None:
+        frame = self._frames[-1]
+        if frame.negate:
+            value, frame.negate = -value, False
+        if frame.operator is not None and frame.product is not None:
+            divides = frame.operator.kind == "/"
+            with located(frame.operator):
+                value = _product(frame.product, value, divides)
+            frame.after_division = divides
+        frame.product, frame.operator = value, None
+
+
+def _product(left: Value, right: Value, divides: bool) -> Value:
+    if not isinstance(left, Fraction) and not isinstance(right, Fraction):
+        kind = "division by a variable" if divides else "a product of variables"
+        raise InputError(f"{kind} is not piecewise linear")
+    if divides and isinstance(right, Fraction) and not right:
+        raise InputError("division by zero")
+    return _within_limit(left / right if divides else left * right)
+
+
+def _within_limit(value: Value) -> Value:
+    parts = value.as_integer_ratio() if isinstance(value, Fraction) else ()
+    if sum(part.bit_length() for part in parts) > _LARGEST_BITS:
+        raise LimitError(f"a number grows past the limit of {MAX_DIGITS:,} digits")
+    return value
+
+
+def _finished(frame: _Frame) -> Value:
+    """The frame's sum so far, leaving the frame ready for another."""
+    total, product, sign = frame.total, frame.product, frame.sign
+    assert product is not None
+    frame.total, frame.product, frame.sign, frame.after_division = None, None, 1, False
+    if total is None:
+        return product
+    return total + product if sign > 0 else total - product
+
+
+def _applied(function: str, values: list[Value]) -> Value:
+    if not function:
+        return values[0]
+    # Even of constants these stay nodes, so that a problem reads back as it was written.
+    if function == "abs":
+        return abs(as_expression(values[0]))
+    return maximum(values) if function == "max" else minimum(values)

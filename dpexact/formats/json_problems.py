@@ -1,0 +1,74 @@
+"""Problems as JSON: the node list that certificates use, or arrays under from_arrays' names."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ..errors import InputError, LimitError, ParseError
+from ..model.blocks import block_of, graph_from_block
+from ..model.problem import Problem, graph_of, problem_of
+from ..rationals import Floats, brief, parse_number
+
+FORMAT = "dpexact-problem"
+ARRAY_NAMES = ("A1", "b1", "A2", "b2", "A_ub", "b_ub", "A_eq", "b_eq", "bounds", "maximize")
+
+
+def load_json(text: str) -> Any:
+    """JSON with decimals read as decimals, and no key given twice."""
+    try:
+        return json.loads(
+            text,
+            parse_float=parse_number,
+            parse_int=lambda digits: parse_number(digits).numerator,
+            parse_constant=lambda word: math.nan if word == "NaN" else float(word),
+            object_pairs_hook=_without_repeats,
+        )
+    except json.JSONDecodeError as error:
+        raise ParseError(f"not valid JSON: {error.msg}", error.lineno, error.colno) from None
+    except RecursionError:
+        raise LimitError("JSON is nested past the limit of the reader") from None
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in found:
+            raise ParseError(f"the key {brief(key)} is given twice")
+        found[key] = value
+    return found
+
+
+def problem_json(problem: Problem) -> str:
+    document = {"format": FORMAT, "version": 1, "problem": block_of(graph_of(problem))}
+    return json.dumps(document, separators=(",", ":")) + "\n"
+
+
+def parse_json(text: str) -> Problem:
+    document = load_json(text)
+    if not isinstance(document, dict):
+        raise ParseError("expected a JSON object that holds a problem")
+    if "format" not in document:
+        return from_named_arrays(document, "exact")
+    if document["format"] not in (FORMAT, "dpexact-certificate"):
+        raise ParseError(f"unknown format {brief(document['format'])}: expected {FORMAT!r}")
+    version = document.get("version")
+    if type(version) is not int or version != 1:
+        raise ParseError(f"this dpexact reads version 1 of the format, not {brief(version)}")
+    known = {"format", "version", "problem"} | (
+        {"claims"} if document["format"] != FORMAT else set()
+    )
+    if unknown := document.keys() - known:
+        raise ParseError(f"unknown key {brief(min(unknown))}: expected format, version, problem")
+    return problem_of(graph_from_block(document.get("problem")))
+
+
+def from_named_arrays(arrays: Mapping[str, Any], floats: Floats) -> Problem:
+    if unknown := [name for name in arrays if name not in ARRAY_NAMES]:
+        raise InputError(f"unknown array {brief(unknown[0])}: there are {', '.join(ARRAY_NAMES)}")
+    if "A1" not in arrays:
+        raise InputError("the arrays A1 and b1 are needed")
+    keywords: dict[str, Any] = {"b1": None, **arrays}
+    return Problem.from_arrays(**keywords, floats=floats)

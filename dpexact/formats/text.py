@@ -1,0 +1,231 @@
+"""The .dp text: statements, and where each one ends."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+
+from ..errors import InputError, ParseError
+from ..files import plain
+from ..model.expression import Constraint, Variable, as_expression
+from ..model.printing import KEYWORDS
+from ..model.problem import Problem
+from .formulas import FormulaReader, Value, located
+from .tokens import OPENERS, RELATIONS, Token, tokenize
+
+_SENSES = {
+    **dict.fromkeys(["minimize", "minimise", "min"], False),
+    **dict.fromkeys(["maximize", "maximise", "max"], True),
+}
+_CONTINUING = ("+", "-", "*", "/", *RELATIONS)
+_NOT_NUMBERS = {"nan": "NaN", "inf": "infinity", "infinity": "infinity"}
+
+
+def parse(text: str) -> Problem:
+    """Read a problem from .dp text. The text is never evaluated as code."""
+    if not isinstance(text, str):
+        raise InputError(f"expected .dp text, not a value of type {type(text).__name__}")
+    reader = _Reader()
+    for statement in _statements(_lines(tokenize(plain(text)))):
+        reader.statement(statement)
+    return reader.problem()
+
+
+def _lines(tokens: Iterable[Token]) -> Iterator[list[Token]]:
+    """Runs of tokens, ended by a line end or ; outside brackets, or by `subject to`."""
+    line: list[Token] = []
+    depth = 0
+    for token in tokens:
+        if token.word == "st" and not line:
+            token = token._replace(kind="subject")
+        depth += (token.kind in OPENERS) - (token.kind in OPENERS.values())
+        ends = token.kind in ("end", "subject") or (token.kind in ("newline", ";") and depth <= 0)
+        if ends and line:
+            yield line
+            line, depth = [], 0
+        if token.kind == "subject":
+            yield [token]
+        elif not ends and token.kind != "newline":
+            line.append(token)
+
+
+def _statements(lines: Iterable[list[Token]]) -> Iterator[list[Token]]:
+    """Lines joined where an operator ends one or starts the next. Each closes with an end token."""
+    current: list[Token] = []
+    is_relation = False
+    for line in lines:
+        if current and not _continues(current, line, is_relation):
+            yield _ended(current)
+            current, is_relation = [], False
+        current += line
+        is_definition = current[0].word in ("let", *_SENSES) and not _is_call(current)
+        is_relation |= not is_definition and any(token.kind in RELATIONS for token in line)
+    if current:
+        yield _ended(current)
+
+
+def _continues(current: list[Token], line: list[Token], is_relation: bool) -> bool:
+    if "subject" in (current[0].kind, line[0].kind):
+        return False
+    last = current[-1]
+    is_heading = len(current) <= 2 and all(t.kind == ":" or t.word in _HEADINGS for t in current)
+    if last.kind in _CONTINUING or (is_heading and current[0].kind != ":"):
+        return True
+    if last.kind == "," and current[0].word == "variables":
+        return True
+    if line[0].kind in ("+", "-"):
+        # A definition never holds a second relation, so such a line is a constraint.
+        starts_relation = current[0].word == "let" and any(t.kind in RELATIONS for t in line)
+        return not is_relation and not starts_relation and current[0].word != "variables"
+    return line[0].kind in _CONTINUING
+
+
+_HEADINGS = ("variables", *_SENSES)
+
+
+def _is_call(tokens: list[Token]) -> bool:
+    return tokens[0].word in ("min", "max") and len(tokens) > 1 and tokens[1].kind in OPENERS
+
+
+def _ended(tokens: list[Token]) -> list[Token]:
+    last = tokens[-1]
+    end = Token("end", "", last.line, last.column + len(last.text), True)
+    return [*tokens, end, end, end]  # spares for looking ahead
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.declared: list[str] | None = None
+        self.values: dict[str, Value] = {}
+        self.spellings: dict[str, str] = {}
+        self.objective: Value | None = None
+        self.maximize = False
+        self.constraints: list[Constraint] = []
+        self.in_constraints = False
+
+    def problem(self) -> Problem:
+        if self.objective is None:
+            raise ParseError('there is no objective: add a line such as "minimize |x - 1|"', 1, 1)
+        return Problem(self.objective, self.constraints, self.maximize, variables=self.declared)
+
+    def statement(self, tokens: list[Token]) -> None:
+        first, formulas = tokens[0], FormulaReader(tokens, self._lookup)
+        is_call = _is_call(tokens) and self.objective is not None
+        if first.kind == "subject":
+            self.in_constraints = True
+        elif first.word == "variables":
+            self._declare(tokens)
+        elif first.word == "let":
+            self._define(tokens, formulas)
+        elif first.word in _SENSES and not is_call:
+            self._set_objective(tokens, formulas)
+        elif self.in_constraints:
+            formulas.position = int(first.kind == ":")
+            self._constrain(tokens, formulas)
+        else:
+            expected = "minimize or maximize" if self.objective is None else '"subject to"'
+            raise first.error(f"expected {expected} before {first.shown}")
+
+    def _declare(self, tokens: list[Token]) -> None:
+        if self.values or self.declared is not None:
+            raise tokens[0].error("the variables line must come first, and only once")
+        self.declared = []
+        for token in tokens[1 + (tokens[1].kind == ":") :]:
+            if token.kind not in (",", "end"):
+                self.values[self._new_name(token)] = Variable(token.text)
+                self.declared.append(token.text)
+
+    def _define(self, tokens: list[Token], formulas: FormulaReader) -> None:
+        if tokens[2].kind != "==":
+            raise tokens[2].error('expected a definition such as "let gap = |x - y|"')
+        formulas.position = 3
+        value = formulas.read()
+        _expect_end(tokens[formulas.position])
+        self.values[self._new_name(tokens[1])] = value
+
+    def _set_objective(self, tokens: list[Token], formulas: FormulaReader) -> None:
+        if self.objective is not None:
+            raise tokens[0].error("there is already an objective")
+        self.maximize = _SENSES[tokens[0].word]
+        formulas.position = 1 + (tokens[1].kind == ":")
+        if _is_call(tokens) and _has_arguments(tokens):
+            raise tokens[0].error(f"expected minimize or maximize before {tokens[0].shown}")
+        self.objective = formulas.read()
+        _expect_end(tokens[formulas.position])
+
+    def _constrain(self, tokens: list[Token], formulas: FormulaReader) -> None:
+        """Chains of relations, separated by commas."""
+        while tokens[formulas.position].kind != "end":
+            left, count = formulas.read(), len(self.constraints)
+            while (relation := tokens[formulas.position]).kind in RELATIONS:
+                formulas.position += 1
+                right = formulas.read()
+                self.constraints.append(_relation(left, relation.kind, right))
+                left = right
+            following = tokens[formulas.position + 1]
+            if relation.kind == "," and following.kind == "number" and not following.spaced:
+                raise relation.error("this comma is ambiguous: a decimal takes a point, as in 1.5")
+            if len(self.constraints) == count:
+                raise relation.error(f"expected <=, >= or =, but found {relation.shown}")
+            if relation.kind == ",":
+                formulas.position += 1
+            else:
+                _expect_end(relation)
+
+    def _new_name(self, token: Token) -> str:
+        if token.kind not in ("name", "quoted"):
+            raise token.error(f"expected a name, but found {token.shown}")
+        if token.word in _NOT_NUMBERS:
+            raise token.error(f"{_NOT_NUMBERS[token.word]} is not allowed: numbers must be finite")
+        if token.word in KEYWORDS:
+            raise token.error(f"{token.shown} is a keyword; as a name it needs double quotes")
+        if token.text in self.values:
+            raise token.error(f"the name {token.shown} is already in use")
+        self.spellings.setdefault(_bare(token), token.text)
+        return token.text
+
+    def _lookup(self, token: Token) -> Value:
+        if token.word not in KEYWORDS:
+            # x_1 and x1 are one variable, unless both were declared.
+            name = token.text if token.text in self.values else self.spellings.get(_bare(token))
+            if name is not None:
+                return self.values[name]
+            if self.declared is not None:
+                raise token.error(f"unknown name {token.shown}: it is not on the variables line")
+        with located(token):
+            self.values[self._new_name(token)] = variable = Variable(token.text)
+        return variable
+
+
+def _bare(token: Token) -> str:
+    return (
+        re.sub(r"(?<=[^\W\d_])_(?=[0-9]+$)", "", token.text) if token.kind == "name" else token.text
+    )
+
+
+def _has_arguments(tokens: list[Token]) -> bool:
+    """Whether the bracket after the first word holds a comma of its own, as max(a, b) does."""
+    depth = 0
+    for token in tokens[1:]:
+        depth += (token.kind in OPENERS) - (token.kind in OPENERS.values())
+        if depth == 0 or (depth == 1 and token.kind == ","):
+            return depth == 1
+    return False
+
+
+def _relation(left: Value, kind: str, right: Value) -> Constraint:
+    flipped = isinstance(left, Fraction) and not isinstance(right, Fraction)
+    gap = as_expression(right - left if flipped else left - right)
+    if kind == "==":
+        return Constraint(gap, "==")
+    return Constraint(gap, "<=" if (kind == "<=") != flipped else ">=")
+
+
+def _expect_end(token: Token) -> None:
+    if token.kind in RELATIONS:
+        raise token.error(f'unexpected {token.shown}: constraints go after "subject to"')
+    if token.kind == ",":
+        raise token.error("unexpected ',': a decimal takes a point, as in 1.5")
+    if token.kind != "end":
+        raise token.error(f"unexpected {token.shown}")

@@ -1,0 +1,123 @@
+"""The tokens of .dp text, including the characters that text pasted from a paper brings."""
+
+from __future__ import annotations
+
+import json
+import re
+import unicodedata
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..errors import LimitError, ParseError
+from ..limits import MAX_NESTING
+from ..rationals import brief
+
+OPENERS = {"(": ")", "{": "}", "[": "]"}
+RELATIONS = ("<=", ">=", "==")
+
+_SYMBOLS = {
+    **{symbol: symbol for symbol in "+-*/(){}[]|,;:"},
+    **dict.fromkeys("−–‐‑﹣－", "-"),
+    **dict.fromkeys("·×⋅∗∙", "*"),
+    **dict.fromkeys("÷⁄∕", "/"),
+    **dict.fromkeys("∣│", "|"),
+    **dict.fromkeys(["<=", "=<", "≤", "⩽", "≦"], "<="),
+    **dict.fromkeys([">=", "=>", "≥", "⩾", "≧"], ">="),
+    **dict.fromkeys(["==", "=", ":="], "=="),
+}
+_REFUSED = {
+    **dict.fromkeys("<>", "a strict inequality is not allowed: use <= or >="),
+    **dict.fromkeys(["!=", "≠"], "!= is not allowed as a constraint: use <=, >= or ="),
+    **dict.fromkeys(["^", "**", *"⁰¹²³⁴⁵⁶⁷⁸⁹"], "a power is not piecewise linear"),
+    '"': "this quoted name has no closing quote",
+    "∞": "infinity is not allowed here: leave out a bound that is infinite",
+}
+_LETTER = r"[^\W\d⁰¹²³⁴⁵⁶⁷⁸⁹₀-₉¼-¾⅐-⅞]"
+_TOKEN = re.compile(
+    rf"""(?P<skip>[ \t]+|\#[^\n]*)
+    |(?P<newline>\n)
+    |(?P<subject>(?i:subject[ \t]+to|such[ \t]+that)(?!\w)|(?i:s\.[ ]?t)(?:\.|(?!\w)))
+    |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−–]?[0-9]+)?)
+    |(?P<name>{_LETTER}(?:{_LETTER}|[0-9₀-₉])*)(?P<index>\[[ ]*[0-9]+[ ]*\]|(?<=_)\{{[0-9]+\}})?
+    |(?P<quoted>"(?:[^"\\\n]|\\.)*+")
+    |(?P<symbol>[<>=!:]=|=[<>]|\*\*|.)""",
+    re.VERBOSE,
+)
+_BRACKET_OR_SKIP = re.compile(r'[(){}\[\]]|#[^\n]*|"(?:[^"\\\n]|\\.)*+"')
+
+
+class Token(NamedTuple):
+    kind: str  # number, name, quoted, subject, newline, end, or the symbol in its ASCII form
+    text: str
+    line: int
+    column: int
+    spaced: bool  # whether white space comes before it
+
+    def error(self, reason: str) -> ParseError:
+        return ParseError(reason, self.line, self.column)
+
+    @property
+    def word(self) -> str:
+        """The text in lower case if it could be a keyword."""
+        return self.text.lower() if self.kind == "name" else ""
+
+    @property
+    def shown(self) -> str:
+        names = {"newline": "the end of the line", "end": "the end of the text"}
+        return names.get(self.kind) or brief(self.text)
+
+
+def tokenize(text: str) -> Iterator[Token]:
+    _refuse_deep_nesting(text)
+    line, line_start, spaced = 1, 0, True
+    for match in _TOKEN.finditer(text):
+        kind, found = str(match.lastgroup), match[0]
+        if kind == "skip":
+            spaced = True
+            continue
+        token = Token(kind, found, line, match.start() - line_start + 1, spaced)
+        spaced = kind == "newline"
+        if kind == "newline":
+            line, line_start = line + 1, match.end()
+        elif kind in ("name", "index"):
+            token = token._replace(kind="name", text=_name(match["name"], match["index"] or ""))
+        elif kind == "quoted":
+            token = token._replace(text=_unquoted(token))
+        elif kind == "number":
+            token = token._replace(text=found.replace("–", "-"))
+        elif kind == "symbol":
+            if found not in _SYMBOLS:
+                raise token.error(_REFUSED.get(found) or _unexpected(found))
+            token = token._replace(kind=_SYMBOLS[found])
+        yield token
+    yield Token("end", "", line, len(text) - line_start + 1, True)
+
+
+def _name(name: str, index: str) -> str:
+    """x[1] is x1 and x_{1} is x_1; a subscript or a mathematical italic is the plain character."""
+    return unicodedata.normalize("NFKC", name) + index.strip("[]{} ")
+
+
+def _unquoted(token: Token) -> str:
+    try:
+        name: str = json.loads(token.text)
+    except ValueError:
+        raise token.error(f"{token.shown} is not a valid quoted name") from None
+    if not name or not name.isprintable():
+        raise token.error("a quoted name must be printable text")
+    return name
+
+
+def _unexpected(character: str) -> str:
+    return f"unexpected character {character!r} ({unicodedata.name(character[0], 'unnamed')})"
+
+
+def _refuse_deep_nesting(text: str) -> None:
+    """A pass of its own, so that the refusal is quick however much comes before."""
+    depth = 0
+    for match in _BRACKET_OR_SKIP.finditer(text):
+        depth += 1 if match[0] in OPENERS else -1 if match[0] in ")}]" else 0
+        if depth > MAX_NESTING:
+            start = match.start()
+            line, column = text.count("\n", 0, start) + 1, start - text.rfind("\n", 0, start)
+            raise LimitError(f"nesting is past the limit of {MAX_NESTING:,} levels", line, column)

@@ -1,0 +1,1 @@
+"""Judging floating-point answers, and handing problems to floating-point solvers."""

@@ -1,0 +1,123 @@
+"""A problem as NumPy functions, for solvers that work in floating point."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..errors import InputError
+from ..model.decomposition import Decomposition
+from ..model.graph import Graph
+from ..model.problem import Problem, graph_of
+from ..rationals import to_float
+from ..search.floats import Floats, FloatSystem
+from ..search.system import System
+
+
+class _Function:
+    """The objective of a graph, negated if it is maximised."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.count = len(graph.variables)
+        self.floats = FloatSystem(System(replace(graph, constraints=())), limit=math.inf)
+
+    def value(self, x: Any) -> float:
+        return float(self.floats.objective.values(self._completed(x))[0])
+
+    def gradient(self, x: Any) -> Floats:
+        point = self._completed(x)
+        gradient = self.floats.objective.transposed(np.ones(1))
+        for layer in reversed(self.floats.layers):
+            arguments = layer.rows.values(point)
+            owners = np.arange(len(layer.columns)).repeat(np.diff(layer.starts))
+            leaders = np.lexsort((-arguments, owners))[layer.starts[:-1]]
+            shares = np.zeros(len(arguments))
+            shares[leaders] = gradient[layer.columns]
+            gradient += layer.rows.transposed(shares)
+        return gradient[: self.count]
+
+    def _completed(self, x: Any) -> Floats:
+        try:
+            given = np.asarray(x, np.float64).ravel()
+        except (TypeError, ValueError) as error:
+            raise InputError(f"the point is not an array of numbers: {error}") from None
+        if len(given) != self.count:
+            raise InputError(f"the point has the wrong length: {len(given)}, not {self.count}")
+        point = np.zeros(self.floats.system.size)
+        point[: self.count] = given
+        return self.floats.completed(point)
+
+
+class NumpyProblem:
+    """The function to minimise, f = f1 - f2; for a maximisation, f is minus the objective.
+
+    Nothing is flattened. On a kink, a subgradient follows the first active argument of each
+    maximum: a true subgradient of the convex f1 and f2, and a chain-rule choice for f.
+    """
+
+    def __init__(self, problem: Problem) -> None:
+        self._graph = graph_of(problem)
+        self._whole = _Function(self._graph)
+
+    def f(self, x: Any) -> float:
+        return self._whole.value(x)
+
+    def subgradient(self, x: Any) -> Floats:
+        return self._whole.gradient(x)
+
+    def f1(self, x: Any) -> float:
+        return self._parts[0].value(x)
+
+    def f2(self, x: Any) -> float:
+        return self._parts[1].value(x)
+
+    def subgradient1(self, x: Any) -> Floats:
+        return self._parts[0].gradient(x)
+
+    def subgradient2(self, x: Any) -> Floats:
+        return self._parts[1].gradient(x)
+
+    @cached_property
+    def constraints(self) -> list[dict[str, Any]]:
+        """Every constraint, bounds included, as `scipy.optimize.minimize` takes them."""
+        listed = []
+        for node, relation in self._graph.constraints:
+            side = _Function(replace(self._graph, objective=node, maximize=relation == "<="))
+            kind = "eq" if relation == "==" else "ineq"
+            listed.append({"type": kind, "fun": side.value, "jac": side.gradient})
+        return listed
+
+    @cached_property
+    def bounds(self) -> list[tuple[float, float]]:
+        """The constraints on single variables, as a (lower, upper) pair for each variable."""
+        lower, upper = ([side] * self._whole.count for side in (-math.inf, math.inf))
+        for node, relation in self._graph.constraints:
+            columns, weights, constant, _ = self._graph.form(node)
+            if len(columns) == 1 and columns[0] < self._whole.count:
+                value, is_floor = (
+                    to_float(-constant, weights[0]),
+                    (relation == ">=") == (weights[0] > 0),
+                )
+                if is_floor or relation == "==":
+                    lower[columns[0]] = max(lower[columns[0]], value)
+                if not is_floor or relation == "==":
+                    upper[columns[0]] = min(upper[columns[0]], value)
+        return list(zip(lower, upper, strict=True))
+
+    @cached_property
+    def _parts(self) -> list[_Function]:
+        decomposition = Decomposition(self._graph)
+        builder = decomposition.builder
+        nodes = [builder.affine(part) for part in decomposition.objective()]
+        return [
+            _Function(builder.build(node)) for node in nodes[:: -1 if self._graph.maximize else 1]
+        ]
+
+
+def to_numpy(problem: Problem) -> NumpyProblem:
+    """f, f1, f2 and their subgradients as NumPy functions, with constraints in SciPy's form."""
+    return NumpyProblem(problem)

@@ -1,0 +1,119 @@
+"""From a rounded point to the exact one that it stands for. A guess, which is then certified."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+
+from flint import fmpq_mat
+
+from ..exact.hulls import plus
+from ..exact.linear import pivot_columns, to_fmpq, to_fraction
+from ..model.graph import Affine, Graph, Max, Point, combine, restricted, unit
+from ..rationals import to_float
+
+_MOST_ENTRIES = 250_000  # in the dense system of kinks and constraints
+_SLACK = 100  # kinks that cross at a flat angle meet farther away than either one is
+
+
+class Neighbourhood:
+    """The kinks and constraints within a radius of a point, in the maximum norm."""
+
+    def __init__(self, graph: Graph, point: Point, tolerance: Fraction) -> None:
+        self.graph, self.point = graph, point
+        self.radius = tolerance * max([Fraction(1), *map(abs, point)])
+        self.values = graph.values(point)
+        self._steepness: list[float] = []
+        for node in graph.nodes:
+            if isinstance(node, Affine):
+                sizes = (to_float(abs(weight), node.denominator) for weight in node.weights)
+                below = (self._steepness[each] for each in node.nodes)
+                self._steepness.append(sum(a * b for a, b in zip(sizes, below, strict=True)))
+            elif isinstance(node, Max):
+                self._steepness.append(max(self._steepness[each] for each in node.arguments))
+            else:
+                self._steepness.append(1.0)
+        self._walls = sorted(self._near_walls(), key=lambda wall: wall[0])
+
+    @property
+    def misses_a_wall(self) -> bool:
+        return any(distance for distance, _ in self._walls)
+
+    def snapped(self) -> Point:
+        """A short point on as many of the walls as meet nearby, the nearest walls first."""
+        start = tuple(_simplest(each, self.radius) for each in self.point)
+        walls = [form for _, form in self._walls]
+        if not walls or len(walls) * len(start) > _MOST_ENTRIES:
+            return start
+        walls = [walls[k] for k in pivot_columns(_matrix(walls, len(start)).transpose())]
+        while walls:
+            point = _projected(start, walls)
+            if max(map(abs, plus(point, self.point, -1))) <= _SLACK * self.radius:
+                return point
+            del walls[-1 - len(walls) // 8 :]
+        return start
+
+    def boxed(self) -> Graph:
+        """The problem within the radius, without the arguments that cannot be active there."""
+        graph = restricted(
+            self.graph, lambda t, u: self._within_reach(self.values[t] - self.values[u], t, u)
+        )
+        nodes, constraints = list(graph.nodes), list(graph.constraints)
+        for index, centre in enumerate(self.point):
+            nodes += [Affine.of({index: 1}, side - centre) for side in (self.radius, -self.radius)]
+            constraints += [(len(nodes) - 2, ">="), (len(nodes) - 1, "<=")]
+        return replace(graph, nodes=tuple(nodes), constraints=tuple(constraints))
+
+    def _within_reach(self, gap: Fraction, *nodes: int) -> bool:
+        reach = sum(self._steepness[node] for node in nodes)
+        return not math.isfinite(reach) or abs(gap) <= self.radius * Fraction(reach * 1.001)
+
+    def _near_walls(self) -> Iterator[tuple[Fraction, Affine]]:
+        """Each wall's distance, and its equation in the variables on the point's own cell."""
+        graph, values = self.graph, self.values
+        linear = {index: unit(index) for index in range(len(self.point))}
+
+        def on_cell(index: int) -> Affine:
+            form = graph.form(index)
+            return combine(((w, linear[node]) for node, w in form.terms.items()), form.offset)
+
+        walls = []
+        for index, node in enumerate(graph.nodes):
+            if isinstance(node, Max):
+                linear[index] = on_cell(max(node.arguments, key=values.__getitem__))
+                gaps = ((values[index] - values[u], u) for u in node.arguments)
+                walls += [
+                    (gap, combine([(1, linear[index]), (-1, on_cell(u))]))
+                    for gap, u in gaps
+                    if self._within_reach(gap, index, u)
+                ]
+        for index, _ in graph.constraints:
+            if self._within_reach(values[index], index):
+                walls.append((values[index], on_cell(index)))
+        for gap, form in walls:
+            norm = Fraction(sum(map(abs, form.weights)), form.denominator)
+            if norm and abs(gap) <= self.radius * norm:
+                yield abs(gap) / norm, form
+
+
+def _simplest(number: Fraction, radius: Fraction) -> Fraction:
+    """A fraction with a small denominator within the radius."""
+    limit = 1
+    while abs((short := number.limit_denominator(limit)) - number) > radius:
+        limit *= max(10, limit)
+    return short
+
+
+def _matrix(forms: list[Affine], size: int) -> fmpq_mat:
+    rows = [dict(zip(form.nodes, form.weights, strict=True)) for form in forms]
+    return fmpq_mat(len(rows), size, [row.get(column, 0) for row in rows for column in range(size)])
+
+
+def _projected(point: Point, walls: list[Affine]) -> Point:
+    matrix = _matrix(walls, len(point))
+    column = fmpq_mat(len(point), 1, [to_fmpq(each) for each in point])
+    residual = matrix * column + fmpq_mat(len(walls), 1, [form.constant for form in walls])
+    moved = column - matrix.transpose() * (matrix * matrix.transpose()).solve(residual)
+    return tuple(map(to_fraction, moved.entries()))

@@ -1,0 +1,271 @@
+"""Hypothesis strategies. Numbers are few and small, so that ties and degeneracy are common.
+
+Functions come as unconstrained Problems in x1, x2, ..., which print as text that can be pasted.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+from typing import Any
+
+from .errors import InputError
+from .exact.hulls import dot, origin, plus
+from .exact.polyhedron import Polyhedron
+from .extras import require
+from .model.expression import Constraint, Expression, Variable, as_expression, maximum, minimum
+from .model.expression import variables as named
+from .model.graph import Graph, Max, Point, Relation
+from .model.problem import Problem, graph_of
+
+require("hypothesis", "hypothesis")
+
+from hypothesis import strategies as st  # noqa: E402
+
+__all__ = [
+    "bounded_functions",
+    "convex_functions",
+    "dp_functions",
+    "expressions",
+    "kink_points",
+    "local_minimizers",
+    "points",
+    "polytopes",
+    "problems",
+    "rationals",
+]
+
+_Row = tuple[Point, Fraction]  # slope . x + constant
+_RELATIONS: tuple[Relation, ...] = ("<=", ">=", "<=", "==")
+
+
+def rationals(
+    min_value: int | Fraction = -4, max_value: int | Fraction = 4, max_denominator: int = 3
+) -> st.SearchStrategy[Fraction]:
+    """Fractions in a range, mostly whole numbers, shrinking towards 0."""
+    _check_range("value", min_value, max_value, min_value)
+    _check_range("denominator", 1, max_denominator, 1)
+    fractions = st.fractions(min_value, max_value, max_denominator=max_denominator)
+    low, high = -(-min_value // 1), max_value // 1
+    if low > high:
+        return fractions
+    whole = st.integers(low, high).map(Fraction)
+    return st.sampled_from([whole, whole, whole, fractions]).flatmap(lambda chosen: chosen)
+
+
+_SLOPES = st.sampled_from([Fraction(each) for each in (0, 1, -1, 2, -2, 0, 1, -1, 3, -3, "1/2")])
+_CONSTANTS = st.sampled_from([Fraction(each) for each in (0, 1, -1, 0, 2, -2, 0, 3, -4, "-1/2")])
+
+
+def points(dimension: int) -> st.SearchStrategy[Point]:
+    """Tuples of `rationals`."""
+    return st.tuples(*[rationals()] * dimension)
+
+
+def polytopes(
+    min_dimension: int = 1, max_dimension: int = 3, min_points: int = 1, max_points: int = 6
+) -> st.SearchStrategy[Polyhedron]:
+    """Convex hulls of points that often repeat or line up."""
+    _check_range("points", min_points, max_points, 1)
+    return _dimensions(min_dimension, max_dimension).flatmap(
+        lambda n: st.lists(_slopes(n), min_size=min_points, max_size=max_points).map(Polyhedron)
+    )
+
+
+def convex_functions(
+    min_dimension: int = 1, max_dimension: int = 3, min_pieces: int = 1, max_pieces: int = 4
+) -> st.SearchStrategy[Problem]:
+    """A maximum of affine pieces."""
+    _check_range("pieces", min_pieces, max_pieces, 1)
+    return _dimensions(min_dimension, max_dimension).flatmap(
+        lambda n: _rows(n, min_pieces, max_pieces).map(lambda rows: _difference(rows, []))
+    )
+
+
+def dp_functions(
+    min_dimension: int = 1, max_dimension: int = 3, min_pieces: int = 1, max_pieces: int = 4
+) -> st.SearchStrategy[Problem]:
+    """max(...) - max(...), each with that many pieces. Many are unbounded below."""
+    _check_range("pieces", min_pieces, max_pieces, 1)
+    return _dimensions(min_dimension, max_dimension).flatmap(
+        lambda n: st.tuples(*[_rows(n, min_pieces, max_pieces)] * 2).map(lambda r: _difference(*r))
+    )
+
+
+def bounded_functions(
+    min_dimension: int = 1, max_dimension: int = 3, min_pieces: int = 1, max_pieces: int = 4
+) -> st.SearchStrategy[Problem]:
+    """DP functions that have a minimum: each slope of f2 is a mixture of those of f1."""
+    _check_range("pieces", min_pieces, max_pieces, 1)
+    return _dimensions(min_dimension, max_dimension).flatmap(
+        lambda n: _bounded(n, min_pieces, max_pieces)
+    )
+
+
+def expressions(
+    variables: Sequence[Variable] = named("x", 2), max_operations: int = 4
+) -> st.SearchStrategy[Expression]:
+    """Nested maxima, minima, absolute values and sums, which reuse their own parts."""
+    _check_range("operations", 0, max_operations, 0)
+    return _nested(tuple(variables), max_operations)
+
+
+def problems(
+    min_dimension: int = 1,
+    max_dimension: int = 3,
+    max_constraints: int = 3,
+    *,
+    nested: bool = True,
+    nonconvex_constraints: bool = True,
+    maximize: bool | None = None,
+) -> st.SearchStrategy[Problem]:
+    """Problems of every outcome, some in a box, some with an equality as two inequalities."""
+    _check_range("constraints", 0, max_constraints, 0)
+    senses = st.sampled_from([False, False, True] if maximize is None else [maximize])
+    return _dimensions(min_dimension, max_dimension).flatmap(
+        lambda n: _problems(n, max_constraints, nested, nonconvex_constraints, senses)
+    )
+
+
+def kink_points(problem: Problem) -> st.SearchStrategy[Point]:
+    """Points moved onto the problem's kinks and constraint boundaries, where it has any."""
+    return _kink_points(graph_of(problem))
+
+
+def local_minimizers(
+    min_dimension: int = 1, max_dimension: int = 3, max_pieces: int = 3
+) -> st.SearchStrategy[tuple[Problem, Point]]:
+    """Pairs of a bounded function and a local minimizer of it that is not global."""
+    _check_range("pieces", 1, max_pieces, 1)
+    return _dimensions(min_dimension, max_dimension).flatmap(lambda n: _two_basins(n, max_pieces))
+
+
+def _check_range(name: str, low: Any, high: Any, least: Any) -> None:
+    if not least <= low <= high:
+        raise InputError(f"the limits on {name} must be in order, and no less than {least}")
+
+
+def _dimensions(low: int, high: int) -> st.SearchStrategy[int]:
+    _check_range("dimension", low, high, 1)
+    return st.integers(low, high)
+
+
+def _slopes(dimension: int) -> st.SearchStrategy[Point]:
+    return st.tuples(*[_SLOPES] * dimension)
+
+
+def _rows(dimension: int, low: int, high: int) -> st.SearchStrategy[list[_Row]]:
+    return st.lists(st.tuples(_slopes(dimension), _CONSTANTS), min_size=low, max_size=high)
+
+
+def _affine(row: _Row, variables: Sequence[Variable]) -> Expression:
+    return sum((a * x for a, x in zip(row[0], variables, strict=True)), as_expression(row[1]))
+
+
+def _difference(first: list[_Row], second: list[_Row]) -> Problem:
+    x = named("x", len(first[0][0]))
+    parts = [maximum([_affine(row, x) for row in rows]) for rows in (first, second) if rows]
+    return Problem(parts[0] - parts[1] if second else parts[0], variables=x)
+
+
+@st.composite
+def _bounded(draw: st.DrawFn, dimension: int, low: int, high: int) -> Problem:
+    first = draw(_rows(dimension, low, high))
+    slopes = st.sampled_from([slope for slope, _ in first])
+    mixed = draw(st.lists(st.tuples(slopes, slopes, _CONSTANTS), min_size=low, max_size=high))
+    second = [(plus(a, plus(b, a, -1), Fraction(1, 2)), constant) for a, b, constant in mixed]
+    return _difference(first, second)
+
+
+@st.composite
+def _nested(draw: st.DrawFn, variables: tuple[Variable, ...], operations: int) -> Expression:
+    fresh = st.tuples(_slopes(len(variables)), _CONSTANTS).map(lambda r: _affine(r, variables))
+    built = [draw(fresh)]
+    kinds = st.sampled_from(["abs", "max", "min", "plus abs", "minus abs", "plus", "minus"])
+    for kind in draw(st.lists(kinds, max_size=operations)):
+        last = built[-1]
+        other = last if kind == "abs" else draw(fresh | st.sampled_from(built))
+        other = abs(other) if kind.endswith("abs") else other
+        if kind in ("max", "min"):
+            built.append(maximum(last, other) if kind == "max" else minimum(last, other))
+        elif kind == "abs":
+            built.append(other)
+        else:
+            built.append(last + other if kind.startswith("plus") else last - other)
+    return built[-1]
+
+
+@st.composite
+def _problems(
+    draw: st.DrawFn, n: int, most: int, nested: bool, nonconvex: bool, senses: Any
+) -> Problem:
+    x = named("x", n)
+    flat = st.one_of(bounded_functions(n, n), dp_functions(n, n)).map(lambda each: each.objective)
+    objective = draw(flat | _nested(x, 5) if nested else flat)
+    sides = _nested(x, 0) | _nested(x, 2) if nonconvex else _nested(x, 0)
+    rows = st.tuples(sides, st.sampled_from([*_RELATIONS, "both"]))
+    constraints = []
+    for side, relation in draw(st.lists(rows, max_size=most)):
+        relations = _RELATIONS[:2] if relation == "both" else [relation]
+        constraints += [Constraint(side, each) for each in relations]  # type: ignore[arg-type]
+    if most and (radius := draw(st.sampled_from([0, 0, 1, 3]))):
+        constraints += [side for each in x for side in (each >= -radius, each <= radius)]
+    return Problem(objective, constraints, draw(senses), variables=x)
+
+
+@st.composite
+def _kink_points(draw: st.DrawFn, graph: Graph) -> Point:
+    dimension = len(graph.variables)
+    point = draw(points(dimension))
+    maxima = [node for node in graph.nodes if isinstance(node, Max) and len(node.arguments) > 1]
+    walls: list[Max | int] = [*maxima, *(node for node, _ in graph.constraints)]
+    if not walls:
+        return point
+    met: list[Point] = []  # the normals of the walls already reached, made orthogonal
+    for wall in draw(st.lists(st.sampled_from(walls), min_size=1, max_size=dimension + 1)):
+        values, gradients = _linearised(graph, point)
+        if isinstance(wall, Max):
+            top, *others = sorted(wall.arguments, key=values.__getitem__, reverse=True)
+            other = draw(st.sampled_from(others))
+            gap, normal = values[top] - values[other], plus(gradients[top], gradients[other], -1)
+        else:
+            gap, normal = values[wall], gradients[wall]
+        along = normal
+        for earlier in met:
+            along = plus(along, earlier, -dot(along, earlier) / dot(earlier, earlier))
+        if any(along):
+            point = plus(point, along, -gap / dot(along, normal))
+            met.append(along)
+    return point
+
+
+def _linearised(graph: Graph, point: Point) -> tuple[list[Fraction], list[Point]]:
+    values, size = graph.values(point), len(point)
+    gradients = [tuple(Fraction(i == j) for j in range(size)) for i in range(size)]
+    for node in graph.nodes[size:]:
+        gradient = origin(size)
+        if isinstance(node, Max):
+            gradient = gradients[max(node.arguments, key=values.__getitem__)]
+        for index, weight in getattr(node, "terms", {}).items():
+            gradient = plus(gradient, gradients[index], weight)
+        gradients.append(gradient)
+    return values, gradients
+
+
+@st.composite
+def _two_basins(draw: st.DrawFn, dimension: int, pieces: int) -> tuple[Problem, Point]:
+    """The lower of two cones, the second of which is deeper but high at the first one's tip."""
+    x, tip = named("x", dimension), draw(points(dimension))
+    offset = draw(_slopes(dimension).filter(any))
+    depth = draw(st.sampled_from([Fraction(1), Fraction(2), Fraction(1, 2)]))
+    near, far = (draw(st.lists(_slopes(dimension), max_size=pieces - 1)) for _ in range(2))
+    far.append(plus(origin(dimension), offset, -2 * depth / dot(offset, offset)))
+
+    def cone(slopes: list[Point], apex: Point) -> Expression:
+        closing = tuple(
+            -sum(each, Fraction(0)) for each in zip(origin(dimension), *slopes, strict=True)
+        )
+        return maximum([_affine((slope, -dot(slope, apex)), x) for slope in (*slopes, closing)])
+
+    objective = minimum(cone(near, tip), cone(far, plus(tip, offset)) - depth)
+    return Problem(objective, variables=x), tip
