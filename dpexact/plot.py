@@ -201,7 +201,7 @@ def _draw_map(ax: Any, graph: Graph, limits: Any) -> None:
     heights, frame = results[0], {"extent": limits.ravel(), "origin": "lower", "aspect": "auto"}
     ax.figure.colorbar(ax.imshow(heights, cmap="YlGnBu", **frame), ax=ax, label="f")
     if np.ptp(heights):
-        ax.contour(x, y, heights, 14, colors="white", linewidths=0.5, linestyles="solid")
+        ax.contour(x, y, heights, 14, colors="0.6", linewidths=0.4, linestyles="solid")
     if (kinks := _bends(heights, 0) + _bends(heights, 1) > 0).any():
         ax.imshow(np.dstack([np.zeros((*kinks.shape, 3)), 0.8 * kinks]), zorder=2, **frame)
         ax.plot([], [], color="0.2", linewidth=1, label="kinks")
