@@ -2,7 +2,7 @@
 
     python -I -S checker.py CERTIFICATE      exit 0 valid, 1 rejected, 2 malformed
 
-    load(text)       JSON text to a document
+    load(content)    JSON text to a document
     check(document)  the problem and the claims it proves; raises Rejected or Malformed
     report(...)      those two as text
 
@@ -36,6 +36,7 @@ FIELDS = {
     "unbounded": ("point", "value", "ray"),
     "not_feasible": ("point", "value", "constraint"),
 }
+GLOSSES = {"bound": " (no feasible point beats the value)", "not_feasible": " (of this point)"}
 
 Ratio = tuple[int, int]  # a numerator and a positive denominator
 Form = tuple[dict[int, int], int]  # nonzero coefficients by unknown, and a positive denominator
@@ -77,11 +78,12 @@ def require(condition: object, reason: str) -> None:
 # Reading
 
 
-def load(text: str | bytes) -> Any:
+def load(content: str | bytes) -> Any:
     try:
-        return json.loads(text, object_pairs_hook=unique_keys)
+        decoded = content.decode("utf-8-sig") if isinstance(content, bytes) else content
+        return json.loads(decoded, object_pairs_hook=unique_keys)
     except (ValueError, RecursionError) as error:
-        raise Malformed(f"cannot be read as JSON: {error}") from None
+        raise Malformed(f"cannot be read as JSON in UTF-8: {error}") from None
 
 
 def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -169,7 +171,9 @@ def read_problem(block: Any) -> Problem:
             terms, constant = fields(node, "terms", "constant")
             form = read_affine(terms, constant, forms)
         forms.append(form)
-    expect(len(set(names.values())) == len(names), "two variables have the same name")
+    expect(
+        len(set(map(json.dumps, names.values()))) == len(names), "two variables have the same name"
+    )
     expect(sense in ("minimize", "maximize"), "the sense must be minimize or maximize")
     constraints = []
     for row in array(rows):
@@ -356,7 +360,7 @@ def check(document: Any) -> tuple[Problem, list[dict[str, Any]]]:
     place = "certificate"
     try:
         block, items = read_header(document)
-        require(array(items), "there are no claims")
+        expect(array(items), "there are no claims")
         place = "problem"
         problem = read_problem(block)
         claims = []
@@ -399,7 +403,8 @@ def report(problem: Problem, claims: list[dict[str, Any]]) -> str:
     labels = {node: f"#{node}" for node in problem.maxima}
     for node, name in problem.names.items():
         labels[node] = name if name.isascii() and name.isidentifier() else json.dumps(name)
-    texts = [formula(form, labels) for form in problem.forms]
+    shown = {problem.objective, *dict(problem.constraints)}.union(*problem.maxima.values())
+    texts = {node: formula(problem.forms[node], labels) for node in shown}
     lines = [f"variables ({', '.join(labels[node] for node in problem.names)})"]
     for node, arguments in problem.maxima.items():
         lines.append(f"let #{node} = max({', '.join(texts[each] for each in arguments)})")
@@ -408,25 +413,28 @@ def report(problem: Problem, claims: list[dict[str, Any]]) -> str:
         lines.append(f"constraint {position}: {texts[node]} {relation} 0")
     for claim in claims:
         details = [f"{key} {show(claim[key])}" for key in FIELDS[claim["kind"]] if key != "proof"]
-        lines.append(", ".join([f"valid: {claim['kind']}", *details]))
+        lines.append(
+            ", ".join([f"valid: {claim['kind']}{GLOSSES.get(claim['kind'], '')}", *details])
+        )
     return "\n".join(lines)
 
 
 def main(arguments: list[str]) -> int:
     try:
         expect(len(arguments) == 1, "usage: python -I -S checker.py CERTIFICATE")
+        content = bytearray()
         with open(arguments[0], "rb") as file:
-            expect(
-                file.seek(0, 2) <= MAX_BYTES, f"the file is past the limit of {MAX_BYTES:,} bytes"
-            )
-            file.seek(0)
-            print(report(*check(load(file.read()))))
+            while chunk := file.read(2**20):
+                content += chunk
+                expect(len(content) <= MAX_BYTES, f"past the limit of {MAX_BYTES:,} bytes")
+        verified = report(*check(load(bytes(content))))
     except Rejected as error:
         print(f"rejected: {error}", file=sys.stderr)
         return 1
     except (Malformed, OSError, MemoryError) as error:
-        print(f"malformed: {error or 'out of memory'}", file=sys.stderr)
+        print(f"malformed: {str(error) or 'out of memory'}", file=sys.stderr)
         return 2
+    print(verified)
     return 0
 
 

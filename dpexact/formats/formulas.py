@@ -12,7 +12,7 @@ from ..limits import MAX_DIGITS, MAX_NESTING
 from ..model.expression import Expression, as_expression, maximum, minimum
 from ..model.printing import FUNCTIONS
 from ..rationals import parse_number
-from .tokens import OPENERS, Token
+from .tokens import OPENERS, Token, too_deep
 
 Value = Fraction | Expression  # constants are folded as they are read
 
@@ -153,8 +153,7 @@ class FormulaReader:
 
     def _open(self, token: Token, function: str) -> None:
         if len(self._frames) > MAX_NESTING:
-            reason = f"nesting is past the limit of {MAX_NESTING:,} levels"
-            raise LimitError(reason, token.line, token.column)
+            raise too_deep(token)
         self._frames.append(_Frame(token, OPENERS.get(token.kind, "|"), function))
 
     def _close(self) -> None:

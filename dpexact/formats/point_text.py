@@ -145,7 +145,11 @@ def _in_order(lines: list[Line], comments: list[Line], names: Names) -> Values:
         rest = lines[0].text.lstrip()[label.end() :]
         if rest.startswith(("[", "(")) or (len(lines) == 1 and count > 1):
             lines = [Line(lines[0].number, rest), *lines[1:]]
-    start = next((k for k, line in enumerate(lines) if _is_numeric(line)), None)
+    # pandas heads its columns with numbers, after an empty cell for the index.
+    skipped = int(
+        len(lines) > 1 and re.match("[,;]0", lines[0].text) is not None and lines[1].text[0] == "0"
+    )
+    start = next((k for k, line in enumerate(lines) if k >= skipped and _is_numeric(line)), None)
     if start is None:
         if lines:
             raise _not_numbers(lines[-1])
@@ -156,7 +160,10 @@ def _in_order(lines: list[Line], comments: list[Line], names: Names) -> Values:
     for line in data:
         if not _is_numeric(line):
             raise _not_numbers(line)
-    is_wrapped = len(re.findall(r"[\[(]", "".join(line.text for line in lines[start:]))) == 1
+        if gap := re.search(r"[,;] *[,;]", line.text.strip(" ,;")):
+            raise line.error("a cell is empty", gap[0])
+    body = "".join(line.text for line in lines[start:]).lstrip()
+    is_wrapped = body[0] in "[(" and not re.search(r"[\[(]", body.lstrip("[( "))
     titles = [each.strip().strip('"') for each in _titles(header.text.lstrip("# "))]
     commas_separate = _commas_separate(data, header, count, is_wrapped)
     rows = [_cells(line.text, commas_separate) for line in data]

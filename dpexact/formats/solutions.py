@@ -6,6 +6,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import takewhile
 from typing import Any
 
 from ..errors import InputError, ParseError
@@ -42,11 +43,13 @@ def read_solution(path: PathLike, variables: Sequence[str]) -> Report:
 
 
 def parse_solution(text: str, variables: Sequence[str], is_json: bool = False) -> Report:
-    lines = content_lines(text)
+    lines = content_lines(text.replace("\t", " "))
     if not lines and variables:
         raise ParseError("there is no point here: it is empty")
     if lines and lines[0].text.strip().lower() == "model status":
         return _highs(lines, variables)
+    if len(lines) > 1 and lines[0].text.strip() == "Columns" and "Primal" in lines[1].text.split():
+        return _highs_table(lines, variables)
     if any(_SCIP_HEADING.match(line.text) or "(obj:" in line.text for line in lines[:2]):
         return _scip(lines, variables)
     if is_json or re.match(r'\s*\{\s*"', text):
@@ -77,7 +80,7 @@ def _highs(lines: list[Line], variables: Sequence[str]) -> Report:
             value = line.read(words[1], "the objective")
         elif words[:2] == ["#", "Dual"]:
             break
-        elif match := re.fullmatch(r"# Columns (-?)([0-9]{1,9})", " ".join(words)):
+        elif match := re.fullmatch(r"# Columns (-?)([0-9]{1,9})(?: sparse)?", " ".join(words)):
             # A negative count marks the sparse form: nonzeros only, each followed by its index.
             is_sparse, listed = bool(match[1]), lines[position + 1 :][: int(match[2])]
             if len(listed) < int(match[2]):
@@ -85,6 +88,21 @@ def _highs(lines: list[Line], variables: Sequence[str]) -> Report:
             entries = [_entry(each, each.text.rsplit(None, 1 + is_sparse)) for each in listed]
             return Report(_point(variables, entries, is_sparse), value)
     raise lines[0].error("this HiGHS file holds no primal solution")
+
+
+def _highs_table(lines: list[Line], variables: Sequence[str]) -> Report:
+    """HiGHS's "pretty" style. Its Status column may be blank, so cells count from the right."""
+    titles, entries = lines[1].text.split(), []
+    place = titles.index("Primal") - len(titles)
+    for line in takewhile(lambda line: line.text.strip() != "Rows", lines[2:]):
+        words = line.text.split()
+        entries.append(_entry(line, words[-1:] + words[place:][:1] * (len(words) > -place)))
+    stated = {line.text.partition(":")[0]: line for line in lines[-2:]}
+    if "Model status" in stated and (status := _status(stated["Model status"].text)) != "optimal":
+        return Report(None, None, status)
+    last = stated.get("Objective value")
+    value = last.read(last.text.partition(":")[2].strip(), "the objective") if last else None
+    return Report(_point(variables, entries, False), value)
 
 
 def _scip(lines: list[Line], variables: Sequence[str]) -> Report:

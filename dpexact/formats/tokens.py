@@ -10,11 +10,14 @@ from typing import NamedTuple
 
 from ..errors import LimitError, ParseError
 from ..limits import MAX_NESTING
+from ..model.printing import KEYWORDS
 from ..rationals import brief
 
 OPENERS = {"(": ")", "{": "}", "[": "]"}
 RELATIONS = ("<=", ">=", "==")
 
+_CLOSERS = ("|", *OPENERS.values())
+_BEFORE_A_VALUE = ("", *KEYWORDS)
 _SYMBOLS = {
     **{symbol: symbol for symbol in "+-*/(){}[]|,;:"},
     **dict.fromkeys("−–‐‑﹣－", "-"),
@@ -43,7 +46,6 @@ _TOKEN = re.compile(
     |(?P<symbol>[<>=!:]=|=[<>]|\*\*|.)""",
     re.VERBOSE,
 )
-_BRACKET_OR_SKIP = re.compile(r'[(){}\[\]]|#[^\n]*|"(?:[^"\\\n]|\\.)*+"')
 
 
 class Token(NamedTuple):
@@ -68,8 +70,8 @@ class Token(NamedTuple):
 
 
 def tokenize(text: str) -> Iterator[Token]:
-    _refuse_deep_nesting(text)
     line, line_start, spaced = 1, 0, True
+    depth, after_value = 0, False  # counted here too, so that a refusal need not read to the end
     for match in _TOKEN.finditer(text):
         kind, found = str(match.lastgroup), match[0]
         if kind == "skip":
@@ -89,6 +91,12 @@ def tokenize(text: str) -> Iterator[Token]:
             if found not in _SYMBOLS:
                 raise token.error(_REFUSED.get(found) or _unexpected(found))
             token = token._replace(kind=_SYMBOLS[found])
+        opens = token.kind in OPENERS or (token.kind == "|" and not after_value)
+        closes = not opens and token.kind in _CLOSERS
+        depth = max(0, depth + opens - closes)
+        if depth > MAX_NESTING:
+            raise too_deep(token)
+        after_value = closes or kind in ("number", "quoted") or token.word not in _BEFORE_A_VALUE
         yield token
     yield Token("end", "", line, len(text) - line_start + 1, True)
 
@@ -112,12 +120,6 @@ def _unexpected(character: str) -> str:
     return f"unexpected character {character!r} ({unicodedata.name(character[0], 'unnamed')})"
 
 
-def _refuse_deep_nesting(text: str) -> None:
-    """A pass of its own, so that the refusal is quick however much comes before."""
-    depth = 0
-    for match in _BRACKET_OR_SKIP.finditer(text):
-        depth += 1 if match[0] in OPENERS else -1 if match[0] in ")}]" else 0
-        if depth > MAX_NESTING:
-            start = match.start()
-            line, column = text.count("\n", 0, start) + 1, start - text.rfind("\n", 0, start)
-            raise LimitError(f"nesting is past the limit of {MAX_NESTING:,} levels", line, column)
+def too_deep(token: Token) -> LimitError:
+    reason = f"nesting is past the limit of {MAX_NESTING:,} levels"
+    return LimitError(reason, token.line, token.column)

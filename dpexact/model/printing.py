@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
@@ -13,7 +14,7 @@ from .graph import Affine, Graph, Max, operands
 
 FUNCTIONS = frozenset({"max", "min", "abs", "maximum", "minimum"})
 KEYWORDS = FUNCTIONS | {
-    *("minimize", "minimise", "maximize", "maximise", "variables", "let", "subject", "st"),
+    *("minimize", "minimise", "maximize", "maximise", "variables", "let", "subject", "such", "st"),
     *("nan", "inf", "infinity"),
 }
 _LONGEST_INLINE = 40  # a shared part that is no longer than this is simply repeated
@@ -23,6 +24,7 @@ _DEEPEST_INLINE = 20
 def name_text(name: str) -> str:
     """A name as .dp text writes it: in quotes unless it would be read back as it stands."""
     simple = name.isidentifier() and all(c.isalpha() or c in "_0123456789" for c in name)
+    simple = simple and unicodedata.is_normalized("NFKC", name)
     return name if simple and name.lower() not in KEYWORDS else json.dumps(name, ensure_ascii=False)
 
 

@@ -46,13 +46,11 @@ class Problem:
         floats: Floats = "exact",
     ) -> None:
         check_floats(floats)
-        if not isinstance(maximize, bool | int) and type(maximize).__name__ != "bool":
-            raise InputError(f"maximize must be True or False, not {brief(maximize)}")
         if isinstance(objective, str):
             raise InputError("the objective is text: use dp.parse to read a problem from text")
         names = None if variables is None else _names(variables)
         listed = _constraints(constraints)
-        self._graph = lower(as_expression(objective), listed, bool(maximize), names, floats)
+        self._graph = lower(as_expression(objective), listed, _flag(maximize), names, floats)
 
     @staticmethod
     def from_arrays(
@@ -76,7 +74,7 @@ class Problem:
         """
         check_floats(floats)
         blocks = {"1": (A1, b1), "2": (A2, b2), "_ub": (A_ub, b_ub), "_eq": (A_eq, b_eq)}
-        return problem_of(graph_from_arrays(blocks, bounds, bool(maximize), floats))
+        return problem_of(graph_from_arrays(blocks, bounds, _flag(maximize), floats))
 
     @property
     def variables(self) -> tuple[str, ...]:
@@ -137,6 +135,12 @@ def graph_of(problem: object) -> Graph:
         return problem._graph
     hint = "dp.parse reads text, dp.read a file" if isinstance(problem, str) else "see dp.Problem"
     raise InputError(f"expected a Problem, not a value of type {type(problem).__name__} ({hint})")
+
+
+def _flag(maximize: Any) -> bool:
+    if getattr(maximize, "ndim", 0) or maximize not in (True, False):
+        raise InputError(f"maximize must be True or False, not {brief(maximize)}")
+    return bool(maximize)
 
 
 def _names(variables: Iterable[Variable | str]) -> list[str]:

@@ -14,7 +14,7 @@ from ..model.graph import Graph, Point, holds
 from ..model.problem import Problem, graph_of, problem_of
 from ..rationals import Floats, brief, check_floats, rational
 from ..search.certifying import judge, point_claim
-from ..search.clock import GRACE, Clock, ProgressCallback
+from ..search.clock import Clock, ProgressCallback
 from ..search.solving import solve_from
 from .findings import Audit, Finding, allowance
 from .reports import as_report
@@ -65,7 +65,7 @@ def audit(
 
 def _snap(problem: Problem, point: Point, tolerance: Fraction, clock: Clock) -> Verdict:
     """The local verdict on the point, its snap, or the best point near it: the first optimum."""
-    with clock.shifted(GRACE):
+    with clock.grace():
         own = judge(problem, point, False, clock)
         if own.is_local or not tolerance:
             return own

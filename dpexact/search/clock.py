@@ -12,7 +12,7 @@ from fractions import Fraction
 from ..errors import InputError
 from ..rationals import brief, ratio, to_float
 
-GRACE = 0.25  # seconds past the deadline for turning work already done into a proved bound
+_GRACE = 0.25
 _REPORT_EVERY = 0.2
 
 
@@ -50,7 +50,8 @@ class Clock:
         if progress is not None and not callable(progress):
             raise InputError(f"progress must be a function, not {brief(progress)}")
         self.started = time.monotonic()
-        self.deadline = self.started + seconds_allowed(time_limit)
+        self._allowed = seconds_allowed(time_limit)
+        self.deadline = self.started + self._allowed
         self.nodes = 0
         self.glimpse: Callable[[], tuple[Fraction | None, Fraction | None]] = lambda: (None, None)
         self._progress = progress
@@ -68,17 +69,20 @@ class Clock:
         return max(0.0, self.deadline + self._shift - time.monotonic())
 
     @contextmanager
-    def shifted(self, seconds: float) -> Iterator[None]:
-        """Move the deadline for a while: later for a grace period, earlier to save time."""
+    def _shifted(self, seconds: float) -> Iterator[None]:
         before, self._shift = self._shift, self._shift + seconds
         try:
             yield
         finally:
             self._shift = before
 
+    def grace(self, periods: int = 1) -> AbstractContextManager[None]:
+        """A little time past the deadline, for turning work already done into a proved bound."""
+        return self._shifted(periods * min(_GRACE, 10 * self._allowed))
+
     def half(self) -> AbstractContextManager[None]:
         """Keep half of the remaining time for what follows."""
-        return self.shifted(-self.remaining() / 2 if self.is_limited else 0)
+        return self._shifted(-self.remaining() / 2 if self.is_limited else 0)
 
     def tick(self) -> None:
         now = time.monotonic()

@@ -14,11 +14,12 @@ from itertools import islice
 from ..certificates.claims import Step
 from ..model.graph import Affine, combine, unit
 from .box import rounded_up
-from .facts import Fact, Lemma, combination
+from .facts import Combination, Fact, Lemma, combination
 from .floats import Floats
 from .relaxation import Relaxation
 from .system import System, Term
 
+MOST_FOR_LPS = 300
 _MOST_DOMINATING = 3
 _HALF = Fraction(1, 2)
 _Direction = tuple[tuple[int, ...], tuple[int, ...]]
@@ -57,11 +58,11 @@ def _domination(system: System, term: Term, matched: list[tuple[Term, int]]) -> 
 
 
 def secant(relaxation: Relaxation, term: Term) -> Lemma | None:
-    """The chord over max(u, v), from LP bounds on u - v."""
+    """The chord over max(u, v), from bounds on u - v."""
     u, v = term.arguments
     gap = combine([(1, u), (-1, v)])
     sides = {"low": gap, "high": gap.negated()}
-    proofs = {side: relaxation.lower_bound(form) for side, form in sides.items()}
+    proofs = {side: _least(relaxation, form) for side, form in sides.items()}
     # low: u - v + reach >= 0, and high: v - u + reach >= 0
     reach = {s: rounded_up(-p.bound) for s, p in proofs.items() if isinstance(p.bound, Fraction)}
     if not reach:
@@ -86,6 +87,13 @@ def secant(relaxation: Relaxation, term: Term) -> Lemma | None:
         )
 
     return relaxation.system.lemma(Fact(f"k{term.node}", form, limits=term.column), proof)
+
+
+def _least(relaxation: Relaxation, form: Affine) -> Combination:
+    """By LP; but with very many maxima, two LPs for each would take quadratic time."""
+    if len(relaxation.system.choices) > MOST_FOR_LPS:
+        return relaxation.box.bound(form)
+    return relaxation.lower_bound(form)
 
 
 class Envelopes:

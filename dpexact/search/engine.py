@@ -45,6 +45,8 @@ class Search:
         self.clock.glimpse = self._glimpse
         try:
             with contextlib.suppress(Stop, Improved):
+                with self.clock.grace():
+                    self.clock.tick()
                 explorer = Explorer(Relaxation(self.system, self.clock), self.incumbent)
                 Groundwork(explorer, self._root, self._lemmas).lay()
                 if executor is not None:

@@ -10,8 +10,8 @@ from fractions import Fraction
 from ..model.graph import combine
 from .bounds import forced_cases, implied_bounds, stated_bounds, term_bounds
 from .box import rounded_up
-from .clock import GRACE, Stop
-from .cuts import Envelopes, dominations, secant
+from .clock import Stop
+from .cuts import MOST_FOR_LPS, Envelopes, dominations, secant
 from .facts import Fact, Lemma, Subtree
 from .floats import FloatRows
 from .gauge import find_gauge, gauge_pays
@@ -52,7 +52,7 @@ class Groundwork:
         self._keep(stated_bounds(relaxation))
         with contextlib.suppress(Stop):
             self._keep(implied_bounds(relaxation) if by_lp else ())
-        with self.clock.shifted(GRACE):
+        with self.clock.grace():
             for term in self.system.terms:
                 self.clock.tick()
                 lemmas = self._keep(term_bounds(relaxation, term))
@@ -65,7 +65,8 @@ class Groundwork:
         if self._open_root() is None:
             return
         self._add_secants()
-        if self.system.leaf_bits <= _ENVELOPE_LEAVES or all(t.pushed_up for t in self.system.terms):
+        is_worth_it = _ENVELOPE_LEAVES < self.system.leaf_bits <= MOST_FOR_LPS
+        if not is_worth_it or all(term.pushed_up for term in self.system.terms):
             return
         for round_number in range(_ENVELOPE_ROUNDS):
             estimate = self._open_root()
@@ -79,6 +80,7 @@ class Groundwork:
             cutoff = Fact("cutoff", combine([(-1, system.objective)], rounded_up(best)))
             self.relaxation.enter((cutoff,))
         for term in system.choices:
+            self.clock.tick()
             if len(term.arguments) == 2 and (cut := secant(self.relaxation, term)):
                 self._adopt([cut])
 

@@ -31,6 +31,7 @@ _STATUSES = {
     highspy.HighsModelStatus.kUnboundedOrInfeasible: "unbounded",
     highspy.HighsModelStatus.kTimeLimit: "paused",
 }
+_BASIC, _AT_UPPER = int(highspy.HighsBasisStatus.kBasic), int(highspy.HighsBasisStatus.kUpper)
 _DUAL, _PRIMAL = 1, 4
 _PAUSE_AFTER = 0.5
 
@@ -150,22 +151,22 @@ class Guide:
             return []
 
     def _basis(self) -> list[Fact]:
+        # Not getBasicVariables: it crashes the process on an LP whose matrix is all zeros.
         basis, solution = self._highs.getBasis(), self._highs.getSolution()
         if not basis.valid:
             return []
-        basic = set(self._highs.getBasicVariables()[1].tolist())
-        duals, values, costs = solution.row_dual, solution.col_value, solution.col_dual
+        duals, costs = solution.row_dual, solution.col_dual
         facts = [
-            self._tightened[row] if duals[row] < 0 and row in self._tightened else fact
-            for row, fact in enumerate(self.rows)
-            if -1 - row not in basic and self._is_kept(row)
+            self._tightened[row] if duals[row] < 0 and row in self._tightened else self.rows[row]
+            for row, status in enumerate(map(int, basis.row_status))
+            if status != _BASIC and self._is_kept(row)
         ]
-        for column in (self.lower.keys() | self.upper.keys()) - basic:
-            low, high = self._bounds[:, column]
-            at_upper = (
-                costs[column] < 0 if low == high else high - values[column] < values[column] - low
-            )
-            facts.append((self.upper if at_upper else self.lower)[column])
+        statuses = basis.col_status if self.lower or self.upper else []
+        for column, status in enumerate(map(int, statuses)):
+            is_fixed = self._bounds[0, column] == self._bounds[1, column]
+            at_upper = costs[column] < 0 if is_fixed else status == _AT_UPPER
+            if status != _BASIC and (fact := (self.upper if at_upper else self.lower).get(column)):
+                facts.append(fact)
         return facts
 
     def _is_kept(self, row: int) -> bool:

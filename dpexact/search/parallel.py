@@ -20,7 +20,7 @@ from ..certificates.claims import Step
 from ..model.graph import Point
 from ..model.points import as_point
 from .box import Box
-from .clock import GRACE, Clock
+from .clock import Clock
 from .facts import Combination, Entry, Fact, Frontier, Scope, Subtree
 from .gauge import Gauge
 from .incumbent import Incumbent
@@ -108,7 +108,7 @@ class _Dispatch:
             while self.frontier and len(self.running) <= self.workers and clock.remaining():
                 if not self._submit():
                     return
-            with clock.shifted(2 * GRACE if self.running else 0):
+            with clock.grace(2 if self.running else 0):
                 clock.tick()
             for future in wait(self.running, 0.05, FIRST_COMPLETED).done:
                 heard = time.monotonic()

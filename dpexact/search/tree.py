@@ -12,7 +12,7 @@ import numpy as np
 
 from ..exact.linear import Vector
 from ..model.graph import Affine
-from .clock import GRACE, Stop
+from .clock import Stop
 from .facts import Combination, Fact, Scope, Subtree
 from .floats import Floats, FloatTerms
 from .gauge import Gauge
@@ -147,7 +147,7 @@ class Explorer:
     def _prove_parents(self, unfinished: list[Subtree]) -> None:
         """Give each unfinished case the bound of its parent, as far as time allows."""
         relaxation, parent = self.relaxation, None
-        with contextlib.suppress(Stop), self.clock.shifted(GRACE):
+        with contextlib.suppress(Stop), self.clock.grace():
             for node in unfinished:
                 if parent != node.scope[:-1]:
                     parent = node.scope[:-1]

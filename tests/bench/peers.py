@@ -11,6 +11,7 @@ from pathlib import Path
 import highspy
 import numpy as np
 
+from dpexact.exact.ppl_loader import load_ppl
 from dpexact.model.graph import Max
 from dpexact.model.problem import graph_of
 from dpexact.rationals import common_denominator
@@ -19,7 +20,6 @@ from dpexact.rationals import common_denominator
 def _highs():
     highs = highspy.Highs()
     highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("threads", 1)
     return highs
 
 
@@ -90,7 +90,7 @@ def _exact_rows(matrix, sides):
 
 
 def ppl_flat(A1, b1, A2, b2):
-    import ppl
+    ppl = load_ppl()
 
     lp = ppl.MIP_Problem(A1.shape[1] + 1)
     for *slope, offset in _exact_rows(A1, b1):

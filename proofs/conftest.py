@@ -1,0 +1,3 @@
+from tests.support.properties import use_seeded_profile
+
+use_seeded_profile()

@@ -1,0 +1,86 @@
+from fractions import Fraction
+
+import pytest
+import sympy
+import z3
+from hypothesis import given
+from hypothesis import strategies as st
+
+import dpexact as dp
+from dpexact import gallery, strategies
+
+a, b = sympy.symbols("a b", real=True)
+
+
+def test_from_sympy():
+    objective = sympy.Max(a, b / 3) - 2 * sympy.Min(a, 1) + abs(a - b) + sympy.Float(0.5)
+    problem = dp.from_sympy(objective, [(a >= 0) & (a <= 2), sympy.Eq(a, 2 * b), sympy.true])
+    assert problem.value([3, 12]) == Fraction(23, 2)
+    assert [problem.is_feasible(p) for p in [(2, 1), (4, 2), (1, 1)]] == [True, False, False]
+    assert dp.from_sympy(0.1 * a, floats="decimal").value([1]) == Fraction(1, 10)
+    assert dp.from_sympy(0.1 * a).value([1]) == Fraction(0.1)
+
+
+@pytest.mark.parametrize(
+    "objective, constraints, cause",
+    [
+        (a * b, [], "product of variables"),
+        (a**2, [], "power"),
+        (sympy.sin(a), [], "sin"),
+        (sympy.sqrt(2) * a, [], "not rational"),
+        (sympy.nan, [], "NaN"),
+        (a, [a < 1], "strict"),
+        (a, [a == 1], "sympy.Eq"),
+        ("print('run')", [], "dp.parse"),
+        (a + sympy.Symbol("a"), [], "both named"),
+        (sympy.Symbol("p", positive=True), [], "assumed"),
+    ],
+)
+def test_from_sympy_refusals(objective, constraints, cause):
+    with pytest.raises(dp.InputError, match=cause):
+        dp.from_sympy(objective, constraints)
+
+
+@given(strategies.problems(), st.data())
+def test_sympy_both_ways(problem, data):
+    objective, constraints = dp.to_sympy(problem)
+    back = dp.from_sympy(objective, constraints, problem.maximize, variables=problem.variables)
+    point = data.draw(strategies.kink_points(problem))
+    symbols = [sympy.Symbol(name, real=True) for name in problem.variables]
+    by_sympy = objective.subs(dict(zip(symbols, map(sympy.Rational, point), strict=True))).doit()
+    assert back.value(point) == problem.value(point) == Fraction(str(by_sympy))
+    assert back.is_feasible(point) == problem.is_feasible(point)
+
+
+def answer(script):
+    solver = z3.Solver()
+    solver.from_string(script)
+    return str(solver.check())
+
+
+@pytest.mark.parametrize("number", ["5.3", "5.12", "5.13", "8.1", "8.3"])
+def test_z3_confirms_the_papers_examples_and_refutes_a_falsified_one(number):
+    example = gallery.get(f"example-{number}")
+    problem = example.problem
+    assert answer(dp.to_smtlib(dp.solve(problem).certificate)) == "unsat"
+    assert answer(dp.to_smtlib(problem, bound=example.minimum)) == "unsat"
+    assert answer(dp.to_smtlib(problem, bound=example.minimum + Fraction(1, 10**40))) == "sat"
+    assert answer(dp.to_smtlib(problem, point=[99] * len(problem.variables))) == "sat"
+    assert answer(dp.to_smtlib(problem, point=example.minimizer, bound=-99)) == "sat"
+
+
+def test_infeasibility_and_maxima():
+    assert answer(dp.to_smtlib(dp.solve(dp.parse("min x s.t. |x| <= -1")))) == "unsat"
+    problem = dp.parse("max |x| s.t. -2 <= x <= 1")
+    assert answer(dp.to_smtlib(problem)) == "sat"
+    assert [answer(dp.to_smtlib(problem, point=[k])) for k in (-2, 1, 2)] == ["unsat", "sat", "sat"]
+    with pytest.raises(dp.InputError, match="not unbounded"):
+        dp.to_smtlib(dp.solve(dp.parse("min x")))
+
+
+def test_names_stay_names():
+    names = ["x| Real) (assert false) (declare-const |y", "and", "a\\b", "a%5c%b", "α", "3"]
+    v = dp.variables(names)
+    problem = dp.Problem(sum(abs(each - k) for k, each in enumerate(v)), variables=v)
+    assert answer(dp.to_smtlib(problem, point=range(6))) == "unsat"
+    assert answer(dp.to_smtlib(problem, bound=1)) == "sat"

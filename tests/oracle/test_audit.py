@@ -1,0 +1,142 @@
+from fractions import Fraction
+
+import numpy as np
+import pytest
+from hypothesis import strategies as st
+from scipy import optimize
+
+import dpexact as dp
+from dpexact import strategies
+from tests.bench import families
+from tests.support.places import EXAMPLE
+from tests.support.properties import reaching
+
+E = 1e-9
+LANDSCAPES = {
+    "kinks": ("min min(|x - 1/3| + |y|, |x - 5| + |y - 2/7| + 1)", (1 / 3, 0), (5, 2 / 7), (1, 0)),
+    "valleys": (EXAMPLE.read_text(), (0.2, 1.4), (2.9, 3.2), (4, 1)),
+    "plateaus": ("min min(1, max(0, |x| + |y| - 1))", (0.3, 0.1), (7, 0.1), (1, 0.5)),
+    "constraints": (
+        "min -|x| + y s.t. -1 <= 3x <= 2, y >= x/10",
+        (2 / 3, 1 / 15),
+        (-1 / 3, -1 / 30),
+        (0.5, 0.05),
+    ),
+    "equality": ("max |x| s.t. x + y = 1, -1 <= x <= 2", (2, -1), (-1, 2), (1, 0)),
+}
+
+
+@pytest.mark.parametrize("shift", [(E, E), (-E, E), (E, -E), (-E, 0)])
+@pytest.mark.parametrize("name", LANDSCAPES)
+def test_three_near_misses_give_three_findings(name, shift):
+    text, *points = LANDSCAPES[name]
+    results = [dp.audit(dp.parse(text), np.add(point, shift)) for point in points]
+    assert [each.finding for each in results] == ["optimal", "local_only", "not_optimal"]
+    verdicts = [(each.verdict.is_local, each.verdict.is_global) for each in results]
+    assert verdicts == [(True, True), (True, False), (False, False)]
+    for result, point in zip(results, points, strict=True):
+        assert np.array(result.snapped, float) == pytest.approx(point, abs=1e-6)
+        assert dp.check(result.certificate, dp.parse(text)) == result.certificate.claims
+
+
+@reaching(True, False, examples=150, at_least=20)
+def test_a_rounded_minimizer_snaps_to_one_of_its_kind(data):
+    is_global = data.draw(st.booleans())
+    if is_global:
+        problem = data.draw(strategies.problems())
+        solution = dp.solve(problem)
+        if solution.status != "optimal":
+            return None
+        point = solution.point
+    else:
+        problem, point = data.draw(strategies.local_minimizers())
+    noise = [data.draw(st.sampled_from([0, E, -E, 3 * E])) for _ in point]
+    result = dp.audit(problem, np.array(point, float) + noise)
+    assert result.finding == ("optimal" if is_global else "local_only")
+    assert result.verdict.is_local and result.verdict.is_global == is_global
+    return is_global
+
+
+def test_measures_are_exact_and_the_threshold_is_too():
+    problem, limit = dp.parse("min 100 + x s.t. x >= 0"), Fraction(1, 10**6)
+    tiny = Fraction(1, 10**50)
+    findings = [dp.audit(problem, [x]).finding for x in (100 * limit, -limit)]
+    assert findings == ["optimal", "optimal"]
+    assert dp.audit(problem, [100 * limit + tiny]).finding == "not_optimal"
+    result = dp.audit(problem, [-limit - tiny], value=100)
+    assert (result.finding, result.optimum) == ("infeasible_point", 100)
+    assert result.violation == -result.gap == result.value_error == limit + tiny
+    assert dp.audit(problem, [tiny], tolerance=0).finding == "not_optimal"
+
+
+def test_the_nearest_kink_is_not_always_the_optimum():
+    problem = dp.parse("min min(|x - 1e-9|/10 + |x - 1e-7|, |x - 5| - 1)")
+    result = dp.audit(problem, [0.0])
+    assert (result.finding, result.snapped) == ("local_only", (Fraction(1, 10**7),))
+
+
+@pytest.mark.parametrize(
+    "text, keywords, finding",
+    [
+        ("min |x|", {"point": [0], "value": 0.5}, "wrong_value"),
+        ("min |x|", {"status": "unbounded"}, "wrong_status"),
+        ("min |x|", {"status": "infeasible"}, "wrong_status"),
+        ("min x", {"status": "unbounded"}, "optimal"),
+        ("min x", {"point": [0]}, "wrong_status"),
+        ("min min(|x|, 5 - x)", {"point": [E]}, "local_only"),
+        ("min x s.t. x >= 1e-9, x <= 0", {"status": "infeasible"}, "optimal"),
+        ("min x s.t. x >= 1e-9, x <= 0", {"point": [0]}, "wrong_status"),
+        ("min |x|", {"status": "infeasible", "time_limit": 0}, "wrong_status"),
+        ("min |x|", {"point": [0], "time_limit": 0}, "undecided"),
+    ],
+)
+def test_findings(text, keywords, finding):
+    result = dp.audit(dp.parse(text), **keywords)
+    assert result.finding == finding and str(result).startswith(finding)
+
+
+def test_a_better_point_settles_it_before_the_optimum_is_proved(monkeypatch):
+    monkeypatch.setattr("dpexact.search.clock._REPORT_EVERY", 0)
+    problem = families.medians(14, seed=0)
+    result = dp.audit(problem, [50, 49.5, 49.25, 50], progress=lambda now: now.nodes > 30)
+    assert (result.finding, result.optimum, result.gap) == ("not_optimal", None, None)
+
+
+def test_scipy_results():
+    problem = dp.parse("max x + y s.t. x + 2y <= 1, 3x + y <= 1")
+    result = optimize.linprog([-1, -1], [[1, 2], [3, 1]], [1, 1], bounds=(None, None))
+    assert dp.audit(problem, result).finding == "optimal"
+    assert dp.audit(problem, result).snapped == (Fraction(1, 5), Fraction(2, 5))
+    result.fun = -0.7
+    assert dp.audit(problem, result).finding == "wrong_value"
+    assert dp.audit(problem, optimize.linprog([-1, -1])).status == "unbounded"
+    assert dp.audit(problem, optimize.linprog([1, 1], [[1, 1]], [-1])).status == "infeasible"
+    stopped = optimize.minimize(
+        lambda x: -x.sum(), [0, 0], method="Powell", options={"maxiter": 1, "maxfev": 3}
+    )
+    assert dp.audit(problem, stopped).status == "optimal"
+
+
+@pytest.mark.parametrize(
+    "keywords, cause",
+    [
+        ({"point": [np.nan]}, "x: NaN"),
+        ({"point": [0, 0]}, "wrong length"),
+        ({"point": [0], "value": np.nan}, "reported value: NaN"),
+        ({"point": [0], "tolerance": -1}, "tolerance"),
+        ({"point": [0], "status": "success"}, "status"),
+        ({}, "no point"),
+    ],
+)
+def test_refusals(keywords, cause):
+    with pytest.raises(dp.InputError, match=cause):
+        dp.audit(dp.parse("min |x|"), **keywords)
+
+
+def test_certify_points_to_the_optimum_that_was_just_missed():
+    problem = dp.parse("min |x - 2| s.t. x <= 2")
+    for point in (2.00000001, 1.99999999):
+        verdict = dp.certify(problem, [point])
+        assert verdict.is_global is False and verdict.nearby.point == (2,)
+        assert "of (2), which is a global minimum" in str(verdict) and "audit" in str(verdict)
+    assert dp.certify(problem, [1.9]).nearby is None

@@ -1,0 +1,164 @@
+"""Certificates written by hand: true ones, and one-change forgeries with the verdict each earns."""
+
+import copy
+
+# minimize -|x| subject to x + 1 >= 0 and x - 2 <= 0. Node 2 is t = |x|.
+TENT = {
+    "nodes": [
+        {"variable": "x"},
+        {"terms": [[0, "-1"]], "constant": "0"},
+        {"max": [0, 1]},
+        {"terms": [[2, "-1"]], "constant": "0"},
+        {"terms": [[0, "1"]], "constant": "1"},
+        {"terms": [[0, "1"]], "constant": "-2"},
+    ],
+    "sense": "minimize",
+    "objective": 3,
+    "constraints": [{"node": 4, "relation": ">="}, {"node": 5, "relation": "<="}],
+}
+OPEN = {**TENT, "constraints": TENT["constraints"][:1]}
+EMPTY = {**TENT, "constraints": [{"node": 4, "relation": "=="}, {"node": 5, "relation": ">="}]}
+
+
+def combine(over="1", **multipliers):
+    return {"combine": multipliers, "over": over}
+
+
+def lemma(name, constant, *terms):
+    return {"lemma": {"terms": [list(term) for term in terms], "constant": constant}, "name": name}
+
+
+def certificate(problem, kind, steps=None, **fields):
+    claim = {"kind": kind, **fields, **({} if steps is None else {"proof": {"steps": steps}})}
+    document = {"format": "dpexact-certificate", "version": 1, "problem": problem}
+    return copy.deepcopy({**document, "claims": [claim]})
+
+
+def changed(document, path, value):
+    document = target = copy.deepcopy(document)
+    *parents, last = (int(key) if key.isdigit() else key for key in path.split("/"))
+    for key in parents:
+        target = target[key]
+    target[last] = value
+    return document
+
+
+SPLIT = {"split": 2, "name": "s"}
+RIGHT, LEFT = combine(s="1", c1="1"), combine(s="1", c0="1")
+CAP = lemma("cap", "2", (2, "-1"))  # t <= 2
+
+
+def best(steps=(SPLIT, RIGHT, LEFT), point="2", value="-2"):
+    return certificate(TENT, "global_optimum", list(steps), point=[point], value=value)
+
+
+def local(steps, point="-1", value="-1"):
+    return certificate(TENT, "local_optimum", steps, point=[point], value=value)
+
+
+def beaten(point, value, better, better_value):
+    fields = {"better_point": [better], "better_value": better_value}
+    return certificate(TENT, "not_global", point=[point], value=value, **fields)
+
+
+def descends(point, value, direction):
+    return certificate(TENT, "not_local", point=[point], value=value, direction=[direction])
+
+
+def outside(point, value, constraint):
+    return certificate(TENT, "not_feasible", point=[point], value=value, constraint=constraint)
+
+
+def falls(problem, ray):
+    return certificate(problem, "unbounded", point=["0"], value="0", ray=[ray])
+
+
+TRUE = {
+    "global": best(),
+    "by a lemma": best([CAP, SPLIT, RIGHT, LEFT, combine("3/2", cap="6/4")]),
+    "with the cutoff": best([SPLIT, RIGHT, combine(s="1", c0="1", cutoff="1")]),
+    "local": local([SPLIT, LEFT]),
+    "bound": certificate(TENT, "bound", [SPLIT, RIGHT, LEFT], value="-3"),
+    "infeasible": certificate(EMPTY, "infeasible", [combine(c0="-1", c1="1")]),
+    "feasible": certificate(TENT, "feasible", point=["1/2"], value="-1/2"),
+    "not global": beaten("-1", "-1", "3/2", "-3/2"),
+    "not local": descends("0", "0", "-1"),
+    "not feasible": outside("3", "-3", 1),
+    "unbounded": falls(OPEN, "1"),
+}
+
+REJECTED = {
+    "a moved point": best(point="1"),
+    "a moved point with its true value": best(point="-1", value="-1"),
+    "an infeasible point": best(point="-2"),
+    "a changed value": best(value="-3"),
+    "a changed constraint": changed(best(), "problem/nodes/4/constant", "3"),
+    "a changed sense": changed(best(), "problem/sense", "maximize"),
+    "a changed coefficient": changed(best(), "problem/nodes/1/terms/0/1", "-3"),
+    "a dropped case": best([SPLIT, LEFT], "-1", "-1"),
+    "a dropped last case": best([SPLIT, RIGHT]),
+    "a step too many": best([SPLIT, RIGHT, LEFT, LEFT]),
+    "an empty proof": best([]),
+    "a local proof relabelled global": changed(TRUE["local"], "claims/0/kind", "global_optimum"),
+    "a local proof at a kink with one case": local([SPLIT, RIGHT], "0", "0"),
+    "a negative multiplier": certificate(TENT, "infeasible", [combine(c0="-1", c1="-1")]),
+    "a zero divisor": best([combine("0")], "0", "0"),
+    "a negative divisor": best([combine("-1", cutoff="1")], "0", "0"),
+    "the cutoff alone": best([combine(cutoff="1")], "0", "0"),
+    "a cutoff for infeasibility": certificate(TENT, "infeasible", [combine(cutoff="1")]),
+    "a combination of nothing": best([combine()], "0", "0"),
+    "a lemma used in its own proof": best([CAP, combine(cap="1"), combine(cap="1")]),
+    "a lemma used after its case": best([SPLIT, CAP, RIGHT, combine(cap="1"), combine(cap="1")]),
+    "a case used after its lemma": best([CAP, SPLIT, RIGHT, LEFT, RIGHT]),
+    "a lemma left unproved": best([CAP, combine(cap="1")]),
+    "a name used twice": best([{**SPLIT, "name": "cutoff"}, *[combine(cutoff="1", c1="1")] * 2]),
+    "a lemma that hides a constraint": best(
+        [{**CAP, "name": "c0"}, SPLIT, RIGHT, LEFT, combine(c0="1")]
+    ),
+    "a split on a variable": best([{**SPLIT, "split": 0}, RIGHT]),
+    "a bound too high": changed(TRUE["bound"], "claims/0/value", "-3/2"),
+    "an equal point called better": beaten("-1", "-1", "1", "-1"),
+    "a better point outside": beaten("-1", "-1", "3", "-3"),
+    "a better point with a false value": beaten("2", "-2", "0", "-3"),
+    "a direction that leaves": descends("-1", "-1", "-1"),
+    "a direction that climbs": descends("-1", "-1", "1"),
+    "no direction": descends("0", "0", "0"),
+    "a constraint that holds": outside("3", "-3", 0),
+    "a false value outside": outside("3", "0", 1),
+    "a ray that leaves": falls(OPEN, "-1"),
+    "a ray in a box": falls(TENT, "1"),
+    "no ray": falls(OPEN, "0"),
+    "a false claim after a true one": changed(
+        best(), "claims", best()["claims"] + best([])["claims"]
+    ),
+}
+
+MALFORMED = {
+    "not an object": [],
+    "no claims": changed(best(), "claims", []),
+    "another format": changed(best(), "format", "other"),
+    "another version": changed(best(), "version", 2),
+    "a version that is true": changed(best(), "version", True),
+    "an unknown key": changed(best(), "claims/0/trust", "me"),
+    "an unknown kind": changed(best(), "claims/0/kind", "optimal"),
+    "a point that is a string": changed(best(), "claims/0/point", "2"),
+    "a zero denominator": best(value="-2/0"),
+    "a negative denominator": best(value="2/-1"),
+    "a decimal": best(value="-2.0"),
+    "a JSON number": best(value=-2),
+    "a trailing newline": best(value="-2\n"),
+    "foreign digits": best(point="\N{ARABIC-INDIC DIGIT TWO}"),
+    "too many digits": best([SPLIT, RIGHT, combine(s="1", c0="1", c1="0/" + "1" * 1_000_001)]),
+    "a long point": changed(best(), "claims/0/point", ["2", "2"]),
+    "a name that is no string": changed(best(), "problem/nodes/0/variable", 1),
+    "a repeated variable": changed(
+        changed(TRUE["infeasible"], "problem/nodes/1", {"variable": "x"}), "problem/objective", 0
+    ),
+    "a maximum of nothing": changed(best(), "problem/nodes/2/max", []),
+    "a maximum of itself": changed(best(), "problem/nodes/2/max", [0, 2]),
+    "a negative index": changed(best(), "problem/objective", -3),
+    "a long term": changed(best(), "problem/nodes/1/terms/0", [0, "-1", "x"]),
+    "an unknown sense": changed(best(), "problem/sense", "min"),
+    "a strict relation": changed(best(), "problem/constraints/0/relation", ">"),
+    "multipliers in a list": best([{"combine": [], "over": "1"}]),
+}

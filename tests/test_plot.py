@@ -1,0 +1,52 @@
+import numpy as np
+import pytest
+from matplotlib.figure import Figure
+
+import dpexact as dp
+from dpexact import algorithms, gallery, plot
+from tests.support.places import python
+
+
+def drawn(draw, *arguments, **keywords):
+    axes = Figure().subplots()
+    draw(*arguments, ax=axes, **keywords)
+    handles, labels = axes.get_legend_handles_labels()
+    return dict(zip(labels, handles, strict=True))
+
+
+def test_a_curve_marks_its_kinks_and_points():
+    parts = drawn(plot.function, dp.parse("min min(1, |x|) s.t. x >= -2"), [2])
+    assert parts["kinks"].get_xdata() == pytest.approx([-1, 0, 1], abs=0.01)
+    assert parts["candidate"].get_xydata().tolist() == [[2, 1]]
+    assert parts["better point"].get_ydata()[0] < 1 and "infeasible" in parts
+
+
+def test_a_map_shows_the_path_and_the_constraints():
+    objective = gallery.get("example-8.3").problem.objective
+    problem = dp.Problem(objective, [dp.variable("x1") <= 5])
+    parts = drawn(plot.function, problem, run=algorithms.global_descent(problem, [4, 4]))
+    assert parts["path"].get_xydata()[0].tolist() == [4, 4]
+    assert {"kinks", "infeasible", "optimum"} <= parts.keys()
+
+
+def test_the_sets_of_example_8_1():
+    parts = drawn(plot.sets, gallery.get("example-8.1").problem, [2])
+    assert np.unique(parts["θ = -1, w = 0"].get_xydata(), axis=0).tolist() == [[-3, -1], [1, 1]]
+
+
+def test_refusals(tmp_path):
+    with pytest.raises(dp.InputError, match="one or two variables"):
+        plot.function(dp.parse("min x + y + z"))
+    with pytest.raises(dp.InputError, match="window"):
+        plot.function(dp.parse("min |x|"), window=(1, 0))
+    with pytest.raises(dp.InputError, match=".png"):
+        plot.save(Figure(), tmp_path / "picture.txt")
+
+
+@pytest.mark.parametrize(
+    "absent, module, extra",
+    [("matplotlib", "plot", "plot"), ("hypothesis", "strategies", "hypothesis")],
+)
+def test_a_missing_extra_gives_the_install_command(absent, module, extra):
+    script = f"import sys; sys.modules[{absent!r}] = None; import dpexact.testing, dpexact.{module}"
+    assert f'pip install ".[{extra}]"' in python("-c", script).stderr.splitlines()[-1]
