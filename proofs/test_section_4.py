@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import dpexact as dp
 from dpexact import conditions, strategies
 from dpexact.exact.hulls import plus
-from proofs.cases import draw_case
+from proofs.cases import Case, draw_case
 from tests.support.properties import reaching
 
 
@@ -61,7 +61,10 @@ def test_remark_4_6_corrected(data):
 @reaching("critical only", "Clarke only", "local", "none", examples=300)
 def test_the_three_kinds_of_stationary_point(data):
     """Criticality is compared with PPL's intersection, and local optimality with Z3."""
-    case = draw_case(data, strategies.dp_functions(max_dimension=2, min_pieces=2))
+    n = data.draw(st.integers(1, 2))
+    slopes = st.lists(strategies.points(n), min_size=1, max_size=3)
+    A1, A2 = data.draw(slopes), data.draw(slopes)
+    case = Case(dp.Problem.from_arrays(A1, [0] * len(A1), A2, [0] * len(A2)), (Fraction(0),) * n)
     found = conditions.stationarity(case.problem, case.x)
     first, second = conditions.subdifferentials(case.problem, case.x)
     assert (found.critical, found.local) == (not (first & second).is_empty, case.is_local)

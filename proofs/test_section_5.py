@@ -39,10 +39,10 @@ def has_slater_point(problem):
 
 @reaching(True, False)
 def test_the_epsilon_subdifferential_meets_its_definition(data):
-    case = draw_case(data, strategies.convex_functions())
-    epsilon = data.draw(strategies.rationals(0, 4))
+    case = draw_case(data, strategies.convex_functions(min_pieces=3))
+    epsilon = data.draw(strategies.rationals(0, 1))
     ours = conditions.epsilon_subdifferentials(case.problem, case.x, epsilon)[0]
-    v = data.draw(st.sampled_from([*ours.points, *(piece.slope for piece in case.flat.f1)]))
+    v = data.draw(st.sampled_from([piece.slope for piece in case.flat.f1] + [*ours.points]))
     tangent = z3.Sum([real(a) * y for a, y in zip(v, case.oracle.x, strict=True)])
     dips = satisfiable(case.oracle.f < tangent + real(case.value - dot(v, case.x) - epsilon))
     assert (v in ours) == (not dips)

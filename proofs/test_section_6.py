@@ -62,7 +62,17 @@ def test_remark_6_9_corrected(data):
 
 @reaching(1, 2, examples=200)
 def test_propositions_6_6_and_6_7(data):
-    case = draw_case(data, RICH)
+    """Tangents of a wider parabola under those of a narrower one make for several steps."""
+    touching = st.lists(strategies.rationals(-9, 9), min_size=4, max_size=8, unique=True)
+    narrow, wide = [-9, 9, *data.draw(touching)], data.draw(touching)
+    arrays = (
+        [[2 * t] for t in narrow],
+        [t * t for t in narrow],
+        [[t] for t in wide],
+        [t * t / 2 for t in wide],
+    )
+    case = Case(dp.Problem.from_arrays(*arrays), data.draw(strategies.points(1)))
+    case = case if data.draw(st.integers(0, 2)) else draw_case(data, RICH)
     run = algorithms.subdifferential_descent(case.problem, case.x)
     assert all(after < before for before, after in pairwise(map(case.problem.value, run.path)))
     assert len({step.piece for step in run.steps}) == len(run.steps)

@@ -64,8 +64,9 @@ def test_the_step_bounds_in_proposition_7_1():
 
 
 def test_remark_7_2_is_false_as_printed():
-    """0 is not global, yet no part of Proposition 7.1 applies to either piece."""
-    case = Case(dp.parse("minimize 0 - max(0, -x - 2)"), (Fraction(0),))
+    """0 is not global, yet no part of Proposition 7.1 applies to either piece. f1 is the zero
+    function written with two pieces: the sets L depend on the pieces, even on redundant ones."""
+    case = Case(dp.parse("minimize max(0, -1) - max(0, -x - 2)"), (Fraction(0),))
     assert list(nearest_points(case)) == [(0, 0, (0,), 0), (2, 1, (1,), 2)] and not case.is_global
     assert algorithms.global_descent(case.problem, case.x).ray == (-1,)
 

@@ -2,19 +2,22 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from fractions import Fraction
 from itertools import product
 from math import prod
 
 from ..errors import InputError, LimitError
 from ..exact.hulls import origin
-from ..exact.polyhedron import Polyhedron, as_vector
+from ..exact.polyhedron import Halfspace, Polyhedron, as_vector
 from ..limits import MAX_PIECES
 from ..model.flat import Piece
 from ..model.problem import problem_of
 from ..rationals import rational
 from ..search.solving import solve
 from .setting import Model, Setting, inequalities, lowered
+
+_MOST_TO_MERGE = 32  # merging compares every pair of parts
 
 
 def active_sets(problem: Model, point: object) -> tuple[tuple[int, ...], tuple[int, ...]]:
@@ -88,9 +91,33 @@ def minimizers(problem: Model) -> tuple[Polyhedron, ...]:
     parts: list[Polyhedron] = []
     for choice in product(*options):
         part = Polyhedron.from_halfspaces((r for rows in choice for r in rows), setting.dimension)
-        if not part.is_empty and not any(part <= other for other in parts):
-            parts = [*(other for other in parts if not other <= part), part]
+        if not part.is_empty:
+            parts = _joined(parts, part)
     return tuple(parts)
+
+
+def _joined(parts: list[Polyhedron], new: Polyhedron) -> list[Polyhedron]:
+    """The parts and the new one, merging any two whose union is convex."""
+    if any(new <= part for part in parts):
+        return parts
+    parts = [part for part in parts if not part <= new]
+    for part in parts if len(parts) <= _MOST_TO_MERGE else ():
+        hull = new.hull(part).reduced()
+        if all(beyond <= part for beyond in _beyond(hull, new)):
+            return _joined(parts, hull)
+    return [*parts, new]
+
+
+def _beyond(outer: Polyhedron, inner: Polyhedron) -> Iterator[Polyhedron]:
+    """Closed parts of `outer` that cover what `inner` leaves of it."""
+    walls = [*inner.facets, *inner.equalities, *map(_flipped, inner.equalities)]
+    for wall in walls:
+        if not outer <= Polyhedron.from_halfspaces([wall], outer.dimension):
+            yield outer & Polyhedron.from_halfspaces([_flipped(wall)], outer.dimension)
+
+
+def _flipped(wall: Halfspace) -> Halfspace:
+    return Halfspace(tuple(-each for each in wall.normal), -wall.offset)
 
 
 def as_epsilon(epsilon: object) -> Fraction:

@@ -293,9 +293,9 @@ def _warn_once_if_decimal(value: object, exact: Fraction) -> None:
     if _float_warning_given:
         return
     typed = str(value)
-    # With 16 digits or more it was computed, not typed, and no decimal was meant.
+    # With so many digits it was computed, not typed, and no decimal was meant.
     digits = typed.partition("e")[0].replace(".", "").strip("-0")
-    if len(digits) > 15 or rational(typed) == exact:
+    if len(digits) > 12 or rational(typed) == exact:
         return
     _float_warning_given = True
     frame, level = inspect.currentframe(), 1

@@ -6,7 +6,7 @@ Splitting alone leaves 2^k cases for k maxima; a cut bounds a maximum before it 
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
 from itertools import islice
@@ -19,7 +19,6 @@ from .floats import Floats
 from .relaxation import Relaxation
 from .system import System, Term
 
-MOST_FOR_LPS = 300
 _MOST_DOMINATING = 3
 _HALF = Fraction(1, 2)
 _Direction = tuple[tuple[int, ...], tuple[int, ...]]
@@ -57,12 +56,12 @@ def _domination(system: System, term: Term, matched: list[tuple[Term, int]]) -> 
         yield system.lemma(fact, partial(term.by_cases, cases))
 
 
-def secant(relaxation: Relaxation, term: Term) -> Lemma | None:
-    """The chord over max(u, v), from bounds on u - v."""
+def secant(system: System, term: Term, least: Callable[[Affine], Combination]) -> Lemma | None:
+    """The chord over max(u, v), from the bounds on u - v that `least` proves."""
     u, v = term.arguments
     gap = combine([(1, u), (-1, v)])
     sides = {"low": gap, "high": gap.negated()}
-    proofs = {side: _least(relaxation, form) for side, form in sides.items()}
+    proofs = {side: least(form) for side, form in sides.items()}
     # low: u - v + reach >= 0, and high: v - u + reach >= 0
     reach = {s: rounded_up(-p.bound) for s, p in proofs.items() if isinstance(p.bound, Fraction)}
     if not reach:
@@ -81,19 +80,12 @@ def secant(relaxation: Relaxation, term: Term) -> Lemma | None:
         steps = []
         for side in shares:
             within = Fact(side, combine([(1, sides[side])], reach[side]))
-            steps += relaxation.system.lemma(within, proofs[side].steps).steps()
+            steps += system.lemma(within, proofs[side].steps).steps()
         return steps + term.by_cases(
             [combination({"high": 1 - slope}), combination({"low": slope})]
         )
 
-    return relaxation.system.lemma(Fact(f"k{term.node}", form, limits=term.column), proof)
-
-
-def _least(relaxation: Relaxation, form: Affine) -> Combination:
-    """By LP; but with very many maxima, two LPs for each would take quadratic time."""
-    if len(relaxation.system.choices) > MOST_FOR_LPS:
-        return relaxation.box.bound(form)
-    return relaxation.lower_bound(form)
+    return system.lemma(Fact(f"k{term.node}", form, limits=term.column), proof)
 
 
 class Envelopes:

@@ -4,15 +4,15 @@ from __future__ import annotations
 
 import contextlib
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 
-from ..model.graph import combine
+from ..model.graph import Affine, combine
 from .bounds import forced_cases, implied_bounds, stated_bounds, term_bounds
 from .box import rounded_up
 from .clock import Stop
-from .cuts import MOST_FOR_LPS, Envelopes, dominations, secant
-from .facts import Fact, Lemma, Subtree
+from .cuts import Envelopes, dominations, secant
+from .facts import Combination, Fact, Lemma, Subtree
 from .floats import FloatRows
 from .gauge import find_gauge, gauge_pays
 from .guide import Estimate
@@ -21,6 +21,7 @@ from .tree import FEW_LEAVES, Explorer
 
 _ENVELOPE_LEAVES = 7  # in bits: a smaller tree is searched sooner than its envelopes are found
 _ENVELOPE_ROUNDS = 3
+_MOST_FOR_LPS = 300  # with more maxima, two LPs for each would take quadratic time
 
 
 class Groundwork:
@@ -65,7 +66,7 @@ class Groundwork:
         if self._open_root() is None:
             return
         self._add_secants()
-        is_worth_it = _ENVELOPE_LEAVES < self.system.leaf_bits <= MOST_FOR_LPS
+        is_worth_it = _ENVELOPE_LEAVES < self.system.leaf_bits <= _MOST_FOR_LPS
         if not is_worth_it or all(term.pushed_up for term in self.system.terms):
             return
         for round_number in range(_ENVELOPE_ROUNDS):
@@ -74,15 +75,21 @@ class Groundwork:
                 return
 
     def _add_secants(self) -> None:
-        """In the order of the nodes, so that each secant sharpens those after it."""
-        system, best = self.system, self.incumbent.value
+        system, relaxation, best = self.system, self.relaxation, self.incumbent.value
+        if len(system.choices) > _MOST_FOR_LPS:
+            self._adopt(self._secants(relaxation.box.bound))
+            return
         if isinstance(best, Fraction):
             cutoff = Fact("cutoff", combine([(-1, system.objective)], rounded_up(best)))
-            self.relaxation.enter((cutoff,))
-        for term in system.choices:
+            relaxation.enter((cutoff,))
+        for cut in self._secants(relaxation.lower_bound):
+            self._adopt([cut])  # at once, so that it sharpens those after it
+
+    def _secants(self, least: Callable[[Affine], Combination]) -> Iterator[Lemma]:
+        for term in self.system.choices:
             self.clock.tick()
-            if len(term.arguments) == 2 and (cut := secant(self.relaxation, term)):
-                self._adopt([cut])
+            if len(term.arguments) == 2 and (cut := secant(self.system, term, least)):
+                yield cut
 
     def _open_root(self) -> Estimate | None:
         """The root's LP after a descent from its point, unless that leaves nothing to gain."""

@@ -20,7 +20,6 @@ _OPTIONS: dict[str, Any] = {
     "output_flag": False,
     "presolve": "off",
     "solver": "simplex",
-    "simplex_dual_edge_weight_strategy": 0,
     "small_matrix_value": 1e-12,
 }
 _STATUSES = {
@@ -33,7 +32,9 @@ _STATUSES = {
 }
 _BASIC, _AT_UPPER = int(highspy.HighsBasisStatus.kBasic), int(highspy.HighsBasisStatus.kUpper)
 _DUAL, _PRIMAL = 1, 4
-_PAUSE_AFTER = 0.5
+_PAUSE_AFTER = 0.5  # seconds, to look at the clock; doubling, since a restart loses some work
+_LONGEST_PAUSE = 4.0
+_MOST_FOR_PLAIN_PRICING = 300  # columns; on small LPs, edge weights cost more than they save
 
 
 @dataclass
@@ -66,6 +67,8 @@ class Guide:
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
+        if size <= _MOST_FOR_PLAIN_PRICING:
+            self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 0)
         self._highs.addVars(size, *self._bounds)
 
     def add(self, facts: Sequence[Fact]) -> None:
@@ -103,16 +106,19 @@ class Guide:
         """Once the value is safely past `enough`, a dual solution passes for optimal."""
         if objective is not self._objective:
             self._aim(objective)
-        limit = (enough + 1e-3 * (1 + abs(enough)) - self._offset) / (self._scale or 1.0)
+        limit = (enough - self._offset) / (self._scale or 1.0)
+        limit += 1e-3 * (1 + abs(limit))
         self._highs.setOptionValue("objective_bound", limit if math.isfinite(limit) else math.inf)
+        pause = _PAUSE_AFTER
         while True:
             self.clock.tick()
             try:
-                estimate = self._run()
+                estimate = self._run(min(self.clock.remaining(), pause))
             except Exception:  # whatever goes wrong in HiGHS, exact pivots can take over
                 return Estimate("unknown")
             if estimate.status != "paused":
                 return estimate
+            pause = min(2 * pause, _LONGEST_PAUSE)
 
     def multipliers(self, estimate: Estimate) -> list[tuple[Fact, float]]:
         """The facts that the estimate leans on, other than bounds on columns."""
@@ -172,10 +178,9 @@ class Guide:
     def _is_kept(self, row: int) -> bool:
         return row in self._filled or self.rows[row].name in self._positions
 
-    def _run(self) -> Estimate:
+    def _run(self, pause: float) -> Estimate:
         highs = self._highs
         highs.setOptionValue("simplex_strategy", _PRIMAL if self._prefer_primal else _DUAL)
-        pause = min(self.clock.remaining(), _PAUSE_AFTER)
         highs.setOptionValue("time_limit", highs.getRunTime() + pause)
         began = self.clock.elapsed()
         highs.run()

@@ -43,7 +43,7 @@ class Incumbent:
             return False
         self.point, self.value = point, value
         rough = to_float(*value.as_integer_ratio())
-        self.target = rough - 1e-7 * (1 + abs(rough)) if math.isfinite(rough) else rough
+        self.target = rough - self.system.margin(rough, 1e-7) if math.isfinite(rough) else rough
         if self.stop_when_improved:
             raise Improved
         return True
@@ -70,7 +70,7 @@ class Descent:
             estimate = relaxation.estimate(objective)
             if estimate.status != "optimal":
                 return False
-            if not estimate.value < last - 1e-9 * (1 + abs(estimate.value)):
+            if not estimate.value < last - self.system.margin(estimate.value, 1e-9):
                 break
             following = self._active(estimate.point, self._walls(estimate))
             if following == chosen:

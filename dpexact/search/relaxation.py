@@ -4,6 +4,7 @@ rounded multipliers over a box, one exact solve of the proposed basis, and exact
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
@@ -28,6 +29,7 @@ SMALL = 8
 class Exact:
     result: LinearResult
     proof: Combination
+    prices: Counter[int]  # by column, the multipliers on its upper limits
 
 
 class Relaxation:
@@ -91,11 +93,14 @@ class Relaxation:
         result = minimize(_row(objective), rows, self.system.size, start, self.clock.tick)
         self._exact_basis = [facts[position] for position in result.basis]
         if result.status == "unbounded":
-            return Exact(result, NOTHING_PROVED)
+            return Exact(result, NOTHING_PROVED, Counter())
         bound = math.inf if result.status == "infeasible" else result.value / objective.denominator
         weights = [(facts[k], weight) for k, weight in result.multipliers.numerators.items()]
         divisor = result.multipliers.denominator * objective.denominator
-        return Exact(result, from_rows(bound, weights, divisor))
+        prices: Counter[int] = Counter()
+        for fact, weight in weights:
+            prices[fact.limits] += weight * fact.form.denominator
+        return Exact(result, from_rows(bound, weights, divisor), prices)
 
     def lower_bound(self, objective: Affine) -> Combination:
         """A proved bound that is close to the best one, where there is any."""

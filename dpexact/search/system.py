@@ -11,6 +11,7 @@ from functools import cached_property
 from ..certificates.claims import Step
 from ..model.blocks import affine_block
 from ..model.graph import Affine, Graph, Max, Point, restricted
+from ..rationals import to_float
 from .facts import Combination, Fact, Lemma
 
 _WIDE = 16
@@ -104,6 +105,15 @@ class System:
         positions = [k for k, (node, _) in enumerate(graph.constraints) if not values[node]]
         tight = tuple(graph.constraints[position] for position in positions)
         return System(replace(active, constraints=tight), positions)
+
+    def margin(self, value: float, share: float) -> float:
+        """A small share of a value of the objective, or of its scale where the value is near 0."""
+        return share * (self._scale + abs(value))
+
+    @cached_property
+    def _scale(self) -> float:
+        largest = max(map(abs, self.objective.weights), default=0)
+        return min(1.0, to_float(largest, self.objective.denominator))
 
     def term_at(self, column: int) -> Term:
         return self.terms[column - self.variable_count]

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..exact.linear import Vector
-from ..model.graph import Affine
 from .clock import Stop
 from .facts import Combination, Fact, Scope, Subtree
 from .floats import Floats, FloatTerms
@@ -116,7 +115,11 @@ class Explorer:
             return self._split(int(np.argmax(excess)), self.arguments_at_incumbent())
         prices = self.relaxation.guide.prices(estimate)[choices.columns]
         scores = excess * prices
-        best = np.argmax(scores) if scores.max() > 1e-9 else np.argmax(excess > 0)
+        best = (
+            np.argmax(scores)
+            if scores.max() > self.system.margin(0, 1e-9)
+            else np.argmax(excess > 0)
+        )
         return self._split(int(best), arguments)
 
     def arguments_at_incumbent(self) -> Floats:
@@ -137,12 +140,15 @@ class Explorer:
         if exact.proof.bound >= self.incumbent.value:
             return exact.proof
         ray = result.ray if result.status == "unbounded" else None
+        splits = []
         for term in (self.system.choices[k] for k in np.flatnonzero(self._unsplit(scope))):
-            gaps = [_gap(case.form, result.point, ray) for case in term.cases]
+            gaps = [_gap(case, result.point, ray) for case in term.cases]
             if not any(min(gap) >= 0 for gap in gaps):
                 order = sorted(range(len(gaps)), key=gaps.__getitem__, reverse=True)
-                return Split(term, order)
-        raise Unbounded(result.point.fractions(count), result.ray.fractions(count))
+                splits.append((-gaps[order[0]][1] * exact.prices[term.column], Split(term, order)))
+        if not splits:
+            raise Unbounded(result.point.fractions(count), result.ray.fractions(count))
+        return max(splits, key=lambda scored: scored[0])[1]
 
     def _prove_parents(self, unfinished: list[Subtree]) -> None:
         """Give each unfinished case the bound of its parent, as far as time allows."""
@@ -156,9 +162,9 @@ class Explorer:
                 node.improve(proof)
 
 
-def _gap(form: Affine, point: Vector, ray: Vector | None) -> tuple[Fraction, Fraction]:
-    """The form's slope along the ray and its value at the point, each up to a positive factor."""
-    row = Fact("", form).row
+def _gap(case: Fact, point: Vector, ray: Vector | None) -> tuple[Fraction, Fraction]:
+    """The case's slope along the ray and its value at the point, each up to a positive factor."""
+    row, scale = case.row, case.form.denominator
     value = row.dot(point.numerators) + row.constant * point.denominator
     slope = row.dot(ray.numerators) if ray else 0
-    return Fraction(slope, form.denominator), Fraction(value, form.denominator)
+    return Fraction(slope, scale), Fraction(value, scale)

@@ -10,11 +10,13 @@ from pathlib import Path
 
 import highspy
 import numpy as np
+import z3
 
 from dpexact.exact.ppl_loader import load_ppl
-from dpexact.model.graph import Max
+from dpexact.model.graph import Affine, Max
 from dpexact.model.problem import graph_of
 from dpexact.rationals import common_denominator
+from tests.support.z3_oracle import real
 
 
 def _highs():
@@ -127,3 +129,22 @@ def qsopt_flat(A1, b1, A2, b2):
             value = re.search(r"Value = (\S+)", Path(folder, "p.sol").read_text())[1]
             values.append(Fraction(value) + offset)
     return min(values)
+
+
+def z3_confirms(problem, optimum):
+    """Z3 is told the optimum, and only has to show that it is attained and cannot be beaten."""
+    graph, solver, terms = graph_of(problem), z3.SolverFor("QF_LRA"), []
+    for index, node in enumerate(graph.nodes):
+        if isinstance(node, Affine):
+            parts = [real(weight) * terms[k] for k, weight in node.terms.items()]
+            terms.append(z3.Sum([*parts, real(node.offset)]))
+            continue
+        terms.append(t := z3.Real(f"n{index}"))
+        if isinstance(node, Max):
+            arguments = [terms[k] for k in node.arguments]
+            solver.add(*(t >= u for u in arguments), z3.Or([t <= u for u in arguments]))
+    for node, relation in graph.constraints:
+        solver.add(terms[node] <= 0 if relation == "<=" else terms[node] >= 0)
+    objective = terms[graph.objective]
+    answers = solver.check(objective < real(optimum)), solver.check(objective <= real(optimum))
+    return optimum if answers == (z3.unsat, z3.sat) else None
