@@ -1,11 +1,13 @@
 """Exact, proof-carrying optimality for piecewise-linear problems.
 
-import dpexact as dp
+For example:
 
-x, y = dp.variables("x y")
-problem = dp.Problem(abs(x - 1) - abs(y), [y >= -1, y <= 2])
-dp.solve(problem)                # the optimum, with its certificate
-dp.certify(problem, (1, -1))     # a local minimum that is not global
+    import dpexact as dp
+
+    x, y = dp.variables("x y")
+    problem = dp.Problem(abs(x - 1) - abs(y), [y >= -1, y <= 2])
+    dp.solve(problem)                # the optimum, with its certificate
+    dp.certify(problem, (1, -1))     # a local minimum that is not global
 """
 
 from importlib import import_module as _import_module

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, TypeVar
 
 from .errors import InputError
 from .exact.hulls import dot, origin, plus
@@ -35,6 +35,7 @@ __all__ = [
     "rationals",
 ]
 
+T = TypeVar("T")
 _Row = tuple[Point, Fraction]  # slope . x + constant
 _RELATIONS: tuple[Relation, ...] = ("<=", ">=", "<=", "==")
 
@@ -76,20 +77,16 @@ def convex_functions(
     min_dimension: int = 1, max_dimension: int = 3, min_pieces: int = 1, max_pieces: int = 4
 ) -> st.SearchStrategy[Problem]:
     """A maximum of affine pieces."""
-    _check_range("pieces", min_pieces, max_pieces, 1)
-    return _dimensions(min_dimension, max_dimension).flatmap(
-        lambda n: _rows(n, min_pieces, max_pieces).map(lambda rows: _difference(rows, []))
-    )
+    rows = _rows(max_dimension, min_pieces, max_pieces)
+    return _functions(st.tuples(rows), min_dimension, max_dimension)
 
 
 def dp_functions(
     min_dimension: int = 1, max_dimension: int = 3, min_pieces: int = 1, max_pieces: int = 4
 ) -> st.SearchStrategy[Problem]:
     """max(...) - max(...), each with that many pieces. Many are unbounded below."""
-    _check_range("pieces", min_pieces, max_pieces, 1)
-    return _dimensions(min_dimension, max_dimension).flatmap(
-        lambda n: st.tuples(*[_rows(n, min_pieces, max_pieces)] * 2).map(lambda r: _difference(*r))
-    )
+    rows = _rows(max_dimension, min_pieces, max_pieces)
+    return _functions(st.tuples(rows, rows), min_dimension, max_dimension)
 
 
 def bounded_functions(
@@ -97,9 +94,7 @@ def bounded_functions(
 ) -> st.SearchStrategy[Problem]:
     """DP functions that have a minimum: each slope of f2 is a mixture of those of f1."""
     _check_range("pieces", min_pieces, max_pieces, 1)
-    return _dimensions(min_dimension, max_dimension).flatmap(
-        lambda n: _bounded(n, min_pieces, max_pieces)
-    )
+    return _functions(_bounded(max_dimension, min_pieces, max_pieces), min_dimension, max_dimension)
 
 
 def expressions(
@@ -154,27 +149,44 @@ def _slopes(dimension: int) -> st.SearchStrategy[Point]:
     return st.tuples(*[_SLOPES] * dimension)
 
 
+def _several(items: st.SearchStrategy[T], low: int, high: int) -> st.SearchStrategy[list[T]]:
+    """Lists that are mostly long, where st.lists gives short ones, and still shrink by item."""
+    _check_range("pieces", low, high, 1)
+    optional = st.tuples(st.integers(0, 4), items)
+    parts = st.tuples(st.tuples(*[items] * low), st.tuples(*[optional] * (high - low)))
+    return parts.map(lambda both: [*both[0], *(item for kept, item in both[1] if kept)])
+
+
 def _rows(dimension: int, low: int, high: int) -> st.SearchStrategy[list[_Row]]:
-    return st.lists(st.tuples(_slopes(dimension), _CONSTANTS), min_size=low, max_size=high)
+    return _several(st.tuples(_slopes(dimension), _CONSTANTS), low, high)
 
 
 def _affine(row: _Row, variables: Sequence[Variable]) -> Expression:
     return sum((a * x for a, x in zip(row[0], variables, strict=True)), as_expression(row[1]))
 
 
-def _difference(first: list[_Row], second: list[_Row]) -> Problem:
-    x = named("x", len(first[0][0]))
-    parts = [maximum([_affine(row, x) for row in rows]) for rows in (first, second) if rows]
-    return Problem(parts[0] - parts[1] if second else parts[0], variables=x)
+def _functions(parts: st.SearchStrategy[Any], low: int, high: int) -> st.SearchStrategy[Problem]:
+    """Slopes are drawn in full and then cut, so that the dimension shrinks on its own."""
+    return st.tuples(_dimensions(low, high), parts).map(lambda both: _difference(low, *both))
+
+
+def _difference(least: int, most: int, parts: Sequence[list[_Row]]) -> Problem:
+    used = [k for k in range(most) if any(slope[k] for rows in parts for slope, _ in rows)]
+    columns = [*used, *(k for k in range(most) if k not in used)][: max(least, len(used))]
+    x = named("x", len(columns))
+    first, *second = (
+        maximum([_affine((tuple(slope[k] for k in columns), c), x) for slope, c in rows])
+        for rows in parts
+    )
+    return Problem(first - second[0] if second else first, variables=x)
 
 
 @st.composite
-def _bounded(draw: st.DrawFn, dimension: int, low: int, high: int) -> Problem:
+def _bounded(draw: st.DrawFn, dimension: int, low: int, high: int) -> list[list[_Row]]:
     first = draw(_rows(dimension, low, high))
-    slopes = st.sampled_from([slope for slope, _ in first])
-    mixed = draw(st.lists(st.tuples(slopes, slopes, _CONSTANTS), min_size=low, max_size=high))
-    second = [(plus(a, plus(b, a, -1), Fraction(1, 2)), constant) for a, b, constant in mixed]
-    return _difference(first, second)
+    picks = st.integers(0, high - 1).map(lambda k: first[k % len(first)][0])
+    mixed = draw(_several(st.tuples(picks, picks, _CONSTANTS), low, high))
+    return [first, [(plus(a, plus(b, a, -1), Fraction(1, 2)), c) for a, b, c in mixed]]
 
 
 @st.composite

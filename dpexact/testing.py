@@ -48,7 +48,7 @@ def check_solver(
     *,
     tolerance: object = 1e-6,
     scope: Scope = "global",
-    max_examples: int = 200,
+    max_examples: int = 500,
     seed: int | None = 0,
 ) -> None:
     """Hunt for a problem that the solver gets wrong, and raise SolverFailure on the smallest.

@@ -1,12 +1,13 @@
 """The benchmark's rows: a problem for each seed, and the peers that can take it."""
 
+import math
 import shutil
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import dpexact as dp
 from dpexact import gallery
-from tests.bench import families
+from tests.bench import families, peers
 
 
 @dataclass
@@ -20,12 +21,14 @@ class Case:
     hard: bool = False
 
 
-def flat(*sizes, bits=None, **options):
+def flat(n, first, second, bits=None, **options):
+    def draw(seed):
+        data = families.flat_data(n, first, second, seed, bits)
+        is_unbounded = first < 10 * n and peers.highs_flat(*data) == -math.inf
+        return draw(seed + 1000) if is_unbounded else data
+
     exact = ("ppl", "z3", *(["qsopt"] if shutil.which("esolver") else []))
-    options = {"floating": "highs_flat", "exact": exact, **options}
-    return Case(
-        lambda seed: families.flat_data(*sizes, seed, bits), dp.Problem.from_arrays, **options
-    )
+    return Case(draw, dp.Problem.from_arrays, "highs_flat", **{"exact": exact, **options})
 
 
 def drawn(family, *sizes, **options):

@@ -37,6 +37,8 @@ def highs_flat(A1, b1, A2, b2):
     for slope, offset in zip(A2, b2, strict=True):
         highs.changeColsCost(n + 1, columns, np.append(-slope, 1))
         highs.run()
+        if highs.getModelStatus() != highspy.HighsModelStatus.kOptimal:
+            return -math.inf
         best = min(best, highs.getObjectiveValue() + offset)
     return best
 
