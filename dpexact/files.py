@@ -73,13 +73,15 @@ def decode(data: bytes, source: str | None = None) -> str:
     """Text from UTF-8, UTF-16 or Windows-1252, made `plain`."""
     marked = [encoding for mark, encoding in _MARKS if data.startswith(mark)]
     head = data[:400]
-    if not marked and b"\0" in head:
+    if not marked and 4 * head.count(0) > len(head):
         marked = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
     for encoding in marked[:1] or ["utf-8", "cp1252"]:
         with contextlib.suppress(UnicodeDecodeError):
             text = data.decode(encoding)
-            if "\0" not in text:
-                return plain(text)
+            if "\0" in text:
+                line = text.count("\n", 0, text.index("\0")) + 1
+                raise ParseError("this is not text: it holds a NUL byte", line, source=source)
+            return plain(text)
     raise ParseError("this is not text in UTF-8, UTF-16 or Windows-1252", source=source)
 
 

@@ -51,7 +51,9 @@ def ratio(value: Any, floats: Floats = "exact") -> tuple[int, int]:
 def _foreign_ratio(value: Any, floats: Floats) -> tuple[int, int]:
     library = type(value).__module__.partition(".")[0]
     if library == "numpy" and value.shape == () and value.dtype.kind in "biufO":
-        return ratio(int(value) if value.dtype.kind == "b" else value[()], floats)
+        scalar = int(value) if value.dtype.kind == "b" else value[()]
+        if scalar is not value:  # a masked entry is its own scalar
+            return ratio(scalar, floats)
     if library == "flint" and type(value).__name__ in ("fmpz", "fmpq"):
         return int(value.numerator), int(value.denominator)
     raise InputError(f"expected a real number, not the {type(value).__name__} {brief(value)}")

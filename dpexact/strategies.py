@@ -13,7 +13,15 @@ from .errors import InputError
 from .exact.hulls import dot, origin, plus
 from .exact.polyhedron import Polyhedron
 from .extras import require
-from .model.expression import Constraint, Expression, Variable, as_expression, maximum, minimum
+from .model.expression import (
+    Constraint,
+    Expression,
+    Variable,
+    as_expression,
+    is_collection,
+    maximum,
+    minimum,
+)
 from .model.expression import variables as named
 from .model.graph import Graph, Max, Point, Relation
 from .model.problem import Problem, graph_of
@@ -102,6 +110,8 @@ def expressions(
 ) -> st.SearchStrategy[Expression]:
     """Nested maxima, minima, absolute values and sums, which reuse their own parts."""
     _check_range("operations", 0, max_operations, 0)
+    if not is_collection(variables) or not all(isinstance(each, Variable) for each in variables):
+        raise InputError('variables must be what dp.variables gives, such as dp.variables("x y")')
     return _nested(tuple(variables), max_operations)
 
 
@@ -136,8 +146,12 @@ def local_minimizers(
 
 
 def _check_range(name: str, low: Any, high: Any, least: Any) -> None:
+    if not all(isinstance(each, int | Fraction) for each in (low, high)):
+        raise InputError(
+            f"the limits on {name} must be integers or Fractions, not {low!r}, {high!r}"
+        )
     if not least <= low <= high:
-        raise InputError(f"the limits on {name} must be in order, and no less than {least}")
+        raise InputError(f"min_{name} is {low} and max_{name} is {high}, but {least} <= min <= max")
 
 
 def _dimensions(low: int, high: int) -> st.SearchStrategy[int]:

@@ -70,8 +70,11 @@ def check_solver(
             message = f"the solver gave no usable answer: {error!r}\nThe problem:\n{problem}"
             raise SolverFailure(message, problem) from error
 
-    if isinstance(problems, Iterable):
-        for problem in problems:
+    if isinstance(problems, Iterable | Problem):
+        listed = [problems] if isinstance(problems, Problem) else list(problems)
+        if not listed:
+            raise InputError("there are no problems to test on")
+        for problem in listed:
             attempt(problem)
     else:
         _hunt(attempt, problems, max_examples, seed)
@@ -83,6 +86,11 @@ def _hunt(attempt: Callable[[Problem], None], problems: Any, count: int, seed: i
     import hypothesis
 
     from .strategies import bounded_functions
+
+    if not isinstance(problems, hypothesis.strategies.SearchStrategy | None):
+        raise InputError(
+            f"problems must be a strategy or a list of problems, not {brief(problems)}"
+        )
 
     @hypothesis.settings(
         max_examples=count,

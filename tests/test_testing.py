@@ -87,6 +87,12 @@ def test_a_shrunk_problem_can_be_pasted():
     assert len(str(problem)) < 60 and eval(repr(problem)) == problem
 
 
+@pytest.mark.parametrize("problems", [[], strategies.problems])
+def test_check_solver_needs_problems(problems):
+    with pytest.raises(dp.InputError, match="problems"):
+        testing.check_solver(dp.solve, problems)
+
+
 def test_limits_out_of_order():
     with pytest.raises(dp.InputError, match="pieces"):
         strategies.dp_functions(min_pieces=3, max_pieces=2)

@@ -112,8 +112,10 @@ def check(
 ) -> tuple[Claim, ...]:
     """Run the checker and return the proved claims, or raise InvalidCertificate.
 
-    The certificate may also be a path or parsed JSON. With `problem`, it must be about that one.
+    The certificate may be given by a result, a path or parsed JSON. With `problem`, it must be
+    about that one.
     """
+    certificate = getattr(certificate, "certificate", certificate)
     if isinstance(certificate, Mapping):
         certificate = _wrap(dict(certificate))
     elif certificate is None:

@@ -29,7 +29,10 @@ class Claim:
     constraint: int | None = None
 
     def __repr__(self) -> str:
-        return f"Claim({', '.join(f'{key}={entry!r}' for key, entry in claim_block(self).items())})"
+        # Not the default, since Fraction's own repr fails on very long numbers.
+        fields = {key: entry for key, entry in claim_block(self).items() if key != "kind"}
+        texts = (f"({', '.join(e)})" if isinstance(e, list) else e for e in fields.values())
+        return f"Claim({', '.join([self.kind, *map('{}={}'.format, fields, texts)])})"
 
 
 def json_value(value: Any) -> Any:

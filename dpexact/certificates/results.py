@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
+from typing import NoReturn
 
 from ..errors import InputError
 from ..model.graph import Point
@@ -54,9 +55,7 @@ class Solution(Sentences):
             lines.insert(0, "Undecided: the search stopped before it finished.")
             lines += ["No feasible point was found."] * (self.point is None)
             lines += ["No bound was proved."] * (self.bound is None)
-        if self.point:
-            lines.append(f"The variables are ({listing(self.problem.variables)}).")
-        return lines
+        return lines + (order_sentences(self.problem) if self.point else [])
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -78,9 +77,8 @@ class Verdict(Sentences):
     certificate: Certificate
     nearby: Verdict | None = None
 
-    def __bool__(self) -> bool:
-        # `if certify(...)` would otherwise pass for every point.
-        raise InputError("a Verdict has no truth value: ask for .is_global, .is_local or .feasible")
+    def __bool__(self) -> NoReturn:
+        raise no_truth_value(self, ".is_global, .is_local or .feasible")
 
     def _sentences(self) -> list[str]:
         lines = claim_sentences(self.problem, self.certificate)
@@ -93,12 +91,27 @@ class Verdict(Sentences):
         if self.nearby is not None:
             pairs = zip(self.point, self.nearby.point, strict=True)
             distance = decimal_text(max(abs(ours - theirs) for ours, theirs in pairs), 2)
-            lines.append(
-                f"It is within {distance} of {point_text(self.nearby.point)}, which is a "
-                f"{'global' if self.nearby.is_global else 'local'} {optimum}. "
-                "To grade a floating-point answer, use audit."
-            )
-        return lines
+            scope = "global" if self.nearby.is_global else "local"
+            hint = f"It is within {distance} of {point_text(self.nearby.point)}, which is a {scope}"
+            lines[:0] = [
+                f"The point is not exactly optimal. {hint} {optimum}.",
+                "To grade a floating-point answer, use audit.",
+            ]
+        return lines + order_sentences(self.problem)
+
+
+def no_truth_value(result: object, fields: str) -> InputError:
+    """For results that `assert result` would otherwise pass, whatever they say."""
+    return InputError(
+        f"a result of type {type(result).__name__} has no truth value: ask for {fields}"
+    )
+
+
+def order_sentences(problem: Problem) -> list[str]:
+    """Names are sorted, which may not be the order in which they were made."""
+    names = problem.variables
+    is_evident = len(names) < 2 or names == tuple(f"x{k}" for k in range(1, len(names) + 1))
+    return [] if is_evident else [f"The variables are ({listing(names)})."]
 
 
 def claim_sentences(problem: Problem, certificate: Certificate | None) -> list[str]:

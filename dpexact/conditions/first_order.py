@@ -4,9 +4,10 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import NoReturn
 
 from ..certificates.certificate import Certificate
-from ..certificates.results import Sentences
+from ..certificates.results import Sentences, no_truth_value
 from ..errors import InputError, SearchError
 from ..exact.hulls import Vector, dot, membership, plus
 from ..model.points import as_point, point_text
@@ -40,6 +41,9 @@ class Stationarity(Sentences):
     clarke: bool
     local: bool
     certificate: Certificate
+
+    def __bool__(self) -> NoReturn:
+        raise no_truth_value(self, ".critical, .clarke or .local")
 
     def _sentences(self) -> list[str]:
         kinds = (

@@ -18,6 +18,13 @@ Value = Fraction | Expression  # constants are folded as they are read
 
 _STARTS_OPERAND = ("number", "name", "quoted", "|", *OPENERS)
 _BARS = "; where nested bars are ambiguous, write abs(...)"
+_PROSE = {
+    "and": "put a comma or a line end between constraints",
+    "in": "write an interval as 0 <= x <= 1",
+    "for": "write each constraint out",
+    "free": "a variable is free unless it is constrained",
+    **dict.fromkeys(["integer", "binary"], "variables are continuous"),
+}
 _LARGEST_BITS = 8 * MAX_DIGITS
 
 
@@ -29,6 +36,7 @@ class _Frame:
     closer: str = ""
     function: str = ""
     arguments: list[Value] = field(default_factory=list)
+    separators: list[int] = field(default_factory=list)  # their positions among the tokens
     total: Value | None = None
     product: Value | None = None
     sign: int = 1  # of the product, within the total
@@ -105,9 +113,11 @@ class FormulaReader:
         if token.kind in ("*", "/"):
             frame.operator = token
         elif token.kind in ("+", "-"):
+            if token.kind == "+":
+                self._refuse_positive_part(token)
             frame.total, frame.sign = _finished(frame), -1 if token.kind == "-" else 1
         elif token.kind in (",", ";") and frame.function and frame.closer != "|":
-            self._refuse_decimal_comma(token)
+            frame.separators.append(self.position - 1)
             frame.arguments.append(_finished(frame))
         elif token.kind == "end":
             hint = _BARS if frame.closer == "|" else ""
@@ -126,6 +136,18 @@ class FormulaReader:
         is_constant = isinstance(frame.product, Fraction)
         if token.kind in OPENERS and before.kind == "name" and not is_constant:
             raise before.error(f"unknown function {before.shown}: there are max, min and abs")
+        if token.word in _PROSE:
+            raise token.error(f"{token.shown} is not understood: {_PROSE[token.word]}")
+        if token.kind == "name" and token.text.startswith("_") and not token.spaced:
+            raise token.error("a number cannot hold _")
+        if token.spaced and [t.kind for t in self.tokens[self.position : self.position + 3]] == [
+            "(",
+            "number",
+            ")",
+        ]:
+            raise token.error(
+                "this is ambiguous: remove an equation's number, or put a * before a factor"
+            )
         if token.kind == "number" or not is_constant:
             reason = "" if token.kind == "number" else "; a product of variables is not allowed"
             reason += _BARS if "|" in (before.kind, token.kind) else ""
@@ -139,17 +161,25 @@ class FormulaReader:
         kinds = [token.kind for token in self.tokens[self.position - 3 : self.position]]
         return kinds == ["number", "/", "number"]
 
-    def _refuse_decimal_comma(self, comma: Token) -> None:
-        """max(x, 1,5) may mean 1.5. Where no comma has a space after it, commas separate."""
+    def _refuse_decimal_comma(self, separators: list[int]) -> None:
+        """max(x, 1,5) may mean 1.5. Where every separator is a bare comma, as in max(0,2x), no."""
+        bare = [
+            k for k in separators if self.tokens[k].kind == "," and not self.tokens[k + 1].spaced
+        ]
+        for position in bare if len(bare) < len(separators) else ():
+            before, comma, after = self.tokens[position - 1 : position + 2]
+            if before.kind == after.kind == "number" and (before.text + after.text).isdigit():
+                raise comma.error(
+                    f"{before.text},{after.text} is ambiguous: write {before.text}.{after.text} "
+                    f"for one number, or {before.text}, {after.text} with a space for two"
+                )
+
+    def _refuse_positive_part(self, plus: Token) -> None:
+        """A superscript plus comes out of a paper as (x - 1)+ - y, which would read as a sum."""
         before, after = self.tokens[self.position - 2], self.tokens[self.position]
-        if before.kind != "number" or after.kind != "number" or comma.kind != ",":
-            return
-        if after.spaced or comma.spaced or not (before.text + after.text).isdigit():
-            return
-        raise comma.error(
-            f"{before.text},{after.text} is ambiguous: write {before.text}.{after.text} for one "
-            f"number, or {before.text}, {after.text} with a space for two"
-        )
+        hugs_bracket = before.kind in OPENERS.values() and not plus.spaced
+        if hugs_bracket and after.spaced and after.kind not in _STARTS_OPERAND:
+            raise plus.error("this + is ambiguous: for a positive part, write max(..., 0)")
 
     def _open(self, token: Token, function: str) -> None:
         if len(self._frames) > MAX_NESTING:
@@ -159,6 +189,7 @@ class FormulaReader:
     def _close(self) -> None:
         frame = self._frames[-1]
         self.position += 1
+        self._refuse_decimal_comma(frame.separators)
         values = [*frame.arguments, _finished(frame)]
         self._frames.pop()
         if frame.function == "abs" and len(values) > 1:

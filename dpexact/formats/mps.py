@@ -69,6 +69,8 @@ class _Reader:
         section = ""
         for number, line in enumerate(lines, 1):
             words = line.split()
+            if not section and "".join(words).upper() == "*SENSE:MAXIMIZE":
+                self.maximize = True  # PuLP states the sense in this comment alone
             if not words or line.startswith("*") or words[0] == "*":
                 continue
             try:

@@ -16,7 +16,8 @@ from ..model.points import as_point
 from ..rationals import brief, rational
 from .json_problems import load_json
 from .numpy_files import NPY_MARK, read_npy
-from .point_text import Line, Names, content_lines, parse_point
+from .point_cells import Line, Names, content_lines
+from .point_text import parse_point
 from .problem_files import reading
 
 STATUSES = ("optimal", "infeasible", "unbounded")

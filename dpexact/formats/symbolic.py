@@ -77,6 +77,8 @@ class _Converter:
         stack = [root]
         while stack:
             node = stack[-1]
+            if isinstance(node, self.sympy.Piecewise):
+                raise InputError("Piecewise may have jumps and is not read: use Max, Min and Abs")
             if waiting := [each for each in node.args if id(each) not in self.done]:
                 stack += waiting
                 continue

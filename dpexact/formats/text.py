@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
@@ -18,6 +19,7 @@ _SENSES = {
     **dict.fromkeys(["minimize", "minimise", "min"], False),
     **dict.fromkeys(["maximize", "maximise", "max"], True),
 }
+_HEADINGS = ("variables", *_SENSES)
 _CONTINUING = ("+", "-", "*", "/", *RELATIONS)
 _NOT_NUMBERS = {"nan": "NaN", "inf": "infinity", "infinity": "infinity"}
 
@@ -26,10 +28,32 @@ def parse(text: str) -> Problem:
     """Read a problem from .dp text. The text is never evaluated as code."""
     if not isinstance(text, str):
         raise InputError(f"expected .dp text, not a value of type {type(text).__name__}")
-    reader = _Reader()
+    reader, seen = _Reader(), list[Token]()
     for statement in _statements(_lines(tokenize(plain(text)))):
         reader.statement(statement)
+        seen += [token for token in statement if token.kind in ("name", "number", "subject")]
+    if reader.declared is None:
+        _refuse_likely_slips(seen)
     return reader.problem()
+
+
+def _refuse_likely_slips(tokens: list[Token]) -> None:
+    """Without a variables line, any name is a variable, so these would pass unnoticed."""
+    uses = Counter(_bare(token) for token in tokens if token.kind == "name")
+    in_constraints = False
+    for token in tokens:
+        in_constraints |= token.kind == "subject"
+        if token.kind == "number":
+            tail = token.text.lstrip("0123456789.")
+            if tail in uses:
+                raise token.error(f"{token.shown} is ambiguous, since {tail} is a name: put in a *")
+        elif in_constraints and uses[_bare(token)] == 1:
+            stem = re.sub(r"(?<=.)_?[ijk]$", "", token.text)
+            if f"{stem}1" in uses and f"{stem}2" in uses and not stem[-1].isdigit():
+                raise token.error(
+                    f"{token.shown} is ambiguous beside {stem}1 and {stem}2: write those out, or "
+                    "if it is a variable of its own, list the variables on a variables line"
+                )
 
 
 def _lines(tokens: Iterable[Token]) -> Iterator[list[Token]]:
@@ -81,9 +105,6 @@ def _continues(current: list[Token], line: list[Token], is_relation: bool) -> bo
     return line[0].kind in _CONTINUING
 
 
-_HEADINGS = ("variables", *_SENSES)
-
-
 def _is_call(tokens: list[Token]) -> bool:
     return tokens[0].word in ("min", "max") and len(tokens) > 1 and tokens[1].kind in OPENERS
 
@@ -121,7 +142,8 @@ class _Reader:
         elif first.word in _SENSES and not is_call:
             self._set_objective(tokens, formulas)
         elif self.in_constraints:
-            formulas.position = int(first.kind == ":")
+            is_labelled = first.kind == "name" and tokens[1].kind == ":"
+            formulas.position = 2 if is_labelled else int(first.kind == ":")
             self._constrain(tokens, formulas)
         else:
             expected = "minimize or maximize" if self.objective is None else '"subject to"'
@@ -148,26 +170,43 @@ class _Reader:
         if self.objective is not None:
             raise tokens[0].error("there is already an objective")
         self.maximize = _SENSES[tokens[0].word]
-        formulas.position = 1 + (tokens[1].kind == ":")
+        start = 1 + (tokens[1].kind == ":")
+        formulas.position = _after_label(tokens, start)
+        label = tokens[start] if formulas.position > start else None
         if _is_call(tokens) and _has_arguments(tokens):
             raise tokens[0].error(f"expected minimize or maximize before {tokens[0].shown}")
         self.objective = formulas.read()
-        _expect_end(tokens[formulas.position])
+        is_last = (
+            tokens[formulas.position].kind == "," and tokens[formulas.position + 1].kind == "end"
+        )
+        _expect_end(tokens[formulas.position + is_last])
+        if label is not None:
+            self.values[self._new_name(label)] = self.objective
 
     def _constrain(self, tokens: list[Token], formulas: FormulaReader) -> None:
-        """Chains of relations, separated by commas."""
+        """Chains of relations, separated by commas. In `x, y >= 0` both names are meant."""
         while tokens[formulas.position].kind != "end":
-            left, count = formulas.read(), len(self.constraints)
+            lefts, count = [formulas.read()], len(self.constraints)
+            while isinstance(lefts[-1], Variable) and _is_listed_name(tokens, formulas.position):
+                formulas.position += 1
+                lefts.append(formulas.read())
+            starts_with_number = isinstance(lefts[0], Fraction)
             while (relation := tokens[formulas.position]).kind in RELATIONS:
                 formulas.position += 1
                 right = formulas.read()
-                self.constraints.append(_relation(left, relation.kind, right))
-                left = right
+                self.constraints += [_relation(left, relation.kind, right) for left in lefts]
+                lefts = [right]
             following = tokens[formulas.position + 1]
             if relation.kind == "," and following.kind == "number" and not following.spaced:
                 raise relation.error("this comma is ambiguous: a decimal takes a point, as in 1.5")
             if len(self.constraints) == count:
                 raise relation.error(f"expected <=, >= or =, but found {relation.shown}")
+            is_half_open = starts_with_number and isinstance(lefts[0], Variable)
+            if is_half_open and _is_listed_name(tokens, formulas.position):
+                raise relation.error(
+                    "this comma is ambiguous: for a box, give each variable both of its bounds; "
+                    "for two constraints, put them on two lines"
+                )
             if relation.kind == ",":
                 formulas.position += 1
             else:
@@ -202,6 +241,23 @@ def _bare(token: Token) -> str:
     return (
         re.sub(r"(?<=[^\W\d_])_(?=[0-9]+$)", "", token.text) if token.kind == "name" else token.text
     )
+
+
+def _is_listed_name(tokens: list[Token], comma: int) -> bool:
+    """Whether a comma stands here, before a name that is alone on its side of a relation."""
+    first, second, third = (token.kind for token in tokens[comma : comma + 3])
+    return first == "," and second in ("name", "quoted") and third in (",", *RELATIONS)
+
+
+def _after_label(tokens: list[Token], start: int) -> int:
+    """The position after `z =` or `f(x, y) =` before an objective, if there is one."""
+    end = start + 1
+    if tokens[end].kind == "(":
+        while tokens[end + 1].kind in ("name", ","):
+            end += 1
+        end += 2 if tokens[end + 1].kind == ")" else 0
+    is_label = tokens[start].word not in ("", *KEYWORDS) and tokens[end].kind == "=="
+    return end + 1 if is_label else start
 
 
 def _has_arguments(tokens: list[Token]) -> bool:

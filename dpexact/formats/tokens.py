@@ -31,13 +31,17 @@ _SYMBOLS = {
 _REFUSED = {
     **dict.fromkeys("<>", "a strict inequality is not allowed: use <= or >="),
     **dict.fromkeys(["!=", "≠"], "!= is not allowed as a constraint: use <=, >= or ="),
-    **dict.fromkeys(["^", "**", *"⁰¹²³⁴⁵⁶⁷⁸⁹"], "a power is not piecewise linear"),
+    **dict.fromkeys(
+        ["^", "**", *"⁰¹²³⁴⁵⁶⁷⁸⁹"], "a power is not piecewise linear; for 10^-3 write 1e-3"
+    ),
     '"': "this quoted name has no closing quote",
+    "\\": "LaTeX and the LP format are not read: see the .dp text, or save as MPS",
+    "∈": "write an interval as 0 <= x <= 1",
     "∞": "infinity is not allowed here: leave out a bound that is infinite",
 }
 _LETTER = r"[^\W\d⁰¹²³⁴⁵⁶⁷⁸⁹₀-₉¼-¾⅐-⅞]"
 _TOKEN = re.compile(
-    rf"""(?P<skip>[ \t]+|\#[^\n]*)
+    rf"""(?P<skip>[ \t]+|\#[^\n]*|\.[ \t]*(?=\n|\Z))
     |(?P<newline>\n)
     |(?P<subject>(?i:subject[ \t]+to|such[ \t]+that)(?!\w)|(?i:s\.[ ]?t)(?:\.|(?!\w)))
     |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−–]?[0-9]+)?)

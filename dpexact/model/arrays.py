@@ -98,6 +98,8 @@ def _bounds(bounds: Any, count: int, floats: Floats) -> list[tuple[int, Relation
         return []
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
         bounds = list(zip(bounds.lb, bounds.ub, strict=True))
+    elif isinstance(bounds, tuple) and [getattr(each, "ndim", 0) for each in bounds] == [1, 1]:
+        raise InputError("bounds is two arrays: give a list of pairs, list(zip(lower, upper))")
     pairs = _entries(bounds, "bounds", "a (lower, upper) pair or a list of pairs")
     if len(pairs) == 2 and not any(map(is_collection, pairs)):
         pairs = [pairs]

@@ -63,7 +63,12 @@ class Expression:
     def __pow__(self, other: object) -> NoReturn:
         raise InputError("a power of an expression is not piecewise linear")
 
-    __rpow__ = __pow__
+    __rpow__ = __xor__ = __pow__
+
+    def __floordiv__(self, other: object) -> NoReturn:
+        raise InputError("// and % are not continuous: use / to divide")
+
+    __mod__ = __floordiv__
 
     def __le__(self, other: object) -> Constraint:
         return _binary(lambda a, b: Constraint(a - b, "<="), self, other)
@@ -183,7 +188,8 @@ class Constraint:
     def __bool__(self) -> NoReturn:
         raise InputError(
             "a constraint has no truth value. Write a chain such as 0 <= x <= 1 as two "
-            "constraints, [0 <= x, x <= 1], and compare arrays entry by entry"
+            "constraints, [0 <= x, x <= 1]; for arrays, [a <= b for a, b in zip(left, right)]; "
+            "and use dp.maximum in place of np.maximum"
         )
 
     def __repr__(self) -> str:
@@ -222,6 +228,8 @@ def variables(names: str | Iterable[str], count: int | None = None) -> tuple[Var
     if not isinstance(names, Iterable):
         raise InputError(f'expected names such as "x y", not {brief(names)}')
     listed = names.replace(",", " ").split() if isinstance(names, str) else list(names)
+    if isinstance(names, str) and ":" in names:
+        raise InputError('ranges of names are not read: dp.variables("x", 3) gives x1, x2, x3')
     if not listed:
         raise InputError("no variable name was given")
     if count is not None:

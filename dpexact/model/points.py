@@ -17,6 +17,12 @@ _SHOWN = 12
 def as_point(variables: Sequence[str], point: Any, floats: Floats = "exact") -> Point:
     """Exact coordinates from a sequence, an array, a mapping by name, or one number."""
     check_floats(floats)
+    if hasattr(point, "certificate") or (hasattr(point, "x") and hasattr(point, "success")):
+        raise InputError(
+            "expected a point, not a whole result: pass its .point or .x, or use audit"
+        )
+    if point is None or (isinstance(point, str) and len(variables) > 1):
+        raise InputError(f"expected a point as a list or a mapping by name, not {brief(point)}")
     if hasattr(point, "keys") and hasattr(point, "items") and _is_labelled(point):
         entries = _by_name(variables, point)
     elif isinstance(point, Set):
@@ -72,7 +78,7 @@ def point_text(point: Sequence[Fraction]) -> str:
     exact = [exact_text(each) for each in shown]
     rounded = [decimal_text(each, 6) for each in shown]
     decimals = f"({listing(rounded + hidden)})"
-    if any(len(text) > 45 for text in exact):
+    if any(len(text) > 45 for text in exact) or sum(map(len, exact)) > 160:
         return f"about {decimals}"
     text = f"({listing(exact + hidden)})"
     if all(each.denominator == 1 for each in shown):

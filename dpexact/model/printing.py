@@ -77,7 +77,10 @@ class Printer:
         if index != self.graph.objective or not self.graph.has_written_split:
             return self.affine(self.graph.form(index))
         first, second = self.graph.objective_parts()
-        return f"{self.affine(first)} - {self.group(self.affine(second))}"
+        subtracted = self.affine(second)
+        if len(second.nodes) > 1 or second.constant or subtracted.startswith("-"):
+            subtracted = self.group(subtracted)
+        return f"{self.affine(first)} - {subtracted}"
 
     def constraint(self, position: int) -> str:
         node, relation = self.graph.constraints[position]

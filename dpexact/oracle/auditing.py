@@ -142,13 +142,15 @@ def _point_finding(result: Audit, sign: int) -> Finding:
     def reaches(level: Fraction | None) -> bool:
         return level is not None and sign * (value - level) <= allowance(result.tolerance, level)
 
+    is_claimed = result.status == "optimal"
     if solution.status is Status.INFEASIBLE:
-        return Finding.WRONG_STATUS
+        return Finding.WRONG_STATUS if is_claimed else Finding.INFEASIBLE_POINT
     is_stuck = verdict.is_local and not verdict.is_global and reaches(verdict.value)
     if result.violation > result.tolerance:
         return Finding.INFEASIBLE_POINT
     if solution.status is Status.UNBOUNDED:
-        return Finding.LOCAL_ONLY if is_stuck else Finding.WRONG_STATUS
+        otherwise = Finding.WRONG_STATUS if is_claimed else Finding.NOT_OPTIMAL
+        return Finding.LOCAL_ONLY if is_stuck else otherwise
     # The optimum lies between the bound and the best value, and `reaches` is monotone in it.
     if solution.value is not None and reaches(solution.bound):
         return Finding.OPTIMAL if result.value_is_right else Finding.WRONG_VALUE

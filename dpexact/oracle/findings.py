@@ -5,9 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
+from typing import NoReturn
 
 from ..certificates.certificate import Certificate
-from ..certificates.results import Sentences, Solution, Verdict
+from ..certificates.results import Sentences, Solution, Verdict, no_truth_value, order_sentences
 from ..model.graph import Point
 from ..model.points import point_text
 from ..rationals import decimal_text, readable
@@ -47,7 +48,7 @@ class Audit(Sentences):
     """
 
     finding: Finding
-    status: str  # what the solver claimed
+    status: str  # what the solver claimed, or "unfinished" where it claimed nothing
     tolerance: Fraction
     solution: Solution
     optimum: Fraction | None
@@ -67,11 +68,15 @@ class Audit(Sentences):
             return True
         return self.value_error <= allowance(self.tolerance, self.value)
 
+    def __bool__(self) -> NoReturn:
+        raise no_truth_value(self, ".finding")
+
     def _sentences(self) -> list[str]:
         tolerance = decimal_text(self.tolerance, 3)
         lines = [f"{self.finding}: {_HEADLINES[self.finding]} (tolerance {tolerance})."]
         if self.optimum is None or self.point is None:
-            lines.append(f"The solver says {self.status}; the problem is {self.solution.status}.")
+            truth = "has an optimum" if self.optimum is not None else f"is {self.solution.status}"
+            lines.append(f"The solver's status is {self.status}; the problem {truth}.")
         if self.optimum is not None:
             lines.append(f"The proved optimum is {readable(self.optimum)}.")
         measures = {
@@ -83,6 +88,7 @@ class Audit(Sentences):
             lines.append(f"At the point, {', '.join(shown)}.")
         if self.verdict is not None:
             lines.append(f"It snaps to {point_text(self.verdict.point)}, {_kind(self.verdict)}.")
+            lines += order_sentences(self.verdict.problem)
         return lines
 
 

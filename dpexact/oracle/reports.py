@@ -57,10 +57,11 @@ def _from_scipy(problem: Problem, result: Any, floats: Floats) -> Report:
     if result.x is None:
         raise InputError(f"the solver's result holds no point: {brief(message)}")
     point, reported = as_point(problem.variables, result.x, floats), getattr(result, "fun", None)
-    if reported is None:
-        return Report(point)
+    status = "optimal" if getattr(result, "success", True) else "unfinished"
+    if reported is None or getattr(reported, "size", 1) != 1:  # least_squares gives residuals
+        return Report(point, None, status)
     (value,) = as_point(["the objective"], reported, floats)
     if problem.maximize:  # SciPy only minimises, so it may have been given -f
         true = problem.value(point)
         value = min(value, -value, key=lambda each: abs(each - true))
-    return Report(point, value)
+    return Report(point, value, status)

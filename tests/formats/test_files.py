@@ -86,7 +86,7 @@ def test_arrays_by_name(tmp_path):
         ("p.dp", gzip.compress(b"minimize x")[:-5], "damaged"),
         ("p.dp", b"", "no objective"),
     ],
-    ids=lambda value: str(value)[:24],
+    ids=lambda value: value if isinstance(value, str) else "",
 )
 def test_bad_files_name_the_file_and_the_cause(tmp_path, name, content, cause):
     (tmp_path / name).write_bytes(content)

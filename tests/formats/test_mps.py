@@ -80,6 +80,7 @@ def test_other_spellings():
         ("OBJSENSE\n    MAX", "OBJSENSE MAXIMIZE"),
         ("\n ", "\n"),
         (" bnd", ""),
+        ("NAME demo\nOBJSENSE\n    MAX", "*SENSE:Maximize\nNAME demo"),
         ("ROWS", "rows"),
     ]:
         assert parse_mps(EVERYTHING.replace(old, new)) == dp.parse(AS_TEXT)

@@ -27,6 +27,8 @@ HALF = Fraction(1, 2)
         ("1/2x + 1/2 y + (1/2)x1 + y/4*2", (x + y + x1) / 2 + y / 2),
         ("- -x - -2*-y", x - 2 * y),
         ("x +\n  y\n  - 1  # more\n\n + max(x,\n 0)", x + y - 1 + dp.maximum(x, 0)),
+        ("max{0,2x-1} + max(0,1,y)", dp.maximum(0, 2 * x - 1) + dp.maximum(0, 1, y)),
+        ("f(x, y) = (x)+ y.", x + y),
         ("max(0,x) + max(x,1)", dp.maximum(0, x) + dp.maximum(x, 1)),
         ('"max" + "a b"', dp.variable("max") + dp.variable("a b")),
     ],
@@ -43,11 +45,16 @@ def test_formulas(text, expected):
         "MIN |x| s.t. x >= 0, 4 ≥ x, y - x = 1",
         "min (|x|); subject to: x => 0; x =< 4; y = 1 + x",
         "minimize\n\t|x|\nSubject\u00a0To:\r\n0 <= x\n <= 4\r\n-x +\n y = 1",
+        "min z = |x|,\ns.t. c1: x >= 0,\n c2: x <= 4, y - x = 1.",
         "variables: x,\n y\nLET size = abs(x)\nminimize size\nst\nx >= 0\nx <= 4\n-x + y = 1",
     ],
 )
 def test_statements(text):
     assert dp.parse(text) == dp.Problem(abs(x), [x >= 0, x <= 4, y - x == 1])
+
+
+def test_one_relation_for_several_names():
+    assert dp.parse("min x s.t. x, y >= 0, x <= 1") == dp.Problem(x, [x >= 0, y >= 0, x <= 1])
 
 
 def test_a_constraint_may_start_with_max_or_min():
@@ -85,7 +92,15 @@ def test_a_constraint_may_start_with_max_or_min():
         ("max(x, 1)", "minimize or maximize", 1, 1),
         ("minimize x\nmaximize y", "already an objective", 2, 1),
         ("minimize x\ns.t. x + 1", "expected <=", 2, 11),
-        ("minimize x\ns.t. x, y >= 0", "expected <=", 2, 7),
+        ("minimize x\ns.t. 2x, y >= 0", "expected <=", 2, 8),
+        ("minimize x\ns.t. 0 <= x, y <= 1", "for a box", 2, 12),
+        ("minimize x\ns.t. x <= 4   (2)", "equation's number", 2, 15),
+        ("minimize (x - 1)+ - 2x", "positive part", 1, 17),
+        ("minimize x1 + x2 s.t. x >= 0", "beside x1 and x2", 1, 23),
+        ("minimize x_1 + x_2 s.t. x_i >= 0", "beside x1 and x2", 1, 25),
+        ("minimize 2e1 s.t. e1 >= 0", "e1 is a name", 1, 10),
+        ("minimize x + 1_000", "cannot hold _", 1, 15),
+        ("minimize x s.t. x in [0, 1]", "interval", 1, 19),
         ("let a = a + 1\nminimize a", "already in use", 1, 5),
         ("# nothing", "no objective", 1, 1),
         ("minimize 1e999999999x", "limit of 20,000", 1, 10),

@@ -114,7 +114,8 @@ def test_scipy_results():
     stopped = optimize.minimize(
         lambda x: -x.sum(), [0, 0], method="Powell", options={"maxiter": 1, "maxfev": 3}
     )
-    assert dp.audit(problem, stopped).status == "optimal"
+    assert dp.audit(problem, stopped).status == "unfinished"
+    assert dp.audit(dp.parse("min x + y s.t. |x| <= -1"), stopped).finding == "infeasible_point"
 
 
 @pytest.mark.parametrize(
