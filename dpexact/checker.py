@@ -13,6 +13,7 @@ format and argues each rule. Reading comes first below, then evaluation, proofs 
 from __future__ import annotations
 
 import json
+import os
 import re
 import sys
 from collections.abc import Iterator
@@ -422,11 +423,11 @@ def report(problem: Problem, claims: list[dict[str, Any]]) -> str:
 def main(arguments: list[str]) -> int:
     try:
         expect(len(arguments) == 1, "usage: python -I -S checker.py CERTIFICATE")
-        content = bytearray()
+        content, stated = bytearray(), os.path.getsize(arguments[0])  # a pipe states 0
         with open(arguments[0], "rb") as file:
             while chunk := file.read(2**20):
                 content += chunk
-                expect(len(content) <= MAX_BYTES, f"past the limit of {MAX_BYTES:,} bytes")
+                expect(max(stated, len(content)) <= MAX_BYTES, "past the limit of 1 GiB")
         verified = report(*check(load(bytes(content))))
     except Rejected as error:
         print(f"rejected: {error}", file=sys.stderr)

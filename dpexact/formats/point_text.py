@@ -8,6 +8,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from ..errors import ParseError
+from ..limits import MAX_DIGITS
 from ..rationals import brief
 from .point_cells import EITHER, WITH_COMMA, Line, Names, check_commas, content_lines
 from .point_names import NAMED, by_name
@@ -21,12 +22,15 @@ _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?|NULL!)"
 _ORNAMENTS = re.compile(
     r"(?m)^ *\[[0-9]+\] +(?=[-.0-9])|(?<=[)\]])(?:\^T|ᵀ)"
 )  # R's [1]; a transpose
+_TOO_LONG = re.compile(rf"(?<![0-9])[0-9]{{{MAX_DIGITS + 1}}}")
 _LABEL = re.compile(r"[^\W\d][\w*]{0,40}\s*[=:]\s*")
 _INDEX_TITLES = ("", "index", "i", "idx")
 
 
 def parse_point(text: str, variables: Sequence[str]) -> Values:
     """The numbers in the text, in order or by name. The caller checks that none is missing."""
+    if too_long := _TOO_LONG.search(text):  # refused here, before the many passes below
+        Line(text.count("\n", 0, too_long.start()) + 1, "").read(too_long[0])
     names = Names(variables)
     text = _FRACTION.sub(r"\1/\2", _WRAPPERS.sub("", re.sub("[−–]", "-", text)))
     text = _ORNAMENTS.sub("", _SCALAR.sub(r"\1", text))

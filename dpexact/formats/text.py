@@ -1,10 +1,9 @@
-"""The .dp text: statements, and where each one ends."""
+"""The .dp text: what each statement means."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from ..errors import InputError, ParseError
@@ -13,14 +12,9 @@ from ..model.expression import Constraint, Variable, as_expression
 from ..model.printing import KEYWORDS
 from ..model.problem import Problem
 from .formulas import FormulaReader, Value, located
+from .statements import SENSES, is_call, statements
 from .tokens import OPENERS, RELATIONS, Token, tokenize
 
-_SENSES = {
-    **dict.fromkeys(["minimize", "minimise", "min"], False),
-    **dict.fromkeys(["maximize", "maximise", "max"], True),
-}
-_HEADINGS = ("variables", *_SENSES)
-_CONTINUING = ("+", "-", "*", "/", *RELATIONS)
 _NOT_NUMBERS = {"nan": "NaN", "inf": "infinity", "infinity": "infinity"}
 
 
@@ -29,7 +23,7 @@ def parse(text: str) -> Problem:
     if not isinstance(text, str):
         raise InputError(f"expected .dp text, not a value of type {type(text).__name__}")
     reader, seen = _Reader(), list[Token]()
-    for statement in _statements(_lines(tokenize(plain(text)))):
+    for statement in statements(tokenize(plain(text))):
         reader.statement(statement)
         seen += [token for token in statement if token.kind in ("name", "number", "subject")]
     if reader.declared is None:
@@ -56,65 +50,6 @@ def _refuse_likely_slips(tokens: list[Token]) -> None:
                 )
 
 
-def _lines(tokens: Iterable[Token]) -> Iterator[list[Token]]:
-    """Runs of tokens, ended by a line end or ; outside brackets, or by `subject to`."""
-    line: list[Token] = []
-    depth = 0
-    for token in tokens:
-        if token.word == "st" and not line:
-            token = token._replace(kind="subject")
-        depth += (token.kind in OPENERS) - (token.kind in OPENERS.values())
-        ends = token.kind in ("end", "subject") or (token.kind in ("newline", ";") and depth <= 0)
-        if ends and line:
-            yield line
-            line, depth = [], 0
-        if token.kind == "subject":
-            yield [token]
-        elif not ends and token.kind != "newline":
-            line.append(token)
-
-
-def _statements(lines: Iterable[list[Token]]) -> Iterator[list[Token]]:
-    """Lines joined where an operator ends one or starts the next. Each closes with an end token."""
-    current: list[Token] = []
-    is_relation = False
-    for line in lines:
-        if current and not _continues(current, line, is_relation):
-            yield _ended(current)
-            current, is_relation = [], False
-        current += line
-        is_definition = current[0].word in ("let", *_SENSES) and not _is_call(current)
-        is_relation |= not is_definition and any(token.kind in RELATIONS for token in line)
-    if current:
-        yield _ended(current)
-
-
-def _continues(current: list[Token], line: list[Token], is_relation: bool) -> bool:
-    if "subject" in (current[0].kind, line[0].kind):
-        return False
-    last = current[-1]
-    is_heading = len(current) <= 2 and all(t.kind == ":" or t.word in _HEADINGS for t in current)
-    if last.kind in _CONTINUING or (is_heading and current[0].kind != ":"):
-        return True
-    if last.kind == "," and current[0].word == "variables":
-        return True
-    if line[0].kind in ("+", "-"):
-        # A definition never holds a second relation, so such a line is a constraint.
-        starts_relation = current[0].word == "let" and any(t.kind in RELATIONS for t in line)
-        return not is_relation and not starts_relation and current[0].word != "variables"
-    return line[0].kind in _CONTINUING
-
-
-def _is_call(tokens: list[Token]) -> bool:
-    return tokens[0].word in ("min", "max") and len(tokens) > 1 and tokens[1].kind in OPENERS
-
-
-def _ended(tokens: list[Token]) -> list[Token]:
-    last = tokens[-1]
-    end = Token("end", "", last.line, last.column + len(last.text), True)
-    return [*tokens, end, end, end]  # spares for looking ahead
-
-
 class _Reader:
     def __init__(self) -> None:
         self.declared: list[str] | None = None
@@ -132,14 +67,14 @@ class _Reader:
 
     def statement(self, tokens: list[Token]) -> None:
         first, formulas = tokens[0], FormulaReader(tokens, self._lookup)
-        is_call = _is_call(tokens) and self.objective is not None
+        is_constraint = is_call(tokens) and self.objective is not None
         if first.kind == "subject":
             self.in_constraints = True
         elif first.word == "variables":
             self._declare(tokens)
         elif first.word == "let":
             self._define(tokens, formulas)
-        elif first.word in _SENSES and not is_call:
+        elif first.word in SENSES and not is_constraint:
             self._set_objective(tokens, formulas)
         elif self.in_constraints:
             is_labelled = first.kind == "name" and tokens[1].kind == ":"
@@ -169,18 +104,18 @@ class _Reader:
     def _set_objective(self, tokens: list[Token], formulas: FormulaReader) -> None:
         if self.objective is not None:
             raise tokens[0].error("there is already an objective")
-        self.maximize = _SENSES[tokens[0].word]
+        self.maximize = SENSES[tokens[0].word]
         start = 1 + (tokens[1].kind == ":")
         formulas.position = _after_label(tokens, start)
         label = tokens[start] if formulas.position > start else None
-        if _is_call(tokens) and _has_arguments(tokens):
+        if is_call(tokens) and _has_arguments(tokens):
             raise tokens[0].error(f"expected minimize or maximize before {tokens[0].shown}")
         self.objective = formulas.read()
-        is_last = (
-            tokens[formulas.position].kind == "," and tokens[formulas.position + 1].kind == "end"
-        )
-        _expect_end(tokens[formulas.position + is_last])
+        following = [token.kind for token in tokens[formulas.position : formulas.position + 2]]
+        _expect_end(tokens[formulas.position + (following == [",", "end"])])
         if label is not None:
+            if isinstance(self.objective, Fraction):
+                raise label.error('this is a constraint: constraints go after "subject to"')
             self.values[self._new_name(label)] = self.objective
 
     def _constrain(self, tokens: list[Token], formulas: FormulaReader) -> None:
@@ -238,9 +173,10 @@ class _Reader:
 
 
 def _bare(token: Token) -> str:
-    return (
-        re.sub(r"(?<=[^\W\d_])_(?=[0-9]+$)", "", token.text) if token.kind == "name" else token.text
-    )
+    """The name without an underscore before its index."""
+    if token.kind != "name":
+        return token.text
+    return re.sub(r"(?<=[^\W\d_])_(?=[0-9]+$)", "", token.text)
 
 
 def _is_listed_name(tokens: list[Token], comma: int) -> bool:

@@ -59,6 +59,8 @@ def audit(
     )
     if report.point is None or local is None:
         return result
+    if solution.status is Status.UNBOUNDED and local.is_global is None:
+        local = judge(problem, local.point, True, clock)
     result = _measured(result, graph, report.point, report.value, _placed(local, solution))
     return replace(result, finding=_point_finding(result, -1 if problem.maximize else 1))
 

@@ -13,7 +13,6 @@ from ..rationals import to_float
 from .system import System, Term
 
 Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
 
 LARGEST = 1e14  # HiGHS refuses coefficients much past this
 

@@ -73,10 +73,13 @@ class Guide:
 
     def add(self, facts: Sequence[Fact]) -> None:
         """Facts that hold from now on."""
-        rows = [fact for fact in facts if len(fact.form.nodes) != 1 or fact.name[0] == "m"]
+        rows = []
         for fact in facts:
-            if len(fact.form.nodes) == 1 and fact.name[0] != "m":
+            # A floor t >= u stays a row even if u is constant, so that a case can tighten it.
+            if len(fact.form.nodes) == 1 and not fact.name.startswith("m"):
                 self._bound_column(fact)
+            else:
+                rows.append(fact)
         self._positions.update((fact.name, k) for k, fact in enumerate(rows, len(self.rows)))
         self._append(rows)
 
@@ -234,7 +237,7 @@ class Guide:
     def _append(self, facts: Sequence[Fact]) -> None:
         if not facts:
             return
-        rows = FloatRows([fact.form for fact in facts], 2**30)
+        rows = FloatRows([fact.form for fact in facts], self.size)
         self.faithful &= rows.faithful
         floors = -rows.constants
         ceilings = np.where([fact.equality for fact in facts], floors, math.inf)

@@ -20,9 +20,8 @@ from .incumbent import Descent, Incumbent, Unbounded
 from .relaxation import Relaxation
 from .system import Term
 
-FEW_LEAVES = (
-    3  # in bits: with no more leaves than this, lemmas and descent cost more than they save
-)
+# In bits: with no more leaves than this, lemmas and descent cost more than they save.
+FEW_LEAVES = 3
 
 
 class Split(NamedTuple):
@@ -115,12 +114,8 @@ class Explorer:
             return self._split(int(np.argmax(excess)), self.arguments_at_incumbent())
         prices = self.relaxation.guide.prices(estimate)[choices.columns]
         scores = excess * prices
-        best = (
-            np.argmax(scores)
-            if scores.max() > self.system.margin(0, 1e-9)
-            else np.argmax(excess > 0)
-        )
-        return self._split(int(best), arguments)
+        is_priced = scores.max() > self.system.margin(0, 1e-9)
+        return self._split(int(np.argmax(scores if is_priced else excess > 0)), arguments)
 
     def arguments_at_incumbent(self) -> Floats:
         if self.incumbent.point is None or not self._descends:

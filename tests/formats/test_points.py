@@ -106,6 +106,7 @@ def test_forms_of_a_point(text):
         ("x2 value,x1 value\n2,1", NAMES[:2], "'x2 value' is unknown"),
         ("1,000", NAMES[:2], "one number or two"),
         ("[1] 5", NAMES[:2], "wrong length"),
+        pytest.param("1\n" + "2" * 10**6, NAMES, "line 2.*limit of 100,000", id="digits"),
         ("1,,2,3", NAMES, "empty"),
         ("", NAMES, "empty"),
         ("objective value: 1\nq 2", NAMES, "'q' is unknown"),

@@ -89,6 +89,7 @@ def test_a_constraint_may_start_with_max_or_min():
         ("minimize 2x/3(4)", "operator", 1, 14),
         ("minimize x\nx >= 0", "subject to", 2, 1),
         ("minimize x\n-x <= 0", "subject to", 2, 4),
+        ("minimize x = 5", "subject to", 1, 10),
         ("max(x, 1)", "minimize or maximize", 1, 1),
         ("minimize x\nmaximize y", "already an objective", 2, 1),
         ("minimize x\ns.t. x + 1", "expected <=", 2, 11),

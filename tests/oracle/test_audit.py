@@ -95,6 +95,11 @@ def test_findings(text, keywords, finding):
     assert result.finding == finding and str(result).startswith(finding)
 
 
+def test_a_local_minimum_of_an_unbounded_function_is_not_global():
+    verdict = dp.audit(dp.parse("min min(|x|, 5 - x)"), [E]).verdict
+    assert (verdict.point, verdict.is_local, verdict.is_global) == ((0,), True, False)
+
+
 def test_a_better_point_settles_it_before_the_optimum_is_proved(monkeypatch):
     monkeypatch.setattr("dpexact.search.clock._REPORT_EVERY", 0)
     problem = families.medians(14, seed=0)
