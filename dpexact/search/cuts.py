@@ -6,7 +6,7 @@ Splitting alone leaves 2^k cases for k maxima; a cut bounds a maximum before it 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from fractions import Fraction
 from functools import partial
 from itertools import islice
@@ -19,23 +19,39 @@ from .floats import Floats
 from .relaxation import Relaxation
 from .system import System, Term
 
-_MOST_DOMINATING = 3
+_MOST_TRIED = 4
 _HALF = Fraction(1, 2)
 _Direction = tuple[tuple[int, ...], tuple[int, ...]]
 
 
 def dominations(system: System) -> Iterator[Lemma]:
-    """t <= a * M + c, where each argument of t is a multiple a of one of M's, plus a constant."""
-    holders: dict[_Direction, dict[int, tuple[Term, int]]] = {}
-    for term in system.terms:
-        for position, form in enumerate(term.arguments if term.pushed_down else ()):
-            holders.setdefault(_direction(form), {}).setdefault(term.column, (term, position))
+    """t <= a * M + w, where each argument of t is a times one of M's, plus one affine w.
+
+    M is a maximum that is pushed down. It either has all of t's slopes, as max |xi| has those of
+    |x1|, or it bends along the same kink, as max(-x, 0) does with |x|.
+    """
+    by_slope: dict[_Direction, dict[int, int]] = {}  # the position of that slope, by column
+    by_kink: dict[_Direction, dict[int, tuple[int, int]]] = {}
+    for term in (term for term in system.terms if term.pushed_down):
+        for position, form in enumerate(term.arguments):
+            by_slope.setdefault(_direction(form), {}).setdefault(term.column, position)
+        for order in ((0, 1), (1, 0)) if len(term.arguments) == 2 else ():
+            by_kink.setdefault(_direction(_lead(term, *order)), {})[term.column] = order
     for term in system.choices:
-        matches = [holders.get(_direction(form), {}) for form in term.arguments]
-        others = (c for c in min(matches, key=len) if c != term.column)
-        for column in islice(others, _MOST_DOMINATING):
-            if all(column in match for match in matches):
-                yield from _domination(system, term, [match[column] for match in matches])
+        found: dict[int, Sequence[int]] = {}
+        if len(term.arguments) == 2:
+            found |= islice(by_kink.get(_direction(_lead(term, 0, 1)), {}).items(), _MOST_TRIED)
+        holders = [by_slope.get(_direction(form), {}) for form in term.arguments]
+        for column in islice(min(holders, key=len), _MOST_TRIED):
+            if all(column in holder for holder in holders):
+                found.setdefault(column, [holder[column] for holder in holders])
+        for column, positions in found.items():
+            if column != term.column:
+                yield from _domination(system, term, system.term_at(column), positions)
+
+
+def _lead(term: Term, first: int, second: int) -> Affine:
+    return combine([(1, term.arguments[first]), (-1, term.arguments[second])])
 
 
 def _direction(form: Affine) -> _Direction:
@@ -43,23 +59,25 @@ def _direction(form: Affine) -> _Direction:
     return form.nodes, tuple(weight // common for weight in form.weights)
 
 
-def _domination(system: System, term: Term, matched: list[tuple[Term, int]]) -> Iterator[Lemma]:
-    other = matched[0][0]
-    pairs = [(u, other.arguments[k]) for u, (_, k) in zip(term.arguments, matched, strict=True)]
-    factors = {u.terms[u.nodes[0]] / v.terms[v.nodes[0]] for u, v in pairs if u.nodes}
-    if len(factors) == 1:
-        (factor,) = factors
-        offset = max(u.offset - factor * v.offset for u, v in pairs)
-        form = Affine.of({other.column: factor, term.column: -1}, offset)
+def _domination(system: System, term: Term, other: Term, matched: Sequence[int]) -> Iterator[Lemma]:
+    ours, theirs = _lead(term, 0, 1), _lead(other, matched[0], matched[1])
+    if not ours.nodes or _direction(ours) != _direction(theirs):
+        return
+    factor = ours.terms[ours.nodes[0]] / theirs.terms[ours.nodes[0]]
+    pairs = zip(term.arguments, matched, strict=True)
+    rests = [combine([(1, u), (-factor, other.arguments[k])]) for u, k in pairs]
+    if all(rest.terms == rests[0].terms for rest in rests):
+        highest = max(rests, key=lambda rest: rest.offset)
+        form = combine([(1, highest), (factor, unit(other.column)), (-1, unit(term.column))])
         fact = Fact(f"d{term.node}.{other.node}", form, limits=term.column)
-        cases = [combination({other.floors[k].name: factor}) for _, k in matched]
+        cases = [combination({other.floors[k].name: factor}) for k in matched]
         yield system.lemma(fact, partial(term.by_cases, cases))
 
 
 def secant(system: System, term: Term, least: Callable[[Affine], Combination]) -> Lemma | None:
     """The chord over max(u, v), from the bounds on u - v that `least` proves."""
     u, v = term.arguments
-    gap = combine([(1, u), (-1, v)])
+    gap = _lead(term, 0, 1)
     sides = {"low": gap, "high": gap.negated()}
     proofs = {side: least(form) for side, form in sides.items()}
     # low: u - v + reach >= 0, and high: v - u + reach >= 0

@@ -67,7 +67,9 @@ def row(name, options):
         cells["ratio"] = "< " * cut + f"{mean['seconds'] / time:.2f}"
     for peer in () if options.no_exact else case.exact:
         time, cut = peer_time(peer, name, runs, options.peer_limit)
-        cells[{"ppl": "PPL", "qsopt": "QSopt_ex", "z3": "Z3"}[peer]] = "> " * cut + seconds(time)
+        cells[{"ppl": "PPL", "qsopt": "QSopt_ex", "z3": "Z3"}[peer]] = "> " * cut + seconds(
+            options.peer_limit if cut else time
+        )
     return cells
 
 

@@ -92,6 +92,13 @@ def test_a_maximum_written_flat_is_bounded_by_lemmas():
     assert dp.solve(problem).value == 0
 
 
+def test_maxima_on_one_kink_bound_each_other():
+    # 3 max(0, 1 - 2x) + 3x - |3x - 1| is 2 up to 1/3, then 4 - 6x, and 1 from 1/2 on.
+    x = dp.variables("x", 40)
+    terms = [3 * dp.maximum(0, 1 - 2 * each) + 3 * each - abs(3 * each - 1) for each in x]
+    assert dp.solve(dp.Problem(sum(terms))).value == 40
+
+
 @pytest.mark.parametrize("size", [Fraction(10**400), Fraction(1, 10**400), Fraction(1, 10**30)])
 def test_scales_that_floats_cannot_hold(size):
     x, y = dp.variables("x y")
