@@ -42,7 +42,8 @@ def dominations(system: System) -> Iterator[Lemma]:
         if len(term.arguments) == 2:
             found |= islice(by_kink.get(_direction(_lead(term, 0, 1)), {}).items(), _MOST_TRIED)
         holders = [by_slope.get(_direction(form), {}) for form in term.arguments]
-        for column in islice(min(holders, key=len), _MOST_TRIED):
+        rarest = min(holders, key=len)
+        for column in islice(rarest, _MOST_TRIED):
             if all(column in holder for holder in holders):
                 found.setdefault(column, [holder[column] for holder in holders])
         for column, positions in found.items():
