@@ -1,7 +1,9 @@
-"""The only import of pplpy, made so that the process keeps its signal handlers.
+"""The only import of pplpy, made so that the process keeps its signal handlers and its rounding.
 
 pplpy loads cysignals, which installs handlers in two ways: through `signal.signal`, which fails
 off the main thread, and through the C library. The first is skipped and the second is undone.
+pplpy 0.9 also leaves the processor rounding upwards, which would change every float computed
+afterwards. The exact polyhedra used here do not need that mode.
 """
 
 from __future__ import annotations
@@ -27,11 +29,21 @@ def load_ppl() -> Any:
     if sys.platform == "win32":
         raise MissingDependency("vertices and facets need pplpy, which does not run on Windows")
     try:
-        with _lock, _handlers_kept():
+        with _lock, _handlers_kept(), _rounding_kept():
             import ppl
     except ImportError as error:
         raise MissingDependency("vertices and facets need pplpy: pip install pplpy") from error
     return ppl
+
+
+@contextmanager
+def _rounding_kept() -> Iterator[None]:
+    library = ctypes.CDLL(None)
+    mode = library.fegetround()
+    try:
+        yield
+    finally:
+        library.fesetround(mode)
 
 
 @contextmanager

@@ -72,7 +72,7 @@ def test_arrays_by_name(tmp_path):
 @pytest.mark.parametrize(
     "name, content, cause",
     [
-        ("p.json", b'{"A1": [[1]],\n "b1": [1,]}', "line 2, column 11"),
+        ("p.json", b'{"A1": [[1]],\n "b1": [1 2]}', "line 2, column 11"),
         ("p.json", b'{"A1": [[NaN]], "b1": [1]}', "NaN"),
         ("p.json", b'{"A1": [[1e999999999]], "b1": [1]}', "limit"),
         ("p.json", b'{"A1": [[1]], "b1": [1], "A1": [[2]]}', "twice"),
