@@ -23,6 +23,7 @@ _ORNAMENTS = re.compile(
     r"(?m)^ *\[[0-9]+\] +(?=[-.0-9])|(?<=[)\]])(?:\^T|ᵀ)"
 )  # R's [1]; a transpose
 _TOO_LONG = re.compile(rf"(?<![0-9])[0-9]{{{MAX_DIGITS + 1}}}")
+_NOTES = re.compile(r'(?i)([,;\t]) *"?(notes?|comments?|remarks?)"?$')
 _LABEL = re.compile(r"[^\W\d][\w*]{0,40}\s*[=:]\s*")
 _INDEX_TITLES = ("", "index", "i", "idx")
 
@@ -42,7 +43,19 @@ def parse_point(text: str, variables: Sequence[str]) -> Values:
     comments = [line for line in lines if line.text.lstrip().startswith("#")]
     lines = [Line(n, re.sub(r"(^|\s)#.*", "", t).rstrip()) for n, t in lines]
     lines = [line for line in lines if line.text]
-    return by_name(lines, names) or _in_order(lines, comments, names)
+    return by_name(lines, names) or _in_order(_without_notes(lines, names), comments, names)
+
+
+def _without_notes(lines: list[Line], names: Names) -> list[Line]:
+    """Drop a last column of remarks. Other text could be misspelt names, so it stays an error."""
+    for position, line in enumerate(lines):
+        if (title := _NOTES.search(line.text)) and not names.find(title[2]):
+            width, separator = line.text.count(title[1]), title[1]
+            table = [
+                Line(n, separator.join(t.split(separator)[:width])) for n, t in lines[position:]
+            ]
+            return lines[:position] + table
+    return lines
 
 
 def _cells(text: str, commas_separate: bool = False) -> list[str]:

@@ -54,6 +54,8 @@ def saved(array, **options):
         "value,name\n0.25,x3\n1.5,x1\n-2,x2",
         ",name,value\n0,x3,0.25\n1,x1,1.5\n2,x2,-2",
         "name;low;value;note\nx3;0;0,25;ok\nx1;0;1,5;ok\nx2;-9;-2;ok",
+        "x3,x1,x2,Notes\n0.25,1.5,-2,7 runs, all alike",
+        "value;comment\n1,5;ok\n-2\n0,25;",
         "x3,x1,x2\nkg,m,s\n0.25,1.5,-2",
         "x3=0.25, x1=1.5,x2=-2",
         "{'x3': 0.25, 'x1': 1.5, 'x2': -2}",
