@@ -23,7 +23,7 @@ from .model.expression import (
     minimum,
 )
 from .model.expression import variables as named
-from .model.graph import Graph, Max, Point, Relation
+from .model.graph import Graph, Max, Point, Relation, combine, on_cell
 from .model.problem import Problem, graph_of
 
 require("hypothesis", "hypothesis")
@@ -249,13 +249,19 @@ def _kink_points(draw: st.DrawFn, graph: Graph) -> Point:
         return point
     met: list[Point] = []  # the normals of the walls already reached, made orthogonal
     for wall in draw(st.lists(st.sampled_from(walls), min_size=1, max_size=dimension + 1)):
-        values, gradients = _linearised(graph, point)
+        values = graph.values(point)
+        linear = on_cell(graph, values)
         if isinstance(wall, Max):
             top, *others = sorted(wall.arguments, key=values.__getitem__, reverse=True)
             other = draw(st.sampled_from(others))
-            gap, normal = values[top] - values[other], plus(gradients[top], gradients[other], -1)
+            gap, form = (
+                values[top] - values[other],
+                combine([(1, linear(top)), (-1, linear(other))]),
+            )
         else:
-            gap, normal = values[wall], gradients[wall]
+            gap, form = values[wall], linear(wall)
+        slopes = form.terms
+        normal = tuple(slopes.get(k, Fraction(0)) for k in range(dimension))
         along = normal
         for earlier in met:
             along = plus(along, earlier, -dot(along, earlier) / dot(earlier, earlier))
@@ -263,19 +269,6 @@ def _kink_points(draw: st.DrawFn, graph: Graph) -> Point:
             point = plus(point, along, -gap / dot(along, normal))
             met.append(along)
     return point
-
-
-def _linearised(graph: Graph, point: Point) -> tuple[list[Fraction], list[Point]]:
-    values, size = graph.values(point), len(point)
-    gradients = [tuple(Fraction(i == j) for j in range(size)) for i in range(size)]
-    for node in graph.nodes[size:]:
-        gradient = origin(size)
-        if isinstance(node, Max):
-            gradient = gradients[max(node.arguments, key=values.__getitem__)]
-        for index, weight in getattr(node, "terms", {}).items():
-            gradient = plus(gradient, gradients[index], weight)
-        gradients.append(gradient)
-    return values, gradients
 
 
 @st.composite

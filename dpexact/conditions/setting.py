@@ -47,7 +47,7 @@ class Setting:
     def __init__(self, model: Model) -> None:
         self.graph = graph = as_graph(model)
         self.dimension = len(graph.variables)
-        self.sign = -1 if graph.maximize else 1
+        self.sign = graph.sign
         if graph not in _PIECES:
             _PIECES[graph] = self.flattener.objective()
         self.f1, self.f2 = _PIECES[graph][:: self.sign]

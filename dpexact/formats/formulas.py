@@ -95,10 +95,10 @@ class FormulaReader:
         elif token.kind == "number":
             with located(token):
                 value = parse_number(token.text)
-            self._take(value, token)
+            self._take(value)
             return True
         elif token.kind in ("name", "quoted"):
-            self._take(self.lookup(token), token)
+            self._take(self.lookup(token))
             return True
         else:
             raise token.error(f"expected a number, a name or a bracket, but found {token.shown}")
@@ -140,11 +140,8 @@ class FormulaReader:
             raise token.error(f"{token.shown} is not understood: {_PROSE[token.word]}")
         if token.kind == "name" and token.text.startswith("_") and not token.spaced:
             raise token.error("a number cannot hold _")
-        if token.spaced and [t.kind for t in self.tokens[self.position : self.position + 3]] == [
-            "(",
-            "number",
-            ")",
-        ]:
+        ahead = [each.kind for each in self.tokens[self.position : self.position + 3]]
+        if token.spaced and ahead == ["(", "number", ")"]:
             raise token.error(
                 "this is ambiguous: remove an equation's number, or put a * before a factor"
             )
@@ -194,7 +191,7 @@ class FormulaReader:
         self._frames.pop()
         if frame.function == "abs" and len(values) > 1:
             raise frame.opener.error("abs takes one argument; a decimal takes a point, as in 1.5")
-        self._take(_applied(frame.function, values), frame.opener)
+        self._take(_applied(frame.function, values))
 
     def _opens_a_factor(self, token: Token) -> bool:
         """In |y - 2|x|| the middle bar opens: if it closed, two variables would be multiplied."""
@@ -202,7 +199,7 @@ class FormulaReader:
         follows_number = token.kind == "|" and isinstance(self._frames[-1].product, Fraction)
         return follows_number and following != "|" and following in _STARTS_OPERAND
 
-    def _take(self, value: Value, token: Token) -> None:
+    def _take(self, value: Value) -> None:
         frame = self._frames[-1]
         if frame.negate:
             value, frame.negate = -value, False

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import json
-import math
 from collections.abc import Mapping
 from typing import Any
 
@@ -23,7 +22,6 @@ def load_json(text: str) -> Any:
             text,
             parse_float=parse_number,
             parse_int=lambda digits: parse_number(digits).numerator,
-            parse_constant=lambda word: math.nan if word == "NaN" else float(word),
             object_pairs_hook=_without_repeats,
         )
     except json.JSONDecodeError as error:

@@ -65,10 +65,8 @@ def _from_pairs(lines: list[Line], names: Names) -> list[tuple[Line, str, str]]:
     while start and first and _same_layout(matches[start - 1], first):
         start -= 1  # an unknown name must not pass for a title
     found = {names.find(match["name"]) for match in matches[start:] if match}
-    while start and names.find(re.split(r"[\s,;=:]", parts[start - 1].text)[0]) not in (
-        None,
-        *found,
-    ):
+    leads = [names.find(re.split(r"[\s,;=:]", part.text)[0]) for part in parts[:start]]
+    while start and leads[start - 1] not in (None, *found):
         start -= 1  # nor a variable whose value is unreadable
     entries = []
     for line, match in zip(parts[start:], matches[start:], strict=True):

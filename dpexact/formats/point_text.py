@@ -19,9 +19,8 @@ _WRAPPERS = re.compile(r"(?:np\.|numpy\.)?(?:array|matrix|tensor)(?=\()|,\s*dtyp
 _SCALAR = re.compile(r"(?:np|numpy)\.(?:float|int)\d*\(([^()]*)\)")
 _FRACTION = re.compile(r"Fraction\((-?[0-9]+), ([0-9]+)\)")
 _SPREADSHEET_ERROR = re.compile(r"#(?:N/A|DIV/0!|VALUE!|REF!|NUM!|NAME\?|NULL!)")
-_ORNAMENTS = re.compile(
-    r"(?m)^ *\[[0-9]+\] +(?=[-.0-9])|(?<=[)\]])(?:\^T|ᵀ)"
-)  # R's [1]; a transpose
+# R's [1] at the start of a line, and a transpose.
+_ORNAMENTS = re.compile(r"(?m)^ *\[[0-9]+\] +(?=[-.0-9])|(?<=[)\]])(?:\^T|ᵀ)")
 _TOO_LONG = re.compile(rf"(?<![0-9])[0-9]{{{MAX_DIGITS + 1}}}")
 _NOTES = re.compile(r'(?i)([,;\t]) *"?(notes?|comments?|remarks?)"?$')
 _LABEL = re.compile(r"[^\W\d][\w*]{0,40}\s*[=:]\s*")
@@ -68,11 +67,13 @@ def _cells(text: str, commas_separate: bool = False) -> list[str]:
     return [cell for token in tokens if (cell := token.strip("\"'").strip())]
 
 
-def _in_order(lines: list[Line], comments: list[Line], names: Names) -> Values:
-    count = len(names.variables)
+def _header_and_data(
+    lines: list[Line], comments: list[Line], names: Names
+) -> tuple[Line, list[Line]]:
+    """The line that may name the columns, and the lines from the first number on."""
     if lines and (label := _LABEL.match(lines[0].text.lstrip())):
         rest = lines[0].text.lstrip()[label.end() :]
-        if rest.startswith(("[", "(")) or (len(lines) == 1 and count > 1):
+        if rest.startswith(("[", "(")) or (len(lines) == 1 and len(names.variables) > 1):
             lines = [Line(lines[0].number, rest), *lines[1:]]
     # pandas heads its columns with numbers, after an empty cell for the index.
     skipped = int(
@@ -80,19 +81,25 @@ def _in_order(lines: list[Line], comments: list[Line], names: Names) -> Values:
     )
     start = next((k for k, line in enumerate(lines) if k >= skipped and _is_numeric(line)), None)
     if start is None:
-        if lines:
-            raise _not_numbers(lines[-1])
-        return []
-    above = [*lines[:start], *(each for each in comments if each.number < lines[start].number)]
-    naming = [line for line in above if all(map(names.find, _titles(line) or [""]))]
-    header = max(naming or above, default=Line(0, ""))  # a row of units may come between
-    data = [line for line in lines[start:] if _cells(line.text)]
+        raise _not_numbers(lines[-1])
     for line in lines[skipped:start]:
         if re.fullmatch(r"\s*[-+]?\.?[0-9]\S*[\s*]*", line.text):  # such as MATLAB's "1.0e-03 *"
             raise line.error(f"{brief(line.text.strip())} is neither a number nor a title")
+    above = [*lines[:start], *(each for each in comments if each.number < lines[start].number)]
+    naming = [line for line in above if all(map(names.find, _titles(line) or [""]))]
+    # A row of units may come between the names and the numbers.
+    return max(naming or above, default=Line(0, "")), lines[start:]
+
+
+def _in_order(lines: list[Line], comments: list[Line], names: Names) -> Values:
+    if not lines:
+        return []
+    count = len(names.variables)
+    header, below = _header_and_data(lines, comments, names)
+    data = [line for line in below if _cells(line.text)]
     for line in data:
         _check_row(line, count, is_only=len(data) == 1)
-    body = "".join(line.text for line in lines[start:]).lstrip()
+    body = "".join(line.text for line in below).lstrip()
     is_wrapped = body[0] in "[(" and not re.search(r"[\[(]", body.lstrip("[( "))
     titles = _titles(header)
     commas_separate = _commas_separate(data, header, count, is_wrapped)

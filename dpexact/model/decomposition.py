@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from .graph import Affine, Graph, GraphBuilder, Max, combine, split_by_sign, unit
+from .graph import Affine, Graph, GraphBuilder, Max, combine, split_by_sign, substituted, unit
 
 
 class Decomposition:
@@ -33,7 +33,7 @@ class Decomposition:
     def _substituted(self, form: Affine) -> Affine:
         if not form.nodes or form.nodes[-1] < self.count:
             return form
-        return combine(((w, self._rewritten[node]) for node, w in form.terms.items()), form.offset)
+        return substituted(form, self._rewritten)
 
     def _maximum(self, node: Max) -> Affine:
         arguments = [self._substituted(self.graph.form(each)) for each in node.arguments]

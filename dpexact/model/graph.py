@@ -77,6 +77,11 @@ def combine(parts: Iterable[tuple[Fraction | int, Affine]], constant: Fraction |
     return Affine(nodes, weights, offset // common, scale // common)
 
 
+def substituted(form: Affine, replacements: Mapping[int, Affine]) -> Affine:
+    """The form with each of its nodes replaced by another form."""
+    return combine(((w, replacements[node]) for node, w in form.terms.items()), form.offset)
+
+
 def unit(node: int) -> Affine:
     return Affine((node,), (1,), 0, 1)
 
@@ -99,6 +104,11 @@ class Graph:
     objective: int
     constraints: tuple[tuple[int, Relation], ...] = ()
     maximize: bool = False
+
+    @property
+    def sign(self) -> int:
+        """The factor that makes the objective one to minimise."""
+        return -1 if self.maximize else 1
 
     def form(self, index: int) -> Affine:
         """A node as an affine function of variables and maxima."""
@@ -149,6 +159,19 @@ class Graph:
             for position, (node, relation) in enumerate(self.constraints)
             if not holds(values[node], relation)
         ]
+
+
+def on_cell(graph: Graph, values: Sequence[Fraction]) -> Callable[[int], Affine]:
+    """Any node in the variables alone, with each maximum held at its first active argument."""
+    linear = {index: unit(index) for index in range(len(graph.variables))}
+
+    def linearised(index: int) -> Affine:
+        return substituted(graph.form(index), linear)
+
+    for index, node in enumerate(graph.nodes):
+        if isinstance(node, Max):
+            linear[index] = linearised(max(node.arguments, key=values.__getitem__))
+    return linearised
 
 
 def restricted(graph: Graph, keeps: Callable[[int, int], bool]) -> Graph:

@@ -62,7 +62,7 @@ def audit(
     if solution.status is Status.UNBOUNDED and local.is_global is None:
         local = judge(problem, local.point, True, clock)
     result = _measured(result, graph, report.point, report.value, _placed(local, solution))
-    return replace(result, finding=_point_finding(result, -1 if problem.maximize else 1))
+    return replace(result, finding=_point_finding(result, graph.sign))
 
 
 def _snap(problem: Problem, point: Point, tolerance: Fraction, clock: Clock) -> Verdict:
@@ -116,13 +116,12 @@ def _measured(
         abs(values[node]) for node, sign in graph.constraints if not holds(values[node], sign)
     ]
     own = issue(graph, [(point_claim(graph, point, values), None)])
-    sign = -1 if graph.maximize else 1
     return replace(
         result,
         point=point,
         value=value,
         violation=max(misses, default=Fraction(0)),
-        gap=None if result.optimum is None else sign * (value - result.optimum),
+        gap=None if result.optimum is None else graph.sign * (value - result.optimum),
         value_error=None if reported is None else abs(reported - value),
         snapped=verdict.point,
         verdict=verdict,

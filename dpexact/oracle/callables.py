@@ -113,9 +113,7 @@ class NumpyProblem:
         decomposition = Decomposition(self._graph)
         builder = decomposition.builder
         nodes = [builder.affine(part) for part in decomposition.objective()]
-        return [
-            _Function(builder.build(node)) for node in nodes[:: -1 if self._graph.maximize else 1]
-        ]
+        return [_Function(builder.build(node)) for node in nodes[:: self._graph.sign]]
 
 
 def to_numpy(problem: Problem) -> NumpyProblem:

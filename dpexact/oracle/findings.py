@@ -95,6 +95,6 @@ class Audit(Sentences):
 def _kind(verdict: Verdict) -> str:
     if not verdict.feasible:
         return "which is not feasible"
-    if verdict.is_global or verdict.is_local:
+    if verdict.is_local:
         return f"a {'global' if verdict.is_global else 'local'} optimum"
     return "which is undecided" if verdict.is_local is None else "which is not a local optimum"

@@ -11,7 +11,7 @@ from flint import fmpq_mat
 
 from ..exact.hulls import plus
 from ..exact.linear import pivot_columns, to_fmpq, to_fraction
-from ..model.graph import Affine, Graph, Max, Point, combine, restricted, unit
+from ..model.graph import Affine, Graph, Max, Point, combine, on_cell, restricted
 from ..rationals import to_float
 
 _MOST_ENTRIES = 250_000  # in the dense system of kinks and constraints
@@ -73,25 +73,20 @@ class Neighbourhood:
     def _near_walls(self) -> Iterator[tuple[Fraction, Affine]]:
         """Each wall's distance, and its equation in the variables on the point's own cell."""
         graph, values = self.graph, self.values
-        linear = {index: unit(index) for index in range(len(self.point))}
-
-        def on_cell(index: int) -> Affine:
-            form = graph.form(index)
-            return combine(((w, linear[node]) for node, w in form.terms.items()), form.offset)
-
+        linear = on_cell(graph, values)
         walls = []
         for index, node in enumerate(graph.nodes):
             if isinstance(node, Max):
-                linear[index] = on_cell(max(node.arguments, key=values.__getitem__))
+                top = linear(index)
                 gaps = ((values[index] - values[u], u) for u in node.arguments)
                 walls += [
-                    (gap, combine([(1, linear[index]), (-1, on_cell(u))]))
+                    (gap, combine([(1, top), (-1, linear(u))]))
                     for gap, u in gaps
                     if self._within_reach(gap, index, u)
                 ]
         for index, _ in graph.constraints:
             if self._within_reach(values[index], index):
-                walls.append((values[index], on_cell(index)))
+                walls.append((values[index], linear(index)))
         for gap, form in walls:
             norm = Fraction(sum(map(abs, form.weights)), form.denominator)
             if norm and abs(gap) <= self.radius * norm:

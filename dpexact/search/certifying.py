@@ -46,12 +46,8 @@ class _Judge:
     def __init__(
         self, problem: Problem, point: Point, clock: Clock, executor: Executor | None
     ) -> None:
-        self.graph, self.point, self.clock, self.executor = (
-            graph_of(problem),
-            point,
-            clock,
-            executor,
-        )
+        self.graph, self.point = graph_of(problem), point
+        self.clock, self.executor = clock, executor
         self.values = self.graph.values(point)
         self.value = self.values[self.graph.objective]
 
@@ -102,10 +98,10 @@ class _Judge:
 
     def _along(self, start: Point, direction: Point, factor: Fraction) -> Point:
         """A better feasible point, trying the steps 1, factor, factor^2, factor^4, ..."""
-        step, sign = Fraction(1), -1 if self.graph.maximize else 1
+        step = Fraction(1)
         for _ in range(_MOST_SQUARINGS):
             values = self.graph.values(point := plus(start, direction, step))
-            is_better = sign * (values[self.graph.objective] - self.value) < 0
+            is_better = self.graph.sign * (values[self.graph.objective] - self.value) < 0
             if is_better and not self.graph.violated(values):
                 return point
             step = factor if step == 1 else step * step

@@ -71,7 +71,7 @@ class System:
     def __init__(self, graph: Graph, positions: Sequence[int] | None = None) -> None:
         """`positions` numbers the constraints, if the graph holds only some of the problem's."""
         self.graph, self.positions = graph, positions
-        self.sign = -1 if graph.maximize else 1
+        self.sign = graph.sign
         self.variable_count = len(graph.variables)
         objective = graph.form(graph.objective)
         objective = objective.negated() if graph.maximize else objective
