@@ -26,7 +26,7 @@ _LONGEST_PROBLEM_SHOWN = 2000
 def run_solve(options: Namespace) -> int:
     from ..search.solving import solve
 
-    inputs.check_writable(options.certificate, options.file)
+    inputs.check_writable(options.certificate, options)
     problem, usual_start = inputs.load(options.file)
     start = _start(options, problem)
     result: Any
@@ -51,7 +51,7 @@ def run_solve(options: Namespace) -> int:
 def run_certify(options: Namespace) -> int:
     from ..oracle.near_miss import certify
 
-    inputs.check_writable(options.certificate, options.file, options.solution, options.at)
+    inputs.check_writable(options.certificate, options)
     problem, _ = inputs.load(options.file)
     point = inputs.point(inputs.report(options, problem))
     with search_options(options) as keywords:
@@ -76,7 +76,7 @@ def run_certify(options: Namespace) -> int:
 def run_audit(options: Namespace) -> int:
     from ..oracle.auditing import audit
 
-    inputs.check_writable(options.certificate, options.file, options.solution, options.at)
+    inputs.check_writable(options.certificate, options)
     problem, _ = inputs.load(options.file)
     report = inputs.report(options, problem)
     if report is None and options.status == "optimal":
@@ -121,7 +121,7 @@ def run_plot(options: Namespace) -> int:
 
     from matplotlib.figure import Figure  # isort: skip  (plot names the extra if it is missing)
 
-    inputs.check_writable(options.output, options.file, options.solution)
+    inputs.check_writable(options.output, options)
     problem, usual_start = inputs.load(options.file)
     point, start = inputs.point(inputs.report(options, problem)), _start(options, problem)
     axes = Figure(layout="constrained").subplots()
@@ -156,7 +156,7 @@ def run_gallery(options: Namespace) -> int:
 def run_smtlib(options: Namespace) -> int:
     from ..formats.smtlib import to_smtlib
 
-    inputs.check_writable(options.output, options.path)
+    inputs.check_writable(options.output, options)
     script = to_smtlib(Certificate.load(options.path))
     if options.output is None:
         print(script, end="")

@@ -13,6 +13,8 @@ from ..model.graph import Point
 from ..model.problem import Problem
 from ..rationals import parse_number
 
+_MAY_NAME_INPUTS = ("file", "path", "solution", "at", "start")
+
 
 def load(name: str) -> tuple[Problem, Point | None]:
     """A problem from a file or else from the gallery, with the gallery's usual start."""
@@ -51,12 +53,12 @@ def point(given: Report | None) -> Point | None:
     return None if given is None else given.point
 
 
-def check_writable(path: str | None, *sources: str | None) -> None:
+def check_writable(path: str | None, options: argparse.Namespace) -> None:
     """Fail before the work rather than after it, and never overwrite an input."""
     if path is None:
         return
     if os.path.isdir(path) or not os.path.isdir(os.path.dirname(path) or "."):
         raise FileError(f"cannot write {path}: it is a folder, or its folder does not exist")
-    for source in filter(None, sources):
+    for source in filter(None, map(vars(options).get, _MAY_NAME_INPUTS)):
         if os.path.isfile(path) and os.path.isfile(source) and os.path.samefile(path, source):
             raise FileError(f"cannot write {path}: it is also an input")

@@ -138,6 +138,22 @@ def test_bad_input_exits_with_2(run, tmp_path, arguments, cause):
     assert status == 2 and cause in message
 
 
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ["solve", "P2", "--start", "x.png", "--certificate", "x.png"],
+        ["certify", "P2", "--solution", "x.png", "--certificate", "x.png"],
+        ["plot", "P2", "--at", "x.png", "-o", "x.png"],
+        ["smtlib", "x.png", "-o", "x.png"],
+    ],
+)
+def test_no_input_is_overwritten(run, tmp_path, arguments):
+    (tmp_path / "x.png").write_text("1, 1")
+    status, message = run(*arguments)
+    assert status == 2 and "also an input" in message
+    assert (tmp_path / "x.png").read_text() == "1, 1"
+
+
 def test_jobs(tmp_path):
     problem = families.medians(10, seed=1)
     dp.write(problem, tmp_path / "p.dp")
