@@ -11,7 +11,7 @@ from dpexact import Polyhedron, conditions, strategies
 from dpexact.exact.hulls import dot
 from proofs.cases import Case, draw_case, example, over, support
 from tests.support.properties import reaching
-from tests.support.z3_oracle import Oracle, real, satisfiable
+from tests.support.z3_oracle import Oracle, linear, real, satisfiable
 
 CONSTRAINED = strategies.problems(nested=False, nonconvex_constraints=False, maximize=False)
 
@@ -43,7 +43,7 @@ def test_the_epsilon_subdifferential_meets_its_definition(data):
     epsilon = data.draw(strategies.rationals(0, 1))
     ours = conditions.epsilon_subdifferentials(case.problem, case.x, epsilon)[0]
     v = data.draw(st.sampled_from([piece.slope for piece in case.flat.f1] + [*ours.points]))
-    tangent = z3.Sum([real(a) * y for a, y in zip(v, case.oracle.x, strict=True)])
+    tangent = linear(v, case.oracle.x)
     dips = satisfiable(case.oracle.f < tangent + real(case.value - dot(v, case.x) - epsilon))
     assert (v in ours) == (not dips)
     return dips
@@ -84,9 +84,7 @@ def test_example_5_3():
 def test_proposition_5_4(data):
     U = data.draw(strategies.polytopes(min_dimension=2))
     d = [z3.Real(f"d{k}") for k in range(U.dimension - 1)]
-    rows = [
-        real(p[0]) + z3.Sum([real(u) * e for u, e in zip(p[1:], d, strict=True)]) for p in U.points
-    ]
+    rows = [real(p[0]) + linear(p[1:], d) for p in U.points]
     never_negative = not satisfiable(*(row < 0 for row in rows))
     axis = Polyhedron([[0] * U.dimension], [(1, *[0] * len(d))])
     assert never_negative == (not (U & axis).is_empty)

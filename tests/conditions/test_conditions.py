@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 import dpexact as dp
 from dpexact import conditions, gallery, strategies
 from tests.support.properties import reaching
-from tests.support.z3_oracle import Oracle, real, satisfiable
+from tests.support.z3_oracle import Oracle, linear, real, satisfiable
 
 LINEAR = strategies.problems(nonconvex_constraints=False)
 
@@ -64,8 +64,7 @@ def test_minimizers_are_exactly_the_optimal_set(data):
         return "none"
 
     def side(halfspace):
-        terms = [real(a) * x for a, x in zip(halfspace.normal, oracle.x, strict=True)]
-        return z3.Sum(terms) - real(halfspace.offset)
+        return linear(halfspace.normal, oracle.x) - real(halfspace.offset)
 
     inside = [
         z3.And(True, *(side(h) <= 0 for h in part.facets), *(side(h) == 0 for h in part.equalities))

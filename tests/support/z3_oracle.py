@@ -12,6 +12,10 @@ def real(number):
     return z3.Q(number.numerator, number.denominator)
 
 
+def linear(weights, unknowns):
+    return z3.Sum([real(a) * x for a, x in zip(weights, unknowns, strict=True)])
+
+
 def satisfiable(*formulas):
     solver = z3.Solver()
     solver.add(*formulas)
