@@ -7,7 +7,7 @@ import os
 from fractions import Fraction
 
 from ..errors import FileError, InputError
-from ..formats.problem_files import read, reading
+from ..formats.problems import read, reading
 from ..formats.solutions import Report, parse_solution, read_solution
 from ..model.graph import Point
 from ..model.problem import Problem

@@ -5,7 +5,7 @@ import highspy
 import pytest
 
 import dpexact as dp
-from dpexact.formats.mps import parse_mps
+from dpexact.formats.problems.mps import parse_mps
 from tests.support.places import OUTSIDE_DATA, needs_outside_data
 
 EVERYTHING = """* every section, range and continuous bound type

@@ -8,8 +8,8 @@ from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..errors import InputError, ParseError
-from ..rationals import brief, parse_number
+from ...errors import InputError, ParseError
+from ...rationals import brief, parse_number
 
 _PLAIN = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
 NUMBER = rf"[-+]?(?:{_PLAIN}(?:/{_PLAIN})?|(?i:nan|inf(?:inity)?))"

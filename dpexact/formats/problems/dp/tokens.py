@@ -8,10 +8,10 @@ import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ..errors import LimitError, ParseError
-from ..limits import MAX_NESTING
-from ..model.printing import KEYWORDS
-from ..rationals import brief
+from ....errors import LimitError, ParseError
+from ....limits import MAX_NESTING
+from ....model.printing import KEYWORDS
+from ....rationals import brief
 
 OPENERS = {"(": ")", "{": "}", "[": "]"}
 RELATIONS = ("<=", ">=", "==")

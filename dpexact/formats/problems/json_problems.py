@@ -6,10 +6,10 @@ import json
 from collections.abc import Mapping
 from typing import Any
 
-from ..errors import InputError, LimitError, ParseError
-from ..model.blocks import block_of, graph_from_block
-from ..model.problem import Problem, graph_of, problem_of
-from ..rationals import Floats, brief, parse_number
+from ...errors import InputError, LimitError, ParseError
+from ...model.blocks import block_of, graph_from_block
+from ...model.problem import Problem, graph_of, problem_of
+from ...rationals import Floats, brief, parse_number
 
 FORMAT = "dpexact-problem"
 ARRAY_NAMES = ("A1", "b1", "A2", "b2", "A_ub", "b_ub", "A_eq", "b_eq", "bounds", "maximize")

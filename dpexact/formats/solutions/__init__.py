@@ -9,16 +9,16 @@ from fractions import Fraction
 from itertools import takewhile
 from typing import Any
 
-from ..errors import InputError, ParseError
-from ..files import PathLike, decode, read_bytes, suffix_of
-from ..model.graph import Point
-from ..model.points import as_point
-from ..rationals import brief, rational
-from .json_problems import load_json
-from .numpy_files import NPY_MARK, read_npy
-from .point_cells import Line, Names, content_lines
-from .point_text import parse_point
-from .problem_files import reading
+from ...errors import InputError, ParseError
+from ...files import PathLike, decode, read_bytes, suffix_of
+from ...model.graph import Point
+from ...model.points import as_point
+from ...rationals import brief, rational
+from ..numpy_files import NPY_MARK, read_npy
+from ..problems import reading
+from ..problems.json_problems import load_json
+from .cells import Line, Names, content_lines
+from .points import parse_point
 
 STATUSES = ("optimal", "infeasible", "unbounded")
 

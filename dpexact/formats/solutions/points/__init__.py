@@ -7,11 +7,11 @@ from collections.abc import Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from ..errors import ParseError
-from ..limits import MAX_DIGITS
-from ..rationals import brief
-from .point_cells import EITHER, WITH_COMMA, Line, Names, check_commas, content_lines
-from .point_names import NAMED, by_name
+from ....errors import ParseError
+from ....limits import MAX_DIGITS
+from ....rationals import brief
+from ..cells import EITHER, WITH_COMMA, Line, Names, check_commas, content_lines
+from .named import NAMED, by_name
 
 Values = list[Fraction] | dict[str, Fraction]
 

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from ..errors import InputError, LimitError, ParseError
-from ..limits import MAX_DIGITS, MAX_NESTING
-from ..model.expression import Expression, as_expression, maximum, minimum
-from ..model.printing import FUNCTIONS
-from ..rationals import parse_number
+from ....errors import InputError, LimitError, ParseError
+from ....limits import MAX_DIGITS, MAX_NESTING
+from ....model.expression import Expression, as_expression, maximum, minimum
+from ....model.printing import FUNCTIONS
+from ....rationals import parse_number
 from .tokens import OPENERS, Token, too_deep
 
 Value = Fraction | Expression  # constants are folded as they are read

@@ -6,8 +6,8 @@ import csv
 import re
 from fractions import Fraction
 
-from ..rationals import brief
-from .point_cells import EITHER, NUMBER, WITH_COMMA, Line, Names, check_commas
+from ....rationals import brief
+from ..cells import EITHER, NUMBER, WITH_COMMA, Line, Names, check_commas
 
 NAMED = re.compile(
     rf"""(?P<name>"[^"]+"|\S.{{0,255}}?)

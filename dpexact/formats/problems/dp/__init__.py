@@ -1,0 +1,223 @@
+"""The .dp text: what each statement means."""
+
+from __future__ import annotations
+
+import re
+from collections import Counter
+from fractions import Fraction
+
+from ....errors import InputError, ParseError
+from ....files import plain
+from ....model.expression import Constraint, Variable, as_expression
+from ....model.printing import KEYWORDS
+from ....model.problem import Problem
+from .formulas import FormulaReader, Value, located
+from .statements import SENSES, is_call, statements
+from .tokens import OPENERS, RELATIONS, Token, tokenize
+
+_NOT_NUMBERS = {"nan": "NaN", "inf": "infinity", "infinity": "infinity"}
+
+
+def parse(text: str) -> Problem:
+    """Read a problem from .dp text. The text is never evaluated as code."""
+    if not isinstance(text, str):
+        raise InputError(f"expected .dp text, not a value of type {type(text).__name__}")
+    reader, seen = _Reader(), list[Token]()
+    for statement in statements(tokenize(plain(text))):
+        reader.statement(statement)
+        seen += [token for token in statement if token.kind in ("name", "number", "subject")]
+    if reader.declared is None:
+        _refuse_likely_slips(seen)
+    return reader.problem()
+
+
+def _refuse_likely_slips(tokens: list[Token]) -> None:
+    """Without a variables line, any name is a variable, so these would pass unnoticed."""
+    uses = Counter(_bare(token) for token in tokens if token.kind == "name")
+    in_constraints = False
+    for token in tokens:
+        in_constraints |= token.kind == "subject"
+        if token.kind == "number":
+            tail = token.text.lstrip("0123456789.")
+            if tail in uses:
+                raise token.error(f"{token.shown} is ambiguous, since {tail} is a name: put in a *")
+        elif in_constraints and uses[_bare(token)] == 1:
+            stem = re.sub(r"(?<=.)_?[ijk]$", "", token.text)
+            if f"{stem}1" in uses and f"{stem}2" in uses and not stem[-1].isdigit():
+                raise token.error(
+                    f"{token.shown} is ambiguous beside {stem}1 and {stem}2: write those out, or "
+                    "if it is a variable of its own, list the variables on a variables line"
+                )
+
+
+class _Reader:
+    def __init__(self) -> None:
+        self.declared: list[str] | None = None
+        self.values: dict[str, Value] = {}
+        self.spellings: dict[str, str] = {}
+        self.objective: Value | None = None
+        self.maximize = False
+        self.constraints: list[Constraint] = []
+        self.in_constraints = False
+
+    def problem(self) -> Problem:
+        if self.objective is None:
+            raise ParseError('there is no objective: add a line such as "minimize |x - 1|"', 1, 1)
+        return Problem(self.objective, self.constraints, self.maximize, variables=self.declared)
+
+    def statement(self, tokens: list[Token]) -> None:
+        first, formulas = tokens[0], FormulaReader(tokens, self._lookup)
+        is_constraint = is_call(tokens) and self.objective is not None
+        if first.kind == "subject":
+            self.in_constraints = True
+        elif first.word == "variables":
+            self._declare(tokens)
+        elif first.word == "let":
+            self._define(tokens, formulas)
+        elif first.word in SENSES and not is_constraint:
+            self._set_objective(tokens, formulas)
+        elif self.in_constraints:
+            is_labelled = first.kind == "name" and tokens[1].kind == ":"
+            formulas.position = 2 if is_labelled else int(first.kind == ":")
+            self._constrain(tokens, formulas)
+        else:
+            expected = "minimize or maximize" if self.objective is None else '"subject to"'
+            raise first.error(f"expected {expected} before {first.shown}")
+
+    def _declare(self, tokens: list[Token]) -> None:
+        if self.values or self.declared is not None:
+            raise tokens[0].error("the variables line must come first, and only once")
+        self.declared = []
+        for token in tokens[1 + (tokens[1].kind == ":") :]:
+            if token.kind not in (",", "end"):
+                self.values[self._new_name(token)] = Variable(token.text)
+                self.declared.append(token.text)
+
+    def _define(self, tokens: list[Token], formulas: FormulaReader) -> None:
+        if tokens[2].kind != "==":
+            raise tokens[2].error('expected a definition such as "let gap = |x - y|"')
+        formulas.position = 3
+        value = formulas.read()
+        _expect_end(tokens[formulas.position])
+        self.values[self._new_name(tokens[1])] = value
+
+    def _set_objective(self, tokens: list[Token], formulas: FormulaReader) -> None:
+        if self.objective is not None:
+            raise tokens[0].error("there is already an objective")
+        self.maximize = SENSES[tokens[0].word]
+        start = 1 + (tokens[1].kind == ":")
+        formulas.position = _after_label(tokens, start)
+        label = tokens[start] if formulas.position > start else None
+        if is_call(tokens) and _has_arguments(tokens):
+            raise tokens[0].error(f"expected minimize or maximize before {tokens[0].shown}")
+        self.objective = formulas.read()
+        following = [token.kind for token in tokens[formulas.position : formulas.position + 2]]
+        _expect_end(tokens[formulas.position + (following == [",", "end"])])
+        if label is not None:
+            if isinstance(self.objective, Fraction):
+                raise label.error('this is a constraint: constraints go after "subject to"')
+            self.values[self._new_name(label)] = self.objective
+
+    def _constrain(self, tokens: list[Token], formulas: FormulaReader) -> None:
+        """Chains of relations, separated by commas. In `x, y >= 0` both names are meant."""
+        while tokens[formulas.position].kind != "end":
+            lefts, count = [formulas.read()], len(self.constraints)
+            while isinstance(lefts[-1], Variable) and _is_listed_name(tokens, formulas.position):
+                formulas.position += 1
+                lefts.append(formulas.read())
+            starts_with_number = isinstance(lefts[0], Fraction)
+            while (relation := tokens[formulas.position]).kind in RELATIONS:
+                formulas.position += 1
+                right = formulas.read()
+                self.constraints += [_relation(left, relation.kind, right) for left in lefts]
+                lefts = [right]
+            following = tokens[formulas.position + 1]
+            if relation.kind == "," and following.kind == "number" and not following.spaced:
+                raise relation.error("this comma is ambiguous: a decimal takes a point, as in 1.5")
+            if len(self.constraints) == count:
+                raise relation.error(f"expected <=, >= or =, but found {relation.shown}")
+            is_half_open = starts_with_number and isinstance(lefts[0], Variable)
+            if is_half_open and _is_listed_name(tokens, formulas.position):
+                raise relation.error(
+                    "this comma is ambiguous: for a box, give each variable both of its bounds; "
+                    "for two constraints, put them on two lines"
+                )
+            if relation.kind == ",":
+                formulas.position += 1
+            else:
+                _expect_end(relation)
+
+    def _new_name(self, token: Token) -> str:
+        if token.kind not in ("name", "quoted"):
+            raise token.error(f"expected a name, but found {token.shown}")
+        if token.word in _NOT_NUMBERS:
+            raise token.error(f"{_NOT_NUMBERS[token.word]} is not allowed: numbers must be finite")
+        if token.word in KEYWORDS:
+            raise token.error(f"{token.shown} is a keyword; as a name it needs double quotes")
+        if token.text in self.values:
+            raise token.error(f"the name {token.shown} is already in use")
+        self.spellings.setdefault(_bare(token), token.text)
+        return token.text
+
+    def _lookup(self, token: Token) -> Value:
+        if token.word not in KEYWORDS:
+            # x_1 and x1 are one variable, unless both were declared.
+            name = token.text if token.text in self.values else self.spellings.get(_bare(token))
+            if name is not None:
+                return self.values[name]
+            if self.declared is not None:
+                raise token.error(f"unknown name {token.shown}: it is not on the variables line")
+        with located(token):
+            self.values[self._new_name(token)] = variable = Variable(token.text)
+        return variable
+
+
+def _bare(token: Token) -> str:
+    """The name without an underscore before its index."""
+    if token.kind != "name":
+        return token.text
+    return re.sub(r"(?<=[^\W\d_])_(?=[0-9]+$)", "", token.text)
+
+
+def _is_listed_name(tokens: list[Token], comma: int) -> bool:
+    """Whether a comma stands here, before a name that is alone on its side of a relation."""
+    first, second, third = (token.kind for token in tokens[comma : comma + 3])
+    return first == "," and second in ("name", "quoted") and third in (",", *RELATIONS)
+
+
+def _after_label(tokens: list[Token], start: int) -> int:
+    """The position after `z =` or `f(x, y) =` before an objective, if there is one."""
+    end = start + 1
+    if tokens[end].kind == "(":
+        while tokens[end + 1].kind in ("name", ","):
+            end += 1
+        end += 2 if tokens[end + 1].kind == ")" else 0
+    is_label = tokens[start].word not in ("", *KEYWORDS) and tokens[end].kind == "=="
+    return end + 1 if is_label else start
+
+
+def _has_arguments(tokens: list[Token]) -> bool:
+    """Whether the bracket after the first word holds a comma of its own, as max(a, b) does."""
+    depth = 0
+    for token in tokens[1:]:
+        depth += (token.kind in OPENERS) - (token.kind in OPENERS.values())
+        if depth == 0 or (depth == 1 and token.kind == ","):
+            return depth == 1
+    return False
+
+
+def _relation(left: Value, kind: str, right: Value) -> Constraint:
+    flipped = isinstance(left, Fraction) and not isinstance(right, Fraction)
+    gap = as_expression(right - left if flipped else left - right)
+    if kind == "==":
+        return Constraint(gap, "==")
+    return Constraint(gap, "<=" if (kind == "<=") != flipped else ">=")
+
+
+def _expect_end(token: Token) -> None:
+    if token.kind in RELATIONS:
+        raise token.error(f'unexpected {token.shown}: constraints go after "subject to"')
+    if token.kind == ",":
+        raise token.error("unexpected ',': a decimal takes a point, as in 1.5")
+    if token.kind != "end":
+        raise token.error(f"unexpected {token.shown}")
