@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import sys
+import warnings
 from typing import Any
 
 
@@ -27,12 +29,7 @@ class ParseError(InputError):
         self.reason, self.line, self.column, self.source = reason, line, column, source
 
     def __str__(self) -> str:
-        place = [self.source] if self.source else []
-        if self.line is not None:
-            place.append(f"line {self.line}")
-        if self.column is not None:
-            place.append(f"column {self.column}")
-        return f"{', '.join(place)}: {self.reason}" if place else self.reason
+        return placed(self.reason, self.line, self.column, self.source)
 
 
 class LimitError(ParseError):
@@ -72,3 +69,27 @@ class SolverFailure(Error, AssertionError):
 
 class FloatWarning(UserWarning):
     """A float in an expression is not the decimal it looks like."""
+
+
+class InputWarning(UserWarning):
+    """An input was read, but its author or another tool may take it to mean something else."""
+
+
+def placed(
+    reason: str, line: int | None = None, column: int | None = None, source: str | None = None
+) -> str:
+    """The reason, after as much of its place as is known."""
+    place = [source] if source else []
+    if line is not None:
+        place.append(f"line {line}")
+    if column is not None:
+        place.append(f"column {column}")
+    return f"{', '.join(place)}: {reason}" if place else reason
+
+
+def warn(message: str, category: type[Warning] = InputWarning) -> None:
+    """Warn at the nearest line outside this package, which is the one that the user can change."""
+    level, frame = 1, sys._getframe()
+    while frame.f_back and frame.f_globals.get("__name__", "").partition(".")[0] == __package__:
+        level, frame = level + 1, frame.f_back
+    warnings.warn(message, category, stacklevel=level)
