@@ -9,13 +9,14 @@ from fractions import Fraction
 
 from ..certificates.claims import Step
 from ..model.graph import Point
+from .bounding.root import RootBounding
 from .clock import Clock, Stop
-from .facts import NOTHING_PROVED, Bound, Frontier, Lemma, Subtree, assemble
-from .groundwork import Groundwork
-from .incumbent import Improved, Incumbent, Unbounded
-from .relaxation import Relaxation
+from .facts import NOTHING_PROVED, Bound, Lemma, Subtree, assemble
+from .heuristics.incumbent import Improved, Incumbent, Unbounded
+from .lp.relaxation import Relaxation
 from .system import System
-from .tree import Explorer
+from .tree.frontier import Frontier
+from .tree.splitting import Splitter
 
 _NODES_PER_TURN = 1000
 
@@ -47,16 +48,16 @@ class Search:
             with contextlib.suppress(Stop, Improved):
                 with self.clock.grace():
                     self.clock.tick()
-                explorer = Explorer(Relaxation(self.system, self.clock), self.incumbent)
-                Groundwork(explorer, self._root, self._lemmas).lay()
+                splitter = Splitter(Relaxation(self.system, self.clock), self.incumbent)
+                RootBounding(splitter, self._root, self._lemmas).run()
                 if executor is not None:
-                    from .parallel import spread
+                    from .tree.workers import spread
 
-                    spread(explorer, self._frontier, executor)
+                    spread(splitter, self._frontier, executor)
                 while self._frontier:
                     self.clock.tick()
                     subtree = self._frontier.take()
-                    self._frontier.replace([subtree], explorer.explore(subtree, _NODES_PER_TURN))
+                    self._frontier.replace([subtree], splitter.explore(subtree, _NODES_PER_TURN))
         except Unbounded as found:
             self.unbounded = found
         return self

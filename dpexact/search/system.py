@@ -10,7 +10,7 @@ from functools import cached_property
 
 from ..certificates.claims import Step
 from ..model.blocks import affine_block
-from ..model.graph import Affine, Graph, Max, Point, restricted
+from ..model.graph import Affine, Graph, Max, Point, combine, restricted
 from ..rationals import to_float
 from .facts import Combination, Fact, Lemma
 
@@ -51,6 +51,10 @@ class Term:
     @property
     def is_wide(self) -> bool:
         return len(self.arguments) > _WIDE
+
+    def lead(self, first: int = 0, second: int = 1) -> Affine:
+        """One argument less another."""
+        return combine([(1, self.arguments[first]), (-1, self.arguments[second])])
 
     def split_step(self) -> Step:
         return {"split": self.node, "name": f"s{self.node}"}

@@ -45,7 +45,7 @@ def test_small_degenerate_problems_when_highs_is_wrong(highs, monkeypatch):
 
 
 def medium_problem(seed):
-    """Enough maxima for the box, the cuts, the gauge and descent to take part."""
+    """Enough maxima for the box, the cuts, sharpness and descent to take part."""
     rng, x = random.Random(seed), dp.variables("x", 3)
 
     def affine():

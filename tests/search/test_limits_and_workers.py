@@ -7,7 +7,8 @@ from multiprocessing import get_context
 import pytest
 
 import dpexact as dp
-from dpexact.search import parallel, solving
+from dpexact.search import solving
+from dpexact.search.tree import workers
 from tests.bench import families, peers
 
 
@@ -124,7 +125,7 @@ def test_workers_are_not_trusted(medians, tamper):
 
 
 def test_workers_do_the_work(medians, monkeypatch):
-    monkeypatch.setattr(parallel, "_NODES_PER_TASK", 20)
+    monkeypatch.setattr(workers, "_NODES_PER_TASK", 20)
     monkeypatch.setattr(solving, "distrusting", lambda executor, attempt: attempt(executor))
     executor = Inline()
     assert dp.solve(medians[0], executor=executor).value == medians[1]
@@ -138,7 +139,7 @@ def test_the_pieces_of_a_flat_problem_are_spread():
 
 
 def test_a_silent_executor_is_given_up(medians, monkeypatch):
-    monkeypatch.setattr(parallel, "_PATIENCE", 0.1)
+    monkeypatch.setattr(workers, "_PATIENCE", 0.1)
     executor = Inline()
     executor.submit = lambda *_: Future()
     assert dp.solve(medians[0], executor=executor).value == medians[1]

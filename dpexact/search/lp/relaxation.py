@@ -11,15 +11,15 @@ from fractions import Fraction
 
 import numpy as np
 
-from ..exact.linear import Factor, Row, Singular
-from ..exact.lp import LinearResult, minimize, pin
-from ..model.graph import Affine
-from .box import ZERO, Box
-from .clock import Clock
-from .facts import NOTHING_PROVED, Bound, Combination, Fact, Scope
-from .floats import Floats, FloatTerms
+from ...exact.linear import Factor, Row, Singular
+from ...exact.lp import LinearResult, minimize, pin
+from ...model.graph import Affine
+from ..clock import Clock
+from ..facts import NOTHING_PROVED, Bound, Combination, Fact, Scope
+from ..floats import Floats, FloatTerms
+from ..system import System
 from .guide import Estimate, Guide
-from .system import System
+from .safe_bounds import ZERO, Box
 
 # Up to this size an exact solve costs no more than rounding, and its proof reads better.
 SMALL = 8

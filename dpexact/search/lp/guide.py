@@ -10,11 +10,11 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ..model.graph import Affine
-from ..rationals import to_float
-from .clock import Clock
-from .facts import Fact, Scope
-from .floats import LARGEST, FloatRows, Floats, float_weights
+from ...model.graph import Affine
+from ...rationals import to_float
+from ..clock import Clock
+from ..facts import Fact, Scope
+from ..floats import LARGEST, FloatRows, Floats, float_weights
 
 _OPTIONS: dict[str, Any] = {
     "output_flag": False,

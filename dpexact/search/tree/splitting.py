@@ -10,15 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..exact.linear import Vector
-from .clock import Stop
-from .facts import Combination, Fact, Scope, Subtree
-from .floats import Floats, FloatTerms
-from .gauge import Gauge
-from .guide import Estimate
-from .incumbent import Descent, Incumbent, Unbounded
-from .relaxation import Relaxation
-from .system import Term
+from ...exact.linear import Vector
+from ..bounding.sharpness import Sharpness
+from ..clock import Stop
+from ..facts import Combination, Fact, Scope, Subtree
+from ..floats import Floats, FloatTerms
+from ..heuristics.descent import Descent
+from ..heuristics.incumbent import Incumbent, Unbounded
+from ..lp.guide import Estimate
+from ..lp.relaxation import Relaxation
+from ..system import Term
 
 # In bits: with no more leaves than this, lemmas and descent cost more than they save.
 FEW_LEAVES = 3
@@ -29,13 +30,13 @@ class Split(NamedTuple):
     order: list[int]  # the cases, most promising first
 
 
-class Explorer:
+class Splitter:
     def __init__(self, relaxation: Relaxation, incumbent: Incumbent) -> None:
         self.relaxation, self.incumbent = relaxation, incumbent
         self.system, self.clock = relaxation.system, relaxation.clock
         self.choices = FloatTerms(self.system.choices, self.system.size)
         self._place = {term.column: k for k, term in enumerate(self.system.choices)}
-        self.gauge: Gauge | None = None
+        self.sharpness: Sharpness | None = None
         self._descends = self.system.leaf_bits > FEW_LEAVES
 
     @cached_property
@@ -67,8 +68,8 @@ class Explorer:
         if node.fallback.bound >= self.incumbent.value:
             return node.fallback
         relaxation, incumbent, objective = self.relaxation, self.incumbent, self.system.objective
-        if self.gauge and node.scope:
-            proof = self.gauge.bound(relaxation, node.scope[0], incumbent.target)
+        if self.sharpness and node.scope:
+            proof = self.sharpness.bound(relaxation, node.scope[0], incumbent.target)
             if proof.bound >= incumbent.value:
                 return proof
         estimate = self.estimate(node.scope)

@@ -16,17 +16,18 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from ..certificates.claims import Step
-from ..model.graph import Point
-from ..model.points import as_point
-from .box import Box
-from .clock import Clock
-from .facts import Combination, Entry, Fact, Frontier, Scope, Subtree
-from .gauge import Gauge
-from .incumbent import Incumbent
-from .relaxation import Relaxation
-from .system import System
-from .tree import Explorer
+from ...certificates.claims import Step
+from ...model.graph import Point
+from ...model.points import as_point
+from ..bounding.sharpness import Sharpness
+from ..clock import Clock
+from ..facts import Combination, Entry, Fact, Scope, Subtree
+from ..heuristics.incumbent import Incumbent
+from ..lp.relaxation import Relaxation
+from ..lp.safe_bounds import Box
+from ..system import System
+from .frontier import Frontier
+from .splitting import Splitter
 
 _NODES_PER_TASK = 500
 _SECONDS_PER_TASK = 1.0  # a worker starts no further node after this
@@ -46,7 +47,7 @@ class Task:
     system: System
     cuts: list[Fact]
     box: Box
-    gauge: Gauge | None
+    sharpness: Sharpness | None
     best: Point | None
     subtrees: list[Unfinished]
     seconds: float
@@ -67,23 +68,23 @@ def work(task: Task) -> Reply:
     relaxation.box = task.box
     if task.best is not None:
         incumbent.offer(task.best)
-    explorer = Explorer(relaxation, incumbent)
-    explorer.gauge = task.gauge
+    splitter = Splitter(relaxation, incumbent)
+    splitter.sharpness = task.sharpness
     subtrees = [Subtree(_scope(system, path), fallback) for path, fallback in task.subtrees]
     until = clock.elapsed() + _SECONDS_PER_TASK
     for subtree in subtrees:
-        explorer.explore(subtree, _NODES_PER_TASK - clock.nodes, until)
+        splitter.explore(subtree, _NODES_PER_TASK - clock.nodes, until)
     return Reply([_flattened(system, each) for each in subtrees], incumbent.point, clock.nodes)
 
 
-def spread(explorer: Explorer, frontier: Frontier, executor: Executor) -> None:
+def spread(splitter: Splitter, frontier: Frontier, executor: Executor) -> None:
     """Work off the frontier with the executor. Whatever is left on return is the caller's."""
     workers = _worker_count(executor)
     while 0 < len(frontier) < workers:
-        explorer.clock.tick()
+        splitter.clock.tick()
         subtree = frontier.take()
-        frontier.replace([subtree], explorer.explore(subtree, 2))
-    dispatch = _Dispatch(explorer, frontier, executor, workers)
+        frontier.replace([subtree], splitter.explore(subtree, 2))
+    dispatch = _Dispatch(splitter, frontier, executor, workers)
     try:
         dispatch.run()
     finally:
@@ -95,15 +96,15 @@ def spread(explorer: Explorer, frontier: Frontier, executor: Executor) -> None:
 
 class _Dispatch:
     def __init__(
-        self, explorer: Explorer, frontier: Frontier, executor: Executor, workers: int
+        self, splitter: Splitter, frontier: Frontier, executor: Executor, workers: int
     ) -> None:
-        self.explorer, self.frontier, self.executor = explorer, frontier, executor
+        self.splitter, self.frontier, self.executor = splitter, frontier, executor
         self.workers = workers
         self.running: dict[Future[Reply], list[Subtree]] = {}
         self.failures = 0
 
     def run(self) -> None:
-        clock, heard = self.explorer.clock, time.monotonic()
+        clock, heard = self.splitter.clock, time.monotonic()
         while (self.frontier or self.running) and self.failures < 3:
             while self.frontier and len(self.running) <= self.workers and clock.remaining():
                 if not self._submit():
@@ -117,17 +118,17 @@ class _Dispatch:
                 return
 
     def _submit(self) -> bool:
-        explorer, relaxation = self.explorer, self.explorer.relaxation
+        splitter, relaxation = self.splitter, self.splitter.relaxation
         size = min(_LARGEST_BATCH, math.ceil(len(self.frontier) / self.workers))
         subtrees = [self.frontier.take() for _ in range(size)]
         task = Task(
-            explorer.system,
+            splitter.system,
             relaxation.derived,
             relaxation.box,
-            explorer.gauge,
-            explorer.incumbent.point,
-            [Unfinished(_path(explorer.system, each.scope), each.fallback) for each in subtrees],
-            explorer.clock.remaining(),
+            splitter.sharpness,
+            splitter.incumbent.point,
+            [Unfinished(_path(splitter.system, each.scope), each.fallback) for each in subtrees],
+            splitter.clock.remaining(),
         )
         try:
             self.running[self.executor.submit(work, task)] = subtrees
@@ -137,13 +138,13 @@ class _Dispatch:
         return True
 
     def _collect(self, future: Future[Reply]) -> None:
-        subtrees, system = self.running.pop(future), self.explorer.system
+        subtrees, system = self.running.pop(future), self.splitter.system
         try:
             reply = future.result()
             pairs = zip(subtrees, reply.proofs, strict=True)
             proofs = [[_entry(system, entry) for entry in proof] for _, proof in pairs]
             best = None if reply.best is None else as_point(system.graph.variables, reply.best)
-            self.explorer.clock.nodes += int(reply.nodes)
+            self.splitter.clock.nodes += int(reply.nodes)
         except Exception:  # a lost worker, or a reply that is not one
             self.failures += 1
             self.frontier.replace(subtrees, subtrees)
@@ -152,8 +153,8 @@ class _Dispatch:
         for subtree, proof in zip(subtrees, proofs, strict=True):
             subtree.entries = proof
             self.frontier.replace([subtree], (each for each in proof if isinstance(each, Subtree)))
-        if best is not None and best != self.explorer.incumbent.point:
-            self.explorer.incumbent.offer(best)
+        if best is not None and best != self.splitter.incumbent.point:
+            self.splitter.incumbent.offer(best)
 
 
 def _worker_count(executor: Any) -> int:

@@ -15,11 +15,11 @@ from typing import Any
 
 from flint import fmpz_mat
 
-from ..model.graph import Affine, combine
-from .box import round_multipliers, rounded_up
-from .facts import NOTHING_PROVED, Combination, Fact, Lemma
-from .relaxation import SMALL, Relaxation, from_rows
-from .system import System
+from ...model.graph import Affine, combine
+from ..facts import NOTHING_PROVED, Combination, Fact, Lemma
+from ..lp.relaxation import SMALL, Relaxation, from_rows
+from ..lp.safe_bounds import round_multipliers, rounded_up
+from ..system import System
 
 _HELD_BACK = 256  # one part in this many
 _PRECISION = 44
@@ -28,7 +28,7 @@ _SUM = -1
 
 
 @dataclass
-class Gauge:
+class Sharpness:
     weight: Fraction  # how much of f2 the objective subtracts
     anchor: Affine  # g
     steepness: int  # K
@@ -62,7 +62,7 @@ class Gauge:
         return Combination(Fraction(constant, divisor), multipliers, divisor)
 
 
-def gauge_pays(system: System) -> bool:
+def sharpness_pays(system: System) -> bool:
     """Whether there is one f2, in the objective alone, with more pieces than there are columns."""
     if len(system.choices) != 1 or not SMALL < system.size <= _MOST_COLUMNS:
         return False
@@ -75,7 +75,7 @@ def gauge_pays(system: System) -> bool:
     )
 
 
-def find_gauge(relaxation: Relaxation, case: Fact) -> tuple[Gauge | None, list[Lemma]]:
+def find_sharpness(relaxation: Relaxation, case: Fact) -> tuple[Sharpness | None, list[Lemma]]:
     system = relaxation.system
     weight = -system.objective.terms[case.limits]
     anchor = combine([(1, system.objective), (-weight, case.form)])
@@ -103,16 +103,16 @@ def find_gauge(relaxation: Relaxation, case: Fact) -> tuple[Gauge | None, list[L
     steepness = 1 << max([1, *needed]).bit_length()
     lowest = Fraction(-sum(y * f.form.constant for f, y in zip(facts, duals, strict=True)), divisor)
     level = combine([(1, anchor._replace(constant=0))], rounded_up(-lowest))
-    gauge = Gauge(weight, level, steepness, {})
+    sharpness = Sharpness(weight, level, steepness, {})
     lemmas: list[Lemma] = []
     for column, part in parts.items():
         weights = [
             (f, steepness * y + scale * p) for f, y, p in zip(facts, duals, part, strict=True)
         ]
         reach = Fraction(sum(y * fact.form.constant for fact, y in weights), divisor)
-        offset = math.ceil(reach - steepness * gauge.anchor.offset)
+        offset = math.ceil(reach - steepness * sharpness.anchor.offset)
         side = Affine.of(dict.fromkeys(columns, -1) if column == _SUM else {column: 1}, offset)
-        fact = Fact(f"g{len(lemmas)}", combine([(steepness, gauge.anchor), (1, side)]))
-        gauge.sides[column] = fact.name, offset
+        fact = Fact(f"g{len(lemmas)}", combine([(steepness, sharpness.anchor), (1, side)]))
+        sharpness.sides[column] = fact.name, offset
         lemmas.append(system.lemma(fact, from_rows(-reach, weights, divisor).steps))
-    return gauge, lemmas
+    return sharpness, lemmas

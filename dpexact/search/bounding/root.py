@@ -7,45 +7,49 @@ import math
 from collections.abc import Callable, Iterable, Iterator
 from fractions import Fraction
 
-from ..model.graph import Affine, combine
-from .bounds import forced_cases, implied_bounds, stated_bounds, term_bounds
-from .box import rounded_up
-from .clock import Stop
-from .cuts import Envelopes, dominations, secant
-from .facts import Combination, Fact, Lemma, Subtree
-from .floats import FloatRows
-from .gauge import find_gauge, gauge_pays
-from .guide import Estimate
-from .relaxation import SMALL
-from .tree import FEW_LEAVES, Explorer
+from ...model.graph import Affine, combine
+from ..clock import Stop
+from ..facts import Combination, Fact, Lemma, Subtree
+from ..floats import FloatRows
+from ..lp.guide import Estimate
+from ..lp.relaxation import SMALL
+from ..lp.safe_bounds import rounded_up
+from ..tree.splitting import FEW_LEAVES, Splitter
+from .covers import Covers
+from .dominations import dominations
+from .propagation import forced_cases, implied_bounds, stated_bounds, term_bounds
+from .secants import secant
+from .sharpness import find_sharpness, sharpness_pays
 
-_ENVELOPE_LEAVES = 7  # in bits: a smaller tree is searched sooner than its envelopes are found
-_ENVELOPE_ROUNDS = 3
+_COVER_LEAVES = 7  # in bits: a smaller tree is searched sooner than its covers are found
+_COVER_ROUNDS = 3
 _MOST_FOR_LPS = 300  # with more maxima, two LPs for each would take quadratic time
 
 
-class Groundwork:
+class RootBounding:
     """Appends to `lemmas` as it goes, so that what is proved survives a stop."""
 
-    def __init__(self, explorer: Explorer, root: Subtree, lemmas: list[Lemma]) -> None:
-        self.explorer, self.root, self.lemmas = explorer, root, lemmas
-        self.relaxation, self.incumbent = explorer.relaxation, explorer.incumbent
-        self.system, self.clock = explorer.system, explorer.clock
+    def __init__(self, splitter: Splitter, root: Subtree, lemmas: list[Lemma]) -> None:
+        self.splitter, self.root, self.lemmas = splitter, root, lemmas
+        self.relaxation, self.incumbent = splitter.relaxation, splitter.incumbent
+        self.system, self.clock = splitter.system, splitter.clock
 
-    def lay(self) -> None:
-        system, explorer = self.system, self.explorer
+    def run(self) -> None:
+        system, splitter = self.system, self.splitter
         many = system.leaf_bits > FEW_LEAVES
         self._adopt(forced_cases(system))
         if system.choices and (many or system.size > SMALL or self.clock.is_limited):
             self._bound_columns(by_lp=system.leaf_bits > math.log2(8 * system.size))
         if not many:
             return
-        explorer.descent.start_from(explorer.descent.floats.of_point(self.incumbent.point or ()))
+        splitter.descent.start_from(splitter.descent.floats.of_point(self.incumbent.point or ()))
         if len(system.choices) > 1:
             self._cut()
-        elif gauge_pays(system) and self.relaxation.guide.faithful:
-            best = int(explorer.arguments_at_incumbent().argmax())
-            explorer.gauge, lemmas = find_gauge(self.relaxation, system.choices[0].cases[best])
+        elif sharpness_pays(system) and self.relaxation.guide.faithful:
+            best = int(splitter.arguments_at_incumbent().argmax())
+            splitter.sharpness, lemmas = find_sharpness(
+                self.relaxation, system.choices[0].cases[best]
+            )
             self.lemmas += lemmas
 
     def _bound_columns(self, by_lp: bool) -> None:
@@ -66,12 +70,12 @@ class Groundwork:
         if self._open_root() is None:
             return
         self._add_secants()
-        is_worth_it = _ENVELOPE_LEAVES < self.system.leaf_bits <= _MOST_FOR_LPS
+        is_worth_it = _COVER_LEAVES < self.system.leaf_bits <= _MOST_FOR_LPS
         if not is_worth_it or all(term.pushed_up for term in self.system.terms):
             return
-        for round_number in range(_ENVELOPE_ROUNDS):
+        for round_number in range(_COVER_ROUNDS):
             estimate = self._open_root()
-            if estimate is None or not self._add_envelopes(estimate, round_number):
+            if estimate is None or not self._add_covers(estimate, round_number):
                 return
 
     def _add_secants(self) -> None:
@@ -93,23 +97,23 @@ class Groundwork:
 
     def _open_root(self) -> Estimate | None:
         """The root's LP after a descent from its point, unless that leaves nothing to gain."""
-        estimate = self.explorer.estimate(())
+        estimate = self.splitter.estimate(())
         if estimate.value < self.incumbent.target and estimate.status == "optimal":
             self.root.improve(self.relaxation.lower_bound(self.system.objective))
-            self.explorer.descent.start_from(estimate.point)
+            self.splitter.descent.start_from(estimate.point)
             self.relaxation.enter(())
         return estimate if estimate.value < self.incumbent.target else None
 
-    def _add_envelopes(self, estimate: Estimate, round_number: int) -> bool:
-        """Keep the envelopes that cut off the root's point; any, while it has no point."""
+    def _add_covers(self, estimate: Estimate, round_number: int) -> bool:
+        """Keep the covers that cut off the root's point; any, while it has no point."""
         is_bounded = estimate.status == "optimal"
         if not is_bounded and round_number:
             return False
-        floats = self.explorer.descent.floats
+        floats = self.splitter.descent.floats
         point = estimate.point if is_bounded else floats.of_point(self.incumbent.point or ())
-        envelopes, useful = Envelopes(self.relaxation, point), []
+        covers, useful = Covers(self.relaxation, point), []
         for term in self.system.choices:
-            cut = len(term.arguments) == 2 and envelopes.cut(term, f"e{term.node}.{round_number}")
+            cut = len(term.arguments) == 2 and covers.cut(term, f"e{term.node}.{round_number}")
             if cut and (
                 not is_bounded or FloatRows([cut.fact.form], len(point)).values(point) < -1e-6
             ):

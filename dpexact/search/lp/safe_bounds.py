@@ -12,8 +12,8 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..model.graph import Affine
-from .facts import NOTHING_PROVED, Combination, Fact
+from ...model.graph import Affine
+from ..facts import NOTHING_PROVED, Combination, Fact
 
 ZERO = Affine((), (), 0, 1)
 _PRECISION = 34

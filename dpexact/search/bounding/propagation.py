@@ -6,12 +6,12 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
 
-from ..certificates.claims import Step
-from ..model.graph import Affine, combine, unit
-from .box import rounded_up
-from .facts import NOTHING_PROVED, Bound, Combination, Fact, Lemma, combination
-from .relaxation import Relaxation
-from .system import System, Term
+from ...certificates.claims import Step
+from ...model.graph import Affine, combine, unit
+from ..facts import NOTHING_PROVED, Bound, Combination, Fact, Lemma, combination
+from ..lp.relaxation import Relaxation
+from ..lp.safe_bounds import rounded_up
+from ..system import System, Term
 
 
 def forced_cases(system: System) -> Iterator[Lemma]:

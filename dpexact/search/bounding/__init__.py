@@ -1,0 +1,1 @@
+"""Lemmas that tighten the relaxation: propagated bounds and cuts."""

@@ -1,0 +1,1 @@
+"""Branching, the frontier of open subtrees, and workers."""
