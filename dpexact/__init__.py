@@ -21,6 +21,7 @@ from .errors import (
     FileError,
     FloatWarning,
     InputError,
+    InputWarning,
     InvalidCertificate,
     LimitError,
     MalformedCertificate,
@@ -28,10 +29,10 @@ from .errors import (
     ParseError,
     SearchError,
 )
-from .formats.problem_files import read, write
+from .formats.problems import read, write
+from .formats.problems.dp import parse
 from .formats.smtlib import to_smtlib
 from .formats.symbolic import from_sympy, to_sympy
-from .formats.text import parse
 from .model.curves import piecewise
 from .model.expression import (
     Constraint,
@@ -97,6 +98,7 @@ __all__ = [
     "FlatForm",
     "FloatWarning",
     "InputError",
+    "InputWarning",
     "InvalidCertificate",
     "LimitError",
     "MalformedCertificate",

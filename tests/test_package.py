@@ -12,8 +12,8 @@ import dpexact as dp
 from tests.support.places import EXAMPLE, ROOT, python
 
 LAYERS = ["checker", "errors", "limits", "rationals", "files", "extras", "exact", "model"]
-LAYERS += ["certificates", "search", "conditions", "algorithms", "formats", "oracle", "gallery"]
-LAYERS += ["strategies", "testing", "plot", "__init__", "cli", "__main__"]
+LAYERS += ["certificates", "search", "conditions", "algorithms", "formats", "bridges", "oracle"]
+LAYERS += ["gallery", "strategies", "testing", "plot", "__init__", "cli", "__main__"]
 MODULES = ["", ".conditions", ".algorithms", ".strategies", ".testing", ".gallery", ".plot"]
 PINNED = Path(__file__).parent / "fixtures" / "public-interface.txt"
 
