@@ -8,7 +8,6 @@ from typing import Any
 
 from ..errors import InputError
 from ..rationals import Floats, brief, check_floats
-from .arrays import graph_from_arrays
 from .comparison import first_difference
 from .expression import (
     Constraint,
@@ -22,6 +21,7 @@ from .graph import Graph
 from .latex import problem_latex
 from .lifting import expressions
 from .lowering import lower
+from .matrix_form import graph_from_arrays
 from .points import as_point
 from .printing import problem_text
 
