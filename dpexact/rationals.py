@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 import numbers
 import re
+from bisect import bisect_left
 from collections.abc import Iterable
-from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, ROUND_UP, Context, Decimal
 from fractions import Fraction
 from typing import Any, Literal
 
@@ -36,27 +37,106 @@ def ratio(value: Any, floats: Floats = "exact") -> tuple[int, int]:
     """The numerator and positive denominator of `rational(value, floats)`."""
     if type(value) is int:
         return value, 1
+    if type(value) is float and floats == "exact" and math.isfinite(value):
+        return value.as_integer_ratio()
     if isinstance(value, str | Decimal):
         return parse_number(str(value)).as_integer_ratio()
-    if isinstance(value, numbers.Rational):
+    if is_float(value):
+        return _float_ratio(value, floats)
+    if _library(value) == "numpy":
+        return _numpy_ratio(value, floats)
+    is_flint = _library(value) == "flint" and type(value).__name__ in ("fmpz", "fmpq")
+    if is_flint or isinstance(value, numbers.Rational):
         return int(value.numerator), int(value.denominator)
     if isinstance(value, numbers.Real) and hasattr(value, "as_integer_ratio"):
-        if floats == "decimal" or value != value or abs(value) == math.inf:
-            return parse_number(str(value)).as_integer_ratio()
         numerator, denominator = value.as_integer_ratio()
         return int(numerator), int(denominator)
-    return _foreign_ratio(value, floats)
+    raise _not_a_number(value)
 
 
-def _foreign_ratio(value: Any, floats: Floats) -> tuple[int, int]:
-    library = type(value).__module__.partition(".")[0]
-    if library == "numpy" and value.shape == () and value.dtype.kind in "biufO":
-        scalar = int(value) if value.dtype.kind == "b" else value[()]
-        if scalar is not value:  # a masked entry is its own scalar
-            return ratio(scalar, floats)
-    if library == "flint" and type(value).__name__ in ("fmpz", "fmpq"):
-        return int(value.numerator), int(value.denominator)
-    raise InputError(f"expected a real number, not the {type(value).__name__} {brief(value)}")
+def is_float(value: object) -> bool:
+    """Whether it is a binary float of any width: Python's, NumPy's, SymPy's, mpmath's or MPFR's."""
+    if isinstance(value, float):
+        return True
+    if _library(value) == "numpy":
+        return isinstance(value, numbers.Real) and not isinstance(value, numbers.Rational)
+    return type(value).__name__ in ("Float", "RealNumber", "mpf", "mpfr") and hasattr(
+        value, "_mpf_"
+    )
+
+
+def float_text(value: Any) -> str:
+    """The shortest decimal that rounds to a finite float, at the float's own width."""
+    if isinstance(value, float):
+        return float.__repr__(value)
+    if _library(value) == "numpy":
+        import numpy as np
+
+        # Not str(), which heeds the user's print options.
+        is_moderate = not value or 1e-4 <= abs(float(value)) < 1e16
+        return (np.format_float_positional if is_moderate else np.format_float_scientific)(value)
+    bits = getattr(value, "_prec", 0) or getattr(value, "precision", 0) or value.context.prec
+    return str(_shortest_decimal(*_mantissa_and_exponent(value), bits))
+
+
+def _library(value: object) -> str:
+    return type(value).__module__.partition(".")[0]
+
+
+def _float_ratio(value: Any, floats: Floats) -> tuple[int, int]:
+    if value != value or abs(value) == math.inf:
+        raise _not_finite("NaN" if value != value else "infinity")
+    if floats == "decimal":
+        return parse_number(float_text(value)).as_integer_ratio()
+    if not hasattr(value, "_mpf_"):
+        numerator, denominator = value.as_integer_ratio()
+        return int(numerator), int(denominator)
+    mantissa, exponent = _mantissa_and_exponent(value)
+    return (mantissa * Fraction(2) ** exponent).as_integer_ratio()
+
+
+def _mantissa_and_exponent(value: Any) -> tuple[int, int]:
+    is_negative, mantissa, exponent, _ = map(int, value._mpf_)
+    if mantissa and abs(exponent + mantissa.bit_length()) > MAX_EXPONENT * math.log2(10):
+        raise LimitError(f"the exponent of a float is past the limit of {MAX_EXPONENT:,}")
+    return -mantissa if is_negative else mantissa, exponent if mantissa else 0
+
+
+def _shortest_decimal(mantissa: int, exponent: int, bits: int) -> Decimal:
+    """The decimal of fewest digits that rounds to mantissa * 2^exponent at a precision."""
+    spare = max(0, bits - mantissa.bit_length())
+    size, step = abs(mantissa) << spare, Fraction(2) ** (exponent - spare)
+    exact = size * step
+    # Below a power of two the floats lie twice as close.
+    low, high = exact - step / (4 if size.bit_count() == 1 else 2), exact + step / 2
+
+    def candidates(digits: int) -> list[Decimal]:
+        above, below = Decimal(exact.numerator), Decimal(exact.denominator)
+        modes = ROUND_HALF_EVEN, ROUND_UP
+        rounded = [Context(digits, mode, MIN_EMIN, MAX_EMAX).divide(above, below) for mode in modes]
+        ties = () if size % 2 else (low, high)
+        return [each for each in rounded if low < Fraction(each) < high or Fraction(each) in ties]
+
+    most = size.bit_length() // 3 + 3
+    found = candidates(bisect_left(range(most), True, 1, key=lambda n: bool(candidates(n))))[0]
+    return found.copy_negate() if mantissa < 0 else found
+
+
+def _numpy_ratio(value: Any, floats: Floats) -> tuple[int, int]:
+    # By kind, since NumPy counts a span of time among the integers.
+    if getattr(value, "shape", None) == () and getattr(value.dtype, "kind", "?") in "biufO":
+        if getattr(value, "mask", False):
+            raise InputError("a masked entry has no value: fill the MaskedArray first")
+        return ratio(int(value) if value.dtype.kind in "biu" else value[()], floats)
+    raise _not_a_number(value)
+
+
+def _not_a_number(value: object) -> InputError:
+    return InputError(f"expected a real number, not the {type(value).__name__} {brief(value)}")
+
+
+def _not_finite(name: str) -> InputError:
+    return InputError(f"{name} is not allowed here: numbers must be finite")
 
 
 def check_floats(floats: object) -> None:
@@ -82,8 +162,7 @@ def _parse_decimal(text: str, whole_text: str) -> Fraction:
     match = _DECIMAL.fullmatch(text)
     if not match:
         if _NOT_FINITE.fullmatch(text):
-            name = "NaN" if "nan" in text.lower() else "infinity"
-            raise InputError(f"{name} is not allowed here: numbers must be finite")
+            raise _not_finite("NaN" if "nan" in text.lower() else "infinity")
         raise InputError(f"{brief(whole_text)} is not a number")
     sign, whole, decimals, power = match.groups("")
     if len(whole) + len(decimals) > MAX_DIGITS:

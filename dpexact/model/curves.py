@@ -9,7 +9,8 @@ from typing import Any
 
 from ..errors import InputError
 from ..rationals import Floats, brief, check_floats, exact_text, rational
-from .expression import Constant, Expression, Maximum, Sum, as_expression, is_collection
+from .containers import is_collection, items_of
+from .expression import Constant, Expression, Maximum, Sum, as_expression
 
 
 def piecewise(x: object, breakpoints: Iterable[Any], *, floats: Floats = "exact") -> Expression:
@@ -35,8 +36,8 @@ def _breakpoints(given: Any, floats: Floats) -> list[tuple[Fraction, Fraction]]:
     if not is_collection(given):
         raise InputError(f"breakpoints must be a list of (x, y) pairs, not {brief(given)}")
     points: list[tuple[Fraction, Fraction]] = []
-    for number, item in enumerate(given, 1):
-        pair = list(item) if is_collection(item) else []
+    for number, item in enumerate(items_of(given, "breakpoints"), 1):
+        pair = items_of(item) if is_collection(item) else []
         if len(pair) != 2:
             raise InputError(f"breakpoint {number} must be an (x, y) pair, not {brief(item)}")
         try:

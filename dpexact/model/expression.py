@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-import inspect
 import operator
-import warnings
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import Any, NoReturn, TypeVar, cast
 
-from ..errors import FloatWarning, InputError
-from ..rationals import brief, rational
+from ..errors import FloatWarning, InputError, warn
+from ..rationals import brief, float_text, is_float, rational
+from .containers import as_array
+from .containers import is_collection as is_collection
 from .graph import Relation
 
 T = TypeVar("T")
@@ -212,7 +212,9 @@ def as_expression(value: object) -> Expression:
             'write x = dp.variable("x"), or unpack what dp.variables gives'
         )
     number = rational(value)
-    if not isinstance(value, float) and getattr(getattr(value, "dtype", 0), "kind", "") != "f":
+    if getattr(value, "shape", None) == ():
+        value = as_array(value)[()]
+    if not is_float(value):
         return Constant(number)
     _warn_once_if_decimal(value, number)
     return Constant(value)
@@ -261,19 +263,11 @@ def minimum(*arguments: object) -> Expression:
 
 def _operands(arguments: tuple[Any, ...], function: str) -> tuple[Expression, ...]:
     if len(arguments) == 1 and is_collection(arguments[0]):
-        arguments = tuple(arguments[0])
+        (given,) = arguments
+        arguments = tuple(as_array(given).flat if hasattr(given, "shape") else given)
     if not arguments:
         raise InputError(f"{function} needs at least one argument")
     return tuple(as_expression(argument) for argument in arguments)
-
-
-def is_collection(value: object) -> bool:
-    """Whether the value is a list, array, generator or the like, and not text or a mapping."""
-    return (
-        isinstance(value, Iterable)
-        and not isinstance(value, str | bytes | Mapping)
-        and getattr(value, "ndim", 1) > 0
-    )
 
 
 def _binary(build: Callable[[Expression, Expression], T], left: Expression, right: Any) -> T:
@@ -281,6 +275,7 @@ def _binary(build: Callable[[Expression, Expression], T], left: Expression, righ
         return build(left, as_expression(right))
     import numpy as np
 
+    right = as_array(right)
     results = np.empty(right.shape, dtype=object)
     for position, entry in np.ndenumerate(right):
         results[position] = build(left, as_expression(entry))
@@ -300,19 +295,15 @@ def _warn_once_if_decimal(value: object, exact: Fraction) -> None:
     global _float_warning_given
     if _float_warning_given:
         return
-    typed = str(value)
+    typed = float_text(value)
     # With so many digits it was computed, not typed, and no decimal was meant.
-    digits = typed.partition("e")[0].replace(".", "").strip("-0")
+    digits = typed.lower().partition("e")[0].replace(".", "").strip("-0")
     if len(digits) > 12 or rational(typed) == exact:
         return
     _float_warning_given = True
-    frame, level = inspect.currentframe(), 1
-    while frame and frame.f_globals.get("__name__", "").startswith("dpexact."):
-        frame, level = frame.f_back, level + 1
-    warnings.warn(
+    warn(
         f"the float {typed} means its exact binary value, which is not the decimal {typed}. "
         f'For the decimal, write Fraction("{typed}"), or pass floats="decimal" to Problem. '
         "This is said once.",
         FloatWarning,
-        stacklevel=level,
     )

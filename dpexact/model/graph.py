@@ -46,6 +46,15 @@ class Affine(NamedTuple):
         weights = tuple(-weight for weight in self.weights)
         return Affine(self.nodes, weights, -self.constant, self.denominator)
 
+    def shifted(self, above: int, below: int) -> Affine:
+        """The form plus the quotient above / below."""
+        if not above:
+            return self
+        scale = math.lcm(self.denominator, below)
+        times = scale // self.denominator
+        weights = self.weights if times == 1 else [times * weight for weight in self.weights]
+        return reduced(self.nodes, weights, times * self.constant + above * (scale // below), scale)
+
 
 class Max(NamedTuple):
     arguments: tuple[int, ...]
@@ -60,6 +69,14 @@ def operands(node: Node) -> tuple[int, ...]:
     return node.nodes if isinstance(node, Affine) else node.arguments
 
 
+def reduced(nodes: Iterable[int], weights: Sequence[int], constant: int, scale: int) -> Affine:
+    """The form in lowest terms, from sorted nodes and weights that are not 0."""
+    common = math.gcd(scale, constant, *weights)
+    if common > 1:
+        weights = [weight // common for weight in weights]
+    return Affine(tuple(nodes), tuple(weights), constant // common, scale // common)
+
+
 def combine(parts: Iterable[tuple[Fraction | int, Affine]], constant: Fraction | int = 0) -> Affine:
     """The sum of factor * form over the parts, plus a constant."""
     parts = [*parts, (constant, Affine((), (), 1, 1))]
@@ -71,10 +88,8 @@ def combine(parts: Iterable[tuple[Fraction | int, Affine]], constant: Fraction |
         offset += times * form.constant
         for node, weight in zip(form.nodes, form.weights, strict=True):
             totals[node] = totals.get(node, 0) + times * weight
-    common = math.gcd(scale, offset, *totals.values())
-    nodes = tuple(sorted(node for node, weight in totals.items() if weight))
-    weights = tuple(totals[node] // common for node in nodes)
-    return Affine(nodes, weights, offset // common, scale // common)
+    nodes = sorted(node for node, weight in totals.items() if weight)
+    return reduced(nodes, [totals[node] for node in nodes], offset, scale)
 
 
 def substituted(form: Affine, replacements: Mapping[int, Affine]) -> Affine:

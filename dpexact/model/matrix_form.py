@@ -5,102 +5,121 @@ from __future__ import annotations
 import math
 from collections.abc import Mapping
 from fractions import Fraction
-from itertools import compress
 from typing import Any
 
-from ..errors import InputError
-from ..rationals import Floats, brief, ratio, rational, scale_ratios
-from .expression import is_collection
-from .graph import Affine, Graph, GraphBuilder, Relation
+from ..errors import InputError, warn
+from ..rationals import Floats, brief, ratio, rational
+from .coefficients import Coefficients
+from .containers import as_array, axis_labels, flat_entries, is_collection, is_sparse, items_of
+from .graph import Affine, Graph, GraphBuilder, Relation, unit
+
+# A row with no limit stays, so that the rows after it keep their positions.
+_ALWAYS_SLACK = Affine((), (), -1, 1)
 
 
 def graph_from_arrays(
     blocks: Mapping[str, tuple[Any, Any]], bounds: Any, maximize: bool, floats: Floats
 ) -> Graph:
     """`blocks` maps each suffix ("1", "2", "_ub", "_eq") to its matrix and right-hand side."""
-    tables = {suffix: _table(suffix, *pair) for suffix, pair in blocks.items()}
-    if not tables["1"]:
+    matrices = {suffix: _matrix(suffix, *pair) for suffix, pair in blocks.items()}
+    height, count = matrices["1"].shape
+    if not height:
         raise InputError("A1 needs at least one row")
-    count = len(tables["1"][0]) - 1
     builder = GraphBuilder([f"x{number}" for number in range(1, count + 1)])
-    rows = {
-        suffix: [
-            builder.affine(_form(row, count, suffix, i, floats)) for i, row in enumerate(table)
-        ]
-        for suffix, table in tables.items()
-    }
+    rows: dict[str, list[int]] = {}
+    for suffix, matrix in matrices.items():
+        if matrix.shape[0] and matrix.shape[1] != count:
+            raise InputError(
+                f"mismatched shapes: A{suffix}[0] has {matrix.shape[1]} columns, "
+                f"but A1[0] has {count}"
+            )
+        rows[suffix] = list(map(builder.affine, _forms(suffix, matrix, blocks[suffix][1], floats)))
+    _warn_of_reordered_labels(blocks, bounds, builder.variables)
     first = Affine.of({builder.maximum(rows["1"]): 1})
     second = Affine.of({builder.maximum(rows["2"]): 1} if rows["2"] else {})
     objective = builder.difference(first, second)
     constraints: list[tuple[int, Relation]] = [(node, "<=") for node in rows["_ub"]]
     constraints += [(node, "==") for node in rows["_eq"]]
     for index, relation, bound in _bounds(bounds, count, floats):
-        constraints.append((builder.affine(Affine.of({index: 1}, -bound)), relation))
+        form = unit(index).shifted(-bound.numerator, bound.denominator)
+        constraints.append((builder.affine(form), relation))
     return builder.build(objective, constraints, maximize)
 
 
-def _entries(value: Any, name: str, expected: str) -> list[Any]:
-    if hasattr(value, "toarray"):
-        value = value.toarray()
-    elif hasattr(value, "to_numpy"):
-        value = value.to_numpy()
-    # tolist() would widen a float32, and with it the decimal that it stands for.
-    if hasattr(value, "tolist") and str(getattr(value, "dtype", "")) not in ("float32", "float16"):
-        value = value.tolist()
-    if not is_collection(value):
-        raise InputError(f"{name} must have the shape of {expected}, but it is {brief(value)}")
-    return list(value)
+def _matrix(suffix: str, matrix: Any, side: Any) -> Coefficients:
+    name = f"A{suffix}"
+    if (matrix is None) != (side is None):
+        raise InputError(f"{name} and b{suffix} go together, but only one of them was given")
+    array = matrix if is_sparse(matrix) else as_array([] if matrix is None else matrix, name)
+    if array.shape == (0,):
+        array = array.reshape(0, 0)
+    if array.ndim != 2:
+        raise InputError(f"{name} must have the shape of a matrix, but it is {brief(matrix)}")
+    return Coefficients(array, name)
 
 
-def _table(suffix: str, matrix: Any, side: Any) -> list[list[Any]]:
-    """The matrix's rows, each with its right-hand side at the end."""
-    left, right = f"A{suffix}", f"b{suffix}"
-    if matrix is None and side is None:
-        return []
-    if matrix is None or side is None:
-        raise InputError(f"{left} and {right} go together, but only one of them was given")
-    rows = _entries(matrix, left, "a matrix")
-    sides = _entries(side, right, "a vector")
-    if len(rows) != len(sides):
+def _forms(suffix: str, matrix: Coefficients, side: Any, floats: Floats) -> list[Affine]:
+    """Each row minus its right-hand side."""
+    name = f"b{suffix}"
+    array = as_array([] if side is None else side, name)
+    if array.ndim != 1 and not (array.ndim == 2 and min(array.shape) <= 1):
+        raise InputError(f"{name} must have the shape of a vector, but it is {brief(side)}")
+    if array.size != matrix.shape[0]:
         raise InputError(
-            f"mismatched shapes: {left} has {len(rows)} rows, but {right} has {len(sides)} entries"
+            f"mismatched shapes: A{suffix} has {matrix.shape[0]} rows, "
+            f"but {name} has {array.size} entries"
         )
-    table = []
-    for position, (row, entry) in enumerate(zip(rows, sides, strict=True)):
-        last = entry[0] if isinstance(entry, list) and len(entry) == 1 else entry
-        table.append([*_entries(row, f"{left}[{position}]", "a row of a matrix"), last])
-    return table
+    forms: list[Affine] = []
+    for row, entry in zip(matrix.rows(floats), flat_entries(array), strict=True):
+        try:
+            is_open = suffix == "_ub" and _is_infinite(entry, 1)
+            above, below = (0, 1) if is_open else ratio(entry, floats)
+        except InputError as error:
+            raise type(error)(f"{name}[{len(forms)}]: {error}") from None
+        forms.append(_ALWAYS_SLACK if is_open else row.shifted(-above, below))
+    return forms
 
 
-def _form(row: list[Any], count: int, suffix: str, position: int, floats: Floats) -> Affine:
-    if len(row) != count + 1:
-        raise InputError(
-            f"mismatched shapes: A{suffix}[{position}] has {len(row) - 1} columns, "
-            f"but A1[0] has {count}"
-        )
-    ratios = []
-    try:
-        for entry in row:
-            plain = type(entry) is float and floats == "exact" and math.isfinite(entry)
-            ratios.append(entry.as_integer_ratio() if plain else ratio(entry, floats))
-    except InputError as error:
-        column = len(ratios)
-        place = f"A{suffix}[{position}][{column}]" if column < count else f"b{suffix}[{position}]"
-        raise type(error)(f"{place}: {error}") from None
-    weights, denominator = scale_ratios(ratios)
-    constant = -weights.pop()
-    nodes = tuple(compress(range(count), weights))
-    return Affine(nodes, tuple(filter(None, weights)), constant, denominator)
+def _is_infinite(entry: Any, sign: int) -> bool:
+    # pandas' NA compares to NA, which has no truth value.
+    return hasattr(entry, "__float__") and not is_collection(entry) and entry == sign * math.inf
+
+
+def _warn_of_reordered_labels(
+    blocks: Mapping[str, tuple[Any, Any]], bounds: Any, variables: tuple[str, ...]
+) -> None:
+    """pandas would align these by label, and linprog would not."""
+    columns = {"the variables": list(variables)}
+    for suffix, (matrix, side) in blocks.items():
+        labels, side_labels = axis_labels(matrix), axis_labels(side)
+        if labels:
+            columns[f"the columns of A{suffix}"] = labels[1]
+        if labels and side_labels:
+            _compare_labels({f"the rows of A{suffix}": labels[0], f"b{suffix}": side_labels[0]})
+    if labels := axis_labels(bounds):
+        columns["bounds"] = labels[0]
+    _compare_labels(columns)
+
+
+def _compare_labels(axes: Mapping[str, list[Any]]) -> None:
+    first: dict[frozenset[Any], str] = {}
+    for name, labels in axes.items():
+        other = first.setdefault(frozenset(labels), name)
+        if axes[other] != labels:
+            warn(
+                f"{other} and {name} have the same labels in different orders, but are matched "
+                "by position: reindex one of them"
+            )
 
 
 def _bounds(bounds: Any, count: int, floats: Floats) -> list[tuple[int, Relation, Fraction]]:
     if bounds is None:
         return []
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):
-        bounds = list(zip(bounds.lb, bounds.ub, strict=True))
+        bounds = list(zip(items_of(bounds.lb, "lb"), items_of(bounds.ub, "ub"), strict=True))
     elif isinstance(bounds, tuple) and [getattr(each, "ndim", 0) for each in bounds] == [1, 1]:
         raise InputError("bounds is two arrays: give a list of pairs, list(zip(lower, upper))")
-    pairs = _entries(bounds, "bounds", "a (lower, upper) pair or a list of pairs")
+    pairs = _items(bounds, "bounds", "a (lower, upper) pair or a list of pairs")
     if len(pairs) == 2 and not any(map(is_collection, pairs)):
         pairs = [pairs]
     if len(pairs) == 1:
@@ -109,14 +128,20 @@ def _bounds(bounds: Any, count: int, floats: Floats) -> list[tuple[int, Relation
         raise InputError(f"mismatched shapes: bounds has {len(pairs)} pairs for {count} variables")
     found: list[tuple[int, Relation, Fraction]] = []
     for index, given in enumerate(pairs):
-        pair = _entries(given, f"bounds[{index}]", "a (lower, upper) pair")
+        pair = _items(given, f"bounds[{index}]", "a (lower, upper) pair")
         if len(pair) != 2:
             raise InputError(f"bounds[{index}] must be a (lower, upper) pair, not {brief(given)}")
         try:
-            if pair[0] is not None and pair[0] != -math.inf:
+            if pair[0] is not None and not _is_infinite(pair[0], -1):
                 found.append((index, ">=", rational(pair[0], floats)))
-            if pair[1] is not None and pair[1] != math.inf:
+            if pair[1] is not None and not _is_infinite(pair[1], 1):
                 found.append((index, "<=", rational(pair[1], floats)))
         except InputError as error:
             raise type(error)(f"bounds[{index}]: {error}") from None
     return found
+
+
+def _items(value: Any, name: str, expected: str) -> list[Any]:
+    if not is_collection(value):
+        raise InputError(f"{name} must have the shape of {expected}, but it is {brief(value)}")
+    return items_of(value, name)

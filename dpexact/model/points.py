@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence, Set
+from collections.abc import Iterable, Sequence, Set
 from fractions import Fraction
 from typing import Any
 
 from ..errors import InputError
 from ..rationals import Floats, brief, check_floats, decimal_text, exact_text, rational
-from .expression import Variable, is_collection
+from .containers import as_array, axis_labels, is_collection
+from .expression import Variable
 from .graph import Point
 
 _SHOWN = 12
@@ -23,14 +24,7 @@ def as_point(variables: Sequence[str], point: Any, floats: Floats = "exact") -> 
         )
     if point is None or (isinstance(point, str) and len(variables) > 1):
         raise InputError(f"expected a point as a list or a mapping by name, not {brief(point)}")
-    if hasattr(point, "keys") and hasattr(point, "items") and _is_labelled(point):
-        entries = _by_name(variables, point)
-    elif isinstance(point, Set):
-        raise InputError("a set has no order: give the point as a list, or as a mapping by name")
-    elif getattr(point, "ndim", 0) == 2 and 1 in point.shape and hasattr(point, "flat"):
-        entries = list(point.flat)
-    else:
-        entries = list(point) if is_collection(point) else [point]
+    entries = _entries(variables, point)
     if len(entries) != len(variables):
         raise InputError(
             f"the point has the wrong length: {len(entries)}, where the problem's "
@@ -45,16 +39,35 @@ def as_point(variables: Sequence[str], point: Any, floats: Floats = "exact") -> 
     return tuple(coordinates)
 
 
-def _is_labelled(point: Any) -> bool:
-    # A pandas Series is read by name only if its index holds names.
-    return isinstance(point, Mapping) or any(isinstance(key, str) for key, _ in point.items())
+def _entries(variables: Sequence[str], point: Any) -> list[Any]:
+    if isinstance(point, Set):
+        raise InputError("a set has no order: give the point as a list, or as a mapping by name")
+    if not getattr(point, "shape", ()):
+        if hasattr(point, "keys") and hasattr(point, "items"):
+            return _by_name(variables, point.items())
+        return list(point) if is_collection(point) else [point]
+    array = as_array(point, "the point")
+    if sum(length > 1 for length in array.shape) > 1:
+        raise InputError(f"the point must be one row or one column, but its shape is {array.shape}")
+    entries = list(array.flat)
+    axes = [labels for labels in axis_labels(point) if len(labels) == len(entries)]
+    named = [labels for labels in axes if any(isinstance(each, str | Variable) for each in labels)]
+    if not named:
+        return entries
+    # A table of one cell has two labels, and either may be the variable's.
+    labels = max(named, key=lambda labels: _name(labels[0]) in variables)
+    return _by_name(variables, zip(labels, entries, strict=True))
 
 
-def _by_name(variables: Sequence[str], point: Any) -> list[Any]:
+def _name(key: object) -> str:
+    return key.name if isinstance(key, Variable) else str(key)
+
+
+def _by_name(variables: Sequence[str], pairs: Iterable[tuple[Any, Any]]) -> list[Any]:
     known = set(variables)
     given: dict[str, Any] = {}
-    for key, entry in point.items():
-        name = key.name if isinstance(key, Variable) else str(key)
+    for key, entry in pairs:
+        name = _name(key)
         if name not in known:
             raise InputError(f"unknown variable {brief(name)}: there are {listing(variables)}")
         if name in given:

@@ -9,19 +9,18 @@ from typing import Any
 from ..errors import InputError
 from ..rationals import Floats, brief, check_floats
 from .comparison import first_difference
+from .containers import is_collection
 from .expression import (
     Constraint,
     Expression,
     Variable,
     as_expression,
     check_distinct,
-    is_collection,
 )
 from .graph import Graph
 from .latex import problem_latex
 from .lifting import expressions
 from .lowering import lower
-from .matrix_form import graph_from_arrays
 from .points import as_point
 from .printing import problem_text
 
@@ -70,8 +69,11 @@ class Problem:
         """max(A1 x - b1) - max(A2 x - b2) with A_ub x <= b_ub and A_eq x == b_eq, in x1..xn.
 
         `bounds` is one (lower, upper) pair for all variables or a pair for each; None or an
-        infinity leaves that side open. Without `bounds` the variables are free.
+        infinity leaves that side open, and so does inf in b_ub. Without `bounds` the variables
+        are free.
         """
+        from .matrix_form import graph_from_arrays  # it loads NumPy
+
         check_floats(floats)
         blocks = {"1": (A1, b1), "2": (A2, b2), "_ub": (A_ub, b_ub), "_eq": (A_eq, b_eq)}
         return problem_of(graph_from_arrays(blocks, bounds, _flag(maximize), floats))
