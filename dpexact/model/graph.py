@@ -9,7 +9,7 @@ from fractions import Fraction
 from operator import mul
 from typing import Literal, NamedTuple
 
-from ..rationals import common_denominator
+from ..rationals import Floats, common_denominator
 
 Relation = Literal["<=", ">=", "=="]
 Point = tuple[Fraction, ...]
@@ -119,6 +119,12 @@ class Graph:
     objective: int
     constraints: tuple[tuple[int, Relation], ...] = ()
     maximize: bool = False
+    names: tuple[str | None, ...] = ()  # of the constraints; () if none has one
+    floats: Floats = "exact"  # how its floats were read, and so how those of s[f] are
+
+    @property
+    def constraint_names(self) -> tuple[str | None, ...]:
+        return self.names or (None,) * len(self.constraints)
 
     @property
     def sign(self) -> int:

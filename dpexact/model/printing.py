@@ -156,7 +156,9 @@ def problem_text(graph: Graph) -> str:
     lines.append(f"{'maximize' if graph.maximize else 'minimize'} {printer.node(graph.objective)}")
     if graph.constraints:
         lines.append("subject to")
-        lines += [f"  {printer.constraint(i)}" for i in range(len(graph.constraints))]
+        for position, name in enumerate(graph.constraint_names):
+            label = "" if name is None else f"{name_text(name)}: "
+            lines.append(f"  {label}{printer.constraint(position)}")
     return "\n".join(lines) + "\n"
 
 

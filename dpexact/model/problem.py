@@ -96,6 +96,11 @@ class Problem:
         built = expressions(self._graph)
         return tuple(Constraint(built[node], sign) for node, sign in self._graph.constraints)
 
+    @property
+    def constraint_names(self) -> tuple[str | None, ...]:
+        """Each constraint's name or None. Those of an array end in their index: long[0]."""
+        return self._graph.constraint_names
+
     def value(self, point: object) -> Fraction:
         """The objective at a point, feasible or not."""
         return self._graph.values(as_point(self.variables, point))[self._graph.objective]
