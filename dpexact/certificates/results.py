@@ -22,6 +22,7 @@ class Status(StrEnum):
     UNBOUNDED = "unbounded"
     INFEASIBLE = "infeasible"
     UNDECIDED = "undecided"
+    WITHIN_GAP = "within_gap"
 
 
 class Sentences:
@@ -55,6 +56,8 @@ class Solution(Sentences):
             lines.insert(0, "Undecided: the search stopped before it finished.")
             lines += ["No feasible point was found."] * (self.point is None)
             lines += ["No bound was proved."] * (self.bound is None)
+        elif self.status is Status.WITHIN_GAP:
+            lines.insert(0, "Within the gap that was asked for: the point need not be optimal.")
         return lines + (order_sentences(self.problem) if self.point else [])
 
 
@@ -123,7 +126,9 @@ def by_kind(certificate: Certificate | None) -> dict[str, Claim]:
     return {claim.kind: claim for claim in certificate.claims} if certificate else {}
 
 
-def solution_from(problem: Problem, certificate: Certificate | None) -> Solution:
+def solution_from(
+    problem: Problem, certificate: Certificate | None, gap: Fraction | None = None
+) -> Solution:
     claims = by_kind(certificate)
     statuses = {
         "global_optimum": Status.OPTIMAL,
@@ -133,15 +138,24 @@ def solution_from(problem: Problem, certificate: Certificate | None) -> Solution
     }
     main = next((claims[kind] for kind in statuses if kind in claims), Claim(kind="feasible"))
     bounding = claims.get("global_optimum") or claims.get("bound")
+    status, bound = statuses[main.kind], bounding.value if bounding else None
+    if status is Status.UNDECIDED and _is_within(gap, main.value, bound):
+        status = Status.WITHIN_GAP
     return Solution(
         problem=problem,
-        status=statuses[main.kind],
+        status=status,
         point=main.point,
         value=None if main.kind == "unbounded" else main.value,
-        bound=bounding.value if bounding else None,
+        bound=bound,
         ray=main.ray,
         certificate=certificate,
     )
+
+
+def _is_within(gap: Fraction | None, value: Fraction | None, bound: Fraction | None) -> bool:
+    if gap is None or value is None or bound is None:
+        return False
+    return abs(value - bound) <= gap * max(1, abs(value))
 
 
 def verdict_from(problem: Problem, certificate: Certificate) -> Verdict:
