@@ -1,1 +1,1 @@
-"""Problems and points in files: .dp text, JSON, arrays, SymPy, MPS, solutions and SMT-LIB."""
+"""Problems, solutions and claims in files."""

@@ -7,11 +7,11 @@ import re
 from collections.abc import Callable
 from fractions import Fraction
 
-from ...errors import InputError, LimitError, ParseError
-from ...model.expression import Variable
-from ...model.graph import Affine, GraphBuilder, Relation
-from ...model.problem import Problem, problem_of
-from ...rationals import brief, parse_number
+from ....errors import InputError, LimitError, ParseError
+from ....model.expression import Variable
+from ....model.graph import Affine, GraphBuilder, Relation
+from ....model.problem import Problem, problem_of
+from ....rationals import brief, parse_number
 
 Limit = Fraction | float  # a float only when infinite
 

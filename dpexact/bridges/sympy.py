@@ -1,0 +1,161 @@
+"""SymPy, both ways. Only expression trees are walked: no string is ever handed to SymPy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import reduce
+from operator import mul
+from typing import Any
+
+from ..errors import InputError
+from ..model.expression import (
+    Constraint,
+    Expression,
+    Variable,
+    as_expression,
+    is_collection,
+    maximum,
+    minimum,
+)
+from ..model.graph import Graph, Input, Max, Relation
+from ..model.lowering import lower
+from ..model.problem import Problem, graph_of
+from ..rationals import Floats, brief, check_floats, rational
+
+
+def from_sympy(
+    expr: Any,
+    constraints: Any = (),
+    maximize: bool = False,
+    *,
+    variables: Iterable[Any] | None = None,
+    floats: Floats = "exact",
+) -> Problem:
+    """A Problem from SymPy's Max, Min, Abs, sums and multiples, with <=, >= and Eq constraints.
+
+    A symbol's assumptions are not constraints. SymPy simplifies by them, though, so a symbol
+    assumed to have a sign or to be an integer is refused.
+    """
+    import sympy
+
+    check_floats(floats)
+    convert = _Converter(sympy, floats)
+    objective = convert(expr)
+    listed = list(constraints) if is_collection(constraints) else [constraints]
+    relations = []
+    for item in listed if constraints is not None else ():
+        for each in item.args if isinstance(item, sympy.And) else [item]:
+            relations.append(_constraint(each, convert))
+    names = None if variables is None else [getattr(each, "name", each) for each in variables]
+    return Problem(objective, relations, maximize, variables=names)
+
+
+def _constraint(item: Any, convert: _Converter) -> Constraint:
+    sympy = convert.sympy
+    if item is sympy.true or item is sympy.false:
+        return Constraint(as_expression(int(item is sympy.false)), "<=")
+    if isinstance(item, sympy.StrictLessThan | sympy.StrictGreaterThan):
+        raise InputError(f"a strict inequality is not allowed: {brief(item)}; use <= or >=")
+    if not isinstance(item, sympy.LessThan | sympy.GreaterThan | sympy.Equality):
+        raise InputError(f"{brief(item)} is not a constraint: use <=, >=, or sympy.Eq for ==")
+    relation: Relation = item.rel_op
+    return Constraint(convert(item.lhs) - convert(item.rhs), relation)
+
+
+class _Converter:
+    def __init__(self, sympy: Any, floats: Floats) -> None:
+        self.sympy, self.floats = sympy, floats
+        self.symbols: dict[str, Any] = {}
+        self.done: dict[int, tuple[Any, Expression]] = {}  # holding the node keeps its id valid
+
+    def __call__(self, root: Any) -> Expression:
+        if isinstance(root, str):
+            raise InputError("text is never handed to SymPy, which would run it: use dp.parse")
+        if not isinstance(root, self.sympy.Basic):
+            return as_expression(rational(root, self.floats))
+        stack = [root]
+        while stack:
+            node = stack[-1]
+            if isinstance(node, self.sympy.Piecewise):
+                raise InputError("Piecewise may have jumps and is not read: use Max, Min and Abs")
+            if waiting := [each for each in node.args if id(each) not in self.done]:
+                stack += waiting
+                continue
+            if id(stack.pop()) not in self.done:
+                parts = [self.done[id(each)][1] for each in node.args]
+                self.done[id(node)] = node, self._node(node, parts)
+        return self.done[id(root)][1]
+
+    def _node(self, node: Any, parts: list[Expression]) -> Expression:
+        sympy = self.sympy
+        if isinstance(node, sympy.Symbol):
+            return self._variable(node)
+        if isinstance(node, sympy.Rational | sympy.Float):
+            decimal = node.is_Float and self.floats == "decimal"
+            exact = sympy.Rational(node)
+            value = rational(str(node)) if decimal else Fraction(int(exact.p), int(exact.q))
+            return as_expression(value)
+        if isinstance(node, sympy.Add):
+            return sum(parts[1:], parts[0])
+        if isinstance(node, sympy.Mul):
+            product: Expression = reduce(mul, parts)
+            return product
+        if isinstance(node, sympy.Max | sympy.Min):
+            return maximum(parts) if isinstance(node, sympy.Max) else minimum(parts)
+        if isinstance(node, sympy.Abs):
+            return abs(parts[0])
+        if isinstance(node, sympy.Pow) and node.exp == -1:
+            return 1 / parts[0]
+        if node is sympy.nan:
+            raise InputError("NaN is not allowed: numbers must be finite")
+        cause = "a power or product of variables" if node.is_Pow else type(node).__name__
+        cause = "a number that is not rational" if node.is_number else cause
+        raise InputError(f"{brief(node)} is not piecewise linear over the rationals: it is {cause}")
+
+    def _variable(self, symbol: Any) -> Variable:
+        if self.symbols.setdefault(symbol.name, symbol) != symbol:
+            raise InputError(f"two different symbols are both named {brief(symbol.name)}")
+        assumed = symbol.is_nonnegative, symbol.is_nonpositive, symbol.is_integer, symbol.is_zero
+        if any(each is not None for each in assumed):
+            raise InputError(
+                f"the symbol {symbol.name} is assumed to have a sign or to be an integer, but "
+                "variables here are free reals: use real=True, and state a sign as a constraint"
+            )
+        return Variable(symbol.name)
+
+
+def to_sympy(model: Problem | Expression) -> Any:
+    """An expression in real symbols; for a Problem, the pair (objective, constraints)."""
+    import sympy
+
+    graph = lower(model) if isinstance(model, Expression) else graph_of(model)
+    built = _sympy_nodes(sympy, graph)
+    if isinstance(model, Expression):
+        return built[graph.objective]
+    relations = {"<=": sympy.Le, ">=": sympy.Ge, "==": sympy.Eq}
+    constraints = [
+        relations[sign](built[node], 0, evaluate=False) for node, sign in graph.constraints
+    ]
+    return built[graph.objective], constraints
+
+
+def _sympy_nodes(sympy: Any, graph: Graph) -> list[Any]:
+    # Unevaluated, because SymPy's own simplification of Max is quadratic and recursive.
+    built: list[Any] = []
+    for node in graph.nodes:
+        if isinstance(node, Input):
+            built.append(sympy.Symbol(node.name, real=True))
+        elif isinstance(node, Max):
+            forms = [graph.form(each) for each in node.arguments]
+            if len(forms) == 2 and forms[0] == forms[1].negated():
+                built.append(sympy.Abs(built[node.arguments[0]], evaluate=False))
+            else:
+                built.append(sympy.Max(*(built[each] for each in node.arguments), evaluate=False))
+        else:
+            terms = [
+                sympy.Rational(w, node.denominator) * built[index]
+                for index, w in zip(*node[:2], strict=True)
+            ]
+            built.append(sympy.Add(*terms, sympy.Rational(node.constant, node.denominator)))
+    return built

@@ -1,5 +1,0 @@
-"""Moved to formats.problems.dp."""
-
-from .problems.dp import parse
-
-__all__ = ["parse"]
