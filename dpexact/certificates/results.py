@@ -155,7 +155,7 @@ def solution_from(
 def _is_within(gap: Fraction | None, value: Fraction | None, bound: Fraction | None) -> bool:
     if gap is None or value is None or bound is None:
         return False
-    return abs(value - bound) <= gap * max(1, abs(value))
+    return abs(value - bound) <= gap * max(Fraction(1), abs(value))
 
 
 def verdict_from(problem: Problem, certificate: Certificate) -> Verdict:
