@@ -5,10 +5,12 @@ from __future__ import annotations
 import codecs
 import contextlib
 import gzip
+import io
 import os
 import re
 import stat
 import zlib
+from importlib import import_module
 from pathlib import Path
 from typing import IO
 
@@ -19,6 +21,12 @@ from .rationals import brief
 PathLike = str | os.PathLike[str]
 
 _CHUNK = 2**20
+# Each suffix's module, loaded on need since Python can be built without it, and its first bytes.
+_COMPRESSIONS = {
+    ".gz": ("gzip", re.compile(b"\x1f\x8b")),
+    ".bz2": ("bz2", re.compile(b"BZh[1-9](1AY&SY|\x17rE8P\x90)")),
+    ".xz": ("lzma", re.compile(b"\xfd7zXZ\0")),
+}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -31,6 +39,16 @@ _SPACE = re.compile("[\x0b\x0c\xa0\u1680\u2000-\u200a\u202f\u205f\u3000]")
 _INVISIBLE = re.compile("[\u200b\u200e\u200f\u2060-\u2062\ufeff]")
 
 
+class _StandardInput(os.PathLike[str]):
+    def __fspath__(self) -> str:
+        return "standard input"
+
+    __str__ = __fspath__
+
+
+STANDARD_INPUT: PathLike = _StandardInput()
+
+
 def as_path(path: object) -> Path:
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise InputError(f"expected the path of a file, not {brief(path)}")
@@ -38,22 +56,34 @@ def as_path(path: object) -> Path:
 
 
 def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
-    """A file's content, unpacked if it is gzip, and refused as soon as it passes the limit."""
+    """A file's content, unpacked if it is compressed; refused as soon as it passes the limit."""
     try:
-        with as_path(path).open("rb") as file:
+        with _opened(path) as file:
             if os.fstat(file.fileno()).st_size > limit:
                 raise _too_large(path, limit)
-            if file.peek(2)[:2] != b"\x1f\x8b":
-                return _read_within(file, path, limit)
-            with gzip.open(file) as unpacked:
-                return _read_within(unpacked, path, min(limit, MAX_FILE_BYTES))
-    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
-        raise ParseError(f"the gzip data is damaged ({error})", source=str(path)) from None
+            data = _read_within(file, path, limit)
     except OSError as error:
         raise FileError(f"cannot read {path}: {error.strerror}") from None
+    for module, mark in _COMPRESSIONS.values():
+        if mark.match(data):
+            return _unpacked(data, module, path, min(limit, MAX_FILE_BYTES))
+    return data
 
 
-def _read_within(file: IO[bytes] | gzip.GzipFile, path: PathLike, limit: int) -> bytes:
+def _opened(path: PathLike) -> IO[bytes]:
+    return open(0, "rb", closefd=False) if path is STANDARD_INPUT else as_path(path).open("rb")
+
+
+def _unpacked(data: bytes, module: str, path: PathLike, limit: int) -> bytes:
+    codec = import_module(module)
+    try:
+        with codec.open(io.BytesIO(data)) as unpacked:
+            return _read_within(unpacked, path, limit)
+    except (OSError, EOFError, zlib.error, getattr(codec, "LZMAError", OSError)) as error:
+        raise ParseError(f"the {module} data is damaged ({error})", source=str(path)) from None
+
+
+def _read_within(file: IO[bytes], path: PathLike, limit: int) -> bytes:
     chunks: list[bytes] = []
     size = 0
     while chunk := file.read(_CHUNK):
@@ -99,16 +129,19 @@ def read_text(path: PathLike, limit: int = MAX_FILE_BYTES) -> str:
 
 
 def suffix_of(path: PathLike) -> str:
-    """The lower-case extension, looking past a final .gz."""
-    return Path(as_path(path).name.lower().removesuffix(".gz")).suffix
+    """The lower-case extension, looking past that of a compression."""
+    name = Path(as_path(path).name.lower())
+    return Path(name.stem).suffix if name.suffix in _COMPRESSIONS else name.suffix
 
 
 def write_file(path: PathLike, content: str | bytes) -> None:
-    """Replace the file in one step, so that a failure leaves what was there. .gz compresses."""
+    """Replace the file in one step, so that a failure leaves what was there. Compress by suffix."""
     data = content.encode() if isinstance(content, str) else content
     target = as_path(path)
-    if target.suffix.lower() == ".gz":
+    if (suffix := target.suffix.lower()) == ".gz":
         data = gzip.compress(data, compresslevel=6, mtime=0)
+    elif suffix in _COMPRESSIONS:
+        data = import_module(_COMPRESSIONS[suffix][0]).compress(data)
     try:
         if target.exists() and not target.is_file():
             target.write_bytes(data)  # a pipe or a device must not be replaced

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from ..errors import Error, SearchError
 from .arguments import parse_arguments
-from .output import BAD_INPUT, UNDECIDED
+from .output import BAD_INPUT, UNDECIDED, warnings_as_lines
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -19,7 +19,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         from . import commands
 
-        code: int = getattr(commands, f"run_{options.command}")(options)
+        with warnings_as_lines():
+            code: int = getattr(commands, f"run_{options.command}")(options)
         sys.stdout.flush()
     except Error as error:
         return _fail(str(error), UNDECIDED if isinstance(error, SearchError) else BAD_INPUT)

@@ -7,8 +7,9 @@ import os
 from fractions import Fraction
 
 from ..errors import FileError, InputError
-from ..formats.problems import read, reading
+from ..formats.problems import read
 from ..formats.solutions import Report, parse_solution, read_solution
+from ..formats.sources import reading
 from ..model.graph import Point
 from ..model.problem import Problem
 from ..rationals import parse_number

@@ -6,14 +6,30 @@ import argparse
 import json
 import re
 import sys
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from ..certificates.certificate import Certificate
 from ..certificates.claims import json_value
+from ..errors import InputWarning
 
 _ABBREVIATED = re.compile(r" more\)|about \(|characters exactly")
 
 YES, NO, BAD_INPUT, UNDECIDED = range(4)
+
+
+@contextmanager
+def warnings_as_lines() -> Iterator[None]:
+    """Print each warning as one line on standard error, without Python's file and source line."""
+
+    def show(message: Warning | str, *_: object, **__: object) -> None:
+        print("dpexact: warning:", *str(message).splitlines(), file=sys.stderr)
+
+    with warnings.catch_warnings():
+        warnings.simplefilter("always", InputWarning)
+        warnings.showwarning = show
+        yield
 
 
 def print_json(fields: Mapping[str, object]) -> None:

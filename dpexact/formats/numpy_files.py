@@ -6,6 +6,7 @@ import io
 import math
 import zipfile
 import zlib
+from itertools import takewhile
 from typing import Any
 
 from ..errors import LimitError, ParseError
@@ -27,8 +28,8 @@ def read_npy(data: bytes) -> Any:
                 "the array holds Python objects, which are not loaded because that could run "
                 "code: save numbers, with inf in place of None"
             )
-        # Counting an empty axis as 1 also refuses a billion rows of nothing.
-        size = math.prod(max(1, length) for length in shape) * max(1, dtype.itemsize)
+        # No rows of any width cost nothing, but a billion rows of nothing are refused.
+        size = math.prod(takewhile(bool, shape)) * max(1, dtype.itemsize)
         if size > len(data) + 2**16:
             raise ParseError(f"the array's shape, {shape}, does not fit its data")
         return np.load(io.BytesIO(data), allow_pickle=False)

@@ -1,8 +1,10 @@
 """Every reader, on files as people save them."""
 
+import bz2
 import gzip
 import io
 import json
+import lzma
 import zipfile
 from fractions import Fraction
 
@@ -18,7 +20,7 @@ from tests.support.forgeries import best
 SAMPLES = {
     "p.dp": ("# coût × 2\nminimize |é - 1|\nsubject to\n  é >= 2\n", dp.read),
     "p.json": ('{"A1": [[0.1, 2]],\n "b1": [1],\n "bounds": [null, 1]}\n', dp.read),
-    "p.mps": ("NAME\nROWS\n N c\nCOLUMNS\n é c 1.5\nRHS\n r c 2\nENDATA\n", dp.read),
+    "p.mps": ("NAME\nROWS\n N c\nCOLUMNS\n é c 1.5\nRHS\n RHS_V c 2\nENDATA\n", dp.read),
     "c.json": (json.dumps(best(), indent=1), dp.check),
     "s.csv": ("name,value\né,1.5\nb,-2\n", lambda path: read_solution(path, ["b", "é"])),
     "s.sol": ("objective value: 3\né 1.5 (obj:2)\n", lambda path: read_solution(path, ["b", "é"])),
@@ -35,6 +37,8 @@ SAVED_AS = {
     "non-breaking spaces": lambda text: text.replace(" ", "\xa0").encode(),
     "no final newline": lambda text: text.rstrip().encode(),
     "gzip": lambda text: gzip.compress(text.encode()),
+    "bzip2": lambda text: bz2.compress(text.encode()),
+    "xz": lambda text: lzma.compress(text.encode()),
 }
 
 
@@ -84,6 +88,9 @@ def test_arrays_by_name(tmp_path):
         ("p.npz", npz(A1=[[1]], b1=[1])[:-9], "not a readable"),
         ("p.dp", b"\x00\x00\x00\x81\x00", "not text"),
         ("p.dp", gzip.compress(b"minimize x")[:-5], "damaged"),
+        ("p.dp", bz2.compress(b"minimize x")[:-5], "bz2 data is damaged"),
+        ("p.dp", lzma.compress(b"minimize x")[:30] + bytes(40), "lzma data is damaged"),
+        ("p.npz", npz(A1=[[1]], b1=[1], A_eq=np.zeros((10**9, 0))), "does not fit"),
         ("p.dp", b"", "no objective"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -98,7 +105,8 @@ def test_files_that_swell_are_refused(tmp_path):
     (tmp_path / "p.mps.gz").write_bytes(gzip.compress(b" " * 2**24) * 200)
     with zipfile.ZipFile(tmp_path / "p.npz", "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr("A1.npy", bytes(2**28 + 1))
-    for name in ("p.mps.gz", "p.npz"):
+    (tmp_path / "p.mps.bz2").write_bytes(bz2.compress(b" " * 2**22) * 80)
+    for name in ("p.mps.gz", "p.mps.bz2", "p.npz"):
         with pytest.raises(dp.LimitError, match="limit of 256 MiB"):
             dp.read(tmp_path / name)
     (tmp_path / "x.npy").write_bytes(
@@ -106,6 +114,19 @@ def test_files_that_swell_are_refused(tmp_path):
     )
     with pytest.raises(dp.ParseError, match="does not fit"):
         read_solution(tmp_path / "x.npy", ["x"])
+
+
+def test_an_empty_block_of_any_width(tmp_path):
+    arrays = {"A1": np.ones((1, 9000)), "b1": [1], "A_eq": np.zeros((0, 9000)), "b_eq": []}
+    (tmp_path / "p.npz").write_bytes(npz(**arrays))
+    problem = dp.read(tmp_path / "p.npz")
+    assert (problem.value([1] * 9000), problem.constraints) == (8999, ())
+
+
+@pytest.mark.parametrize("suffix, codec", [("gz", gzip), ("bz2", bz2), ("xz", lzma)])
+def test_a_suffix_compresses_what_is_written(tmp_path, suffix, codec):
+    dp.write(dp.parse("min |x|"), path := tmp_path / f"p.json.{suffix}")
+    assert json.loads(codec.decompress(path.read_bytes()))["format"] == "dpexact-problem"
 
 
 def test_missing_files_and_unwritten_formats(tmp_path):
@@ -129,6 +150,7 @@ SCRAPS = st.binary(max_size=3) | st.sampled_from(
 )
 
 
+@pytest.mark.filterwarnings("ignore::dpexact.InputWarning")
 @settings(max_examples=1500)
 @given(
     st.sampled_from(list(FUZZED)),

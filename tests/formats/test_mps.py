@@ -8,6 +8,8 @@ import dpexact as dp
 from dpexact.formats.problems.mps import parse_mps
 from tests.support.places import OUTSIDE_DATA, needs_outside_data
 
+pytestmark = pytest.mark.filterwarnings("ignore:.*RHS is subtracted")
+
 EVERYTHING = """* every section, range and continuous bound type
 NAME demo
 OBJSENSE
@@ -57,9 +59,9 @@ ROWS
 COLUMNS
     MY X      COST                2.   ROW 1               1.
 RHS
-              ROW 1             1.D1
+              ROW 1             1.D0
 BOUNDS
- UP           MY X               20.
+ UP           MY X               20.   $ in tonnes, at most
 ENDATA
 """
 
@@ -87,7 +89,7 @@ def test_other_spellings():
 
 
 def test_fixed_columns_with_spaces_in_names_and_blank_sets():
-    assert parse_mps(FIXED) == dp.parse('min 2"MY X" s.t. "MY X" >= 10, 0 <= "MY X" <= 20')
+    assert parse_mps(FIXED) == dp.parse('min 2"MY X" s.t. "MY X" >= 1, 0 <= "MY X" <= 20')
 
 
 @pytest.mark.parametrize(
@@ -99,12 +101,13 @@ def test_fixed_columns_with_spaces_in_names_and_blank_sets():
         ("ENDATA", "QUADOBJ\nENDATA", "QUADOBJ"),
         ("ENDATA", "", "cut short"),
         ("b more", "b moor", "line 15, column 4: unknown row 'moor'"),
-        ("FX bnd e", "FX bnd z", "unknown column 'z'"),
+        ("FX bnd e 2.5", "FX bnd e", "needs a column and a number"),
         ("spare 9", "less 9", "twice"),
         ("less 4", "less 4,5", "line 22, column 21: '4,5' is not a number"),
         ("less 4", "less NaN", "NaN"),
-        ("rhs down", "other down", "second set"),
-        (" LO bnd f -9\n", "", "negative UP bound"),
+        (" LO bnd f -9\n", "", "line 34.*negative UP bound"),
+        ("ROWS", "OBJNAME\n less\nROWS", "line 6: OBJNAME names 'less', a constraint of type L"),
+        ("ROWS", "OBJNAME\n loss\nROWS", "line 6: OBJNAME names an unknown row"),
     ],
 )
 def test_refusals(old, new, cause):

@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager
 
-from ...errors import InputError, ParseError
+from ...errors import InputError
 from ...files import PathLike, decode, read_bytes, suffix_of, write_file
 from ...model.printing import problem_text
 from ...model.problem import Problem, graph_of
 from ...rationals import Floats, check_floats
 from ..numpy_files import NPZ_MARK, read_npz
+from ..sources import reading
 from .dp import parse
 from .json_problems import from_named_arrays, parse_json, problem_json
 from .mps import parse_mps
@@ -19,19 +18,8 @@ from .mps import parse_mps
 _MPS_START = re.compile(r"(?:\*[^\n]*\n|\s)*+(?:NAME|ROWS|OBJSENSE)\b")
 
 
-@contextmanager
-def reading(path: PathLike) -> Iterator[None]:
-    """Name the file in any error about its content."""
-    try:
-        yield
-    except ParseError as error:
-        raise type(error)(error.reason, error.line, error.column, str(path)) from None
-    except InputError as error:
-        raise ParseError(str(error), source=str(path)) from None
-
-
 def read(path: PathLike, *, floats: Floats = "exact") -> Problem:
-    """Read .dp text, JSON, MPS or .npz, gzipped or not. `floats` applies to .npz alone."""
+    """Read .dp text, JSON, MPS or .npz, compressed or not. `floats` applies to .npz alone."""
     check_floats(floats)
     data = read_bytes(path)
     with reading(path):
@@ -44,7 +32,7 @@ def read(path: PathLike, *, floats: Floats = "exact") -> Problem:
 
 
 def write(problem: Problem, path: PathLike) -> None:
-    """Write JSON to a .json path, and .dp text to any other; a final .gz compresses."""
+    """Write JSON to a .json path, and .dp text to any other; .gz, .bz2 or .xz compresses."""
     suffix = suffix_of(path)
     if suffix in (".mps", ".npz", ".npy", ".lp", ".smt2"):
         raise InputError(f"problems are written as .dp or .json, not as {suffix}")

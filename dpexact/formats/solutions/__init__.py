@@ -15,8 +15,8 @@ from ...model.graph import Point
 from ...model.points import as_point
 from ...rationals import brief, rational
 from ..numpy_files import NPY_MARK, read_npy
-from ..problems import reading
 from ..problems.json_problems import load_json
+from ..sources import reading
 from .cells import Line, Names, content_lines
 from .points import parse_point
 

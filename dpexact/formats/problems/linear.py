@@ -1,0 +1,51 @@
+"""A linear program as solvers' files state it: rows and columns, each between two limits."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from fractions import Fraction
+from typing import NamedTuple
+
+from ...errors import InputError
+from ...model.graph import Affine, GraphBuilder, Relation
+from ...model.problem import Problem, problem_of
+from ...rationals import brief
+
+Limit = Fraction | float  # a float only when infinite
+
+
+class Row(NamedTuple):
+    name: str
+    terms: Mapping[int, Fraction]
+    low: Limit
+    high: Limit
+
+
+class Column(NamedTuple):
+    name: str
+    low: Limit
+    high: Limit
+
+
+def linear_problem(
+    objective: Affine, rows: Iterable[Row], columns: Sequence[Column], maximize: bool
+) -> Problem:
+    builder = GraphBuilder([column.name for column in columns])
+    goal = builder.affine(objective)
+    bounds = (Row(name, {k: Fraction(1)}, *limits) for k, (name, *limits) in enumerate(columns))
+    constraints = [
+        (builder.affine(Affine.of(row.terms, -side)), relation)
+        for row in (*rows, *bounds)
+        for relation, side in _sides(row)
+    ]
+    return problem_of(builder.build(goal, constraints, maximize))
+
+
+def _sides(row: Row) -> list[tuple[Relation, Fraction]]:
+    if row.low == math.inf or row.high == -math.inf:
+        raise InputError(f"{brief(row.name)} is required to be infinite")
+    pairs: list[tuple[Relation, Limit]] = (
+        [("==", row.low)] if row.low == row.high else [(">=", row.low), ("<=", row.high)]
+    )
+    return [(relation, side) for relation, side in pairs if isinstance(side, Fraction)]

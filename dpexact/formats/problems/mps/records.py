@@ -1,0 +1,303 @@
+"""What each record of an MPS file means, with a warning wherever solvers read it differently."""
+
+from __future__ import annotations
+
+import difflib
+import math
+import re
+from fractions import Fraction
+
+from ....errors import InputError, ParseError
+from ....model.expression import Variable
+from ....model.graph import Affine
+from ....model.problem import Problem
+from ....rationals import brief
+from ...sources import Doubts
+from ..linear import Column, Limit, Row, linear_problem
+from .numbers import FieldError, Numbers, is_number
+from .writers import LP_SOLVE, UNKNOWN, Writer
+
+_DISCRETE = {"BV": "binary", "LI": "integer", "UI": "integer"}
+_DISCRETE |= {"SC": "semi-continuous", "SI": "semi-integer"}
+_SPELLINGS_COMPARED = 200_000  # pairs of names, in the search for a misspelt column
+
+
+class Records:
+    def __init__(self, writer: Writer) -> None:
+        self.writer, self.doubts, self.line = writer, Doubts(), 0
+        self.numbers = Numbers(writer, self.doubt)
+        self.maximize: bool | None = None
+        self.named_objective: tuple[str, int] | None = None
+        self.kinds: dict[str, str] = {}
+        self.terms: dict[str, dict[int, Fraction]] = {}
+        self.columns: dict[str, int] = {}
+        self.last_column = -1
+        self.integer_marker: int | None = None
+        self.sides: dict[str, dict[str, Limit]] = {"RHS": {}, "RANGES": {}}
+        self.constant_lines: dict[str, int] = {}
+        self.sets: dict[str, list[str]] = {"RHS": [], "RANGES": [], "BOUNDS": []}
+        self.lower: dict[str, Limit] = {}
+        self.upper: dict[str, Limit] = {}
+        self.upper_lines: dict[str, int] = {}
+        self.only_in_bounds: set[str] = set()
+
+    def doubt(self, kind: str, reason: str) -> None:
+        self.doubts.add(kind, self.line, reason)
+
+    def add(self, section: str, fields: list[str]) -> None:
+        if section == "COLUMNS":
+            self._column(self._uncommented(fields))
+        elif section in ("ROWS", "LAZYCONS"):  # a lazy constraint is still a constraint
+            self._row(fields)
+        elif section in self.sides:
+            self._side(section, self._uncommented(fields))
+        elif section == "BOUNDS":
+            self._bound(fields[0].upper(), fields[1:])
+        elif section == "OBJSENSE":
+            self.sense(fields)
+        elif section == "OBJNAME":
+            self.named_objective = fields[0], self.line
+        else:
+            raise InputError(f"expected a section such as ROWS, but found {brief(fields[0])}")
+
+    def sense(self, fields: list[str]) -> None:
+        if not re.fullmatch(r"(MAX|MIN)(IMI[SZ]E)?", " ".join(fields).upper()):
+            raise InputError(f"OBJSENSE must be MAX or MIN, not {brief(fields[0])}")
+        before, self.maximize = self.maximize, fields[0].upper().startswith("MAX")
+        if before not in (None, self.maximize):
+            self.doubt(
+                "sense",
+                "the sense is given twice, and the last is used, as in HiGHS: "
+                "Gurobi and CPLEX keep MAX",
+            )
+
+    def could_be_entries(self, fields: list[str]) -> bool:
+        pairs = self._uncommented(fields)[1:]
+        is_paired = len(pairs) in (2, 4) and all(map(is_number, pairs[1::2]))
+        return is_paired and any(row in self.kinds for row in pairs[::2])
+
+    def _uncommented(self, fields: list[str]) -> list[str]:
+        for position, field in enumerate(fields[2:], 2):
+            if field[0] == "$" and field not in self.kinds:
+                return fields[:position]
+        return fields
+
+    def _row(self, fields: list[str]) -> None:
+        kind = fields[0].upper()
+        if len(self._uncommented(fields)) != 2 or kind not in ("N", "L", "G", "E"):
+            raise InputError("expected a row's type, N, L, G or E, and its name")
+        name = fields[1]
+        if name in self.kinds:
+            raise FieldError(f"the row {brief(name)} is declared twice", name)
+        if name[0] == "$" and self.writer is UNKNOWN:
+            self.doubt(
+                "dollar",
+                f"{brief(name)} is read as a row's name, as in HiGHS and Gurobi: "
+                "CPLEX and GLPK take a $ to begin a comment",
+            )
+        self.kinds[name], self.terms[name] = kind, {}
+
+    def _pairs(self, fields: list[str]) -> list[tuple[str, str]]:
+        if len(fields) not in (2, 4):
+            raise InputError("expected a name, then one or two pairs of a row and a number")
+        for row in fields[::2]:
+            if row not in self.kinds:
+                raise FieldError(f"unknown row {brief(row)}", row)
+        return list(zip(fields[::2], fields[1::2], strict=True))
+
+    def _column(self, fields: list[str]) -> None:
+        name, marker = fields[0], fields[-1].upper().strip("'\"")
+        if len(fields) > 2 and marker in ("INTORG", "INTEND"):
+            self.integer_marker = self.line if marker == "INTORG" else None
+            return
+        if self.integer_marker is not None:
+            reason = f"integer variables (MARKER, INTORG), such as {brief(name)}, are not supported"
+            raise ParseError(reason, self.integer_marker, 1)
+        column = self.columns.get(name)
+        if column is None:
+            column = self._new_column(name)
+        elif column != self.last_column:
+            self.doubt(
+                "resumed",
+                f"the column {brief(name)} resumes after another, and its parts are merged: "
+                "HiGHS, Gurobi, CPLEX and CBC do not merge them, and SCIP and GLPK refuse the file",
+            )
+        self.last_column = column
+        for row, text in self._pairs(fields[1:]):
+            if column in self.terms[row]:
+                raise FieldError(f"{brief(name)} is given twice in row {brief(row)}", row)
+            self.terms[row][column] = self.numbers.finite(text)
+
+    def _new_column(self, name: str) -> int:
+        return self.columns.setdefault(Variable(name).name, len(self.columns))
+
+    def _side(self, section: str, fields: list[str]) -> None:
+        named = len(fields) % 2
+        pairs = self._pairs(fields[named:])
+        if not self._is_first_set(section, fields[0] if named else ""):
+            return
+        for row, text in pairs:
+            if row in self.sides[section]:
+                raise FieldError(f"{section} gives row {brief(row)} twice", row)
+            if self.kinds[row] != "N":
+                self.sides[section][row] = self.numbers.limit(text, self.terms[row].values())
+            elif section == "RHS":
+                self.sides[section][row] = self.numbers.finite(text)
+                self.constant_lines[row] = self.line
+
+    def _is_first_set(self, section: str, name: str) -> bool:
+        """Whether a record counts. One that names no set belongs to whichever is in use."""
+        seen = self.sets[section]
+        is_new = name not in seen
+        seen += [name] * is_new
+        first = next(filter(None, seen), "")
+        if name not in ("", first):
+            if is_new:
+                self.doubt(
+                    f"second {section}",
+                    f"{section} holds a second set, {brief(name)}, which is ignored, as in CPLEX, "
+                    f"SCIP and CBC: only {brief(first)} is read. HiGHS and Gurobi mix the sets",
+                )
+            return False
+        if is_new and len(seen) > 1:
+            self.doubt(
+                f"blank {section}",
+                f"{section} records with no set's name are read with the set {brief(first)}, as in "
+                "HiGHS and Gurobi: SCIP and CBC keep only those that come first",
+            )
+        return True
+
+    def _bound(self, kind: str, fields: list[str]) -> None:
+        if kind in _DISCRETE:
+            raise InputError(
+                f"the bound type {kind} makes a {_DISCRETE[kind]} variable; "
+                "integer and other discrete variables are not supported"
+            )
+        if kind not in ("UP", "LO", "FX", "FR", "MI", "PL"):
+            raise InputError(f"unknown bound type {brief(kind)}")
+        set_name, name, text = self._bound_fields(kind, fields)
+        if not self._is_first_set("BOUNDS", set_name):
+            return
+        if name not in self.columns:
+            self._column_from_bounds(set_name, name)
+        value = math.inf if text is None else self.numbers.limit(text)
+        if kind in ("LO", "FX", "FR", "MI"):
+            self._set_bound(self.lower, "lower", name, -math.inf if text is None else value)
+        if kind in ("UP", "FX", "FR", "PL"):
+            self._set_bound(self.upper, "upper", name, value)
+            self.upper_lines[name] = self.line
+
+    def _bound_fields(self, kind: str, fields: list[str]) -> tuple[str, str, str | None]:
+        """The set, the column, and the number if the type takes one. The set may be left out."""
+        for position, field in enumerate(fields[1:], 1):
+            follows_column = position > 1 or fields[0] in self.columns
+            if field[0] == "$" and follows_column and (position > 2 or field not in self.columns):
+                fields = fields[:position]
+                break
+        text = None
+        if kind in ("UP", "LO", "FX"):
+            if len(fields) < 2 or (fields[-1] in self.columns and not is_number(fields[-1])):
+                raise InputError(f"the bound type {kind} needs a column and a number")
+            *fields, text = fields
+        elif self._ends_in_spare_value(fields):
+            fields = fields[:-1]
+        if len(fields) not in (1, 2):
+            raise InputError("expected a bound's type, set, column and number")
+        return "".join(fields[:-1]), fields[-1], text
+
+    def _ends_in_spare_value(self, fields: list[str]) -> bool:
+        if len(fields) == 2:
+            return fields[0] in self.columns and fields[1] not in self.columns
+        return len(fields) == 3 and (
+            fields[1] in self.columns or (fields[2] not in self.columns and is_number(fields[2]))
+        )
+
+    def _column_from_bounds(self, set_name: str, name: str) -> None:
+        """Writers name a column with no entries in BOUNDS alone. So does a slip of the pen."""
+        self.only_in_bounds.add(name)
+        is_cheap = len(self.only_in_bounds) * len(self.columns) <= _SPELLINGS_COMPARED
+        others = map(str.lower, self.columns if is_cheap else ())
+        is_like_another = difflib.get_close_matches(name.lower(), list(others), 1, 0.85)
+        if is_like_another or not set_name or name in self.kinds:
+            self.doubt("new column", _new_column_doubt(name))
+        self._new_column(name)
+
+    def _set_bound(self, bounds: dict[str, Limit], side: str, name: str, value: Limit) -> None:
+        if bounds.get(name, value) != value:
+            self.doubt(
+                "bound",
+                f"the {side} bound of {brief(name)} is given twice, and the last is used, as in "
+                "SCIP: HiGHS and Gurobi keep the first, and CPLEX and GLPK refuse the file",
+            )
+        bounds[name] = value
+
+    def problem(self) -> Problem:
+        goal = self._objective_row()
+        objective = Affine.of(self.terms.get(goal, {}), self._constant(goal))
+        rows = [self._ranged(name, kind) for name, kind in self.kinds.items() if kind != "N"]
+        columns = [self._bounded(name) for name in self.columns]
+        return linear_problem(objective, rows, columns, bool(self.maximize))
+
+    def _objective_row(self) -> str:
+        first = next((name for name, kind in self.kinds.items() if kind == "N"), "")
+        if self.named_objective is None:
+            return first
+        name, line = self.named_objective
+        if name not in self.kinds:
+            raise ParseError(f"OBJNAME names an unknown row, {brief(name)}", line)
+        if (kind := self.kinds[name]) != "N":
+            reason = f"OBJNAME names {brief(name)}, a constraint of type {kind}: it needs an N row"
+            raise ParseError(reason, line)
+        if name != first:
+            reason = (
+                f"OBJNAME makes {brief(name)} the objective, as in CPLEX and SCIP: "
+                f"HiGHS and Gurobi take the first N row, {brief(first)}"
+            )
+            self.doubts.add("objective", line, reason)
+        return name
+
+    def _constant(self, goal: str) -> Fraction:
+        side = Fraction(self.sides["RHS"].get(goal, 0))
+        if side and self.writer is UNKNOWN:
+            reason = (
+                "the objective's RHS is subtracted from it, as in CPLEX, HiGHS, SCIP and Gurobi: "
+                "GLPK and lp_solve add it"
+            )
+            self.doubts.add("constant", self.constant_lines[goal], reason)
+        elif side and self.writer is LP_SOLVE and self.maximize:
+            reason = (
+                "the objective's RHS is added to it, as lp_solve reads it; but under OBJSENSE MAX "
+                "lp_solve 5.5.2 writes minus its model's constant, so check the sign"
+            )
+            self.doubts.add("constant", self.constant_lines[goal], reason)
+        return self.writer.constant_sign * side
+
+    def _ranged(self, name: str, kind: str) -> Row:
+        side = self.sides["RHS"].get(name, Fraction(0))
+        width = self.sides["RANGES"].get(name, Fraction(0) if kind == "E" else math.inf)
+        size = max(width, -width)
+        if kind == "G" or (kind == "E" and width > 0):
+            return Row(name, self.terms[name], side, math.inf if size == math.inf else side + size)
+        return Row(name, self.terms[name], -math.inf if size == math.inf else side - size, side)
+
+    def _bounded(self, name: str) -> Column:
+        low, high = self.lower.get(name, Fraction(0)), self.upper.get(name, math.inf)
+        if name not in self.lower and high < 0:
+            if self.writer.negative_upper_frees is None:
+                raise ParseError(
+                    f"{brief(name)} has a negative UP bound and no lower bound. CPLEX, Gurobi and "
+                    "CBC then drop the lower bound 0, and HiGHS, SCIP and GLPK keep it: add an MI "
+                    "bound to open it below, or an LO bound",
+                    self.upper_lines[name],
+                )
+            low = -math.inf if self.writer.negative_upper_frees else low
+        if low > high and name in self.only_in_bounds:
+            self.doubts.add("new column", self.upper_lines[name], _new_column_doubt(name))
+        return Column(name, low, high)
+
+
+def _new_column_doubt(name: str) -> str:
+    return (
+        f"{brief(name)} is not in COLUMNS, so it is a new variable, as in HiGHS and SCIP: "
+        "Gurobi ignores the record, and CPLEX and GLPK refuse the file. Is it misspelt?"
+    )
