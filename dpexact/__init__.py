@@ -32,7 +32,7 @@ from .errors import (
 from .formats.problems import read, write
 from .formats.problems.dp import parse
 from .formats.smtlib import to_smtlib
-from .formats.symbolic import from_sympy, to_sympy
+from .bridges.sympy import from_sympy, to_sympy
 from .model.curves import piecewise
 from .model.expression import (
     Constraint,
