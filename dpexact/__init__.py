@@ -13,6 +13,7 @@ For example:
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
+from .bridges.sympy import from_sympy, to_sympy
 from .certificates.certificate import Certificate, check
 from .certificates.claims import Claim
 from .certificates.results import Solution, Status, Verdict
@@ -32,7 +33,6 @@ from .errors import (
 from .formats.problems import read, write
 from .formats.problems.dp import parse
 from .formats.smtlib import to_smtlib
-from .bridges.sympy import from_sympy, to_sympy
 from .model.curves import piecewise
 from .model.expression import (
     Constraint,
