@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable, Iterable
 from fractions import Fraction
@@ -11,13 +12,31 @@ from ..errors import FloatWarning, InputError, warn
 from ..rationals import brief, float_text, is_float, rational
 from .containers import as_array
 from .containers import is_collection as is_collection
+from .families import Family, VariableTuple, numbered_family
 from .graph import Relation
+from .latex import problem_latex
+from .lowering import lower
+from .names import checked_name
+from .printing import constraint_text, node_text
+from .syntax import (
+    Comparison,
+    ConstantTerm,
+    MatrixProduct,
+    MaximumTerm,
+    ProductTerm,
+    RowTerm,
+    SumTerm,
+    Tape,
+    Term,
+    VariableTerm,
+    tape,
+)
 
 T = TypeVar("T")
 _float_warning_given = False
 
 
-class Expression:
+class Expression(Term):
     """A continuous piecewise-linear function of named variables.
 
     Build one with +, -, abs, `maximum`, `minimum`, and * or / by a number. Compare two with
@@ -25,31 +44,37 @@ class Expression:
     """
 
     __slots__ = ()
-    # Makes NumPy hand `number <= expression` to us, where it would coerce the result to bool.
+    # Makes masked arrays hand `array * expression` to us.
     __array_priority__ = 1000
 
+    def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
+        return _arrays().apply_ufunc(ufunc, method, inputs, options)
+
+    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        return _arrays().apply_function(function, arguments, options)
+
     def __add__(self, other: object) -> Expression:
-        return _binary(lambda a, b: Sum(((1, a), (1, b))), self, other)
+        return _binary(add, self, other)
 
     def __radd__(self, other: object) -> Expression:
-        return _binary(lambda a, b: Sum(((1, b), (1, a))), self, other)
+        return _binary(lambda a, b: add(b, a), self, other)
 
     def __sub__(self, other: object) -> Expression:
-        return _binary(lambda a, b: Sum(((1, a), (-1, b))), self, other)
+        return _binary(subtract, self, other)
 
     def __rsub__(self, other: object) -> Expression:
-        return _binary(lambda a, b: Sum(((1, b), (-1, a))), self, other)
+        return _binary(lambda a, b: subtract(b, a), self, other)
 
     def __mul__(self, other: object) -> Expression:
-        return _binary(Product.of, self, other)
+        return _binary(multiply, self, other)
 
     __rmul__ = __mul__
 
     def __truediv__(self, other: object) -> Expression:
-        return _binary(Product.quotient, self, other)
+        return _binary(divide, self, other)
 
     def __rtruediv__(self, other: object) -> Expression:
-        return _binary(lambda a, b: Product.quotient(b, a), self, other)
+        return _binary(lambda a, b: divide(b, a), self, other)
 
     def __neg__(self) -> Expression:
         return Sum(((-1, self),))
@@ -68,16 +93,21 @@ class Expression:
     def __floordiv__(self, other: object) -> NoReturn:
         raise InputError("// and % are not continuous: use / to divide")
 
-    __mod__ = __floordiv__
+    __mod__ = __rmod__ = __rfloordiv__ = __floordiv__
+
+    def __or__(self, other: object) -> NoReturn:
+        raise InputError("| and & join constraints, each in brackets: (x <= 1) | (x >= 2)")
+
+    __ror__ = __and__ = __rand__ = __or__
 
     def __le__(self, other: object) -> Constraint:
-        return _binary(lambda a, b: Constraint(a - b, "<="), self, other)
+        return _binary(lambda a, b: Constraint(subtract(a, b), "<="), self, other)
 
     def __ge__(self, other: object) -> Constraint:
-        return _binary(lambda a, b: Constraint(a - b, ">="), self, other)
+        return _binary(lambda a, b: Constraint(subtract(a, b), ">="), self, other)
 
     def __eq__(self, other: object) -> Constraint:  # type: ignore[override]
-        return _binary(lambda a, b: Constraint(a - b, "=="), self, other)
+        return _binary(lambda a, b: Constraint(subtract(a, b), "=="), self, other)
 
     def __lt__(self, other: object) -> NoReturn:
         raise InputError(
@@ -96,128 +126,182 @@ class Expression:
     __hash__ = object.__hash__
 
     def __repr__(self) -> str:
-        from .lowering import lower
-        from .printing import node_text
-
         graph = lower(self)
         return node_text(graph, graph.objective)
 
     def _repr_latex_(self) -> str | None:
-        from .latex import problem_latex
-        from .lowering import lower
-
         return problem_latex(lower(self), objective_only=True)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        # The default would recurse once for each level of nesting.
-        from .lifting import rebuild, tape
-
         return rebuild, (tape(self),)
 
 
-class Variable(Expression):
+class Variable(VariableTerm, Expression):
     """A real unknown. Variables with the same name are the same variable."""
 
-    __slots__ = ("name",)
+    __slots__ = ("_family",)
+    _family: Family
 
     def __init__(self, name: str) -> None:
-        if not isinstance(name, str) or not name or not name.isprintable():
-            raise InputError(f"a variable's name must be printable text, not {brief(name)}")
-        self.name = str(name)
+        self.name = checked_name(name, "a variable")
 
 
-class Constant(Expression):
-    """A number. A float stays one until a Problem says how floats are to be read."""
-
-    __slots__ = ("value",)
-
-    def __init__(self, value: Any) -> None:
-        self.value = value
+class Constant(ConstantTerm, Expression):
+    __slots__ = ()
 
 
-class Sum(Expression):
-    __slots__ = ("terms",)
-
-    def __init__(self, terms: tuple[tuple[Fraction | int, Expression], ...]) -> None:
-        self.terms = terms
+class Sum(SumTerm, Expression):
+    __slots__ = ()
 
 
-class Product(Expression):
-    """`operand` times, or divided by, the number `factor`, which is kept as a Constant's is."""
-
-    __slots__ = ("divide", "factor", "operand")
-
-    def __init__(self, operand: Expression, factor: Any, divide: bool) -> None:
-        self.operand, self.factor, self.divide = operand, factor, divide
-
-    @staticmethod
-    def of(left: Expression, right: Expression) -> Expression:
-        for operand, factor in ((left, right), (right, left)):
-            if isinstance(factor, Constant):
-                return Product(operand, factor.value, False)
-        for operand, factor in ((left, right), (right, left)):
-            if (value := _constant_value(factor)) is not None:
-                return Product(operand, value, False)
-        raise InputError("a product of variables is not piecewise linear")
-
-    @staticmethod
-    def quotient(left: Expression, right: Expression) -> Expression:
-        value = right.value if isinstance(right, Constant) else _constant_value(right)
-        if value is None:
-            raise InputError("division by a variable is not piecewise linear")
-        if not value:
-            raise InputError("division by zero")
-        return Product(left, value, True)
+class Product(ProductTerm, Expression):
+    __slots__ = ()
 
 
-class Maximum(Expression):
-    __slots__ = ("arguments",)
-
-    def __init__(self, arguments: tuple[Expression, ...]) -> None:
-        self.arguments = arguments
+class Maximum(MaximumTerm, Expression):
+    __slots__ = ()
 
 
-class Constraint:
-    """`expression relation 0`, made by comparing expressions with <=, >= or ==."""
+class Row(RowTerm, Expression):
+    __slots__ = ()
 
-    __slots__ = ("expression", "relation")
+
+class Constraint(Comparison):
+    """`expression relation 0`, made by comparing expressions with <=, >= or ==.
+
+    `a | b` holds where either does, and `a & b` where both do.
+    """
+
+    __slots__ = ()
+    expression: Expression
 
     def __init__(self, expression: Expression, relation: Relation) -> None:
         self.expression, self.relation = expression, relation
 
+    def __or__(self, other: Constraint) -> Constraint:
+        return NotImplemented if is_collection(other) else any_of([self, other])
+
+    def __and__(self, other: Constraint) -> Constraint:
+        return NotImplemented if is_collection(other) else all_of([self, other])
+
+    __ror__, __rand__ = __or__, __and__
+
+    def __invert__(self) -> NoReturn:
+        raise InputError("~ would make a strict inequality, which is not allowed: use <= or >=")
+
     def __bool__(self) -> NoReturn:
         raise InputError(
             "a constraint has no truth value. Write a chain such as 0 <= x <= 1 as two "
-            "constraints, [0 <= x, x <= 1]; for arrays, [a <= b for a, b in zip(left, right)]; "
-            "and use dp.maximum in place of np.maximum"
+            "constraints, [0 <= x, x <= 1], and `a or b` as a | b. To compare whole arrays, or to "
+            "use np.maximum on them, make them with dp.vector, dp.matrix or dp.array"
         )
 
     def __repr__(self) -> str:
-        from .lowering import lower
-        from .printing import constraint_text
-
         return constraint_text(lower(Constant(0), [self]), 0)
 
 
+class NamedConstraint(Constraint):
+    """One of a Problem's constraints, which takes its name along into another Problem."""
+
+    __slots__ = ("name",)
+
+    def __init__(self, expression: Expression, relation: Relation, name: str) -> None:
+        super().__init__(expression, relation)
+        self.name = name
+
+
+def add(left: Expression, right: Expression) -> Expression:
+    return Sum(((1, left), (1, right)))
+
+
+def subtract(left: Expression, right: Expression) -> Expression:
+    return Sum(((1, left), (-1, right)))
+
+
+def multiply(left: Expression, right: Expression) -> Expression:
+    if isinstance(right, Constant):
+        return Product(left, right.value, False)
+    if isinstance(left, Constant):
+        return Product(right, left.value, False)
+    for operand, factor in ((left, right), (right, left)):
+        if (value := _constant_value(factor)) is not None:
+            return Product(operand, value, False)
+    raise InputError("a product of variables is not piecewise linear")
+
+
+def divide(left: Expression, right: Expression) -> Expression:
+    value = right.value if isinstance(right, Constant) else _constant_value(right)
+    if value is None:
+        raise InputError("division by a variable is not piecewise linear")
+    if not value:
+        raise InputError("division by zero")
+    return Product(left, value, True)
+
+
+def total(terms: Iterable[Expression]) -> Expression:
+    return Sum(tuple((1, term) for term in terms))
+
+
+def largest(arguments: Iterable[Expression]) -> Expression:
+    return Maximum(_at_least_one(arguments, "maximum"))
+
+
+def smallest(arguments: Iterable[Expression]) -> Expression:
+    return -Maximum(_at_least_one(map(operator.neg, arguments), "minimum"))
+
+
+def _at_least_one(arguments: Iterable[Expression], function: str) -> tuple[Expression, ...]:
+    if not (listed := tuple(arguments)):
+        raise InputError(f"{function} needs at least one argument")
+    return listed
+
+
+def any_of(constraints: Iterable[Constraint]) -> Constraint:
+    excesses = list(map(_excess, constraints))
+    return Constraint(smallest(excesses) if excesses else Constant(1), "<=")
+
+
+def all_of(constraints: Iterable[Constraint]) -> Constraint:
+    excesses = list(map(_excess, constraints))
+    return Constraint(largest(excesses) if excesses else Constant(0), "<=")
+
+
+def _excess(constraint: object) -> Expression:
+    """What is at most 0 exactly where the constraint holds."""
+    if not isinstance(constraint, Constraint):
+        raise InputError(f"| and & join constraints, but one side is {brief(constraint)}")
+    gap, relation = constraint.expression, constraint.relation
+    return gap if relation == "<=" else -gap if relation == ">=" else abs(gap)
+
+
 def as_expression(value: object) -> Expression:
+    """An expression as it is, or a number that the user wrote, with a warning if one is due."""
     if isinstance(value, Expression):
         return value
-    if type(value) is int:
+    constant = as_constant(value)
+    if not _float_warning_given and is_float(constant.value):
+        _warn_if_decimal(constant.value)
+    return constant
+
+
+def as_constant(value: object) -> Constant:
+    if type(value) is int or (type(value) is float and math.isfinite(value)):
         return Constant(value)
     if isinstance(value, Constraint):
         raise InputError("expected an expression or a number, not a constraint")
-    if isinstance(value, tuple) and value and isinstance(value[0], Variable):
+    if _is_variable_tuple(value):
         raise InputError(
-            "expected an expression, not a tuple of variables: "
-            'write x = dp.variable("x"), or unpack what dp.variables gives'
+            "expected an expression, not a tuple of variables: write x = dp.variable("
+            '"x") for one, unpack what dp.variables gives, or use dp.vector for an array'
         )
     number = rational(value)
-    if getattr(value, "shape", None) == ():
+    if getattr(value, "shape", None) == () and not is_float(value):
         value = as_array(value)[()]
-    if not is_float(value):
-        return Constant(number)
-    _warn_once_if_decimal(value, number)
-    return Constant(value)
+    return Constant(value if is_float(value) else number)
+
+
+def _is_variable_tuple(value: object) -> bool:
+    return isinstance(value, tuple) and bool(value) and isinstance(value[0], Variable)
 
 
 def variable(name: str) -> Variable:
@@ -237,9 +321,17 @@ def variables(names: str | Iterable[str], count: int | None = None) -> tuple[Var
     if count is not None:
         if not hasattr(count, "__index__") or count < 0 or len(listed) != 1:
             raise InputError("a count must be a whole number, 0 or more, and goes with one name")
-        listed = [f"{listed[0]}{number}" for number in range(1, count + 1)]
-    made = tuple(Variable(name) for name in listed)
+        return _numbered(f"{listed[0]}", operator.index(count))
+    made = VariableTuple(map(Variable, listed))
     check_distinct(listed)
+    return made
+
+
+def _numbered(stem: str, count: int) -> tuple[Variable, ...]:
+    made = VariableTuple(Variable(f"{stem}{number}") for number in range(1, count + 1))
+    family = numbered_family(stem, count)
+    for each in made:
+        each._family = family
     return made
 
 
@@ -252,53 +344,53 @@ def check_distinct(names: Iterable[str]) -> None:
 
 
 def maximum(*arguments: object) -> Expression:
-    """The largest of the arguments, or of the items of one iterable."""
-    return Maximum(_operands(arguments, "maximum"))
+    """The largest of the arguments, or of the items of one iterable. Arrays broadcast."""
+    return _extreme(largest, arguments)
 
 
 def minimum(*arguments: object) -> Expression:
-    """The smallest of the arguments, or of the items of one iterable."""
-    return -Maximum(tuple(map(operator.neg, _operands(arguments, "minimum"))))
+    """The smallest of the arguments, or of the items of one iterable. Arrays broadcast."""
+    return _extreme(smallest, arguments)
 
 
-def _operands(arguments: tuple[Any, ...], function: str) -> tuple[Expression, ...]:
-    if len(arguments) == 1 and is_collection(arguments[0]):
-        (given,) = arguments
-        arguments = tuple(as_array(given).flat if hasattr(given, "shape") else given)
-    if not arguments:
-        raise InputError(f"{function} needs at least one argument")
-    return tuple(as_expression(argument) for argument in arguments)
+def _extreme(pick: Callable[[Iterable[Expression]], Expression], arguments: Any) -> Expression:
+    if len(arguments) == 1 and is_collection(given := arguments[0]):
+        if hasattr(given, "shape"):
+            return pick(_arrays().array(given).flat)
+        arguments = tuple(given)
+    if any(not isinstance(each, Expression) and is_collection(each) for each in arguments):
+        return cast(Expression, _arrays().broadcast_extreme(pick, arguments))
+    return pick(map(as_expression, arguments))
 
 
 def _binary(build: Callable[[Expression, Expression], T], left: Expression, right: Any) -> T:
-    if getattr(right, "ndim", 0) == 0:
+    if isinstance(right, Expression):
+        return build(left, right)
+    if type(right) is int or _is_variable_tuple(right) or not is_collection(right):
         return build(left, as_expression(right))
-    import numpy as np
+    return cast(T, _arrays().broadcast(build, left, right))
 
-    right = as_array(right)
-    results = np.empty(right.shape, dtype=object)
-    for position, entry in np.ndenumerate(right):
-        results[position] = build(left, as_expression(entry))
-    return cast(T, results)
+
+def _arrays() -> Any:
+    """An expression that meets an array becomes one. Only then is NumPy loaded."""
+    from . import arrays
+
+    return arrays
 
 
 def _constant_value(expression: Expression) -> Fraction | None:
-    from .lowering import lower
-
     if isinstance(expression, Variable):
         return None
     graph = lower(expression)
     return None if graph.variables else graph.values(())[graph.objective]
 
 
-def _warn_once_if_decimal(value: object, exact: Fraction) -> None:
+def _warn_if_decimal(value: object) -> None:
     global _float_warning_given
-    if _float_warning_given:
-        return
     typed = float_text(value)
     # With so many digits it was computed, not typed, and no decimal was meant.
     digits = typed.lower().partition("e")[0].replace(".", "").strip("-0")
-    if len(digits) > 12 or rational(typed) == exact:
+    if len(digits) > 12 or rational(typed) == rational(value):
         return
     _float_warning_given = True
     warn(
@@ -307,3 +399,25 @@ def _warn_once_if_decimal(value: object, exact: Fraction) -> None:
         "This is said once.",
         FloatWarning,
     )
+
+
+def rebuild(entries: Tape) -> Expression:
+    """The expression that `tape` wrote out."""
+    built: list[Any] = []
+    for kind, label, positions in entries:
+        below = tuple(built[position] for position in positions)
+        if kind == "variable":
+            built.append(Variable(label))
+        elif kind == "constant":
+            built.append(Constant(label))
+        elif kind == "product":
+            built.append(Product(below[0], *label))
+        elif kind == "sum":
+            built.append(Sum(tuple(zip(label, below, strict=True))))
+        elif kind == "matrix":
+            built.append(MatrixProduct(label, below))
+        elif kind == "row":
+            built.append(Row(below[0], label))
+        else:
+            built.append(Maximum(below))
+    return cast(Expression, built[-1])

@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from itertools import compress
 from operator import mul
 from typing import Literal, NamedTuple
 
@@ -79,17 +80,27 @@ def reduced(nodes: Iterable[int], weights: Sequence[int], constant: int, scale: 
 
 def combine(parts: Iterable[tuple[Fraction | int, Affine]], constant: Fraction | int = 0) -> Affine:
     """The sum of factor * form over the parts, plus a constant."""
-    parts = [*parts, (constant, Affine((), (), 1, 1))]
-    scale = math.lcm(*{factor.denominator * form.denominator for factor, form in parts})
-    totals: dict[int, int] = {}
-    offset = 0
-    for factor, form in parts:
-        times = factor.numerator * (scale // (factor.denominator * form.denominator))
+    scaled = [
+        (factor.numerator, factor.denominator * form.denominator, form) for factor, form in parts
+    ]
+    scale = math.lcm(constant.denominator, *{below for _, below, _ in scaled})
+    offset = constant.numerator * (scale // constant.denominator)
+    sums: list[tuple[tuple[int, ...], Sequence[int]]] = []
+    for above, below, form in scaled:
+        times = above * (scale // below)
         offset += times * form.constant
-        for node, weight in zip(form.nodes, form.weights, strict=True):
-            totals[node] = totals.get(node, 0) + times * weight
-    nodes = sorted(node for node, weight in totals.items() if weight)
-    return reduced(nodes, [totals[node] for node in nodes], offset, scale)
+        if times and form.nodes:
+            weights = form.weights if times == 1 else [times * each for each in form.weights]
+            sums.append((form.nodes, weights))
+    if len(sums) <= 1:
+        return reduced(*sums[0], offset, scale) if sums else reduced((), (), offset, scale)
+    sums.sort(key=lambda pair: len(pair[0]))
+    totals = dict(zip(*sums.pop(), strict=True))
+    for pair in sums:
+        for node, weight in zip(*pair, strict=True):
+            totals[node] = totals.get(node, 0) + weight
+    kept = sorted(compress(totals, totals.values()))
+    return reduced(kept, [totals[node] for node in kept], offset, scale)
 
 
 def substituted(form: Affine, replacements: Mapping[int, Affine]) -> Affine:

@@ -3,121 +3,119 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
+from typing import Any
 
 from ..errors import InputError
-from ..rationals import Floats, brief, rational
-from .expression import Constant, Constraint, Expression, Maximum, Product, Sum, Variable
-from .graph import Affine, Graph, GraphBuilder, Max, combine, operands, split_by_sign
+from ..rationals import Floats, brief, ratio
+from .graph import Affine, Graph, GraphBuilder, Max, combine, operands, split_by_sign, unit
+from .substitution import Substitution
+from .syntax import (
+    Comparison,
+    ConstantTerm,
+    MatrixProduct,
+    MaximumTerm,
+    ProductTerm,
+    RowTerm,
+    SumTerm,
+    Term,
+    VariableTerm,
+    dependency_order,
+)
 
-Weighted = tuple[Fraction | int, Expression]
+Weighted = tuple[Fraction | int, Term]
+
+_DIGITS = re.compile(r"([0-9]+)")
 
 
 def lower(
-    objective: Expression,
-    constraints: Sequence[Constraint] = (),
+    objective: Term,
+    constraints: Sequence[Comparison] = (),
     maximize: bool = False,
     variables: Sequence[str] | None = None,
     floats: Floats = "exact",
 ) -> Graph:
-    order = dependency_order([objective, *(each.expression for each in constraints)], children)
-    used = {each.name for each in order if isinstance(each, Variable)}
+    order = dependency_order([objective, *(each.expression for each in constraints)])
+    used = [each for each in order if isinstance(each, VariableTerm)]
+    names = dict.fromkeys(each.name for each in used)
     if variables is None:
-        variables = sorted(used, key=natural_key)
-    elif unknown := used.difference(variables):
+        variables = sorted(names, key=natural_key)
+    elif unknown := names.keys() - variables:
         raise InputError(f"unknown name {brief(min(unknown))}: it is not among the variables")
-    lowering = _Lowering(variables, floats)
-    builder = lowering.builder
+    lowering = _Lowering(variables, used, floats)
     for each in order:
-        if isinstance(each, Maximum):
-            lowering.maxima[id(each)] = builder.maximum(map(lowering.node, each.arguments))
+        if isinstance(each, MaximumTerm):
+            lowering.add_maximum(each)
+        elif isinstance(each, MatrixProduct):
+            lowering.add_product(each)
+    builder = lowering.builder
     root = builder.difference(*lowering.written_split(objective))
     rows = [(lowering.node(each.expression), each.relation) for each in constraints]
-    return _without_unused(builder.build(root, rows, maximize))
+    return replace(_without_unused(builder.build(root, rows, maximize)), floats=floats)
 
 
-def natural_key(name: str) -> tuple[list[tuple[int, str]], str]:
+def natural_key(name: str) -> tuple[list[Any], str]:
     """Orders x2 before x10."""
-    parts = re.split(r"([0-9]+)", name)
-    digits = [part.lstrip("0") if position % 2 else None for position, part in enumerate(parts)]
-    key = [(0, p) if d is None else (len(d), d) for p, d in zip(parts, digits, strict=True)]
-    return key, name
-
-
-def children(expression: Expression) -> Sequence[Expression]:
-    return expression.arguments if isinstance(expression, Maximum) else _summands(expression)
-
-
-def _summands(expression: Expression) -> Sequence[Expression]:
-    if isinstance(expression, Sum):
-        return [term for _, term in expression.terms]
-    return (expression.operand,) if isinstance(expression, Product) else ()
-
-
-def dependency_order(
-    roots: Sequence[Expression], below: Callable[[Expression], Sequence[Expression]]
-) -> list[Expression]:
-    """Each expression under the roots once, after all that it is built from."""
-    order: list[Expression] = []
-    seen: set[int] = set()
-    stack = [(root, False) for root in reversed(roots)]
-    while stack:
-        expression, finished = stack.pop()
-        if finished:
-            order.append(expression)
-        elif id(expression) not in seen:
-            seen.add(id(expression))
-            stack.append((expression, True))
-            for child in reversed(below(expression)):
-                stack.append((child, False))
-    return order
+    parts: list[Any] = _DIGITS.split(name)
+    for position in range(1, len(parts), 2):
+        digits = parts[position].lstrip("0")
+        parts[position] = len(digits), digits
+    return parts, name
 
 
 class _Lowering:
-    def __init__(self, variables: Sequence[str], floats: Floats) -> None:
-        self.builder = GraphBuilder(variables)
-        self.positions = {name: position for position, name in enumerate(variables)}
-        self.maxima: dict[int, int] = {}
-        self.floats = floats
-        self.forms: dict[int, Affine] = {}
+    """Maxima and matrix products are added in dependency order; sums are collected on demand."""
 
-    def node(self, expression: Expression) -> int:
-        if id(expression) not in self.forms:
-            self.forms[id(expression)] = self.form([(1, expression)])
-        return self.builder.affine(self.forms[id(expression)])
+    def __init__(self, variables: Sequence[str], used: list[VariableTerm], floats: Floats) -> None:
+        self.builder, self.floats = GraphBuilder(variables), floats
+        positions = {name: position for position, name in enumerate(variables)}
+        self.forms = {id(each): unit(positions[each.name]) for each in used}
+        self.matrices: dict[int, list[Affine]] = {}
+        self.substitutions: dict[int, Substitution] = {}
+
+    def add_maximum(self, term: MaximumTerm) -> None:
+        self.forms[id(term)] = unit(self.builder.maximum(map(self.node, term.arguments)))
+
+    def add_product(self, product: MatrixProduct) -> None:
+        if id(product.matrix) not in self.matrices:
+            self.matrices[id(product.matrix)] = product.matrix.rows(self.floats)
+        self.substitutions[id(product)] = Substitution(list(map(self.lowered, product.vector)))
+
+    def node(self, term: Term) -> int:
+        return self.builder.affine(self.lowered(term))
+
+    def lowered(self, term: Term) -> Affine:
+        form = self.forms.get(id(term))
+        if form is None:
+            form = self.forms[id(term)] = self._new_form(term)
+        return form
 
     def form(self, parts: Sequence[Weighted]) -> Affine:
         """The weighted sum over variables and maxima: weights flow down through shared sums."""
         weights: dict[int, Fraction | int] = {}
         for weight, part in parts:
             weights[id(part)] = weights.get(id(part), 0) + weight
-        terms: dict[int, Fraction | int] = {}
-        constant: Fraction | int = 0
-        known: list[tuple[Fraction | int, Affine]] = []
-        for each in reversed(dependency_order([part for _, part in parts], self._unlowered)):
+        reached: list[tuple[Fraction | int, Affine]] = []
+        for each in reversed(dependency_order([part for _, part in parts], self._is_open_sum)):
             weight = weights[id(each)]
-            if id(each) in self.forms:
-                known.append((weight, self.forms[id(each)]))
-            elif isinstance(each, Constant):
-                constant += weight * self._number(each.value)
-            elif isinstance(each, Variable | Maximum):
-                node = self._atom(each)
-                terms[node] = terms.get(node, 0) + weight
-            else:
-                for factor, term in self._terms(each):
-                    weights[id(term)] = weights.get(id(term), 0) + weight * factor
-        form = Affine.of(terms, constant)
-        return combine([(1, form), *known]) if known else form
+            if not self._is_open_sum(each):
+                reached.append((weight, self.lowered(each)))
+                continue
+            for factor, term in self._summands(each):
+                share = factor if weight == 1 else weight if factor == 1 else weight * factor
+                weights[id(term)] = weights[id(term)] + share if id(term) in weights else share
+        return combine(reached)
 
-    def written_split(self, objective: Expression) -> tuple[Affine, Affine]:
+    def written_split(self, objective: Term) -> tuple[Affine, Affine]:
         """f1 and f2: what was subtracted as a sum of maxima stays whole in f2."""
-        count = len(self.positions)
+        count = len(self.builder.variables)
         summands: list[Weighted] = []
-        while isinstance(objective, Sum) and objective.terms and objective.terms[0][0] == 1:
+        while isinstance(objective, SumTerm) and objective.terms and objective.terms[0][0] == 1:
             summands += objective.terms[1:]
             objective = objective.terms[0][1]
-        summands += objective.terms if isinstance(objective, Sum) else [(1, objective)]
+        summands += objective.terms if isinstance(objective, SumTerm) else [(1, objective)]
         added: list[Weighted] = []
         subtracted: list[tuple[Fraction | int, Affine]] = []
         for weight, term in summands:
@@ -130,20 +128,28 @@ class _Lowering:
         first, second = split_by_sign(self.form(added), count)
         return first, combine([(1, second), *subtracted])
 
-    def _atom(self, atom: Variable | Maximum) -> int:
-        return self.positions[atom.name] if isinstance(atom, Variable) else self.maxima[id(atom)]
+    def _new_form(self, term: Term) -> Affine:
+        if isinstance(term, ConstantTerm):
+            return Affine((), (), *ratio(term.value, self.floats))
+        if isinstance(term, RowTerm):
+            row = self.matrices[id(term.product.matrix)][term.row]
+            return self.substitutions[id(term.product)](row)
+        summands = self._summands(term)
+        if any(self._is_open_sum(part) for _, part in summands):
+            return self.form(summands)
+        return combine([(weight, self.lowered(part)) for weight, part in summands])
 
-    def _unlowered(self, expression: Expression) -> Sequence[Expression]:
-        return () if id(expression) in self.forms else _summands(expression)
+    def _is_open_sum(self, term: Term) -> bool:
+        return isinstance(term, (SumTerm, ProductTerm)) and id(term) not in self.forms
 
-    def _terms(self, expression: Expression) -> Iterable[Weighted]:
-        if isinstance(expression, Product):
-            factor = self._number(expression.factor)
-            return [(1 / Fraction(factor) if expression.divide else factor, expression.operand)]
-        return expression.terms if isinstance(expression, Sum) else ()
-
-    def _number(self, value: object) -> Fraction | int:
-        return value if type(value) is int else rational(value, self.floats)
+    def _summands(self, term: Term) -> Sequence[Weighted]:
+        if isinstance(term, SumTerm):
+            return term.terms
+        assert isinstance(term, ProductTerm)
+        above, below = ratio(term.factor, self.floats)
+        if term.divide:
+            above, below = below, above
+        return [(above if below == 1 else Fraction(above, below), term.operand)]
 
 
 def _without_unused(graph: Graph) -> Graph:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -43,7 +44,7 @@ def graph_from_arrays(
     for index, relation, bound in _bounds(bounds, count, floats):
         form = unit(index).shifted(-bound.numerator, bound.denominator)
         constraints.append((builder.affine(form), relation))
-    return builder.build(objective, constraints, maximize)
+    return replace(builder.build(objective, constraints, maximize), floats=floats)
 
 
 def _matrix(suffix: str, matrix: Any, side: Any) -> Coefficients:

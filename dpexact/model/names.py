@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -11,11 +12,30 @@ from ..rationals import brief
 from .graph import Graph
 
 Label = str | int  # a constraint's name, or else its position from 0
+Index = tuple[int, ...]
+
+_WHOLE = "(?:0|[1-9][0-9]{0,17})"
+_ELEMENT = re.compile(rf"(.+)\[({_WHOLE}(?:,{_WHOLE})*)\]")
 
 
 def element_name(stem: str, index: Iterable[int]) -> str:
     """w[2] or W[0,1]. The last brackets give back the stem and index, so no two are alike."""
     return f"{stem}[{','.join(map(str, index))}]"
+
+
+def split_element(name: str) -> tuple[str, Index] | None:
+    """The stem and index that `element_name` joined, or None for any other name."""
+    match = _ELEMENT.fullmatch(name)
+    return (match[1], tuple(map(int, match[2].split(",")))) if match else None
+
+
+def arrays_among(names: Iterable[str | None]) -> dict[str, dict[Index, int]]:
+    """For each stem, the position of each of its elements among the names."""
+    arrays: dict[str, dict[Index, int]] = {}
+    for position, name in enumerate(names):
+        if name is not None and (element := split_element(name)):
+            arrays.setdefault(element[0], {})[element[1]] = position
+    return arrays
 
 
 def checked_name(name: object, owner: str) -> str:

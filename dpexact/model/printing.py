@@ -11,6 +11,7 @@ from itertools import count
 
 from ..rationals import exact_text
 from .graph import Affine, Graph, Max, operands
+from .names import split_element
 
 FUNCTIONS = frozenset({"max", "min", "abs", "maximum", "minimum"})
 KEYWORDS = FUNCTIONS | {
@@ -26,6 +27,12 @@ def name_text(name: str) -> str:
     simple = name.isidentifier() and all(c.isalpha() or c in "_0123456789" for c in name)
     simple = simple and unicodedata.is_normalized("NFKC", name)
     return name if simple and name.lower() not in KEYWORDS else json.dumps(name, ensure_ascii=False)
+
+
+def display_name(name: str) -> str:
+    """A name as Python code would write it: w[0] needs quotes only in .dp text, where it is w0."""
+    element = split_element(name)
+    return name if element and name_text(element[0]) == element[0] else name_text(name)
 
 
 class Printer:
@@ -145,6 +152,13 @@ class Printer:
         self._signs[index] = -1 if function == "min" else 1
 
 
+class _DisplayPrinter(Printer):
+    """For people, and not to be read back."""
+
+    def name(self, name: str) -> str:
+        return display_name(name)
+
+
 def roots_of(graph: Graph) -> list[int]:
     return [graph.objective, *(node for node, _ in graph.constraints)]
 
@@ -162,14 +176,17 @@ def problem_text(graph: Graph) -> str:
     return "\n".join(lines) + "\n"
 
 
-def node_text(graph: Graph, node: int) -> str:
-    printer = Printer(graph, [node])
-    return _with_definitions(printer, printer.node(node))
+def node_text(graph: Graph, node: int, limit: int | None = None) -> str:
+    printer = _DisplayPrinter(graph, [node])
+    return _cut(_with_definitions(printer, printer.node(node)), limit)
 
 
 def constraint_text(graph: Graph, position: int, limit: int | None = None) -> str:
-    printer = Printer(graph, [graph.constraints[position][0]])
-    text = _with_definitions(printer, printer.constraint(position))
+    printer = _DisplayPrinter(graph, [graph.constraints[position][0]])
+    return _cut(_with_definitions(printer, printer.constraint(position)), limit)
+
+
+def _cut(text: str, limit: int | None) -> str:
     return text if limit is None or len(text) <= limit else f"{text[:limit]} ..."
 
 

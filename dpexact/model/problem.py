@@ -9,10 +9,12 @@ from typing import Any
 from ..errors import InputError
 from ..rationals import Floats, brief, check_floats
 from .comparison import first_difference
-from .containers import is_collection
+from .constraint_lists import listed_constraints
+from .containers import as_array, is_collection
 from .expression import (
     Constraint,
     Expression,
+    NamedConstraint,
     Variable,
     as_expression,
     check_distinct,
@@ -21,6 +23,7 @@ from .graph import Graph
 from .latex import problem_latex
 from .lifting import expressions
 from .lowering import lower
+from .names import with_names
 from .points import as_point
 from .printing import problem_text
 
@@ -28,6 +31,7 @@ from .printing import problem_text
 class Problem:
     """Minimise, or maximise, a piecewise-linear objective. Variables are free unless constrained.
 
+    `constraints` is a list, or a mapping from names; either may hold arrays of constraints.
     `variables` fixes the order of a point's coordinates; the default is the natural order of
     the names, x2 before x10. `floats="decimal"` reads each float as its shortest decimal.
     """
@@ -41,15 +45,14 @@ class Problem:
         constraints: Constraint | Iterable[Any] | None = (),
         maximize: bool = False,
         *,
-        variables: Iterable[Variable | str] | None = None,
+        variables: Iterable[Any] | None = None,
         floats: Floats = "exact",
     ) -> None:
         check_floats(floats)
-        if isinstance(objective, str):
-            raise InputError("the objective is text: use dp.parse to read a problem from text")
-        names = None if variables is None else _names(variables)
-        listed = _constraints(constraints)
-        self._graph = lower(as_expression(objective), listed, _flag(maximize), names, floats)
+        root = _objective(objective)
+        order = None if variables is None else _names(variables)
+        listed, names = listed_constraints(constraints)
+        self._graph = with_names(lower(root, listed, _flag(maximize), order, floats), names)
 
     @staticmethod
     def from_arrays(
@@ -94,7 +97,14 @@ class Problem:
     @property
     def constraints(self) -> tuple[Constraint, ...]:
         built = expressions(self._graph)
-        return tuple(Constraint(built[node], sign) for node, sign in self._graph.constraints)
+        return tuple(
+            Constraint(built[node], sign)
+            if name is None
+            else NamedConstraint(built[node], sign, name)
+            for (node, sign), name in zip(
+                self._graph.constraints, self.constraint_names, strict=True
+            )
+        )
 
     @property
     def constraint_names(self) -> tuple[str | None, ...]:
@@ -150,26 +160,28 @@ def _flag(maximize: Any) -> bool:
     return bool(maximize)
 
 
-def _names(variables: Iterable[Variable | str]) -> list[str]:
+def _objective(objective: object) -> Expression:
+    if isinstance(objective, str):
+        raise InputError("the objective is text: use dp.parse to read a problem from text")
+    if not getattr(objective, "shape", ()):
+        return as_expression(objective)
+    array = as_array(objective, "the objective")
+    if array.size != 1:
+        raise InputError(
+            f"the objective must be one expression, not an array of shape {array.shape}: "
+            "take its .sum(), .mean() or .max()"
+        )
+    return as_expression(array.flat[0])
+
+
+def _names(variables: Iterable[Any]) -> list[str]:
     if not is_collection(variables):
         raise InputError(f"variables must be a list of variables or names, not {brief(variables)}")
-    names = [(each if isinstance(each, Variable) else Variable(each)).name for each in variables]
+    flat = (
+        each
+        for item in variables
+        for each in (as_array(item).flat if is_collection(item) else [item])
+    )
+    names = [(each if isinstance(each, Variable) else Variable(each)).name for each in flat]
     check_distinct(names)
     return names
-
-
-def _constraints(given: Any) -> list[Constraint]:
-    found: list[Constraint] = []
-    stack = [] if given is None else [given]
-    while stack:
-        item = stack.pop()
-        if isinstance(item, Constraint):
-            found.append(item)
-        elif is_collection(item):
-            stack.extend(reversed(list(item)))
-        else:
-            raise InputError(
-                f"constraint {len(found) + 1} is {brief(item)}, "
-                "not a comparison of expressions with <=, >= or =="
-            )
-    return found
