@@ -77,6 +77,15 @@ def test_every_feature_against_text_and_highs(tmp_path):
     assert value == Fraction(19, 10) and highs.getObjectiveValue() == pytest.approx(1.9)
 
 
+def test_rows_keep_their_names_through_every_format(tmp_path):
+    problem = parse_mps(EVERYTHING)
+    rows = [f"{row}[{side}]" for row in ("less", "more", "up", "down") for side in (0, 1)]
+    assert problem.constraint_names == (*rows, *[None] * 6)
+    for name in ("p.dp", "p.json"):
+        dp.write(problem, tmp_path / name)
+        assert dp.read(tmp_path / name).constraint_names == problem.constraint_names
+
+
 def test_other_spellings():
     for old, new in [
         ("OBJSENSE\n    MAX", "OBJSENSE MAXIMIZE"),
@@ -105,7 +114,7 @@ def test_fixed_columns_with_spaces_in_names_and_blank_sets():
         ("spare 9", "less 9", "twice"),
         ("less 4", "less 4,5", "line 22, column 21: '4,5' is not a number"),
         ("less 4", "less NaN", "NaN"),
-        (" LO bnd f -9\n", "", "line 34.*negative UP bound"),
+        (" LO bnd f -9\n", "", "line 35.*negative UP bound"),
         ("ROWS", "OBJNAME\n less\nROWS", "line 6: OBJNAME names 'less', a constraint of type L"),
         ("ROWS", "OBJNAME\n loss\nROWS", "line 6: OBJNAME names an unknown row"),
     ],

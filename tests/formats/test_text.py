@@ -156,3 +156,19 @@ def test_any_text_gives_a_problem_or_an_error(start, words):
         assert error.line >= 1 and error.column >= 1
     else:
         assert dp.parse(str(problem)) == problem
+
+
+@pytest.mark.parametrize(
+    "constraints, names",
+    [
+        ("cap: x <= 1\ny <= 2", ("cap", None)),
+        ("box: 0 <= x <= 1", ("box[0]", "box[1]")),
+        ("a: x <= 1, y <= 2, b: y >= 0", ("a[0]", "a[1]", "b")),
+        ('"min": x <= 1; "a b": y <= 2', ("min", "a b")),
+        ("cap:\n  x <= 1\ny <= 2", ("cap", None)),
+        ("c: x <= 1\nc1: y <= 1\nc2: y >= 0", ("c", "c1", "c2")),
+    ],
+)
+def test_labels_become_names_and_are_written_back(constraints, names):
+    problem = dp.parse(f"minimize x + y\nsubject to\n{constraints}")
+    assert problem.constraint_names == dp.parse(str(problem)).constraint_names == names

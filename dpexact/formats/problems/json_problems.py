@@ -8,11 +8,14 @@ from typing import Any
 
 from ...errors import InputError, LimitError, ParseError
 from ...model.blocks import block_of, graph_from_block
+from ...model.names import with_names
 from ...model.problem import Problem, graph_of, problem_of
 from ...rationals import Floats, brief, parse_number
 
 FORMAT = "dpexact-problem"
 ARRAY_NAMES = ("A1", "b1", "A2", "b2", "A_ub", "b_ub", "A_eq", "b_eq", "bounds", "maximize")
+_CERTIFICATE = "dpexact-certificate"
+_MORE_KEYS = {(FORMAT, 1): [], (FORMAT, 2): ["names"], (_CERTIFICATE, 1): ["claims"]}
 
 
 def load_json(text: str) -> Any:
@@ -40,7 +43,10 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def problem_json(problem: Problem) -> str:
-    document = {"format": FORMAT, "version": 1, "problem": block_of(graph_of(problem))}
+    graph = graph_of(problem)
+    document = {"format": FORMAT, "version": 1, "problem": block_of(graph)}
+    if graph.names:  # only then, so that readers of version 1 can open the rest
+        document |= {"version": 2, "names": graph.names}
     return json.dumps(document, separators=(",", ":")) + "\n"
 
 
@@ -50,17 +56,21 @@ def parse_json(text: str) -> Problem:
         raise ParseError("expected a JSON object that holds a problem")
     if "format" not in document:
         return from_named_arrays(document, "exact")
-    if document["format"] not in (FORMAT, "dpexact-certificate"):
-        raise ParseError(f"unknown format {brief(document['format'])}: expected {FORMAT!r}")
-    version = document.get("version")
-    if type(version) is not int or version != 1:
-        raise ParseError(f"this dpexact reads version 1 of the format, not {brief(version)}")
-    known = {"format", "version", "problem"} | (
-        {"claims"} if document["format"] != FORMAT else set()
-    )
+    kind, version = document["format"], document.get("version")
+    if kind not in (FORMAT, _CERTIFICATE):
+        raise ParseError(f"unknown format {brief(kind)}: expected {FORMAT!r}")
+    if type(version) is not int or (kind, version) not in _MORE_KEYS:
+        versions = " or ".join(str(each) for name, each in _MORE_KEYS if name == kind)
+        raise ParseError(f"this dpexact reads version {versions} of it, not {brief(version)}")
+    known = ("format", "version", "problem", *_MORE_KEYS[kind, version])
     if unknown := document.keys() - known:
-        raise ParseError(f"unknown key {brief(min(unknown))}: expected format, version, problem")
-    return problem_of(graph_from_block(document.get("problem")))
+        raise ParseError(f"unknown key {brief(min(unknown))}: expected {', '.join(known)}")
+    graph = graph_from_block(document.get("problem"))
+    if "names" not in document:
+        return problem_of(graph)
+    if not isinstance(names := document["names"], list):
+        raise ParseError("names must be a list, with a name or null for each constraint")
+    return problem_of(with_names(graph, names))
 
 
 def from_named_arrays(arrays: Mapping[str, Any], floats: Floats) -> Problem:

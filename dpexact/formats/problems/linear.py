@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...model.graph import Affine, GraphBuilder, Relation
+from ...model.names import with_names
 from ...model.problem import Problem, problem_of
 from ...rationals import brief
 
@@ -31,15 +32,17 @@ class Column(NamedTuple):
 def linear_problem(
     objective: Affine, rows: Iterable[Row], columns: Sequence[Column], maximize: bool
 ) -> Problem:
+    """The rows, which keep their names, and then the bounds."""
     builder = GraphBuilder([column.name for column in columns])
     goal = builder.affine(objective)
     bounds = (Row(name, {k: Fraction(1)}, *limits) for k, (name, *limits) in enumerate(columns))
-    constraints = [
-        (builder.affine(Affine.of(row.terms, -side)), relation)
-        for row in (*rows, *bounds)
-        for relation, side in _sides(row)
-    ]
-    return problem_of(builder.build(goal, constraints, maximize))
+    constraints, names = [], []
+    for is_row, group in ((True, rows), (False, bounds)):
+        for row in group:
+            for relation, side in _sides(row):
+                constraints.append((builder.affine(Affine.of(row.terms, -side)), relation))
+                names.append(row.name if is_row and row.name.isprintable() else None)
+    return problem_of(with_names(builder.build(goal, constraints, maximize), names))
 
 
 def _sides(row: Row) -> list[tuple[Relation, Fraction]]:

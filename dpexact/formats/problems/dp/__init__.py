@@ -5,12 +5,14 @@ from __future__ import annotations
 import re
 from collections import Counter
 from fractions import Fraction
+from itertools import pairwise
 
 from ....errors import InputError, ParseError
 from ....files import plain
 from ....model.expression import Constraint, Variable, as_expression
+from ....model.names import with_names
 from ....model.printing import KEYWORDS
-from ....model.problem import Problem
+from ....model.problem import Problem, graph_of, problem_of
 from .formulas import FormulaReader, Value, located
 from .statements import SENSES, is_call, statements
 from .tokens import OPENERS, RELATIONS, Token, tokenize
@@ -25,7 +27,12 @@ def parse(text: str) -> Problem:
     reader, seen = _Reader(), list[Token]()
     for statement in statements(tokenize(plain(text))):
         reader.statement(statement)
-        seen += [token for token in statement if token.kind in ("name", "number", "subject")]
+        seen += [
+            token
+            for token, following in pairwise(statement)
+            if token.kind in ("number", "subject")
+            or (token.kind == "name" and following.kind != ":")
+        ]
     if reader.declared is None:
         _refuse_likely_slips(seen)
     return reader.problem()
@@ -58,12 +65,15 @@ class _Reader:
         self.objective: Value | None = None
         self.maximize = False
         self.constraints: list[Constraint] = []
+        self.labels: list[str | None] = []
+        self.label: str | None = None
         self.in_constraints = False
 
     def problem(self) -> Problem:
         if self.objective is None:
             raise ParseError('there is no objective: add a line such as "minimize |x - 1|"', 1, 1)
-        return Problem(self.objective, self.constraints, self.maximize, variables=self.declared)
+        problem = Problem(self.objective, self.constraints, self.maximize, variables=self.declared)
+        return problem_of(with_names(graph_of(problem), self.labels))
 
     def statement(self, tokens: list[Token]) -> None:
         first, formulas = tokens[0], FormulaReader(tokens, self._lookup)
@@ -77,8 +87,7 @@ class _Reader:
         elif first.word in SENSES and not is_constraint:
             self._set_objective(tokens, formulas)
         elif self.in_constraints:
-            is_labelled = first.kind == "name" and tokens[1].kind == ":"
-            formulas.position = 2 if is_labelled else int(first.kind == ":")
+            formulas.position = int(first.kind == ":")
             self._constrain(tokens, formulas)
         else:
             expected = "minimize or maximize" if self.objective is None else '"subject to"'
@@ -120,7 +129,7 @@ class _Reader:
 
     def _constrain(self, tokens: list[Token], formulas: FormulaReader) -> None:
         """Chains of relations, separated by commas. In `x, y >= 0` both names are meant."""
-        while tokens[formulas.position].kind != "end":
+        while self._past_label(tokens, formulas).kind != "end":
             lefts, count = [formulas.read()], len(self.constraints)
             while isinstance(lefts[-1], Variable) and _is_listed_name(tokens, formulas.position):
                 formulas.position += 1
@@ -131,6 +140,7 @@ class _Reader:
                 right = formulas.read()
                 self.constraints += [_relation(left, relation.kind, right) for left in lefts]
                 lefts = [right]
+            self.labels += [self.label] * (len(self.constraints) - count)
             following = tokens[formulas.position + 1]
             if relation.kind == "," and following.kind == "number" and not following.spaced:
                 raise relation.error("this comma is ambiguous: a decimal takes a point, as in 1.5")
@@ -146,6 +156,16 @@ class _Reader:
                 formulas.position += 1
             else:
                 _expect_end(relation)
+        if any(token.kind in RELATIONS for token in tokens):
+            self.label = None
+
+    def _past_label(self, tokens: list[Token], formulas: FormulaReader) -> Token:
+        """A label names what follows it, up to the next label or the end of that statement."""
+        first, second = tokens[formulas.position : formulas.position + 2]
+        if first.kind in ("name", "quoted") and second.kind == ":":
+            self.label = first.text
+            formulas.position += 2
+        return tokens[formulas.position]
 
     def _new_name(self, token: Token) -> str:
         if token.kind not in ("name", "quoted"):
