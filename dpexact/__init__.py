@@ -56,6 +56,11 @@ _LAZY = {
     "audit": "oracle.auditing",
     "to_numpy": "oracle.callables",
     "NumpyProblem": "oracle.callables",
+    "vector": "model.arrays",
+    "matrix": "model.arrays",
+    "array": "model.arrays",
+    "ExpressionArray": "model.arrays",
+    "ConstraintArray": "model.arrays",
     "flatten": "model.flat",
     "FlatForm": "model.flat",
     "Polyhedron": "exact.polyhedron",
@@ -67,6 +72,7 @@ if _TYPE_CHECKING:
     from . import plot as plot
     from . import strategies as strategies
     from .exact.polyhedron import Polyhedron
+    from .model.arrays import ConstraintArray, ExpressionArray, array, matrix, vector
     from .model.flat import FlatForm, flatten
     from .oracle.auditing import audit
     from .oracle.callables import NumpyProblem, to_numpy
@@ -91,8 +97,10 @@ __all__ = [
     "Certificate",
     "Claim",
     "Constraint",
+    "ConstraintArray",
     "Error",
     "Expression",
+    "ExpressionArray",
     "FileError",
     "Finding",
     "FlatForm",
@@ -114,6 +122,7 @@ __all__ = [
     "Variable",
     "Verdict",
     "algorithms",
+    "array",
     "audit",
     "certify",
     "check",
@@ -121,6 +130,7 @@ __all__ = [
     "flatten",
     "from_sympy",
     "gallery",
+    "matrix",
     "maximum",
     "minimum",
     "parse",
@@ -133,5 +143,6 @@ __all__ = [
     "to_sympy",
     "variable",
     "variables",
+    "vector",
     "write",
 ]

@@ -8,6 +8,8 @@ import inspect
 import re
 from pathlib import Path
 
+import numpy as np
+
 import dpexact as dp
 from tests.support.places import EXAMPLE, ROOT, python
 
@@ -70,7 +72,8 @@ def describe(name, item):
         [each.name for each in dataclasses.fields(item)] if dataclasses.is_dataclass(item) else []
     )
     for member in sorted({*fields, *dir(item)}):
-        if not member.startswith("_"):
+        is_numpys = issubclass(item, np.ndarray) and hasattr(np.ndarray, member)
+        if not member.startswith("_") and not is_numpys:
             yield from describe(f"{name}.{member}", getattr(item, member, None))
 
 
