@@ -220,9 +220,9 @@ def short_text(number: Fraction | int) -> str:
 
 
 def readable(number: Fraction | int) -> str:
-    """The exact value with a decimal beside it; only the decimal if it would fill lines."""
+    """The exact value with a decimal beside it; only the decimal if it would fill half a line."""
     exact = exact_text(number)
-    if len(exact) > 200:
+    if len(exact) > 40:
         return f"about {decimal_text(number)} ({len(exact):,} characters exactly)"
     if number.denominator == 1:
         return exact

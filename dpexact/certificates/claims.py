@@ -8,8 +8,9 @@ from typing import Any
 
 from ..checker import FIELDS
 from ..model.graph import Graph, Point
-from ..model.points import point_text
+from ..model.names import constraint_title
 from ..model.printing import constraint_text
+from ..model.tables import named_point_text
 from ..rationals import exact_text, readable
 
 Step = dict[str, Any]
@@ -50,9 +51,14 @@ def claim_block(claim: Claim, steps: list[Step] | None = None) -> dict[str, Any]
     return block if steps is None else {**block, "proof": {"steps": steps}}
 
 
-def sentence(claim: Claim, graph: Graph) -> str:
+def sentence(claim: Claim, graph: Graph, subject: str | None = None) -> str:
+    """The claim in words. `subject` stands for its point, where that is shown apart."""
+
+    def point_text(point: Point | None) -> str:
+        return "" if point is None else named_point_text(graph.variables, point)
+
     optimum = "maximum" if graph.maximize else "minimum"
-    point = point_text(claim.point or ())
+    point = subject or point_text(claim.point)
     value = readable(claim.value or 0)
     match claim.kind:
         case "global_optimum":
@@ -68,18 +74,18 @@ def sentence(claim: Claim, graph: Graph) -> str:
         case "infeasible":
             return "The problem is infeasible: no point satisfies all the constraints."
         case "not_global":
-            better, its_value = point_text(claim.better_point or ()), claim.better_value or 0
+            better, its_value = point_text(claim.better_point), claim.better_value or 0
             return f"{point} is not a global {optimum}: {better} has value {readable(its_value)}."
         case "not_local":
             return (
                 f"{point} is not a local {optimum}: its value, {value}, improves in the "
-                f"direction {point_text(claim.direction or ())}."
+                f"direction {point_text(claim.direction)}."
             )
         case "unbounded":
             return (
                 f"The problem is unbounded: from {point}, the objective improves without limit "
-                f"along the ray {point_text(claim.ray or ())}."
+                f"along the ray {point_text(claim.ray)}."
             )
     position = claim.constraint or 0
     text = constraint_text(graph, position, limit=200)
-    return f"{point} is not feasible: it violates constraint {position + 1}, {text}."
+    return f"{point} is not feasible: it violates {constraint_title(graph, position)}, {text}."

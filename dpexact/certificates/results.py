@@ -2,19 +2,33 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from enum import StrEnum
 from fractions import Fraction
-from typing import NoReturn
+from functools import cached_property
+from typing import Any, NoReturn
 
 from ..errors import InputError
+from ..model.answers import Binding, Duals, NamedPoint, binding_at
 from ..model.graph import Point
 from ..model.latex import prose_latex
-from ..model.points import listing, point_text
+from ..model.names import listing
 from ..model.problem import Problem, graph_of
+from ..model.tables import (
+    Table,
+    constraint_lines,
+    constraint_table,
+    html_text,
+    named_point_text,
+    point_lines,
+    point_table,
+)
 from ..rationals import decimal_text
-from .certificate import Certificate
+from . import multipliers
+from .certificate import Certificate, proof_steps
 from .claims import Claim, sentence
+
+_MOST_VARIABLES_IN_A_SENTENCE = 3
 
 
 class Status(StrEnum):
@@ -40,7 +54,10 @@ class Sentences:
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Solution(Sentences):
-    """What `solve` proved. `certificate` is None only if it stopped with nothing proved."""
+    """What `solve` proved. `certificate` is None only if it stopped with nothing proved.
+
+    `s[key]` is the exact value of a variable, an expression or an array, or of one's name.
+    """
 
     problem: Problem
     status: Status
@@ -50,15 +67,69 @@ class Solution(Sentences):
     ray: Point | None
     certificate: Certificate | None
 
-    def _sentences(self) -> list[str]:
-        lines = claim_sentences(self.problem, self.certificate)
+    __iter__ = None  # or Python would try s[0], s[1] and so on
+
+    def __getitem__(self, key: object) -> Any:
+        return self._named_point[key]
+
+    @cached_property
+    def binding(self) -> Binding:
+        """The constraints that hold with equality at the point."""
+        return binding_at(graph_of(self.problem), self._required_point())
+
+    @cached_property
+    def duals(self) -> Duals:
+        """The rate at which the optimum changes as each constraint's right side rises."""
+        if self.status is not Status.OPTIMAL or self.certificate is None:
+            raise InputError(f"there are no duals, since the status is {self.status}, not optimal")
+        graph = graph_of(self.problem)
+        return Duals(graph, multipliers.duals(graph, proof_steps(self.certificate)))
+
+    @cached_property
+    def _named_point(self) -> NamedPoint:
+        graph = graph_of(self.problem)
+        return NamedPoint(graph.variables, self._required_point(), graph.floats)
+
+    def _required_point(self) -> Point:
+        if self.point is None:
+            raise InputError(f"the solution has no point: its status is {self.status}")
+        return self.point
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}  # without the caches
+
+    def _sentences(self, subject: str | None = None) -> list[str]:
+        lines = claim_sentences(self.problem, self.certificate, subject)
         if self.status is Status.UNDECIDED:
             lines.insert(0, "Undecided: the search stopped before it finished.")
             lines += ["No feasible point was found."] * (self.point is None)
             lines += ["No bound was proved."] * (self.bound is None)
         elif self.status is Status.WITHIN_GAP:
             lines.insert(0, "Within the gap that was asked for: the point need not be optimal.")
-        return lines + (order_sentences(self.problem) if self.point else [])
+        return lines
+
+    def __repr__(self) -> str:
+        graph, lines = graph_of(self.problem), self._sentences()
+        if used := constraints_in_proof(self):
+            lines += ["The proof uses:", *constraint_lines(graph, used)]
+        elif self.point and len(self.point) > _MOST_VARIABLES_IN_A_SENTENCE:
+            lines = self._sentences(self._subject) + point_lines(graph.variables, self.point)
+        return "\n".join(lines)
+
+    def _repr_html_(self) -> str:
+        graph, lines, tables = graph_of(self.problem), self._sentences(self._subject), []
+        if used := constraints_in_proof(self):
+            lines.append("The proof uses:")
+            tables.append(constraint_table(graph, used))
+        elif self.point:
+            tables.append(point_table(graph.variables, self.point))
+        return sentences_html(lines, tables)
+
+    @property
+    def _subject(self) -> str | None:
+        if not self.point:
+            return None
+        return "the point below" if self.status is Status.UNBOUNDED else "The point below"
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -83,6 +154,10 @@ class Verdict(Sentences):
     def __bool__(self) -> NoReturn:
         raise no_truth_value(self, ".is_global, .is_local or .feasible")
 
+    def _repr_html_(self) -> str:
+        table = point_table(self.problem.variables, self.point)
+        return sentences_html(self._sentences(), [table])
+
     def _sentences(self) -> list[str]:
         lines = claim_sentences(self.problem, self.certificate)
         optimum = "maximum" if self.problem.maximize else "minimum"
@@ -95,12 +170,13 @@ class Verdict(Sentences):
             pairs = zip(self.point, self.nearby.point, strict=True)
             distance = decimal_text(max(abs(ours - theirs) for ours, theirs in pairs), 2)
             scope = "global" if self.nearby.is_global else "local"
-            hint = f"It is within {distance} of {point_text(self.nearby.point)}, which is a {scope}"
+            target = named_point_text(self.problem.variables, self.nearby.point)
+            hint = f"It is within {distance} of {target}, which is a {scope}"
             lines[:0] = [
                 f"The point is not exactly optimal. {hint} {optimum}.",
                 "To grade a floating-point answer, use audit.",
             ]
-        return lines + order_sentences(self.problem)
+        return lines
 
 
 def no_truth_value(result: object, fields: str) -> InputError:
@@ -117,9 +193,24 @@ def order_sentences(problem: Problem) -> list[str]:
     return [] if is_evident else [f"The variables are ({listing(names)})."]
 
 
-def claim_sentences(problem: Problem, certificate: Certificate | None) -> list[str]:
+def claim_sentences(
+    problem: Problem, certificate: Certificate | None, subject: str | None = None
+) -> list[str]:
     claims = () if certificate is None else certificate.claims
-    return [sentence(claim, graph_of(problem)) for claim in claims]
+    return [sentence(claim, graph_of(problem), subject) for claim in claims]
+
+
+def sentences_html(sentences: list[str], tables: list[Table]) -> str:
+    text = "<br>".join(map(html_text, sentences))
+    return f"<p>{text}</p>{''.join(table.html() for table in tables)}"
+
+
+def constraints_in_proof(solution: Solution) -> list[int]:
+    """The positions of the constraints from which it was proved infeasible, if it was."""
+    if solution.status is not Status.INFEASIBLE or solution.certificate is None:
+        return []
+    steps = proof_steps(solution.certificate)
+    return multipliers.used_constraints(graph_of(solution.problem), steps)
 
 
 def by_kind(certificate: Certificate | None) -> dict[str, Claim]:

@@ -8,6 +8,7 @@ from fractions import Fraction
 
 from ..rationals import integer_text
 from .graph import Graph
+from .names import split_element
 from .printing import Printer, roots_of
 
 _LONGEST = 20_000  # past this a notebook is better served by the plain text
@@ -30,6 +31,10 @@ class _LatexPrinter(Printer):
     relations = {"<=": r"\le", ">=": r"\ge", "==": "="}
 
     def name(self, name: str) -> str:
+        if element := split_element(name):
+            stem, index = element
+            letter = stem if re.fullmatch("[A-Za-z]", stem) else f"{{{escaped(stem)}}}"
+            return f"{letter}_{{[{','.join(map(str, index))}]}}"
         match = re.fullmatch(r"([A-Za-z])([0-9]*)", name)
         if not match:
             return escaped(name)
@@ -56,8 +61,9 @@ def problem_latex(graph: Graph, objective_only: bool = False) -> str | None:
     printer = _LatexPrinter(graph, roots_of(graph))
     sense = "" if objective_only else "maximize" if graph.maximize else "minimize"
     rows = [(sense, printer.node(graph.objective))]
-    for position in range(len(graph.constraints)):
-        rows.append(("" if position else "subject to", printer.constraint(position)))
+    for position, label in enumerate(graph.constraint_names):
+        tag = "" if label is None else rf" \quad {escaped(f'({label})')}"
+        rows.append(("" if position else "subject to", printer.constraint(position) + tag))
     for position, (name, text) in enumerate(printer.definitions):
         rows.append(("" if position else "where", f"{name} = {text}"))
     latex = _aligned(f"{escaped(label)}\\quad & {text}" for label, text in rows)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -119,9 +120,7 @@ class _Lowering:
         added: list[Weighted] = []
         subtracted: list[tuple[Fraction | int, Affine]] = []
         for weight, term in summands:
-            form = self.form([(-weight, term)]) if weight < 0 else Affine.of({})
-            on_maxima = [w for n, w in zip(form.nodes, form.weights, strict=True) if n >= count]
-            if on_maxima and min(on_maxima) > 0:
+            if weight < 0 and _is_sum_of_maxima(form := self.form([(-weight, term)]), count):
                 subtracted.append((1, form))
             else:
                 added.append((weight, term))
@@ -150,6 +149,11 @@ class _Lowering:
         if term.divide:
             above, below = below, above
         return [(above if below == 1 else Fraction(above, below), term.operand)]
+
+
+def _is_sum_of_maxima(form: Affine, variable_count: int) -> bool:
+    on_maxima = form.weights[bisect_left(form.nodes, variable_count) :]
+    return bool(on_maxima) and min(on_maxima) > 0
 
 
 def _without_unused(graph: Graph) -> Graph:

@@ -2,18 +2,25 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from functools import cached_property
+from itertools import product
+from typing import Any
 
 from ..errors import InputError
 from ..rationals import brief
+from .containers import object_array
 from .graph import Graph
 
 Label = str | int  # a constraint's name, or else its position from 0
 Index = tuple[int, ...]
 
+MOST_LISTED = 12
+_SPARSEST = 10_000  # a name such as x[99999999999] in a file must not size an array
 _WHOLE = "(?:0|[1-9][0-9]{0,17})"
 _ELEMENT = re.compile(rf"(.+)\[({_WHOLE}(?:,{_WHOLE})*)\]")
 
@@ -29,13 +36,51 @@ def split_element(name: str) -> tuple[str, Index] | None:
     return (match[1], tuple(map(int, match[2].split(",")))) if match else None
 
 
-def arrays_among(names: Iterable[str | None]) -> dict[str, dict[Index, int]]:
-    """For each stem, the position of each of its elements among the names."""
-    arrays: dict[str, dict[Index, int]] = {}
-    for position, name in enumerate(names):
-        if name is not None and (element := split_element(name)):
-            arrays.setdefault(element[0], {})[element[1]] = position
-    return arrays
+class UnknownName(InputError, KeyError):
+    __str__ = Exception.__str__  # KeyError's would quote the message
+
+
+class Directory:
+    """Finds names among a problem's variables or constraints, and arrays by their stems."""
+
+    def __init__(self, names: Iterable[str | None]) -> None:
+        self.positions = {name: place for place, name in enumerate(names) if name is not None}
+
+    def elements(self, stem: str) -> Any:
+        """The array of the names stem[...], or None if no array goes by that name."""
+        if stem in self.positions or stem not in self._indices:
+            return None
+        indices = self._indices[stem]
+        if len(set(map(len, indices))) > 1:
+            raise InputError(f"arrays of different dimensions are named {brief(stem)}")
+        shape = tuple(max(column) + 1 for column in zip(*indices, strict=True))
+        if math.prod(shape) > _SPARSEST * len(indices):
+            raise InputError(f"too few elements of {brief(stem)} are in use to make an array")
+        names = (element_name(stem, index) for index in product(*map(range, shape)))
+        return object_array(names, shape)
+
+    def is_unused_element(self, name: str) -> bool:
+        """Whether the name is missing, though others of its array are there."""
+        element = None if name in self.positions else split_element(name)
+        return element is not None and (element[0], len(element[1])) in self._dimensions
+
+    @cached_property
+    def _indices(self) -> dict[str, list[Index]]:
+        indices: dict[str, list[Index]] = {}
+        for stem, index in filter(None, map(split_element, self.positions)):
+            indices.setdefault(stem, []).append(index)
+        return indices
+
+    @cached_property
+    def _dimensions(self) -> set[tuple[str, int]]:
+        return {(stem, len(index)) for stem, indices in self._indices.items() for index in indices}
+
+
+def listing(items: Sequence[str]) -> str:
+    """The items with commas; a long list is cut short."""
+    if len(items) <= MOST_LISTED:
+        return ", ".join(items)
+    return f"{', '.join(items[:MOST_LISTED])}, and {len(items) - MOST_LISTED:,} more"
 
 
 def checked_name(name: object, owner: str) -> str:

@@ -8,15 +8,18 @@ from typing import Any
 
 from ..errors import InputError
 from ..rationals import Floats, brief, check_floats, decimal_text, exact_text, rational
-from .containers import as_array, axis_labels, is_collection
-from .expression import Variable
+from .containers import as_array, axis_labels, is_collection, object_array
+from .expression import Expression, Variable
 from .graph import Point
-
-_SHOWN = 12
+from .names import MOST_LISTED, Directory
+from .names import listing as listing
 
 
 def as_point(variables: Sequence[str], point: Any, floats: Floats = "exact") -> Point:
-    """Exact coordinates from a sequence, an array, a mapping by name, or one number."""
+    """Exact coordinates from a sequence, an array, one number, or a mapping.
+
+    A mapping's keys are variables, arrays of variables, or the names of either.
+    """
     check_floats(floats)
     if hasattr(point, "certificate") or (hasattr(point, "x") and hasattr(point, "success")):
         raise InputError(
@@ -60,34 +63,56 @@ def _entries(variables: Sequence[str], point: Any) -> list[Any]:
 
 
 def _name(key: object) -> str:
-    return key.name if isinstance(key, Variable) else str(key)
+    if isinstance(key, Variable):
+        return key.name
+    if isinstance(key, Expression):
+        raise InputError(f"a point gives values to variables, not to the expression {brief(key)}")
+    return str(key)
 
 
 def _by_name(variables: Sequence[str], pairs: Iterable[tuple[Any, Any]]) -> list[Any]:
-    known = set(variables)
+    directory = Directory(variables)
     given: dict[str, Any] = {}
-    for key, entry in pairs:
-        name = _name(key)
-        if name not in known:
-            raise InputError(f"unknown variable {brief(name)}: there are {listing(variables)}")
-        if name in given:
-            raise InputError(f"the variable {brief(name)} is given twice")
-        given[name] = entry
+    for key, value in pairs:
+        for name, entry in _coordinates(directory, key, value):
+            is_spare = not isinstance(key, str) and directory.is_unused_element(name)
+            if name not in directory.positions and not is_spare:
+                raise InputError(f"unknown variable {brief(name)}: there are {listing(variables)}")
+            if name in given:
+                raise InputError(f"the variable {brief(name)} is given twice")
+            given[name] = entry
     if missing := [name for name in variables if name not in given]:
         raise InputError(f"the point is missing a value for {listing(missing)}")
     return [given[name] for name in variables]
 
 
-def listing(items: Sequence[str]) -> str:
-    """The items with commas; a long list is cut short."""
-    if len(items) <= _SHOWN:
-        return ", ".join(items)
-    return f"{', '.join(items[:_SHOWN])}, and {len(items) - _SHOWN:,} more"
+def _coordinates(directory: Directory, key: Any, value: Any) -> list[tuple[str, Any]]:
+    """One item of a mapping, whose key is a variable, an array of them, or the name of either."""
+    if isinstance(key, str) and (elements := directory.elements(key)) is not None:
+        pairs = _matched(elements, value, key)
+        return [(name, entry) for name, entry in pairs if name in directory.positions]
+    if is_collection(key) and all(isinstance(each, Expression) for each in as_array(key).flat):
+        return _matched(as_array(key), value, brief(key))
+    if is_collection(value):  # such as scikit-learn's intercept_, an array of one
+        return _matched(object_array([key], ()), value, _name(key))
+    return [(_name(key), value)]
+
+
+def _matched(keys: Any, value: Any, title: str) -> list[tuple[str, Any]]:
+    names, array = [_name(each) for each in keys.flat], as_array(value, f"the value of {title}")
+    if not array.ndim:
+        return [(name, array[()]) for name in names]
+    if array.squeeze().shape != keys.squeeze().shape:
+        raise InputError(f"the value of {title} has the shape {array.shape}, not {keys.shape}")
+    for labels in axis_labels(value):
+        if sorted(map(_name, labels)) == sorted(names):
+            names = list(map(_name, labels))
+    return list(zip(names, array.flat, strict=True))
 
 
 def point_text(point: Sequence[Fraction]) -> str:
     """Exact coordinates with decimals beside them; only decimals if they are very long."""
-    shown, hidden = point[:_SHOWN], [""] * (len(point) - _SHOWN)
+    shown, hidden = point[:MOST_LISTED], [""] * (len(point) - MOST_LISTED)
     exact = [exact_text(each) for each in shown]
     rounded = [decimal_text(each, 6) for each in shown]
     decimals = f"({listing(rounded + hidden)})"

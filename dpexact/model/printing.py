@@ -7,7 +7,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
-from itertools import count
+from itertools import count, groupby
 
 from ..rationals import exact_text
 from .graph import Affine, Graph, Max, operands
@@ -20,6 +20,7 @@ KEYWORDS = FUNCTIONS | {
 }
 _LONGEST_INLINE = 40  # a shared part that is no longer than this is simply repeated
 _DEEPEST_INLINE = 20
+_OUTLINE_LINES, _OUTLINE_WIDTH = 8, 96
 
 
 def name_text(name: str) -> str:
@@ -174,6 +175,21 @@ def problem_text(graph: Graph) -> str:
             label = "" if name is None else f"{name_text(name)}: "
             lines.append(f"  {label}{printer.constraint(position)}")
     return "\n".join(lines) + "\n"
+
+
+def problem_outline(graph: Graph, text: str) -> str:
+    """The start of each part of a long problem's text, under its size."""
+    maxima = sum(isinstance(node, Max) for node in graph.nodes)
+    lines = [
+        f"A problem with variables: {len(graph.variables):,}, maxima: {maxima:,}, "
+        f"constraints: {len(graph.constraints):,}. print() shows all of it."
+    ]
+    for _, part in groupby(text.splitlines(), key=lambda line: line[:2]):
+        whole = list(part)
+        lines += [_cut(line, _OUTLINE_WIDTH) for line in whole[:_OUTLINE_LINES]]
+        if len(whole) > _OUTLINE_LINES:
+            lines.append(f"  (and {len(whole) - _OUTLINE_LINES:,} more)")
+    return "\n".join(lines)
 
 
 def node_text(graph: Graph, node: int, limit: int | None = None) -> str:

@@ -25,7 +25,9 @@ from .lifting import expressions
 from .lowering import lower
 from .names import with_names
 from .points import as_point
-from .printing import problem_text
+from .printing import problem_outline, problem_text
+
+_LONGEST_REPR = 4000
 
 
 class Problem:
@@ -131,6 +133,8 @@ class Problem:
 
     def __repr__(self) -> str:
         text = problem_text(self._graph)
+        if len(text) > _LONGEST_REPR:
+            return problem_outline(self._graph, text)
         return f'dp.parse("""\n{text}""")' if '"' not in text else f"dp.parse({text!r})"
 
     def _repr_latex_(self) -> str | None:

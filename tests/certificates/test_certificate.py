@@ -105,10 +105,3 @@ def test_results_are_frozen_picklable_and_printable(result):
 def test_a_refusal_cannot_be_mistaken_for_true(ask):
     with pytest.raises(dp.InputError, match="no truth value"):
         bool(ask(TENT, [1]))
-
-
-def test_results_say_the_order_of_the_variables():
-    price, demand = dp.variables("price demand")
-    problem = dp.Problem(abs(price - 1) + abs(demand - 2))
-    for result in (dp.solve(problem), dp.certify(problem, [1, 2]), dp.audit(problem, [1, 2])):
-        assert str(result).endswith("The variables are (demand, price).")

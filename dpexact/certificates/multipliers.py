@@ -1,0 +1,84 @@
+"""What a checked proof says about the constraints: which it uses, and with what weight."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+from fractions import Fraction
+
+from ..errors import InputError
+from ..model.graph import Graph, operands
+from ..rationals import parse_digits
+from .claims import Step
+
+_CONSTRAINT = re.compile(r"c(0|[1-9][0-9]*)")
+
+Weights = dict[str, Fraction]
+
+
+def used_constraints(graph: Graph, steps: Sequence[Step]) -> list[int]:
+    """The positions of the constraints that the proof draws on."""
+    names = {name for step in steps for name in step.get("combine", ())}
+    positions = (int(name[1:]) for name in names if _CONSTRAINT.fullmatch(name))
+    return sorted(position for position in positions if position < len(graph.constraints))
+
+
+def duals(graph: Graph, steps: Sequence[Step]) -> list[Fraction]:
+    """The rate for each constraint, from a proof of a global optimum.
+
+    The proof adds up s*(f - value) from facts, among them m times +-node. Let that constraint
+    compare its node with d in place of 0, and the same sum shows s*(f - value) >= +-m*d.
+    """
+    weights = _given_facts(graph, steps)
+    # The cutoff is minus the goal, so its share moves to the other side.
+    scale = graph.sign / (1 + weights.get("cutoff", Fraction(0)))
+    return [
+        weights.get(f"c{position}", 0) * (-scale if relation == "<=" else scale)
+        for position, (_, relation) in enumerate(graph.constraints)
+    ]
+
+
+def _given_facts(graph: Graph, steps: Sequence[Step]) -> Weights:
+    """The proof as one sum of given facts, with each lemma replaced by its own proof."""
+    derived: dict[str, Weights] = {}
+    unproved: list[str] = []
+    weights: Weights = {}
+    for step in steps:
+        if "lemma" in step:
+            unproved.append(step["name"])
+        elif "combine" in step:
+            weights = _expanded(step, derived)
+            if unproved:
+                derived[unproved.pop()] = weights
+        elif _has_one_case(graph, step):
+            derived[step["name"]] = {}
+        else:
+            raise InputError(
+                "there are no duals: the problem is not convex as written, and its proof needed "
+                "cases, each with multipliers of its own. To see what a right side is worth, "
+                "change it and solve again"
+            )
+    return weights
+
+
+def _has_one_case(graph: Graph, step: Step) -> bool:
+    node = step.get("split")
+    return isinstance(node, int) and len(set(operands(graph.nodes[node]))) == 1
+
+
+def _expanded(step: Step, derived: dict[str, Weights]) -> Weights:
+    totals: Weights = defaultdict(Fraction)
+    divisor = _number(step["over"])
+    for name, text in step["combine"].items():
+        share = _number(text) / divisor
+        for fact, weight in derived.get(name, {name: Fraction(1)}).items():
+            totals[fact] += share * weight
+    return totals
+
+
+def _number(text: str) -> Fraction:
+    """A number that the checker has read, which may be longer than any input may be."""
+    above, _, below = text.removeprefix("-").partition("/")
+    size = Fraction(parse_digits(above), parse_digits(below or "1"))
+    return -size if text.startswith("-") else size

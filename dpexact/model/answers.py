@@ -1,0 +1,157 @@
+"""Exact values at a point, asked for by name, by expression or by array."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence, Set
+from fractions import Fraction
+from functools import cached_property
+from numbers import Integral
+from typing import Any
+
+from ..rationals import Floats, brief, short_text
+from .containers import as_array, is_collection, object_array
+from .expression import Constant, Constraint, Expression, Variable, as_constant
+from .graph import Graph, Point
+from .lowering import lower
+from .names import Directory, Label, UnknownName, constraint_label, listing
+from .tables import named_point_text
+
+
+class NamedPoint(Mapping[str, Fraction]):
+    """A point as a mapping by name. It also evaluates expressions and arrays of them.
+
+    An element of an array that the problem never mentions can have any value, and is given 0.
+    """
+
+    def __init__(self, variables: Sequence[str], point: Point, floats: Floats = "exact") -> None:
+        self._directory, self._point, self._floats = Directory(variables), point, floats
+        self._variables = variables
+
+    def __getitem__(self, key: object) -> Any:
+        if isinstance(key, str):
+            return self._named(key)
+        if isinstance(key, Expression):
+            return self._evaluated([key])[0]
+        if not is_collection(key):
+            raise UnknownName(
+                f"expected a name, an expression or an array of them, not {brief(key)}: "
+                "for a coordinate by position, use .point"
+            )
+        array = as_array(key)
+        return object_array(self._evaluated(list(array.flat)), array.shape)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._variables)
+
+    def __len__(self) -> int:
+        return len(self._variables)
+
+    def __repr__(self) -> str:
+        return named_point_text(self._variables, self._point)
+
+    def _named(self, name: str) -> Any:
+        if (elements := self._directory.elements(name)) is None:
+            return self._coordinate(name)
+        return object_array(map(self._coordinate, elements.flat), elements.shape)
+
+    def _coordinate(self, name: str) -> Fraction:
+        if name in self._directory.positions:
+            return self._point[self._directory.positions[name]]
+        if self._directory.is_unused_element(name):
+            return Fraction(0)
+        raise UnknownName(f"unknown variable {brief(name)}: there are {listing(self._variables)}")
+
+    def _evaluated(self, entries: list[Any]) -> list[Fraction]:
+        if all(isinstance(each, Variable | str) for each in entries):
+            return [self._coordinate(getattr(each, "name", each)) for each in entries]
+        expressions = [e if isinstance(e, Expression) else as_constant(e) for e in entries]
+        roots = [Constraint(each, "==") for each in expressions]
+        graph = lower(Constant(0), roots, floats=self._floats)
+        values = graph.values([self._coordinate(name) for name in graph.variables])
+        return [values[node] for node, _ in graph.constraints]
+
+
+class _ByConstraint:
+    """A value for each constraint: by name, by position, or as an array by an array's name."""
+
+    def __init__(self, graph: Graph, values: Sequence[Any]) -> None:
+        self._graph, self._values = graph, values
+
+    def __getitem__(self, key: object) -> Any:
+        if isinstance(key, slice):
+            return self._array(self._values[key], (-1,))
+        if not isinstance(key, str) or (elements := self._directory.elements(key)) is None:
+            return self._values[self._position(key)]
+        values = [self._values[self._position(name)] for name in elements.flat]
+        return self._array(values, elements.shape)
+
+    def _array(self, values: Sequence[Any], shape: tuple[int, ...]) -> Any:
+        return object_array(values, shape)
+
+    @cached_property
+    def _directory(self) -> Directory:
+        return Directory(self._graph.names)
+
+    def _position(self, key: object) -> int:
+        count = len(self._values)
+        if isinstance(key, Integral) and -count <= int(key) < count:
+            return int(key)
+        if isinstance(key, str) and key in self._directory.positions:
+            return self._directory.positions[key]
+        names = list(self._directory.positions)
+        known = f"the names are {listing(names)}" if names else "none has a name"
+        raise UnknownName(f"no constraint {brief(key)}: positions count {count:,} from 0; {known}")
+
+
+class Duals(_ByConstraint, Mapping[Label, Any]):
+    """How fast the optimum changes as each constraint's right side rises."""
+
+    def __iter__(self) -> Iterator[Label]:
+        return (constraint_label(self._graph, position) for position in range(len(self)))
+
+    def __len__(self) -> int:
+        return len(self._values)
+
+    def __repr__(self) -> str:
+        return f"{{{listing([f'{key!r}: {short_text(value)}' for key, value in self.items()])}}}"
+
+
+class Binding(_ByConstraint, Set[Label]):
+    """The constraints that hold with equality, as a set of their names or else positions.
+
+    `binding[key]` is a bool, or an array of them. An array's name is `in` it if any element is.
+    """
+
+    def __contains__(self, key: object) -> bool:
+        try:
+            found = self[key]
+        except UnknownName:
+            return False
+        return bool(found.any()) if is_collection(found) else bool(found)
+
+    def __iter__(self) -> Iterator[Label]:
+        binding = (position for position, binds in enumerate(self._values) if binds)
+        return (constraint_label(self._graph, position) for position in binding)
+
+    def __len__(self) -> int:
+        return sum(self._values)
+
+    def __eq__(self, other: object) -> bool:
+        if isinstance(other, list | tuple):
+            return list(self) == list(other)
+        return set(self) == other
+
+    def __repr__(self) -> str:
+        return f"{{{listing(list(map(repr, self)))}}}"
+
+    def _array(self, values: Sequence[Any], shape: tuple[int, ...]) -> Any:
+        return object_array(values, shape).astype(bool)
+
+    @classmethod
+    def _from_iterable(cls, labels: Any) -> Any:
+        return frozenset(labels)
+
+
+def binding_at(graph: Graph, point: Point) -> Binding:
+    values = graph.values(point)
+    return Binding(graph, [not values[node] for node, _ in graph.constraints])
