@@ -5,16 +5,24 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from operator import mul
-from typing import Any
 
-from flint import fmpq, fmpq_mat
+import numpy as np
+from flint import fmpq_mat, fmpz_mat
 
 from ..errors import SearchError
-from .linear import Row, to_fmpq, to_fraction
+from .linear import Row, to_fmpq
 from .lp import minimize
+from .wolfe import Floats, Tick, nearest_to_origin
 
 Vector = tuple[Fraction, ...]
+
+_MOST_UNGUIDED = 8  # dimensions; up to there, exact steps cost no more than NumPy's calls
+
+
+def _no_tick() -> None:
+    pass
 
 
 def dot(left: Sequence[Fraction], right: Sequence[Fraction]) -> Fraction:
@@ -58,11 +66,13 @@ class Nearest:
     ray_weights: Vector
 
 
-def membership(target: Vector, points: Sequence[Vector], rays: Sequence[Vector] = ()) -> Membership:
+def membership(
+    target: Vector, points: Sequence[Vector], rays: Sequence[Vector] = (), tick: Tick = _no_tick
+) -> Membership:
     """Look for a hyperplane that leaves the set 1 behind the target; Farkas gives the weights."""
     scaled = [Row.of(plus(target, point, -1), -1) for point in points]
     scaled += [Row.of([-each for each in ray], 0) for ray in rays]
-    result = minimize(Row((), (), 0), [row for row, _ in scaled], len(target))
+    result = minimize(Row((), (), 0), [row for row, _ in scaled], len(target), tick=tick)
     if result.status == "infeasible":
         raw = [result.multipliers[k] * scale for k, (_, scale) in enumerate(scaled)]
         total = sum(raw[: len(points)])
@@ -76,49 +86,48 @@ def membership(target: Vector, points: Sequence[Vector], rays: Sequence[Vector] 
     return Membership(inside=False, normal=normal, offset=offset)
 
 
-def nearest(target: Vector, points: Sequence[Vector], rays: Sequence[Vector] = ()) -> Nearest:
-    """Wolfe's method. A ray joins the corral as a point does, but outside the convexity row."""
-    count = len(points)
-    generators = [*(plus(point, target, -1) for point in points), *rays]
-    rows = [[to_fmpq(each) for each in generator] for generator in generators]
-    matrix = _matrix(rows, len(target))
-    weights = {min(range(count), key=lambda k: dot(generators[k], generators[k])): fmpq(1)}
-    while True:
-        current = _matrix([list(weights.values())], len(weights))
-        current *= _matrix([rows[k] for k in weights], len(target))
-        norm = (current * current.transpose())[0, 0]
-        products = (matrix * current.transpose()).entries()
-        lack, entering = min((p - norm if k < count else p, k) for k, p in enumerate(products))
-        if lack >= 0:
-            break
-        weights = _corral({**weights, entering: fmpq(0)}, rows, count)
-    every = tuple(to_fraction(weights.get(k, 0)) for k in range(len(generators)))
+def nearest(
+    target: Vector, points: Sequence[Vector], rays: Sequence[Vector] = (), tick: Tick = _no_tick
+) -> Nearest:
+    """`tick` is called between the steps of Wolfe's method, and may raise to stop."""
+    shifted = Listed([plus(point, target, -1) for point in points])
+    is_large = len(target) > _MOST_UNGUIDED
+    offset, found = nearest_to_origin([shifted], [Listed(rays)] if rays else [], is_large, tick)
+    weights = {(member.is_point, member.key): weight for member, weight in found.items()}
     return Nearest(
-        point=plus(target, [to_fraction(each) for each in current.entries()]),
-        squared_distance=to_fraction(norm),
-        weights=every[:count],
-        ray_weights=every[count:],
+        point=plus(target, offset),
+        squared_distance=dot(offset, offset),
+        weights=tuple(weights.get((True, k), Fraction(0)) for k in range(len(points))),
+        ray_weights=tuple(weights.get((False, k), Fraction(0)) for k in range(len(rays))),
     )
 
 
-def _corral(weights: dict[int, fmpq], rows: list[list[fmpq]], count: int) -> dict[int, fmpq]:
-    """Move towards the minimum over the generators' span, dropping those that reach weight 0."""
-    while True:
-        chosen = _matrix([rows[k] for k in weights], len(rows[0]))
-        is_point = [int(k < count) for k in weights]
-        gram = (chosen * chosen.transpose()).tolist()
-        system = [[*row, flag] for row, flag in zip(gram, is_point, strict=True)] + [[*is_point, 0]]
-        side = fmpq_mat(len(system), 1, [0] * len(weights) + [1])
-        best = dict(zip(weights, fmpq_mat(system).solve(side).entries(), strict=False))
-        if all(weight > 0 for weight in best.values()):
-            return best
-        step = min(weights[k] / (weights[k] - best[k]) for k in weights if best[k] <= 0)
-        moved = {k: weight + step * (best[k] - weight) for k, weight in weights.items()}
-        weights = {k: weight for k, weight in moved.items() if weight > 0}
+class Listed:
+    """Generators for Wolfe's method, by their positions in a list."""
 
+    def __init__(self, vectors: Sequence[Vector]) -> None:
+        self.vectors = vectors
+        entries = [to_fmpq(each) for vector in vectors for each in vector]
+        self._integers = fmpq_mat(len(vectors), len(vectors[0]), entries).numer_denom()[0]
 
-def _matrix(rows: Sequence[Sequence[Any]], columns: int) -> Any:
-    return fmpq_mat(len(rows), columns, [entry for row in rows for entry in row])
+    def first(self) -> int:
+        lengths = [sum(each * each for each in row) for row in self._integers.tolist()]
+        return lengths.index(min(lengths))
+
+    def vector(self, key: int) -> Vector:
+        return self.vectors[key]
+
+    def lowest(self, direction: Sequence[int]) -> int:
+        products = (self._integers * fmpz_mat(len(direction), 1, direction)).entries()
+        return products.index(min(products))
+
+    def roughly_lowest(self, direction: Floats) -> tuple[int, Floats]:
+        position = int((self._floats @ direction).argmin())
+        return position, self._floats[position]
+
+    @cached_property
+    def _floats(self) -> Floats:
+        return np.array(self.vectors, np.float64)
 
 
 def _mixture(weights: Vector, generators: Sequence[Vector]) -> Vector:
