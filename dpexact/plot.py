@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from .conditions.sets import codifferentials
 from .conditions.setting import Setting
 from .errors import InputError
-from .exact.polyhedron import Polyhedron
 from .extras import require
 from .files import PathLike, suffix_of, write_file
 from .model.graph import Affine, Graph, Max, Point
@@ -71,8 +71,9 @@ def sets(problem: Problem, point: object, *, ax: Any = None) -> Any:
     if len(view.point) != 1:
         raise InputError(f"the sets L are drawn for one variable, not {len(view.point)}")
     ax = ax or _new_axes()
-    for piece, (theta, w) in enumerate(view.df2):
-        shape, colour = Polyhedron(view.shifted(piece)), f"C{piece % 10}"
+    df1, df2 = codifferentials(problem, view.point)
+    for piece, (theta, w) in enumerate(df2.points):
+        shape, colour = df1.translate((-theta, -w)), f"C{piece % 10}"
         corners = np.array([_floats(each) for each in shape.vertices])
         offsets = corners - corners.mean(axis=0)
         corners = corners[np.argsort(np.arctan2(offsets[:, 1], offsets[:, 0]))]

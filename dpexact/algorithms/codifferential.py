@@ -4,8 +4,11 @@ from __future__ import annotations
 
 from fractions import Fraction
 
+from ..conditions.choosing import Chosen, farthest, squared
+from ..conditions.inclusions import beyond
 from ..conditions.sets import as_epsilon
-from ..conditions.setting import Model
+from ..conditions.setting import Model, View
+from ..errors import LimitError
 from ..search.clock import ProgressCallback
 from .runs import Run, RunStatus
 from .subdifferential import by_subdifferentials
@@ -46,18 +49,27 @@ def combined_descent(
 
 def by_codifferentials(walk: Walk, epsilon: Fraction) -> RunStatus:
     while not walk.capped:
-        walk.clock.tick()
-        found = [(piece, walk.view.nearest_in_l(piece)) for piece in walk.view.active2]
-        piece, z = max(found, key=lambda pair: pair[1].squared_distance)
-        if not z.squared_distance:
+        chosen = farthest(walk.view, walk.view.nearest_in_l)
+        if chosen is None:
             return RunStatus.LOCAL
-        if not z.point[0]:
-            walk.ray = tuple(-each for each in z.point[1:])
+        if chosen.z[0] and squared(chosen.z) < epsilon**2:
+            chosen = _longer(walk.view, chosen, epsilon) if chosen.searched else None
+            if chosen is None:
+                return RunStatus.EPSILON_STATIONARY
+        if not chosen.z[0]:
+            walk.ray = tuple(-each for each in chosen.z[1:])
             return RunStatus.UNBOUNDED
-        if z.squared_distance < epsilon**2:
-            return RunStatus.EPSILON_STATIONARY
-        walk.move("6.12", piece, z.point)
+        walk.move("6.12", chosen)
     return by_subdifferentials(walk)
+
+
+def _longer(view: View, short: Chosen, epsilon: Fraction) -> Chosen | None:
+    """A choice whose z reaches epsilon, or None if none does. If that is not settled, go on."""
+    try:
+        piece = beyond(view, epsilon)
+    except LimitError:
+        return short
+    return None if piece is None else Chosen(piece, view.nearest_in_l(piece), searched=True)
 
 
 def by_both(walk: Walk, epsilon: Fraction) -> RunStatus:

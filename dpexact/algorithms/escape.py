@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from fractions import Fraction
 
-from ..conditions.optimality import global_witness
+from ..conditions.choosing import Chosen, first_failing
 from ..conditions.sets import as_epsilon
 from ..conditions.setting import Model
 from ..errors import InputError
@@ -64,19 +64,11 @@ def _rounds(
         status = by_subdifferentials(walk) if walk.capped else descend(walk, epsilon)
         if status is RunStatus.UNBOUNDED:
             return status
-        piece = _failing_piece(walk)
-        if piece is None:
+        failing = first_failing(walk.view)
+        if failing is None:
             return RunStatus.OPTIMAL
+        piece, searched = failing
+        chosen = Chosen(piece, walk.view.nearest_in_l(piece), searched)
         # With mu >= 0 the function is unbounded, but -u need not be a ray; the LP finds one.
-        z = walk.view.nearest_in_l(piece).point
-        if not (z[0] < 0 and walk.move("7.7", piece, z)) and not walk.jump("7.7", piece, z):
+        if not (chosen.z[0] < 0 and walk.move("7.7", chosen)) and not walk.jump("7.7", chosen):
             return RunStatus.UNBOUNDED
-
-
-def _failing_piece(walk: Walk) -> int | None:
-    """Active pieces are tested too: after an epsilon-stop, one may hold the only descent."""
-    for piece in range(len(walk.setting.f2)):
-        walk.clock.tick()
-        if not global_witness(walk.view, piece).holds:
-            return piece
-    return None

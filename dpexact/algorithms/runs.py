@@ -10,7 +10,7 @@ from ..certificates.certificate import Certificate
 from ..certificates.results import Sentences, claim_sentences
 from ..model.graph import Point
 from ..model.problem import Problem
-from ..rationals import short_text
+from .tables import html_table, text_table
 
 
 class RunStatus(StrEnum):
@@ -26,15 +26,17 @@ class Step:
     """One move, to `point`, by the numbered `algorithm` and along a `piece` of f2.
 
     With z = (mu, u), the move is -length * u. Algorithm 6.3 jumps to the minimum of a convex
-    problem instead: its z is (0, v - w) of (6.1), and its length is None.
+    problem instead: its z is (0, v - w) of (6.1), and its length is None. `searched` marks a
+    piece that the search chose, and not the paper's rule.
     """
 
     algorithm: str
-    piece: int
+    piece: int | None
     z: Point
     length: Fraction | None
     point: Point
     value: Fraction
+    searched: bool = False
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -51,18 +53,8 @@ class Run(Sentences):
     certificate: Certificate
 
     def table(self) -> str:
-        """The start and the steps, one a line."""
-        start = self.path[0]
-        rows = [
-            ("k", "algorithm", "piece", "z", "step", "x", "f(x)"),
-            ("0", "start", "", "", "", _vector(start), short_text(self.problem.value(start))),
-        ]
-        for number, step in enumerate(self.steps, 1):
-            length = "LP" if step.length is None else short_text(step.length)
-            moved = _vector(step.z), length, _vector(step.point), short_text(step.value)
-            rows.append((str(number), step.algorithm, str(step.piece), *moved))
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+        """The start and the steps, one a line. If exact vectors are too wide, it gives lengths."""
+        return text_table(self)
 
     def summary(self) -> str:
         """How it ended, without the table."""
@@ -80,6 +72,5 @@ class Run(Sentences):
     def __repr__(self) -> str:
         return f"{self.table()}\n{self.summary()}"
 
-
-def _vector(entries: Point) -> str:
-    return f"({', '.join(map(short_text, entries))})"
+    def _repr_html_(self) -> str:
+        return html_table(self)

@@ -2,13 +2,17 @@
 
 from __future__ import annotations
 
-from fractions import Fraction
-
+from ..conditions.choosing import Chosen, farthest
+from ..conditions.implicit.programs import Relay
 from ..conditions.setting import Model
-from ..exact.hulls import plus
 from ..search.clock import ProgressCallback
+from ..search.solving import solve_from
 from .runs import Run, RunStatus
 from .walk import Walk
+
+_MOST_VISITED = 1024  # pieces of f2; with more, Proposition 6.8 promises no end in good time
+_PATIENCE = 50  # steps
+_NODES_FOR_A_SHORTCUT = 200
 
 
 def subdifferential_descent(
@@ -23,11 +27,30 @@ def subdifferential_descent(
 
 
 def by_subdifferentials(walk: Walk) -> RunStatus:
+    count = 0
     while True:
-        walk.clock.tick()
-        piece, found = walk.view.farthest_gradient()
-        if not found.squared_distance:
+        chosen = farthest(walk.view, walk.view.nearest_gradient)
+        if chosen is None:
             return RunStatus.LOCAL
-        z = (Fraction(0), *plus(found.point, walk.setting.f2[piece].slope, -1))
-        if not walk.jump("6.3", piece, z):
+        if count and not count % _PATIENCE:
+            chosen = _shortcut(walk) or chosen
+        if not walk.jump("6.3", chosen):
             return RunStatus.UNBOUNDED
+        count += 1
+
+
+def _shortcut(walk: Walk) -> Chosen | None:
+    """For a wide f2, the piece that is active at the best point that a brief search finds.
+
+    The paper's rule can visit every piece: on Chebyshev-Rosenbrock(n) it takes 2^(n-1) steps.
+    """
+    view, setting = walk.view, walk.setting
+    if setting.could_be_flat or view.pieces(False, _MOST_VISITED) is not None:
+        return None
+    solution = solve_from(walk.problem, [view.point], Relay(walk.clock, _NODES_FOR_A_SHORTCUT))
+    if solution.value is None or solution.point is None:
+        return None
+    if setting.sign * solution.value >= view.value:
+        return None
+    piece = setting.pieces2.highest((1, *solution.point))
+    return Chosen(piece, view.nearest_gradient(piece), searched=True)

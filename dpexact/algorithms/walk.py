@@ -7,15 +7,14 @@ from fractions import Fraction
 
 from ..certificates.certificate import Certificate, issue
 from ..certificates.claims import Claim
-from ..conditions.setting import Model, Setting
+from ..conditions.choosing import Chosen
+from ..conditions.setting import Model, Setting, View
 from ..errors import InputError, SearchError
 from ..exact.hulls import plus
 from ..model.graph import Point
 from ..model.points import point_text
 from ..model.printing import constraint_text
-from ..model.problem import problem_of
 from ..rationals import brief
-from ..search.certifying import judge
 from ..search.clock import Clock, ProgressCallback, Stop
 from ..search.solving import unbounded_claim
 from .runs import Run, RunStatus, Step
@@ -36,9 +35,9 @@ class Walk:
         if not isinstance(max_bits, int) or max_bits < 0:
             raise InputError(f"max_bits must be a whole number, 0 or more, not {brief(max_bits)}")
         self.clock, self.max_bits = Clock(time_limit, progress), max_bits
-        self.setting = Setting(problem)
+        self.setting = Setting(problem, self.clock)
         self.graph, self.view = self.setting.graph, self.setting.at(start)
-        self.problem, self.start = problem_of(self.graph), self.view.point
+        self.problem, self.start = self.setting.problem, self.view.point
         if not self.view.feasible:
             position = self.graph.violated(self.graph.values(self.start))[0]
             raise InputError(
@@ -49,23 +48,23 @@ class Walk:
         self.steps: list[Step] = []
         self.ray: Point | None = None
         self.capped = False
+        self.clock.glimpse = lambda: (self.setting.sign * self.view.value, None)
 
-    def move(self, algorithm: str, piece: int, z: Point) -> bool:
+    def move(self, algorithm: str, chosen: Chosen) -> bool:
         """Go to x + u/mu, for mu < 0. False, with no move, once a cap has been reached."""
-        point = plus(self.view.point, z[1:], 1 / z[0])
+        point = plus(self.view.point, chosen.z[1:], 1 / chosen.z[0])
         bits = max(part.bit_length() for each in point for part in each.as_integer_ratio())
         self.capped |= bits > self.max_bits or len(self.steps) >= _MOST_STEPS
         if not self.capped:
-            self._arrive(algorithm, piece, z, -1 / z[0], point)
+            self._arrive(algorithm, chosen, -1 / chosen.z[0], point)
         return not self.capped
 
-    def jump(self, algorithm: str, piece: int, z: Point) -> bool:
+    def jump(self, algorithm: str, chosen: Chosen) -> bool:
         """Go to the minimum of f1 minus the piece. False, with `ray` set, if there is none."""
-        result, size = self.setting.minimize_piece(piece, self.clock.tick), self.setting.dimension
-        if result.status == "unbounded":
-            self.ray = result.ray.fractions(size)
-        else:
-            self._arrive(algorithm, piece, z, None, result.point.fractions(size))
+        point, self.ray = self.setting.program.lowest(chosen.piece.slope)
+        if point is not None:
+            self._arrive(algorithm, chosen, None, point)
+            self.view.known_subgradient = chosen.piece.slope
         return self.ray is None
 
     def follow(self, run: Run) -> RunStatus:
@@ -95,23 +94,34 @@ class Walk:
         )
 
     def _arrive(
-        self, algorithm: str, piece: int, z: Point, length: Fraction | None, point: Point
+        self, algorithm: str, chosen: Chosen, length: Fraction | None, point: Point
     ) -> None:
-        self.view, value = self.setting.at(point), self.problem.value(point)
+        number = self.setting.number(chosen.piece)
+        self.view = View(self.setting, point)
         self.steps.append(
-            Step(algorithm=algorithm, piece=piece, z=z, length=length, point=point, value=value)
+            Step(
+                algorithm=algorithm,
+                piece=number,
+                z=chosen.z,
+                length=length,
+                point=point,
+                value=self.setting.sign * self.view.value,
+                searched=chosen.searched,
+            )
         )
         self.clock.nodes += 1
 
     def _certified(self, status: RunStatus) -> tuple[RunStatus, Certificate]:
-        """The flat form is not trusted, so the ending is proved again on the problem as written."""
+        """The steps are not trusted, so the checker must accept a proof of the ending."""
         point = self.view.point
         if self.ray is not None:
             return status, issue(self.graph, [(unbounded_claim(self.graph, point, self.ray), None)])
+        if status is RunStatus.UNDECIDED and self.view.verdicts:
+            return status, self.view.verdicts[max(self.view.verdicts)].certificate
         if status is RunStatus.UNDECIDED:
             claim = Claim(kind="feasible", point=point, value=self.problem.value(point))
             return status, issue(self.graph, [(claim, None)])
-        verdict = judge(self.problem, point, status is RunStatus.OPTIMAL, self.clock)
+        verdict = self.view.verdict(status is RunStatus.OPTIMAL)
         proved = verdict.is_global if status is RunStatus.OPTIMAL else verdict.is_local
         if proved is None:
             return RunStatus.UNDECIDED, verdict.certificate

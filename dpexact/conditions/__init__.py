@@ -1,4 +1,4 @@
-"""The paper's sets and optimality conditions, on the flat form f1 - f2 of a problem."""
+"""The paper's sets and optimality conditions, on a problem as it is written."""
 
 from .first_order import (
     Stationarity,
@@ -7,9 +7,9 @@ from .first_order import (
     stationarity,
     steepest_descent,
 )
+from .optimal_set import minimizers
 from .optimality import (
     Condition,
-    Witness,
     condition_4_1,
     condition_4_2,
     condition_5_1,
@@ -26,9 +26,9 @@ from .sets import (
     active_sets,
     codifferentials,
     epsilon_subdifferentials,
-    minimizers,
     subdifferentials,
 )
+from .witnesses import Witness
 
 __all__ = [
     "Condition",

@@ -8,13 +8,16 @@ from typing import NoReturn
 
 from ..certificates.certificate import Certificate
 from ..certificates.results import Sentences, no_truth_value
-from ..errors import InputError, SearchError
-from ..exact.hulls import Vector, dot, membership, plus
+from ..errors import InputError, LimitError
+from ..exact.hulls import Vector, dot, plus
+from ..model.graph import combine, unit
 from ..model.points import as_point, point_text
-from ..model.problem import problem_of
-from ..search.certifying import judge
-from ..search.clock import Clock
-from .optimality import gradient_witness
+from ..search.clock import Clock, ProgressCallback, Stop
+from .choosing import farthest
+from .clarke import is_clarke_stationary
+from .implicit.circuit import ZERO, Circuit, largest, new_builder
+from .implicit.programs import Program
+from .implicit.regions import Polytope
 from .setting import Model, Setting, View
 
 
@@ -23,43 +26,61 @@ class SteepestDescent:
     """(6.1) and (6.2): direction = w - v, where w is the gradient of this piece of f2.
 
     `step` is how far it goes before another piece or constraint is met; None means for ever.
+    `searched` marks a piece that the search chose among too many: another may be steeper.
     """
 
     direction: Vector
     step: Fraction | None
-    piece: int
+    piece: int | None
     v: Vector
     w: Vector
+    searched: bool = False
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Stationarity(Sentences):
-    """Each implies the one before it. `certificate` proves or refutes `local`."""
+    """Each implies the one before it. `certificate` proves or refutes `local`.
+
+    What was not settled is None, and `note` says why.
+    """
 
     point: Vector
-    critical: bool
-    clarke: bool
-    local: bool
+    critical: bool | None
+    clarke: bool | None
+    local: bool | None
     certificate: Certificate
+    note: str = ""
 
     def __bool__(self) -> NoReturn:
         raise no_truth_value(self, ".critical, .clarke or .local")
 
     def _sentences(self) -> list[str]:
-        kinds = (
-            "not critical",
-            "critical, but not Clarke stationary",
-            "Clarke stationary, but not a local optimum",
-            "a local optimum, so also Clarke stationary and critical",
+        answers = self.critical, self.clarke, self.local
+        if None not in answers:
+            kinds = (
+                "not critical",
+                "critical, but not Clarke stationary",
+                "Clarke stationary, but not a local optimum",
+                "a local optimum, so also Clarke stationary and critical",
+            )
+            return [f"{point_text(self.point)} is {kinds[answers.count(True)]}."]
+        pairs = list(
+            zip(("critical", "Clarke stationary", "a local optimum"), answers, strict=True)
         )
-        return [f"{point_text(self.point)} is {kinds[self.critical + self.clarke + self.local]}."]
+        known = [kind if answer else f"not {kind}" for kind, answer in pairs if answer is not None]
+        unknown = " or ".join(kind for kind, answer in pairs if answer is None)
+        lines = [f"{point_text(self.point)} is {' and '.join(known)}."] if known else []
+        subject = "it" if known else point_text(self.point)
+        return [*lines, f"Whether {subject} is {unknown} is undecided: {self.note}."]
 
 
 def directional_derivative(problem: Model, point: object, direction: object) -> Fraction:
     """f'(x, d) of the objective as written, whatever the sense and the constraints."""
     setting = Setting(problem)
-    view, d = setting.at(point), as_point(setting.graph.variables, direction)
-    first, second = (max(dot(g, d) for g in each) for each in (view.gradients1, view.gradients2))
+    x, d = (as_point(setting.graph.variables, each) for each in (point, direction))
+    first, second = (
+        dot(f.piece(f.highest((0, *d), f.active(x)))[1:], d) for f in (setting.f1, setting.f2)
+    )
     return setting.sign * (first - second)
 
 
@@ -68,57 +89,85 @@ def steepest_descent(problem: Model, point: object) -> SteepestDescent | None:
     view = Setting(problem).at(point)
     if not view.feasible:
         raise InputError(f"{point_text(view.point)} is not feasible, so no direction from it is")
-    piece, found = view.farthest_gradient()
-    if not found.squared_distance:
+    chosen = farthest(view, view.nearest_gradient)
+    if chosen is None:
         return None
-    w = view.df2[piece][1:]
-    direction = plus(w, found.point, -1)
-    steps = []
-    for vectors, leaders in (
-        (view.df1, view.gradients1),
-        (view.df2, view.gradients2),
-        (view.cone, [view.zero[1:]]),
-    ):
-        leading = max(dot(gradient, direction) for gradient in leaders)
-        gains = [(vector[0], dot(vector[1:], direction) - leading) for vector in vectors]
-        steps += [-gap / gain for gap, gain in gains if gain > 0]
-    step = min(steps, default=None)
-    return SteepestDescent(direction=direction, step=step, piece=piece, v=found.point, w=w)
+    w, direction = chosen.piece.slope, tuple(-each for each in chosen.z[1:])
+    along = (Fraction(0), *direction)
+    lines = [(view.df1, dot(view.gradients1.highest(along), along))]
+    lines += [(view.df2, dot(view.gradients2.highest(along), along))]
+    lines += [(each, Fraction(0)) for each in view.cone]
+    steps = (_overtaken(polytope, direction, slope) for polytope, slope in lines)
+    return SteepestDescent(
+        direction=direction,
+        step=min((step for step in steps if step is not None), default=None),
+        piece=view.setting.number(chosen.piece),
+        v=plus(w, direction, -1),
+        w=w,
+        searched=chosen.searched,
+    )
 
 
-def stationarity(problem: Model, point: object) -> Stationarity:
+def stationarity(
+    problem: Model,
+    point: object,
+    *,
+    time_limit: float | None = None,
+    progress: ProgressCallback | None = None,
+) -> Stationarity:
     """Whether the point is critical, Clarke stationary, a local optimum. Infeasible is none.
 
     Only criticality depends on the split f1 - f2. Constraints add their normal cone to each.
     """
-    view = Setting(problem).at(point)
-    zero = view.zero[1:]
-    local = view.feasible and all(gradient_witness(view, j).holds for j in view.active2)
-    clarke = local or (
-        view.feasible and membership(zero, _cell_gradients(view), view.normals).inside
-    )
-    differences = [plus(v, w, -1) for v in view.gradients1 for w in view.gradients2]
-    critical = clarke or (view.feasible and membership(zero, differences, view.normals).inside)
-    verdict = judge(problem_of(view.setting.graph), view.point, False, Clock())
-    if verdict.is_local != local:
-        raise SearchError("condition (4.1) and the checked certificate disagree")
+    clock = Clock(time_limit, progress)
+    view = Setting(problem, clock).at(point)
+    is_feasible = view.feasible
+    with clock.half():
+        verdict = view.verdict(is_global=False)
+    local, note = verdict.is_local, ""
+    critical = clarke = local if local or not is_feasible else None
+    try:
+        if critical is None:
+            critical = _is_critical(view)
+            clarke = critical and is_clarke_stationary(view)
+    except (Stop, LimitError) as reason:
+        note = str(reason)
+    local = False if clarke is False else local
+    if None in (critical, clarke, local):
+        note = note or "it stopped before it finished"
     return Stationarity(
         point=view.point,
         critical=critical,
         clarke=clarke,
         local=local,
         certificate=verdict.certificate,
+        note=note,
     )
 
 
-def _cell_gradients(view: View) -> list[Vector]:
-    """The gradients of f on the full-dimensional cells that touch the point."""
-    gradients = []
-    for v in view.gradients1:
-        for w in view.gradients2:
-            # Some direction makes v and w the strict leaders unless 0 mixes from their leads.
-            leads = [plus(v, other, -1) for other in view.gradients1 if other != v]
-            leads += [plus(w, other, -1) for other in view.gradients2 if other != w]
-            if not membership(view.zero[1:], leads):
-                gradients.append(plus(v, w, -1))
-    return gradients
+def _is_critical(view: View) -> bool:
+    """Whether 0 is a subgradient of f1'(x, d) + f2'(x, -d), up to a normal."""
+    builder = new_builder(len(view.point))
+    mirrored = [unit(column).negated() for column in range(len(view.point))]
+    first = largest(builder, view.gradients1.circuit.written(builder, ZERO))
+    second = largest(builder, view.gradients2.circuit.written(builder, ZERO, mirrored))
+    limits = [form for each in view.normals for form in each.circuit.written(builder, ZERO)]
+    graph = builder.build(0)
+    total = Circuit.of(graph, [combine([(1, first), (1, second)])])
+    cone = Circuit.of(graph, limits) if limits else None
+    return Program(total, cone, view.clock, is_cone=True).lowest().ray is None
+
+
+def _overtaken(polytope: Polytope, direction: Vector, slope: Fraction) -> Fraction | None:
+    """The first step at which some gap + step * gradient . direction passes step * slope.
+
+    Newton's method from the far side: the highest piece at a step crosses sooner, or is level.
+    """
+    step, toward = None, (Fraction(0), *direction)
+    while True:
+        gap, *gradient = polytope.highest(toward)
+        gain = dot(gradient, direction) - slope
+        if gain <= 0 or (step is not None and gap + step * gain <= 0):
+            return step
+        step = -gap / gain
+        toward = (Fraction(1), *(step * each for each in direction))

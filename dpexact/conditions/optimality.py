@@ -1,4 +1,4 @@
-"""The paper's optimality conditions, each tested on the generators of df2, with witnesses.
+"""The paper's optimality conditions, each a test on the pieces of f2, with witnesses.
 
 Under constraints every set is widened by cone{(alpha_k, g_k)}, which needs no constraint
 qualification. Only `condition_5_6` follows the printed form instead.
@@ -6,45 +6,67 @@ qualification. Only `condition_5_6` follows the printed form instead.
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
 
+from ..certificates.certificate import Certificate
 from ..certificates.results import Sentences
-from ..errors import InputError
-from ..exact.hulls import Membership, Nearest, Vector, membership
+from ..errors import InputError, LimitError, SearchError
+from ..limits import MAX_PIECES
+from ..model.graph import Point
 from ..model.points import point_text
+from ..model.problem import Problem
+from ..search.clock import Clock, ProgressCallback, Stop
+from .choosing import FEW_PIECES
+from .implicit.listing import Piece, number_text
+from .inclusions import beyond, outside_df1
 from .sets import as_epsilon
 from .setting import Model, Setting, View
+from .witnesses import Closeness, GradientInclusion, Inclusion, Witness
 
 _INFEASIBLE = "the point is not feasible"
+_STOPPED = "it stopped before it finished"
+_BY_SEARCH = "the search decided, as the pieces of f2 are too many to list"
+_MOST_FAILURES = 5
 
 
-@dataclass(frozen=True, kw_only=True)
-class Witness:
-    """The test for one piece of f2, whose point of df2 is (theta, w).
+class _OnDemand:
+    """A field that may be given a function, which is called when the field is first read."""
 
-    `membership` refers to the generators in `points` and `rays`. Definition 6.10 has `nearest`.
-    """
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
 
-    piece: int
-    theta: Fraction
-    w: Vector
-    holds: bool
-    points: tuple[Vector, ...]
-    rays: tuple[Vector, ...]
-    membership: Membership | None = None
-    nearest: Nearest | None = None
+    def __set__(self, instance: object, value: object) -> None:
+        vars(instance)[self.name] = value
+
+    def __get__(self, instance: object, owner: type) -> tuple[Witness, ...]:
+        if instance is None:
+            return ()
+        fields = vars(instance)
+        if callable(value := fields[self.name]):
+            fields[self.name] = value = value()
+        return tuple(value)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Condition(Sentences):
-    """`holds` is None where the condition does not apply; `note` then says why."""
+    """`holds` is None where the condition does not apply or is undecided; `note` then says why.
+
+    `failures` has up to five witnesses that fail. `witnesses` has one for each piece that the
+    condition ranges over, made when first read; past the limit on lists it is just `failures`.
+    Where the search settled whether the point is optimal, `certificate` is its proof.
+    """
 
     name: str
     holds: bool | None
-    witnesses: tuple[Witness, ...]
+    witnesses: _OnDemand = _OnDemand()
     note: str = ""
+    failures: tuple[Witness, ...] = ()
+    certificate: Certificate | None = field(default=None, compare=False)
+    applies: bool = True
 
     def __bool__(self) -> bool:
         if self.holds is None:
@@ -52,124 +74,192 @@ class Condition(Sentences):
         return self.holds
 
     def _sentences(self) -> list[str]:
-        outcome = {True: "holds", False: "fails", None: "does not apply"}[self.holds]
-        failing = [each for each in self.witnesses if not each.holds and self.holds is False]
+        no_verdict = "is undecided" if self.applies else "does not apply"
+        outcome = {True: "holds", False: "fails", None: no_verdict}[self.holds]
         return [f"{self.name} {outcome}{': ' + self.note if self.note else ''}."] + [
-            f"It fails for piece {each.piece}, (theta, w) = {point_text((each.theta, *each.w))}."
-            for each in failing[:5]
+            f"It fails for piece {number_text(each.piece)}, "
+            f"(theta, w) = {point_text((each.theta, *each.w))}."
+            for each in self.failures
         ]
 
 
-def condition_4_1(problem: Model, point: object) -> Condition:
+def condition_4_1(
+    problem: Model,
+    point: object,
+    *,
+    time_limit: float | None = None,
+    progress: ProgressCallback | None = None,
+) -> Condition:
     """Every subgradient of f2 is one of f1. Necessary and sufficient for a local minimum."""
-    view = Setting(problem).at(point)
-    return _condition("(4.1)", view, view.active2, lambda j: gradient_witness(view, j))
+    return _decided(_Question("(4.1)"), problem, point, Clock(time_limit, progress))
 
 
-def condition_4_2(problem: Model, point: object) -> Condition:
+def condition_4_2(
+    problem: Model,
+    point: object,
+    *,
+    time_limit: float | None = None,
+    progress: ProgressCallback | None = None,
+) -> Condition:
     """0 is in L_0w for every subgradient w of f2. Equivalent to (4.1)."""
-    view = Setting(problem).at(point)
-    return _condition("(4.2)", view, view.active2, lambda j: _origin_in(view, j, [], view.cone))
+    return _decided(_Question("(4.2)"), problem, point, Clock(time_limit, progress))
 
 
-def condition_5_1(problem: Model, point: object) -> Condition:
+def condition_5_1(
+    problem: Model,
+    point: object,
+    *,
+    time_limit: float | None = None,
+    progress: ProgressCallback | None = None,
+) -> Condition:
     """0 is in every L_theta_w. Sufficient for a global minimum, but not necessary."""
-    view = Setting(problem).at(point)
-    return _condition("(5.1)", view, _every(view), lambda j: _origin_in(view, j, [], view.cone))
+    return _decided(_Question("(5.1)"), problem, point, Clock(time_limit, progress))
 
 
-def proposition_5_5(problem: Model, point: object) -> Condition:
+def proposition_5_5(
+    problem: Model,
+    point: object,
+    *,
+    time_limit: float | None = None,
+    progress: ProgressCallback | None = None,
+) -> Condition:
     """Every L+ holds a point (m, 0). Necessary and sufficient for a global minimum.
 
-    In each witness, m is the weight of the first ray, (-1, 0).
+    In each complete witness, m is the weight of the first ray, (-1, 0).
     """
-    view = Setting(problem).at(point)
-    return _condition("Proposition 5.5", view, _every(view), lambda j: global_witness(view, j))
+    return _decided(_Question("Proposition 5.5"), problem, point, Clock(time_limit, progress))
 
 
-def condition_5_4(problem: Model, point: object) -> Condition:
+def condition_5_4(
+    problem: Model,
+    point: object,
+    *,
+    time_limit: float | None = None,
+    progress: ProgressCallback | None = None,
+) -> Condition:
     """0 is in the hull of each L_theta_w and (-1, 0). Equivalent to Proposition 5.5."""
-    view = Setting(problem).at(point)
-    return _condition(
-        "(5.4)", view, _every(view), lambda j: _origin_in(view, j, [view.down], view.cone)
+    return _decided(_Question("(5.4)"), problem, point, Clock(time_limit, progress))
+
+
+def cone_condition(
+    problem: Model,
+    point: object,
+    *,
+    time_limit: float | None = None,
+    progress: ProgressCallback | None = None,
+) -> Condition:
+    """The corrected (5.6): the point is feasible, and each L + cone holds some (m, 0), m >= 0."""
+    return _decided(
+        _Question("The cone form of (5.6)"), problem, point, Clock(time_limit, progress)
     )
 
 
-def cone_condition(problem: Model, point: object) -> Condition:
-    """The corrected (5.6): the point is feasible, and each L + cone holds some (m, 0), m >= 0."""
-    return replace(proposition_5_5(problem, point), name="The cone form of (5.6)")
-
-
-def condition_5_6(problem: Model, point: object) -> Condition:
+def condition_5_6(
+    problem: Model,
+    point: object,
+    *,
+    time_limit: float | None = None,
+    progress: ProgressCallback | None = None,
+) -> Condition:
     """(5.6) as printed. It decides only at a feasible point of a problem with a Slater point.
 
     Elsewhere `holds` is None, and the witnesses still show what the printed inclusions give.
     """
-    view = Setting(problem).at(point)
-    witnesses = tuple(_origin_in(view, j, [*view.cone, view.down], []) for j in _every(view))
-    if view.feasible and view.setting.has_slater_point():
-        return Condition(name="(5.6)", holds=all(w.holds for w in witnesses), witnesses=witnesses)
-    cause = "no point satisfies every constraint strictly" if view.feasible else _INFEASIBLE
-    note = f"{cause}; cone_condition always applies"
-    return Condition(name="(5.6)", holds=None, witnesses=witnesses, note=note)
+    return _decided(_Question("(5.6)"), problem, point, Clock(time_limit, progress))
 
 
-def definition_6_10(problem: Model, point: object, epsilon: object) -> Condition:
-    """Every L_0w comes closer to 0 than epsilon. With epsilon 0, this is (4.2)."""
-    view, radius = Setting(problem).at(point), as_epsilon(epsilon)
-
-    def witness(piece: int) -> Witness:
-        z = view.nearest_in_l(piece)
-        is_close = not z.squared_distance or z.squared_distance < radius**2
-        return _witness(view, piece, view.shifted(piece), view.cone, is_close, nearest=z)
-
-    return _condition("Definition 6.10", view, view.active2, witness)
-
-
-def gradient_witness(view: View, piece: int) -> Witness:
-    found = membership(view.df2[piece][1:], view.gradients1, view.normals)
-    return _witness(view, piece, view.gradients1, view.normals, found.inside, found)
-
-
-def global_witness(view: View, piece: int) -> Witness:
-    return _origin_in(view, piece, [], [view.down, *view.cone])
-
-
-def _every(view: View) -> range:
-    return range(len(view.df2))
-
-
-def _condition(
-    name: str, view: View, pieces: Iterable[int], witness: Callable[[int], Witness]
+def definition_6_10(
+    problem: Model,
+    point: object,
+    epsilon: object,
+    *,
+    time_limit: float | None = None,
+    progress: ProgressCallback | None = None,
 ) -> Condition:
-    if not view.feasible:
-        return Condition(name=name, holds=False, witnesses=(), note=_INFEASIBLE)
-    witnesses = tuple(map(witness, pieces))
-    return Condition(name=name, holds=all(each.holds for each in witnesses), witnesses=witnesses)
+    """Every L_0w comes closer to 0 than epsilon. With epsilon 0, this is (4.2)."""
+    question = _Question("Definition 6.10", as_epsilon(epsilon))
+    return _decided(question, problem, point, Clock(time_limit, progress))
 
 
-def _origin_in(view: View, piece: int, more_points: list[Vector], rays: list[Vector]) -> Witness:
-    points = view.shifted(piece) + more_points
-    found = membership(view.zero, points, rays)
-    return _witness(view, piece, points, rays, found.inside, found)
+class _Question(NamedTuple):
+    """A condition by name, so that a result which has yet to list its witnesses can be pickled."""
+
+    name: str
+    epsilon: Fraction = Fraction(0)
+
+    @property
+    def is_local(self) -> bool:
+        return self.name in ("(4.1)", "(4.2)", "Definition 6.10")
+
+    def test(self, view: View) -> Inclusion:
+        match self.name:
+            case "(4.1)":
+                return GradientInclusion(view)
+            case "(4.2)" | "(5.1)":
+                return Inclusion(view, [], view.cone)
+            case "(5.4)":
+                return Inclusion(view, [view.down], view.cone)
+            case "(5.6)":
+                return Inclusion(view, [*view.cone, view.down], [])
+            case "Definition 6.10":
+                return Closeness(view, self.epsilon)
+        return Inclusion(view, [], [view.down, *view.cone])
+
+    def searched(self, view: View) -> Piece | None:
+        """A piece that fails, or None if the search proves that none does."""
+        piece = view.refutation(is_global=not self.is_local)
+        if self.name == "(5.1)" and piece is None:
+            return outside_df1(view)
+        if self.epsilon and piece is not None and self.test(view).failure(piece) is None:
+            return beyond(view, self.epsilon)
+        return piece
 
 
-def _witness(
-    view: View,
-    piece: int,
-    points: list[Vector],
-    rays: list[Vector],
-    holds: bool,
-    found: Membership | None = None,
-    nearest: Nearest | None = None,
-) -> Witness:
-    return Witness(
-        piece=piece,
-        theta=view.df2[piece][0],
-        w=view.df2[piece][1:],
-        holds=holds,
-        points=tuple(points),
-        rays=tuple(rays),
-        membership=found,
-        nearest=nearest,
+def _decided(question: _Question, problem: Model, point: object, clock: Clock) -> Condition:
+    view = Setting(problem, clock).at(point)
+    is_printed = question.name == "(5.6)"
+    if not view.feasible and not is_printed:
+        return Condition(name=question.name, holds=False, note=_INFEASIBLE)
+    listed = partial(_witnesses, question, view.setting.problem, view.point)
+    try:
+        if is_printed and not (view.feasible and view.setting.has_slater_point()):
+            cause = "no point satisfies every constraint strictly" if view.feasible else _INFEASIBLE
+            note = f"{cause}; cone_condition always applies"
+            return Condition(name="(5.6)", holds=None, witnesses=listed, note=note, applies=False)
+        failures, certificate = _failures(question, view)
+        is_listed = certificate is None or view.pieces(question.is_local, MAX_PIECES) is not None
+    except (Stop, LimitError) as reason:
+        return Condition(name=question.name, holds=None, note=str(reason) or _STOPPED)
+    return Condition(
+        name=question.name,
+        holds=not failures,
+        witnesses=partial(listed, failures),
+        note="" if is_listed else _BY_SEARCH,
+        failures=failures,
+        certificate=certificate,
     )
+
+
+def _failures(question: _Question, view: View) -> tuple[tuple[Witness, ...], Certificate | None]:
+    test, pieces = question.test(view), view.pieces(question.is_local, FEW_PIECES)
+    certificate = None
+    if pieces is None:
+        certificate = view.verdict(is_global=not question.is_local).certificate
+        if question.epsilon and not view.verdict(is_global=False).is_local:
+            pieces = view.pieces(True, view.setting.most_compared)
+    if pieces is not None:
+        return tuple(islice(filter(None, map(test.failure, pieces)), _MOST_FAILURES)), certificate
+    piece = question.searched(view)
+    if piece is None:
+        return (), certificate
+    if (failure := test.failure(piece)) is None:
+        raise SearchError(f"{question.name} and the checked certificate disagree")
+    return (failure,), certificate
+
+
+def _witnesses(
+    question: _Question, problem: Problem, point: Point, failures: tuple[Witness, ...] = ()
+) -> tuple[Witness, ...]:
+    view = View(Setting(problem), point)
+    pieces = view.pieces(question.is_local, MAX_PIECES)
+    return failures if pieces is None else question.test(view).witnesses(pieces)

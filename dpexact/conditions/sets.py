@@ -2,40 +2,46 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from fractions import Fraction
-from itertools import product
-from math import prod
 
 from ..errors import InputError, LimitError
-from ..exact.hulls import origin
-from ..exact.polyhedron import Halfspace, Polyhedron, as_vector
+from ..exact.hulls import Vector, origin
+from ..exact.polyhedron import Polyhedron, as_vector
 from ..limits import MAX_PIECES
-from ..model.flat import Piece
-from ..model.problem import problem_of
 from ..rationals import rational
-from ..search.solving import solve
-from .setting import Model, Setting, inequalities, lowered
+from .implicit.regions import Polytope, Region
+from .setting import Model, Setting, View
 
-_MOST_TO_MERGE = 32  # merging compares every pair of parts
+_MOST_SHOWN = 32
+
+_Numbers = tuple[int | None, ...]
 
 
-def active_sets(problem: Model, point: object) -> tuple[tuple[int, ...], tuple[int, ...]]:
-    """R1 and R2 of (3.2), as positions from 0 in the flat form's f1 and f2."""
+def active_sets(problem: Model, point: object) -> tuple[_Numbers, _Numbers]:
+    """R1 and R2 of (3.2), as the pieces' numbers."""
     view = Setting(problem).at(point)
-    return tuple(view.active1), tuple(view.active2)
+    numbers, tick = [], view.clock.tick
+    for name, listing in (("R1", view.setting.pieces1), ("R2", view.setting.pieces2)):
+        if (pieces := listing.pieces(MAX_PIECES, tick, view.point)) is None:
+            raise _too_long(name)
+        numbers.append(tuple(listing.number(piece, tick) for piece in pieces))
+    return numbers[0], numbers[1]
 
 
 def subdifferentials(problem: Model, point: object) -> tuple[Polyhedron, Polyhedron]:
     """Those of f1 and f2."""
     view = Setting(problem).at(point)
-    return Polyhedron(view.gradients1), Polyhedron(view.gradients2)
+    first, second = (
+        Polyhedron(v[1:] for v in _listed(view, each, f"the subdifferential of {name}", True))
+        for name, each in (("f1", view.df1), ("f2", view.df2))
+    )
+    return first, second
 
 
 def codifferentials(problem: Model, point: object) -> tuple[Polyhedron, Polyhedron]:
     """df1 and df2, with one point for each piece, in order."""
     view = Setting(problem).at(point)
-    return Polyhedron(view.df1), Polyhedron(view.df2)
+    return Polyhedron(_listed(view, view.df1, "df1")), Polyhedron(_listed(view, view.df2, "df2"))
 
 
 def epsilon_subdifferentials(
@@ -52,11 +58,13 @@ def epsilon_subdifferentials(
 
 def L_theta_w(problem: Model, point: object, theta: object, w: object) -> Polyhedron:
     """df1 - (theta, w), for a point (theta, w) of df2."""
-    df1, df2 = codifferentials(problem, point)
-    element = (rational(theta), *as_vector(w, df2.dimension - 1))
-    if element not in df2.points and element not in df2:
-        raise InputError(f"(theta, w) must be a point of df2, which here is {df2!r}")
-    return df1.translate([-each for each in element])
+    view = Setting(problem).at(point)
+    element = (rational(theta), *as_vector(w, len(view.point)))
+    if Region([view.df2.minus(element)], []).separation(view.clock):
+        pieces = view.pieces(False, _MOST_SHOWN)
+        shown = f", which here is {Polyhedron(map(view.element, pieces))!r}" if pieces else ""
+        raise InputError(f"(theta, w) must be a point of df2{shown}")
+    return Polyhedron(_listed(view, view.df1.minus(element), "L"))
 
 
 def L_0w(problem: Model, point: object, w: object) -> Polyhedron:
@@ -69,62 +77,24 @@ def L_plus(problem: Model, point: object, theta: object, w: object) -> Polyhedro
     return _above(L_theta_w(problem, point, theta, w), Fraction(0))
 
 
-def minimizers(problem: Model) -> tuple[Polyhedron, ...]:
-    """Polyhedra whose union is the set of all global optima, none inside another.
-
-    There are none if the problem is infeasible or unbounded. Constraints may be nonconvex.
-    """
-    setting = Setting(problem)
-    optimum = solve(problem_of(setting.graph)).value
-    if optimum is None:
-        return ()
-    # P - Q <= c holds where P - q <= c for some piece q of Q.
-    raised = tuple(Piece(slope, offset + setting.sign * optimum) for slope, offset in setting.f1)
-    differences = [(raised, setting.f2)]
-    differences += [setting.flattener.difference(form) for _, form in inequalities(setting.graph)]
-    if (count := prod(len(second) for _, second in differences)) > MAX_PIECES:
-        raise LimitError(
-            f"the optimal set could have {count:,} parts, past the limit of {MAX_PIECES:,}; "
-            "solve finds one optimum"
-        )
-    options = [[lowered(first, piece) for piece in second] for first, second in differences]
-    parts: list[Polyhedron] = []
-    for choice in product(*options):
-        part = Polyhedron.from_halfspaces((r for rows in choice for r in rows), setting.dimension)
-        if not part.is_empty:
-            parts = _joined(parts, part)
-    return tuple(parts)
-
-
-def _joined(parts: list[Polyhedron], new: Polyhedron) -> list[Polyhedron]:
-    """The parts and the new one, merging any two whose union is convex."""
-    if any(new <= part for part in parts):
-        return parts
-    parts = [part for part in parts if not part <= new]
-    for part in parts if len(parts) <= _MOST_TO_MERGE else ():
-        hull = new.hull(part).reduced()
-        if all(beyond <= part for beyond in _beyond(hull, new)):
-            return _joined(parts, hull)
-    return [*parts, new]
-
-
-def _beyond(outer: Polyhedron, inner: Polyhedron) -> Iterator[Polyhedron]:
-    """Closed parts of `outer` that cover what `inner` leaves of it."""
-    walls = [*inner.facets, *inner.equalities, *map(_flipped, inner.equalities)]
-    for wall in walls:
-        if not outer <= Polyhedron.from_halfspaces([wall], outer.dimension):
-            yield outer & Polyhedron.from_halfspaces([_flipped(wall)], outer.dimension)
-
-
-def _flipped(wall: Halfspace) -> Halfspace:
-    return Halfspace(tuple(-each for each in wall.normal), -wall.offset)
-
-
 def as_epsilon(epsilon: object) -> Fraction:
     exact = rational(epsilon, "decimal")
     if exact < 0:
         raise InputError("epsilon must be 0 or more")
     return exact
+
+
+def _listed(view: View, polytope: Polytope, name: str, only_active: bool = False) -> list[Vector]:
+    if (vectors := view.listed(polytope, only_active)) is None:
+        raise _too_long(name)
+    return vectors
+
+
+def _too_long(name: str) -> LimitError:
+    return LimitError(
+        f"{name} has more than {MAX_PIECES:,} pieces, the limit on a list. The conditions, "
+        "stationarity, steepest_descent and the algorithms need no list"
+    )
 
 
 def _above(polyhedron: Polyhedron, floor: Fraction) -> Polyhedron:

@@ -1,0 +1,1 @@
+"""Convex functions and their polytopes of pieces, held as written and never as a list."""
