@@ -2,24 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
-from fractions import Fraction
+from collections.abc import Iterable, Set
 from functools import reduce
 from operator import mul
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, warn
+from ..model.containers import is_collection
 from ..model.expression import (
     Constraint,
     Expression,
     Variable,
     as_expression,
-    is_collection,
     maximum,
     minimum,
 )
 from ..model.graph import Graph, Input, Max, Relation
-from ..model.lowering import lower
+from ..model.lowering import lower, natural_key
 from ..model.problem import Problem, graph_of
 from ..rationals import Floats, brief, check_floats, rational
 
@@ -43,24 +42,52 @@ def from_sympy(
     convert = _Converter(sympy, floats)
     objective = convert(expr)
     listed = list(constraints) if is_collection(constraints) else [constraints]
-    relations = []
+    relations: list[Constraint] = []
     for item in listed if constraints is not None else ():
         for each in item.args if isinstance(item, sympy.And) else [item]:
-            relations.append(_constraint(each, convert))
-    names = None if variables is None else [getattr(each, "name", each) for each in variables]
+            relations += _constraints(each, convert, len(relations) + 1)
+    names = None if variables is None else [_name(each, sympy) for each in variables]
+    if names and isinstance(variables, Set):  # such as free_symbols, whose order varies by run
+        names = sorted(names, key=natural_key)
     return Problem(objective, relations, maximize, variables=names)
 
 
-def _constraint(item: Any, convert: _Converter) -> Constraint:
+def _name(variable: Any, sympy: Any) -> Any:
+    if isinstance(variable, sympy.Symbol):
+        _check_assumptions(variable, sympy)
+    return getattr(variable, "name", variable)
+
+
+def _check_assumptions(symbol: Any, sympy: Any) -> None:
+    """Only what holds of every rational is harmless, since an optimum can always be rational."""
+    if symbol.assumptions0.items() - sympy.Symbol("q", rational=True).assumptions0.items():
+        raise InputError(
+            f"the symbol {symbol.name} is assumed to have a sign or to be an integer, or otherwise "
+            "restricted, but variables here are free reals: use real=True, and state a sign as a "
+            "constraint"
+        )
+
+
+def _constraints(item: Any, convert: _Converter, number: int) -> list[Constraint]:
     sympy = convert.sympy
+    if item is sympy.false:
+        warn(
+            f"constraint {number} arrived as SymPy's false, so the problem is infeasible. SymPy "
+            "makes false of Eq(matrix, 0), and of a relation that an assumption rules out: if that "
+            "was not meant, state each entry's equation, in symbols with real=True"
+        )
     if item is sympy.true or item is sympy.false:
-        return Constraint(as_expression(int(item is sympy.false)), "<=")
+        return [Constraint(as_expression(int(item is sympy.false)), "<=")]
     if isinstance(item, sympy.StrictLessThan | sympy.StrictGreaterThan):
         raise InputError(f"a strict inequality is not allowed: {brief(item)}; use <= or >=")
     if not isinstance(item, sympy.LessThan | sympy.GreaterThan | sympy.Equality):
         raise InputError(f"{brief(item)} is not a constraint: use <=, >=, or sympy.Eq for ==")
     relation: Relation = item.rel_op
-    return Constraint(convert(item.lhs) - convert(item.rhs), relation)
+    are_matrices = all(isinstance(side, sympy.MatrixBase) for side in item.args)
+    if are_matrices and item.lhs.shape != item.rhs.shape:
+        raise InputError(f"the sides of {brief(item)} differ in shape")
+    pairs = zip(item.lhs, item.rhs, strict=True) if are_matrices else [item.args]
+    return [Constraint(convert(left) - convert(right), relation) for left, right in pairs]
 
 
 class _Converter:
@@ -92,10 +119,7 @@ class _Converter:
         if isinstance(node, sympy.Symbol):
             return self._variable(node)
         if isinstance(node, sympy.Rational | sympy.Float):
-            decimal = node.is_Float and self.floats == "decimal"
-            exact = sympy.Rational(node)
-            value = rational(str(node)) if decimal else Fraction(int(exact.p), int(exact.q))
-            return as_expression(value)
+            return as_expression(rational(node, self.floats))
         if isinstance(node, sympy.Add):
             return sum(parts[1:], parts[0])
         if isinstance(node, sympy.Mul):
@@ -116,12 +140,7 @@ class _Converter:
     def _variable(self, symbol: Any) -> Variable:
         if self.symbols.setdefault(symbol.name, symbol) != symbol:
             raise InputError(f"two different symbols are both named {brief(symbol.name)}")
-        assumed = symbol.is_nonnegative, symbol.is_nonpositive, symbol.is_integer, symbol.is_zero
-        if any(each is not None for each in assumed):
-            raise InputError(
-                f"the symbol {symbol.name} is assumed to have a sign or to be an integer, but "
-                "variables here are free reals: use real=True, and state a sign as a constraint"
-            )
+        _check_assumptions(symbol, self.sympy)
         return Variable(symbol.name)
 
 

@@ -34,11 +34,38 @@ def test_from_sympy():
         ("print('run')", [], "dp.parse"),
         (a + sympy.Symbol("a"), [], "both named"),
         (sympy.Symbol("p", positive=True), [], "assumed"),
+        (abs(sympy.Symbol("s", extended_nonnegative=True)), [], "assumed"),
+        (sympy.Symbol("s", extended_negative=False), [], "assumed"),
+        (sympy.Symbol("s", positive=False), [], "assumed"),
     ],
 )
 def test_from_sympy_refusals(objective, constraints, cause):
     with pytest.raises(dp.InputError, match=cause):
         dp.from_sympy(objective, constraints)
+
+
+def test_an_assumption_is_seen_in_the_list_of_variables():
+    with pytest.raises(dp.InputError, match="symbol s is assumed"):
+        dp.from_sympy(a, variables=[a, sympy.Symbol("s", nonnegative=True)])
+
+
+def test_a_set_of_variables_is_put_in_natural_order():
+    symbols = sympy.symbols("x1:13")
+    assert dp.from_sympy(0, variables=set(symbols)).variables == tuple(map(str, symbols))
+
+
+def test_a_decimal_keeps_all_its_digits():
+    problem = dp.from_sympy(a, [a >= 1.0000000000000002, a <= 1], floats="decimal")
+    assert dp.solve(problem).status == "infeasible"
+    assert problem == dp.parse("min a s.t. a >= 1.0000000000000002, a <= 1")
+
+
+def test_matrices_are_equated_by_entry_and_false_is_reported():
+    sides = sympy.Matrix([a - 1, b - 2])
+    assert dp.solve(dp.from_sympy(a, sympy.Eq(sides, sympy.zeros(2, 1)))).point == (1, 2)
+    with pytest.warns(dp.InputWarning, match="constraint 2 arrived as SymPy's false"):
+        problem = dp.from_sympy(a, [a >= 0, sympy.Eq(sides, 0)])
+    assert not problem.is_feasible([1])
 
 
 @given(strategies.problems(), st.data())
