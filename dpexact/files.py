@@ -9,6 +9,7 @@ import io
 import os
 import re
 import stat
+import sys
 import zlib
 from importlib import import_module
 from pathlib import Path
@@ -58,20 +59,19 @@ def as_path(path: object) -> Path:
 def read_bytes(path: PathLike, limit: int = MAX_FILE_BYTES) -> bytes:
     """A file's content, unpacked if it is compressed; refused as soon as it passes the limit."""
     try:
-        with _opened(path) as file:
-            if os.fstat(file.fileno()).st_size > limit:
-                raise _too_large(path, limit)
-            data = _read_within(file, path, limit)
+        if path is STANDARD_INPUT:
+            data = _read_within(sys.stdin.buffer if sys.stdin else io.BytesIO(), path, limit)
+        else:
+            with as_path(path).open("rb") as file:
+                if os.fstat(file.fileno()).st_size > limit:
+                    raise _too_large(path, limit)
+                data = _read_within(file, path, limit)
     except OSError as error:
         raise FileError(f"cannot read {path}: {error.strerror}") from None
     for module, mark in _COMPRESSIONS.values():
         if mark.match(data):
             return _unpacked(data, module, path, min(limit, MAX_FILE_BYTES))
     return data
-
-
-def _opened(path: PathLike) -> IO[bytes]:
-    return open(0, "rb", closefd=False) if path is STANDARD_INPUT else as_path(path).open("rb")
 
 
 def _unpacked(data: bytes, module: str, path: PathLike, limit: int) -> bytes:

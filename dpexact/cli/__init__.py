@@ -17,8 +17,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             stream.reconfigure(errors="backslashreplace")
     options = parse_arguments(sys.argv[1:] if arguments is None else arguments)
     try:
-        from . import commands
+        from . import commands, inputs
 
+        inputs.attach_standard_input(options)
         with warnings_as_lines():
             code: int = getattr(commands, f"run_{options.command}")(options)
         sys.stdout.flush()

@@ -7,6 +7,7 @@ import os
 from fractions import Fraction
 
 from ..errors import FileError, InputError
+from ..files import STANDARD_INPUT, PathLike
 from ..formats.problems import read
 from ..formats.solutions import Report, parse_solution, read_solution
 from ..formats.sources import reading
@@ -14,12 +15,21 @@ from ..model.graph import Point
 from ..model.problem import Problem
 from ..rationals import parse_number
 
-_MAY_NAME_INPUTS = ("file", "path", "solution", "at", "start")
+_MAY_NAME_INPUTS = ("file", "path", "solution", "at", "start", "problem")
 
 
-def load(name: str) -> tuple[Problem, Point | None]:
+def attach_standard_input(options: argparse.Namespace) -> None:
+    """Let `-` stand for standard input, in any one of the inputs."""
+    dashes = [name for name in _MAY_NAME_INPUTS if getattr(options, name, None) == "-"]
+    if len(dashes) > 1:
+        raise InputError("standard input can be read only once, but - is given twice")
+    for name in dashes:
+        setattr(options, name, STANDARD_INPUT)
+
+
+def load(name: PathLike) -> tuple[Problem, Point | None]:
     """A problem from a file or else from the gallery, with the gallery's usual start."""
-    if os.path.lexists(name):
+    if not isinstance(name, str) or os.path.lexists(name):
         return read(name), None
     from .. import gallery
 
@@ -34,8 +44,8 @@ def number(text: str | None, option: str) -> Fraction | None:
         return None if text is None else parse_number(text)
 
 
-def typed_point(text: str, option: str, problem: Problem) -> Report:
-    if os.path.isfile(text) and not text[:1].isdigit():
+def typed_point(text: PathLike, option: str, problem: Problem) -> Report:
+    if not isinstance(text, str) or (os.path.isfile(text) and not text[:1].isdigit()):
         return read_solution(text, problem.variables)
     with reading(option):
         return parse_solution(text, problem.variables)
@@ -50,7 +60,9 @@ def report(options: argparse.Namespace, problem: Problem) -> Report | None:
 
 def point(given: Report | None) -> Point | None:
     if given is not None and given.point is None:
-        raise InputError(f"the solution holds no point: it says {given.status}. Use audit")
+        raise InputError(
+            f"the solution holds no point: it says {given.status.replace('_', ' ')}. Use audit"
+        )
     return None if given is None else given.point
 
 

@@ -1,3 +1,5 @@
+import gzip
+import io
 import json
 import os
 import select
@@ -175,3 +177,37 @@ def test_progress_on_a_terminal_and_ctrl_c(tmp_path, jobs):
         os.killpg(process.pid, signal.SIGINT)
         assert process.stdout.read().startswith("Undecided") and process.wait() == 3
     assert [claim.kind for claim in dp.check(tmp_path / "c.json")] == ["feasible", "bound"]
+
+
+def test_a_warning_is_one_line_on_standard_error(tmp_path):
+    (tmp_path / "p.mps").write_text(
+        "NAME\nROWS\n N c\nCOLUMNS\n x c -1\nBOUNDS\n UP b x 4\n UP b x 9\nENDATA\n"
+    )
+    done = python("-m", "dpexact", "solve", tmp_path / "p.mps", "--json")
+    assert (done.returncode, json.loads(done.stdout)["value"]) == (0, "-9")
+    (line,) = done.stderr.splitlines()
+    assert line.startswith(f"dpexact: warning: {tmp_path / 'p.mps'}, line 8: the upper bound")
+
+
+@pytest.mark.parametrize(
+    "arguments, given, code, said",
+    [
+        (["solve", "-"], b"min |x - 2| + 5", 0, "with value 5"),
+        (
+            ["solve", "-"],
+            gzip.compress(b"NAME\nROWS\n N c\nCOLUMNS\n x c -1\nENDATA"),
+            0,
+            "unbounded",
+        ),
+        (["solve", "-"], b"min x y", 2, "standard input, line 1"),
+        (["audit", EXAMPLE, "--solution", "-"], b"x1 1\nx2 1", 0, "optimal"),
+        (["certify", EXAMPLE, "--at", "-"], b"3,3", 1, "not a global"),
+        (["check", "-"], json.dumps(best()).encode(), 0, "valid"),
+        (["audit", "-", "--at", "-"], b"", 2, "only once"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_dash_is_standard_input(run, monkeypatch, arguments, given, code, said):
+    monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(given)))
+    status, text = run(*arguments)
+    assert status == code and said in text
