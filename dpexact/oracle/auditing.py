@@ -3,22 +3,29 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
+from typing import Literal
 
-from ..certificates.certificate import issue, merge, proof_steps
-from ..certificates.claims import Claim
-from ..certificates.results import Solution, Status, Verdict, verdict_from
+from ..certificates.certificate import issue, merge
+from ..certificates.results import Solution, Status, solution_from
 from ..errors import InputError
-from ..model.graph import Graph, Point, holds
+from ..formats.solutions.report import EITHER_STATUS, Report
+from ..model.comparison import first_difference
+from ..model.graph import Graph, Point
 from ..model.problem import Problem, graph_of, problem_of
 from ..rationals import Floats, brief, check_floats, rational
-from ..search.certifying import judge, point_claim
-from ..search.clock import Clock, ProgressCallback
+from ..search.certifying import point_claim
+from ..search.clock import Clock, ProgressCallback, Stop
 from ..search.solving import solve_from
-from .findings import Audit, Finding, allowance
+from .borderline import Loosening, admitting, loosening
+from .findings import Audit, Finding
+from .grading import Grade, Grader
+from .near_miss import is_global_scope
 from .reports import as_report
-from .snapping import Neighbourhood
+from .rounding import Blur
+from .variants import least_violation, loosened_to_admit, violations
 
 
 def audit(
@@ -32,129 +39,175 @@ def audit(
     *,
     progress: ProgressCallback | None = None,
     floats: Floats = "exact",
+    scope: Literal["global", "local"] = "global",
+    solution: Solution | None = None,
 ) -> Audit:
     """Grade a point, a SciPy result, a solution file, or a claim of infeasible or unbounded.
 
     "optimal" means violation <= tolerance and gap <= tolerance * max(1, |optimum|), compared
-    exactly; for a claim of infeasible or unbounded, it means that the claim is true.
+    exactly; for a claim of infeasible or unbounded, it means that the claim is true. With
+    scope="local" any local optimum will do. `solution`, from `solve`, spares solving again.
     """
     check_floats(floats)
-    clock, graph = Clock(time_limit, progress), graph_of(problem)
+    clock, graph, is_global = Clock(time_limit, progress), graph_of(problem), is_global_scope(scope)
     allowed = rational(tolerance, "decimal")
     if not 0 <= allowed < 1:
         raise InputError(f"tolerance must be at least 0 and below 1, not {brief(tolerance)}")
     report = as_report(problem, point, value, status, floats)
-    local = None
-    if report.point is not None:
-        with clock.half():
-            local = _snap(problem, report.point, allowed, clock)
-    solution = solve_from(problem, [] if local is None else [local.point], clock, executor)
-    result = Audit(
-        finding=_status_finding(report.status, solution),
-        status=report.status,
-        tolerance=allowed,
-        solution=solution,
-        optimum=solution.value if solution.status is Status.OPTIMAL else None,
-        certificate=solution.certificate,
+    if solution is not None:
+        solution = _checked(solution, graph)
+        problem = solution.problem
+    grader = Grader(graph_of(problem), report.status == "optimal", allowed, clock, executor)
+    if report.point is None:
+        exact = solve_from(problem, [], clock, executor) if solution is None else solution
+        return _of_claim(grader, report.status, exact)
+    answer = _Answer(grader, report, report.point)
+    return answer.globally(problem, solution) if is_global else answer.locally(problem, solution)
+
+
+def _checked(solution: object, graph: Graph) -> Solution:
+    """The solution as its certificate has it, on the nodes that its proofs name."""
+    if not isinstance(solution, Solution):
+        raise InputError(f"solution must be a result of solve, not {brief(solution)}")
+    certificate = solution.certificate
+    proved = graph_of(solution.problem if certificate is None else certificate.problem)
+    if proved is not graph and (difference := first_difference(proved, graph)):
+        raise InputError(f"the solution is of another problem: they differ in {difference}")
+    return solution_from(problem_of(replace(proved, names=graph.names)), certificate)
+
+
+def _begun(grader: Grader, status: str, finding: Finding, exact: Solution) -> Audit:
+    return Audit(
+        finding=finding,
+        status=status,
+        tolerance=grader.tolerance,
+        solution=exact,
+        optimum=exact.value if exact.status is Status.OPTIMAL else None,
+        certificate=exact.certificate,
     )
-    if report.point is None or local is None:
-        return result
-    if solution.status is Status.UNBOUNDED and local.is_global is None:
-        local = judge(problem, local.point, True, clock)
-    result = _measured(result, graph, report.point, report.value, _placed(local, solution))
-    return replace(result, finding=_point_finding(result, graph.sign))
 
 
-def _snap(problem: Problem, point: Point, tolerance: Fraction, clock: Clock) -> Verdict:
-    """The local verdict on the point, its snap, or the best point near it: the first optimum."""
-    with clock.grace():
-        own = judge(problem, point, False, clock)
-        if own.is_local or not tolerance:
-            return own
-        around = Neighbourhood(graph_of(problem), point, tolerance)
-        snapped = judge(problem, around.snapped(), False, clock)
-    if snapped.is_local is not False:
-        return snapped
-    best = solve_from(problem_of(around.boxed()), [snapped.point], clock).point
-    if best is not None:
-        nearby = judge(problem, best, False, clock)
-        if nearby.is_local or not snapped.feasible:
-            return nearby
-    return snapped
+def _of_claim(grader: Grader, claim: str, exact: Solution) -> Audit:
+    """The audit of a claim of infeasible or unbounded, which comes with no point."""
+    meant = ("infeasible", "unbounded") if claim == EITHER_STATUS else (claim,)
+    if exact.status is Status.UNDECIDED:
+        evidence = {"infeasible": exact.point, "unbounded": exact.bound}
+        is_refuted = all(evidence[each] is not None for each in meant)
+        finding = Finding.WRONG_STATUS if is_refuted else Finding.UNDECIDED
+        return _begun(grader, claim, finding, exact)
+    is_true, origin = exact.status in meant, (Fraction(0),) * len(grader.graph.variables)
+    result = _begun(grader, claim, Finding.OPTIMAL if is_true else Finding.WRONG_STATUS, exact)
+    try:
+        loose = loosening(grader, exact, origin)
+    except Stop:
+        could_be_true = not is_true and exact.status is Status.INFEASIBLE
+        return replace(result, finding=Finding.UNDECIDED) if could_be_true else result
+    if loose is not None:
+        fitting = [each for each in loose.solutions if each.status in meant]
+        finding = Finding.OPTIMAL if fitting else result.finding
+        graded = None if is_true else (fitting or loose.solutions)[-1]
+        return replace(result, finding=finding, margin=loose.margin, loosened=graded)
+    if not is_true and exact.status is Status.INFEASIBLE:
+        with suppress(Stop):
+            nearest = grader.solved(least_violation(grader.graph, None)).point or origin
+            misses = list(map(abs, violations(grader.graph, nearest)))
+            return replace(result, constraint=misses.index(max(misses)), excess=max(misses))
+    return result
 
 
-def _placed(local: Verdict, solution: Solution) -> Verdict:
-    """The local verdict, completed by what the global search proved."""
-    graph, better, best = graph_of(local.problem), solution.point, solution.value
-    if local.is_global is not None or solution.certificate is None or best is None:
-        return local
-    if best != local.value:
-        claim = Claim(
-            kind="not_global",
-            point=local.point,
-            value=local.value,
-            better_point=better,
-            better_value=best,
+class _Answer:
+    """A reported point, and the steps of its audit."""
+
+    def __init__(self, grader: Grader, report: Report, point: Point) -> None:
+        self.grader, self.report, self.point = grader, report, point
+        self.blur = Blur(grader, point, report.rounding)
+
+    def globally(self, problem: Problem, exact: Solution | None) -> Audit:
+        grader, point, margin = self.grader, self.point, None
+        with grader.clock.half():
+            local = grader.snap(problem, point)
+        if exact is None:
+            exact = solve_from(problem, [local.point], grader.clock, grader.executor)
+        grade = grader.globally(point, exact, local)
+        try:
+            if (loose := loosening(grader, exact, point)) is not None:
+                margin, grade = loose.margin, self._against_loosened(loose, exact)
+            elif exact.status is not Status.INFEASIBLE:
+                grade = self.blur.best(grade, lambda each: grader.globally(each, exact))
+        except Stop:
+            grade = grade._replace(finding=self._when_time_is_up())
+        result = self._measured(grade, exact)
+        reference = grade.reference
+        if reference is not None and reference is not exact:
+            result = replace(result, loosened=reference, optimum=reference.value)
+        return self._with_gap(replace(result, margin=margin), result.optimum)
+
+    def _against_loosened(self, loose: Loosening, exact: Solution) -> Grade:
+        grader, point, reference = self.grader, self.point, loose.solutions[-1]
+        grade = grader.globally(point, reference)
+        grade = self.blur.best(grade, lambda each: grader.globally(each, reference))
+        is_blamed = grade.finding is not Finding.OPTIMAL
+        if is_blamed and exact.status is Status.INFEASIBLE and grader.is_tolerated(point):
+            # A conflict can be resolved in many ways, and the solver's own is as good as ours.
+            own = grader.globally(point, admitting(grader, point, point)[-1])
+            return own if own.finding is Finding.OPTIMAL else grade
+        return grade
+
+    def locally(self, problem: Problem, exact: Solution | None) -> Audit:
+        grader, point, margin = self.grader, self.point, None
+        verdict = grader.snap(problem, point)
+
+        def grade_of(each: Point) -> Grade:
+            own = verdict if each is point else grader.snap(problem, each)
+            if own.feasible or not grader.is_tolerated(each):
+                return grader.locally(each, problem, own)
+            return grader.locally(each, problem_of(loosened_to_admit(grader.graph, each)))
+
+        try:
+            grade = self.blur.best(grade_of(point), grade_of)
+            if grade.verdict.problem is not problem:
+                nearest = grader.solved(least_violation(grader.graph, grader.tolerance), point)
+                margin = nearest.value or None
+        except Stop:
+            grade = Grade(self._when_time_is_up(), verdict)
+        result = self._measured(grade, solution_from(problem, None) if exact is None else exact)
+        level = grade.verdict.value if grade.verdict.is_local else None
+        return self._with_gap(replace(result, scope="local", margin=margin), level)
+
+    def _when_time_is_up(self) -> Finding:
+        is_outside = any(each > self.grader.tolerance for each in self.blur.unexplained())
+        return Finding.INFEASIBLE_POINT if is_outside else Finding.UNDECIDED
+
+    def _measured(self, grade: Grade, exact: Solution) -> Audit:
+        graph, point, verdict = self.grader.graph, self.point, grade.verdict
+        values, reported = graph.values(point), self.report.value
+        misses = list(map(abs, violations(graph, point)))
+        own = issue(graph, [(point_claim(graph, point, values), None)])
+        is_of_this_problem = graph_of(verdict.problem) is graph
+        proofs = [exact.certificate, verdict.certificate if is_of_this_problem else None, own]
+        result = replace(
+            _begun(self.grader, self.report.status, grade.finding, exact),
+            point=point,
+            value=values[graph.objective],
+            violation=max(misses, default=Fraction(0)),
+            value_error=None if reported is None else abs(reported - values[graph.objective]),
+            snapped=verdict.point,
+            verdict=verdict,
+            certificate=merge(graph, proofs),
+            digits=self.blur.digits,
+            value_rounding=self.blur.of_value,
         )
-        certificate = merge(graph, [local.certificate, issue(graph, [(claim, None)])])
-    elif solution.status is not Status.OPTIMAL:
-        return local
-    elif better == local.point:
-        certificate = solution.certificate
-    else:
-        claim = Claim(kind="global_optimum", point=local.point, value=best)
-        certificate = issue(graph, [(claim, proof_steps(solution.certificate))])
-    return verdict_from(local.problem, certificate or local.certificate)
+        if result.finding is Finding.OPTIMAL and not result.value_is_right:
+            return replace(result, finding=Finding.WRONG_VALUE)
+        is_infeasible = (grade.reference or exact).status is Status.INFEASIBLE
+        is_refuted = result.finding is Finding.WRONG_STATUS and is_infeasible
+        if result.finding is not Finding.INFEASIBLE_POINT and not is_refuted:
+            return result
+        unexplained = self.blur.unexplained()
+        worst = max(range(len(misses)), key=lambda k: (misses[k] > 0, unexplained[k]))
+        return replace(result, constraint=worst, excess=misses[worst])
 
-
-def _measured(
-    result: Audit, graph: Graph, point: Point, reported: Fraction | None, verdict: Verdict
-) -> Audit:
-    values = graph.values(point)
-    value = values[graph.objective]
-    misses = [
-        abs(values[node]) for node, sign in graph.constraints if not holds(values[node], sign)
-    ]
-    own = issue(graph, [(point_claim(graph, point, values), None)])
-    return replace(
-        result,
-        point=point,
-        value=value,
-        violation=max(misses, default=Fraction(0)),
-        gap=None if result.optimum is None else graph.sign * (value - result.optimum),
-        value_error=None if reported is None else abs(reported - value),
-        snapped=verdict.point,
-        verdict=verdict,
-        certificate=merge(graph, [result.certificate, verdict.certificate, own]),
-    )
-
-
-def _status_finding(claimed: str, solution: Solution) -> Finding:
-    if solution.status is not Status.UNDECIDED:
-        return Finding.OPTIMAL if solution.status == claimed else Finding.WRONG_STATUS
-    evidence = solution.point if claimed == "infeasible" else solution.bound
-    return Finding.UNDECIDED if evidence is None else Finding.WRONG_STATUS
-
-
-def _point_finding(result: Audit, sign: int) -> Finding:
-    solution, verdict, value = result.solution, result.verdict, result.value
-    assert verdict is not None and value is not None and result.violation is not None
-
-    def reaches(level: Fraction | None) -> bool:
-        return level is not None and sign * (value - level) <= allowance(result.tolerance, level)
-
-    is_claimed = result.status == "optimal"
-    if solution.status is Status.INFEASIBLE:
-        return Finding.WRONG_STATUS if is_claimed else Finding.INFEASIBLE_POINT
-    is_stuck = verdict.is_local and not verdict.is_global and reaches(verdict.value)
-    if result.violation > result.tolerance:
-        return Finding.INFEASIBLE_POINT
-    if solution.status is Status.UNBOUNDED:
-        otherwise = Finding.WRONG_STATUS if is_claimed else Finding.NOT_OPTIMAL
-        return Finding.LOCAL_ONLY if is_stuck else otherwise
-    # The optimum lies between the bound and the best value, and `reaches` is monotone in it.
-    if solution.value is not None and reaches(solution.bound):
-        return Finding.OPTIMAL if result.value_is_right else Finding.WRONG_VALUE
-    if solution.value is None or reaches(solution.value) or verdict.is_local is None:
-        return Finding.UNDECIDED
-    return Finding.LOCAL_ONLY if is_stuck else Finding.NOT_OPTIMAL
+    def _with_gap(self, result: Audit, level: Fraction | None) -> Audit:
+        if level is None or result.value is None:
+            return result
+        return replace(result, gap=self.grader.graph.sign * (result.value - level))

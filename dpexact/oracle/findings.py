@@ -8,9 +8,20 @@ from fractions import Fraction
 from typing import NoReturn
 
 from ..certificates.certificate import Certificate
-from ..certificates.results import Sentences, Solution, Verdict, no_truth_value, order_sentences
+from ..certificates.results import (
+    Sentences,
+    Solution,
+    Status,
+    Verdict,
+    claim_sentences,
+    no_truth_value,
+    order_sentences,
+)
 from ..model.graph import Point
+from ..model.names import constraint_title
 from ..model.points import point_text
+from ..model.printing import constraint_text
+from ..model.problem import graph_of
 from ..rationals import decimal_text, readable
 
 
@@ -33,6 +44,10 @@ _HEADLINES = {
     Finding.WRONG_STATUS: "the problem is not what the solver says it is",
     Finding.UNDECIDED: "time ran out",
 }
+_LOCAL_HEADLINES = {
+    Finding.OPTIMAL: "the answer is right, locally",
+    Finding.NOT_OPTIMAL: "the point is not at a local optimum",
+}
 
 
 def allowance(tolerance: Fraction, level: Fraction) -> Fraction:
@@ -45,6 +60,8 @@ class Audit(Sentences):
 
     `gap` is how much worse the point is than `optimum`; outside the constraints it can be
     negative. `snapped` is the exact point that it stands for, and `verdict` is about that point.
+    In a borderline case these speak of `loosened`, while `solution` and `certificate` are always
+    about the problem as stated.
     """
 
     finding: Finding
@@ -60,25 +77,40 @@ class Audit(Sentences):
     value_error: Fraction | None = None
     snapped: Point | None = None
     verdict: Verdict | None = None
+    scope: str = "global"
+    margin: Fraction | None = None  # by how much a borderline problem is infeasible or unbounded
+    loosened: Solution | None = None
+    constraint: int | None = None  # the position of the one that is the evidence
+    excess: Fraction | None = None  # by how much that one fails
+    digits: int | None = None  # in the file's numbers, where their rounding was allowed for
+    value_rounding: Fraction = Fraction(0)  # how much of `value_error` that rounding can explain
+
+    @property
+    def borderline(self) -> bool:
+        """Whether the problem is infeasible or unbounded, but by no more than the tolerance."""
+        return self.margin is not None
 
     @property
     def value_is_right(self) -> bool:
         """Whether the reported value, if there was one, is the point's to within the tolerance."""
         if self.value is None or self.value_error is None:
             return True
-        return self.value_error <= allowance(self.tolerance, self.value)
+        return self.value_error - self.value_rounding <= allowance(self.tolerance, self.value)
 
     def __bool__(self) -> NoReturn:
         raise no_truth_value(self, ".finding")
 
     def _sentences(self) -> list[str]:
         tolerance = decimal_text(self.tolerance, 3)
-        lines = [f"{self.finding}: {_HEADLINES[self.finding]} (tolerance {tolerance})."]
-        if self.optimum is None or self.point is None:
-            truth = "has an optimum" if self.optimum is not None else f"is {self.solution.status}"
-            lines.append(f"The solver's status is {self.status}; the problem {truth}.")
-        if self.optimum is not None:
-            lines.append(f"The proved optimum is {readable(self.optimum)}.")
+        headline = _HEADLINES[self.finding]
+        if self.scope == "local":
+            headline = _LOCAL_HEADLINES.get(self.finding, headline)
+        lines = [f"{self.finding}: {headline} (tolerance {tolerance})."]
+        lines += self._status_sentences() + self._evidence()
+        if self.digits is not None:
+            lines.append(
+                f"The file has {self.digits} significant digits; its rounding is allowed for."
+            )
         measures = {
             "the gap is": self.gap,
             "the largest violation is": self.violation,
@@ -87,9 +119,49 @@ class Audit(Sentences):
         if shown := [f"{k} {decimal_text(v, 3)}" for k, v in measures.items() if v is not None]:
             lines.append(f"At the point, {', '.join(shown)}.")
         if self.verdict is not None:
-            lines.append(f"It snaps to {point_text(self.verdict.point)}, {_kind(self.verdict)}.")
+            kind = _kind(self.verdict) + " in the loosened problem" * self.borderline
+            lines.append(f"It snaps to {point_text(self.verdict.point)}, {kind}.")
             lines += order_sentences(self.verdict.problem)
         return lines
+
+    def _status_sentences(self) -> list[str]:
+        lines, exact = [], self.solution.status
+        said = self.status.replace("_", " ")
+        if self.margin is not None:
+            margin = decimal_text(self.margin, 2)
+            truth = f"infeasible, by {margin}"
+            if exact is Status.UNBOUNDED:
+                truth = f"unbounded, by a slope of at most {margin}"
+            is_loosened = self.loosened is not None or self.scope == "local"
+            graded = ", so the answer is graded against it loosened just enough" * is_loosened
+            lines.append(f"Borderline: exactly, the problem is {truth}{graded}.")
+        is_evident = self.point is not None and (self.optimum is not None or self.scope == "local")
+        if not is_evident:
+            truth = "has an optimum" if exact is Status.OPTIMAL else f"is {exact}"
+            lines.append(f"The solver's status is {said}; the problem {truth}.")
+        elif self.status != "optimal":
+            lines.append(
+                "The solver did not finish, so it claims nothing: only its point is graded."
+            )
+        if self.loosened is not None and self.loosened.value is not None:
+            lines.append(f"The loosened optimum is about {decimal_text(self.loosened.value)}.")
+        elif self.optimum is not None:
+            lines.append(f"The proved optimum is {readable(self.optimum)}.")
+        return lines
+
+    def _evidence(self) -> list[str]:
+        truth = self.loosened or self.solution
+        if self.constraint is not None and self.excess is not None:
+            graph = graph_of(self.solution.problem)
+            subject = "The point" if self.point is not None else "Even the least infeasible point"
+            title = constraint_title(graph, self.constraint)
+            text = constraint_text(graph, self.constraint, limit=200)
+            return [f"{subject} violates {title}, {text}, by {decimal_text(self.excess, 6)}."]
+        if self.finding is not Finding.WRONG_STATUS:
+            return []
+        # A ray, a feasible point or a bound; an optimum is already given, but not where it lies.
+        lines = claim_sentences(truth.problem, truth.certificate)
+        return lines + (order_sentences(truth.problem) if self.verdict is None else [])
 
 
 def _kind(verdict: Verdict) -> str:

@@ -38,8 +38,8 @@ def certify(
     around = Neighbourhood(graph, verdict.point, _NEAR)
     if not around.misses_a_wall:
         return verdict
-    brief_clock = Clock(min(clock.remaining(), _SECONDS_FOR_THE_HINT))
-    nearby = judge(problem, around.snapped(), is_global, brief_clock)
+    clock.deadline = min(clock.deadline, clock.started + clock.elapsed() + _SECONDS_FOR_THE_HINT)
+    nearby = judge(problem, around.snapped(clock), is_global, clock)
     return replace(verdict, nearby=nearby) if nearby.is_local else verdict
 
 

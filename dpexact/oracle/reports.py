@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import os
 from dataclasses import replace
+from fractions import Fraction
 from typing import Any
 
-from ..bridges.scipy import scipy_report
+from ..bridges.scipy import is_scipy_result, scipy_report
 from ..errors import InputError
-from ..formats.solutions import STATUSES, Report, read_solution
+from ..formats.solutions import read_solution
+from ..formats.solutions.report import STATUSES, UNFINISHED, WITHOUT_A_POINT, Report
 from ..model.points import as_point
 from ..model.problem import Problem
 from ..rationals import Floats, brief, rational
@@ -21,8 +23,11 @@ def as_report(problem: Problem, answer: Any, value: object, status: str, floats:
     if status != "optimal":
         return Report(None, None, str(status))
     report = _from_answer(problem, answer, floats)
+    if value is None:
+        return _with_its_sign(problem, report)
+    rounding = report.rounding and report.rounding._replace(value_radius=Fraction(0))
     try:
-        return report if value is None else replace(report, value=rational(value, floats))
+        return replace(report, value=rational(value, floats), rounding=rounding)
     except InputError as error:
         raise InputError(f"the reported value: {error}") from None
 
@@ -30,18 +35,27 @@ def as_report(problem: Problem, answer: Any, value: object, status: str, floats:
 def _from_answer(problem: Problem, answer: Any, floats: Floats) -> Report:
     if isinstance(answer, Report):
         return answer
-    if isinstance(answer, str) and answer in STATUSES[1:]:
+    if isinstance(answer, str) and answer in WITHOUT_A_POINT:
         return Report(None, None, str(answer))
     if isinstance(answer, str | os.PathLike):
-        return read_solution(answer, problem.variables)
-    if hasattr(answer, "x") and (hasattr(answer, "success") or hasattr(answer, "fun")):
-        return scipy_report(problem, answer, floats)
+        return read_solution(answer, problem.variables, floats)
+    if is_scipy_result(answer):
+        return scipy_report(problem.variables, answer, floats)
+    status = "optimal"
     if hasattr(answer, "certificate") and hasattr(answer, "status"):  # a Solution or a Run
-        if answer.status in STATUSES[1:]:
+        if answer.status in WITHOUT_A_POINT:
             return Report(None, None, str(answer.status))
+        status = UNFINISHED if answer.status in ("undecided", "within_gap") else status
         answer = answer.point
     if answer is None:
         raise InputError(
             'there is no point to audit: give one, or status="infeasible" or "unbounded"'
         )
-    return Report(as_point(problem.variables, answer, floats))
+    return Report(as_point(problem.variables, answer, floats), None, status)
+
+
+def _with_its_sign(problem: Problem, report: Report) -> Report:
+    if report.value is None or not (report.may_be_negated and problem.maximize):
+        return report
+    true = problem.value(report.point)
+    return replace(report, value=min(report.value, -report.value, key=lambda v: abs(v - true)))

@@ -4,18 +4,23 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from contextlib import suppress
 from fractions import Fraction
 
 from flint import fmpq_mat
 
 from ..exact.hulls import plus
 from ..exact.linear import pivot_columns, to_fmpq, to_fraction
-from ..model.graph import Affine, Graph, Max, Point, combine, on_cell, restricted
+from ..model.graph import Affine, Graph, Max, Point, combine, on_cell
 from ..rationals import to_float
+from ..search.clock import Clock, Stop
 
 _MOST_ENTRIES = 250_000  # in the dense system of kinks and constraints
 _SLACK = 100  # kinks that cross at a flat angle meet farther away than either one is
+
+
+def radius_at(point: Point, tolerance: Fraction) -> Fraction:
+    return tolerance * max([Fraction(1), *map(abs, point)])
 
 
 class Neighbourhood:
@@ -23,7 +28,7 @@ class Neighbourhood:
 
     def __init__(self, graph: Graph, point: Point, tolerance: Fraction) -> None:
         self.graph, self.point = graph, point
-        self.radius = tolerance * max([Fraction(1), *map(abs, point)])
+        self.radius = radius_at(point, tolerance)
         self.values = graph.values(point)
         self._steepness: list[float] = []
         for node in graph.nodes:
@@ -41,30 +46,22 @@ class Neighbourhood:
     def misses_a_wall(self) -> bool:
         return any(distance for distance, _ in self._walls)
 
-    def snapped(self) -> Point:
+    def snapped(self, clock: Clock) -> Point:
         """A short point on as many of the walls as meet nearby, the nearest walls first."""
         start = tuple(_simplest(each, self.radius) for each in self.point)
         walls = [form for _, form in self._walls]
         if not walls or len(walls) * len(start) > _MOST_ENTRIES:
             return start
-        walls = [walls[k] for k in pivot_columns(_matrix(walls, len(start)).transpose())]
-        while walls:
-            point = _projected(start, walls)
-            if max(map(abs, plus(point, self.point, -1))) <= _SLACK * self.radius:
-                return point
-            del walls[-1 - len(walls) // 8 :]
+        with suppress(Stop):
+            clock.tick()
+            walls = [walls[k] for k in pivot_columns(_matrix(walls, len(start)).transpose())]
+            while walls:
+                clock.tick()
+                point = _projected(start, walls)
+                if max(map(abs, plus(point, self.point, -1))) <= _SLACK * self.radius:
+                    return point
+                del walls[-1 - len(walls) // 8 :]
         return start
-
-    def boxed(self) -> Graph:
-        """The problem within the radius, without the arguments that cannot be active there."""
-        graph = restricted(
-            self.graph, lambda t, u: self._within_reach(self.values[t] - self.values[u], t, u)
-        )
-        nodes, constraints = list(graph.nodes), list(graph.constraints)
-        for index, centre in enumerate(self.point):
-            nodes += [Affine.of({index: 1}, side - centre) for side in (self.radius, -self.radius)]
-            constraints += [(len(nodes) - 2, ">="), (len(nodes) - 1, "<=")]
-        return replace(graph, nodes=tuple(nodes), constraints=tuple(constraints))
 
     def _within_reach(self, gap: Fraction, *nodes: int) -> bool:
         reach = sum(self._steepness[node] for node in nodes)

@@ -109,6 +109,12 @@ def test_forms_of_a_point(text):
         ("1,000", NAMES[:2], "one number or two"),
         ("[1] 5", NAMES[:2], "wrong length"),
         pytest.param("1\n" + "2" * 10**6, NAMES, "line 2.*limit of 100,000", id="digits"),
+        ("objective\n3", ["x"], "under 'objective' are not a point"),
+        ("Objective value:\n3", ["x"], "not a point"),
+        ("fun = [3]", ["x"], "not a point"),
+        ("# upper_bound\n1\n2\n3", NAMES, "not a point"),
+        ("name,dual\nx1,1\nx2,1\nx3,1", NAMES, "not a point"),
+        ("name;lower;note\nx1;1;a\nx2;1;b\nx3;1;c", NAMES, "not a point"),
         ("1,,2,3", NAMES, "empty"),
         ("", NAMES, "empty"),
         ("objective value: 1\nq 2", NAMES, "'q' is unknown"),
@@ -124,6 +130,18 @@ def test_two_variables_take_a_comma_as_a_separator():
     assert parse_solution("1,5", ["x", "y"]).point == (1, 5)
     assert parse_solution("y,x\n1,5", ["x", "y"]).point == (5, 1)
     assert parse_solution("1,5\n2,5", ["x", "y"]).point == (1.5, 2.5)
+
+
+def test_a_variable_may_bear_the_name_of_another_quantity():
+    for text in ("objective\n3", "objective = 3"):
+        assert parse_solution(text, ["objective"]).point == (3,)
+
+
+@pytest.mark.parametrize(
+    "text", ["W[1,2]=3,w[0]=1,w0=2", "w[0] 1\nW[1,2] 3\nw0 2", 'w0,2\n"W[1,2]",3\nw[0],1']
+)
+def test_elements_of_arrays(text):
+    assert parse_solution(text, ["w[0]", "w0", "W[1,2]"]).point == (1, 2, 3)
 
 
 def test_names_that_are_numbers_or_hold_commas():

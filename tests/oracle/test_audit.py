@@ -1,6 +1,8 @@
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
+import pandas
 import pytest
 from hypothesis import strategies as st
 from scipy import optimize
@@ -85,7 +87,7 @@ def test_the_nearest_kink_is_not_always_the_optimum():
         ("min x", {"point": [0]}, "wrong_status"),
         ("min min(|x|, 5 - x)", {"point": [E]}, "local_only"),
         ("min x s.t. x >= 1e-9, x <= 0", {"status": "infeasible"}, "optimal"),
-        ("min x s.t. x >= 1e-9, x <= 0", {"point": [0]}, "wrong_status"),
+        ("min x s.t. x >= 1e-9, x <= 0", {"point": [0], "tolerance": 0}, "wrong_status"),
         ("min |x|", {"status": "infeasible", "time_limit": 0}, "wrong_status"),
         ("min |x|", {"point": [0], "time_limit": 0}, "undecided"),
     ],
@@ -146,3 +148,68 @@ def test_certify_points_to_the_optimum_that_was_just_missed():
         assert verdict.is_global is False and verdict.nearby.point == (2,)
         assert "of (2), which is a global minimum" in str(verdict) and "audit" in str(verdict)
     assert dp.certify(problem, [1.9]).nearby is None
+
+
+@pytest.mark.parametrize("name", LANDSCAPES)
+def test_the_local_scope_accepts_any_local_optimum(name):
+    text, *points = LANDSCAPES[name]
+    results = [dp.audit(dp.parse(text), np.add(point, E), scope="local") for point in points]
+    assert [each.finding for each in results] == ["optimal", "optimal", "not_optimal"]
+    kinds = {claim.kind for claim in dp.check(results[1].certificate, dp.parse(text))}
+    assert "local_optimum" in kinds and not kinds & {"global_optimum", "not_global"}
+    assert results[1].optimum is None and "undecided" not in str(results[1])
+
+
+@pytest.mark.parametrize(
+    "text, keywords, finding",
+    [
+        ("min min(|x|, 5 - x)", {"point": [E]}, "optimal"),
+        ("min min(|x|, 5 - x)", {"point": [E], "value": 1}, "wrong_value"),
+        ("min min(|x|, 5 - x)", {"point": [E], "tolerance": 0}, "not_optimal"),
+        ("min min(|x|/1000, 5 - x)", {"point": [1e-4]}, "optimal"),
+        ("min min(|x|/1000, 5 - x)", {"point": [1e-2]}, "not_optimal"),
+        ("min 1e6|x|", {"point": [1e-7]}, "not_optimal"),
+        ("min 1e6 + x/2", {"point": [0]}, "not_optimal"),
+        ("min x s.t. x >= 1", {"point": [0]}, "infeasible_point"),
+        ("min x", {"status": "unbounded"}, "optimal"),
+        ("min |x|", {"point": [0], "time_limit": 0}, "undecided"),
+    ],
+)
+def test_local_findings(text, keywords, finding):
+    assert dp.audit(dp.parse(text), scope="local", **keywords).finding == finding
+
+
+@pytest.mark.parametrize("name", LANDSCAPES)
+def test_one_solution_serves_many_answers(name, monkeypatch):
+    text, *points = LANDSCAPES[name]
+    solution = dp.solve(dp.parse(text))
+    monkeypatch.delattr("dpexact.oracle.auditing.solve_from")
+    results = [dp.audit(dp.parse(text), point, solution=solution) for point in points]
+    assert [each.finding for each in results] == ["optimal", "local_only", "not_optimal"]
+    assert all(dp.check(each.certificate, dp.parse(text)) for each in results)
+    assert dp.audit(dp.parse(text), status="unbounded", solution=solution).finding == "wrong_status"
+
+
+def test_a_solution_is_believed_only_as_far_as_its_certificate():
+    problem = dp.parse("min |x - 1|")
+    forged = replace(dp.solve(problem), value=Fraction(1), bound=Fraction(1))
+    assert dp.audit(problem, [0], solution=forged).finding == "not_optimal"
+    empty = replace(forged, certificate=None)
+    assert dp.audit(problem, [1], solution=empty).finding == "undecided"
+    for other in (dp.solve(dp.parse("min |x|")), "optimal"):
+        with pytest.raises(dp.InputError, match="another problem|result of solve"):
+            dp.audit(problem, [0], solution=other)
+
+
+def test_floats_are_read_as_asked_on_every_route(tmp_path):
+    problem, point = dp.parse("min |x - 0.1|"), np.array([0.1], np.float32)
+    np.save(tmp_path / "x.npy", point)
+    result = optimize.OptimizeResult(x=point, success=True)
+    for answer in (point, tmp_path / "x.npy", pandas.Series(point, ["x"]), result):
+        assert dp.audit(problem, answer, floats="decimal").point == (Fraction(1, 10),)
+        assert dp.audit(problem, answer).point == (Fraction(13421773, 2**27),)
+
+
+def test_a_labelled_point_is_not_taken_for_a_result():
+    problem = dp.parse("min |x - 1| + |fun - 2|")
+    assert dp.audit(problem, pandas.Series({"x": 1, "fun": 2})).finding == "optimal"

@@ -23,7 +23,7 @@ class Line(NamedTuple):
     text: str
 
     def error(self, reason: str, cell: str = "") -> ParseError:
-        return ParseError(reason, self.number, max(self.text.find(cell), 0) + 1)
+        return ParseError(reason, *self._place(cell))
 
     def read(self, cell: str, name: str = "") -> Fraction:
         try:
@@ -31,7 +31,11 @@ class Line(NamedTuple):
         except InputError as error:
             reason = f"the value of {name}: {error}" if name else str(error)
             kind = type(error) if isinstance(error, ParseError) else ParseError
-            raise kind(reason, self.number, max(self.text.find(cell), 0) + 1) from None
+            raise kind(reason, *self._place(cell)) from None
+
+    def _place(self, cell: str) -> tuple[int | None, int | None]:
+        """Line 0 stands for a place that is not known."""
+        return (self.number, max(self.text.find(cell), 0) + 1) if self.number else (None, None)
 
 
 class Names:

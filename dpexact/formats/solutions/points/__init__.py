@@ -9,9 +9,11 @@ from itertools import pairwise
 
 from ....errors import ParseError
 from ....limits import MAX_DIGITS
+from ....model.points import as_point
 from ....rationals import brief
 from ..cells import EITHER, WITH_COMMA, Line, Names, check_commas, content_lines
-from .named import NAMED, by_name
+from ..report import Report
+from .named import NAMED, by_name, check_title
 
 Values = list[Fraction] | dict[str, Fraction]
 
@@ -25,9 +27,19 @@ _TOO_LONG = re.compile(rf"(?<![0-9])[0-9]{{{MAX_DIGITS + 1}}}")
 _NOTES = re.compile(r'(?i)([,;\t]) *"?(notes?|comments?|remarks?)"?$')
 _LABEL = re.compile(r"[^\W\d][\w*]{0,40}\s*[=:]\s*")
 _INDEX_TITLES = ("", "index", "i", "idx")
+_VALUE_LINE = re.compile(r"(?im)^#? *objective(?: value)? *[=:] *(\S+) *$")
 
 
-def parse_point(text: str, variables: Sequence[str]) -> Values:
+def read_plain(text: str, variables: Sequence[str]) -> Report:
+    value, stated = None, _VALUE_LINE.search(text)
+    if stated and not Names(variables).find(re.split("[=:]", stated[0])[0]):
+        line = Line(text.count("\n", 0, stated.start()) + 1, stated[0])
+        check_commas([(line, stated[1])])
+        value, text = line.read(stated[1]), text[: stated.start()] + text[stated.end() :]
+    return Report(as_point(variables, _values(text, variables)), value)
+
+
+def _values(text: str, variables: Sequence[str]) -> Values:
     """The numbers in the text, in order or by name. The caller checks that none is missing."""
     if too_long := _TOO_LONG.search(text):  # refused here, before the many passes below
         Line(text.count("\n", 0, too_long.start()) + 1, "").read(too_long[0])
@@ -72,6 +84,7 @@ def _header_and_data(
 ) -> tuple[Line, list[Line]]:
     """The line that may name the columns, and the lines from the first number on."""
     if lines and (label := _LABEL.match(lines[0].text.lstrip())):
+        check_title(lines[0], label[0], names)
         rest = lines[0].text.lstrip()[label.end() :]
         if rest.startswith(("[", "(")) or (len(lines) == 1 and len(names.variables) > 1):
             lines = [Line(lines[0].number, rest), *lines[1:]]
@@ -106,6 +119,8 @@ def _in_order(lines: list[Line], comments: list[Line], names: Names) -> Values:
     rows = [_cells(line.text, commas_separate) for line in data]
     if len(titles) > 1 and titles[0].lower() in _INDEX_TITLES and not names.find(titles[0]):
         titles, rows = _without_index(titles, rows)
+    if not _are_names(titles, header, names) or len(rows) > 1:
+        check_title(header, " ".join(titles), names)
     cells = [(line, cell) for line, row in zip(data, rows, strict=True) for cell in row]
     check_commas(cells)
     if len(rows) > 1 and max(map(len, rows)) > 1 and not is_wrapped:

@@ -15,7 +15,22 @@ NAMED = re.compile(
       |\s*+,\s*+(?:(?P<plain>{NUMBER})|"(?P<quoted>{WITH_COMMA}|{NUMBER})"))[\s,;]*+""",
     re.VERBOSE,
 )
+_NAME_TITLES = ("", "name", "variable", "var", "column")
 _VALUE_TITLES = ("value", "values", "primal", "level", "solution", "x")
+_OTHER_QUANTITY = re.compile(
+    r"(?i)(?:(?:best|final|optimal|minimum|maximum) )?"
+    r"(?:obj(?:ective)?(?: ?func(?:tion)?)?|fun|f\(x\*?\)|(?:reduced )?costs?|duals?|slacks?"
+    r"|marginals?|residuals?|(?:sub)?gradient|(?:lower|upper)(?: bounds?)?|lb|ub)"
+    r"(?: ?val(?:ues?)?)?"
+)
+
+
+def check_title(line: Line, title: str, names: Names) -> None:
+    """Refuse numbers whose title says that they are something other than the point."""
+    title = title.strip(' \t#:="')
+    if _OTHER_QUANTITY.fullmatch(title.replace("_", " ")) and not names.find(title):
+        reason = f"the numbers under {brief(title)} are not a point: if they are, retitle them"
+        raise line.error(reason, title)
 
 
 def by_name(lines: list[Line], names: Names) -> dict[str, Fraction]:
@@ -49,6 +64,8 @@ def _from_table(lines: list[Line], names: Names) -> list[tuple[Line, str, str]]:
         reason = 'it is ambiguous which column holds the point: give it the title "value"'
         raise lines[-count].error(reason)
     (chosen,) = titled or numeric
+    if len(titles) > chosen:
+        check_title(lines[-count - 1], titles[chosen], names)
     if len(titles) > chosen and EITHER.fullmatch(titles[chosen]):
         raise lines[-count - 1].error("this row is one too many for the problem's variables")
     return list(zip(lines[-count:], labels[0], columns[chosen], strict=True))
@@ -68,6 +85,9 @@ def _from_pairs(lines: list[Line], names: Names) -> list[tuple[Line, str, str]]:
     leads = [names.find(re.split(r"[\s,;=:]", part.text)[0]) for part in parts[:start]]
     while start and leads[start - 1] not in (None, *found):
         start -= 1  # nor a variable whose value is unreadable
+    titles = re.split(r"\s*[,;]\s*|\s+", parts[start - 1].text, maxsplit=1) if start else []
+    if len(titles) == 2 and titles[0].strip('"').lower() in _NAME_TITLES:
+        check_title(parts[start - 1], titles[1], names)
     entries = []
     for line, match in zip(parts[start:], matches[start:], strict=True):
         if not match:
@@ -80,7 +100,9 @@ def _assignments(text: str) -> list[str]:
     """The parts of a line such as `x=1, y=2`; any other line whole."""
     if text.count("=") + text.count(":") < 2:
         return [text.strip()]
-    return re.split(r"[,;\s]++(?=[^,;\s=:]++\s*+[=:])", text.strip(" \t(){}"))
+    # A name may end in brackets that hold commas, as W[1,2] does.
+    name = r"[^,;\s=:\[\]]++(?:\[[^][=:]*+\][^,;\s=:]*+)?"
+    return re.split(rf"[,;\s]++(?={name}\s*+[=:])", text.strip(" \t(){}"))
 
 
 def _same_layout(line: re.Match[str] | None, other: re.Match[str]) -> bool:

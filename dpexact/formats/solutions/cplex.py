@@ -1,0 +1,91 @@
+"""CPLEX's XML solution file. A document type is refused, so no entity can be declared."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from typing import NoReturn
+
+from ...errors import ParseError
+from ...rationals import brief
+from ..sources import Doubts
+from .cells import Line
+from .columns import Entry, Layout
+from .report import EITHER_STATUS, UNFINISHED, WITHOUT_A_POINT, Report, claim_in, no_solution
+
+_STATUSES = {
+    **dict.fromkeys(["1", "101", "102", "129", "130"], "optimal"),
+    **dict.fromkeys(["2", "118"], "unbounded"),
+    **dict.fromkeys(["3", "103"], "infeasible"),
+    **dict.fromkeys(["4", "119"], EITHER_STATUS),
+}
+_NONZEROS_ONLY = "3"  # a value of the parameter WriteLevel
+
+Element = tuple[Line, str, dict[str, str]]
+
+
+def read(lines: list[Line], variables: Sequence[str]) -> Report | None:
+    if not re.match(r"\s*<(\?xml|!DOCTYPE|!--|CPLEXSolution)", lines[0].text):
+        return None
+    elements = _first_solution(_elements(lines))
+    headers = ((line, fields) for line, tag, fields in elements if tag == "header")
+    line, header = next(headers, (lines[0], {}))
+    if (status := _claim(header)) in WITHOUT_A_POINT:
+        return Report(None, None, status)
+    if not any(tag == "variables" for _, tag, _ in elements):
+        raise no_solution(header.get("solutionStatusString", ""))
+    entries = [_entry(line, fields) for line, tag, fields in elements if tag == "variable"]
+    objective = Entry(line, "", header["objectiveValue"]) if "objectiveValue" in header else None
+    layout = Layout(omits_zeros=header.get("writeLevel") == _NONZEROS_ONLY)
+    return layout.report(variables, entries, status, objective)
+
+
+def _elements(lines: list[Line]) -> list[Element]:
+    from xml.parsers import expat
+
+    parser, elements = expat.ParserCreate(), []
+
+    def start(tag: str, fields: dict[str, str]) -> None:
+        elements.append((lines[parser.CurrentLineNumber - 1], tag, fields))
+
+    def refuse(*_: object) -> NoReturn:
+        reason = "a DOCTYPE is not read, since its entities could swell or name other files"
+        raise lines[parser.CurrentLineNumber - 1].error(reason)
+
+    parser.StartElementHandler, parser.StartDoctypeDeclHandler = start, refuse
+    try:
+        parser.Parse("\n".join(line.text for line in lines).lstrip(" "), True)
+    except expat.ExpatError as error:
+        reason = f"not valid XML: {expat.ErrorString(error.code)}"
+        raise ParseError(reason, lines[error.lineno - 1].number, error.offset + 1) from None
+    return elements
+
+
+def _first_solution(elements: list[Element]) -> list[Element]:
+    starts = [k for k, (_, tag, _) in enumerate(elements) if tag == "CPLEXSolution"]
+    if not starts:
+        line, tag, _ = elements[0]
+        raise line.error(f"this XML holds {brief(tag)}, not a CPLEXSolution")
+    if len(starts) > 1:
+        doubts, reason = Doubts(), f"only the first of {len(starts)} solutions is read"
+        doubts.add("pool", elements[starts[1]][0].number, reason)
+        doubts.warn()
+    return elements[starts[0] : [*starts, len(elements)][1]]
+
+
+def _claim(header: dict[str, str]) -> str:
+    """What the code and the words both say. A file with neither is a plain point."""
+    claims = set()
+    if "solutionStatusValue" in header:
+        claims.add(_STATUSES.get(header["solutionStatusValue"], UNFINISHED))
+    if "solutionStatusString" in header:
+        claims.add(claim_in(header["solutionStatusString"]))
+    return UNFINISHED if len(claims) > 1 else next(iter(claims), "optimal")
+
+
+def _entry(line: Line, fields: dict[str, str]) -> Entry:
+    index = fields.get("index", "")
+    position = int(index) if re.fullmatch("[0-9]{1,9}", index) else None
+    if "value" not in fields or (position is None and not fields.get("name")):
+        raise line.error("a variable needs a value, and a name or an index")
+    return Entry(line, fields.get("name", ""), fields["value"], position)

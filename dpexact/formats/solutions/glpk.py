@@ -1,0 +1,98 @@
+"""GLPK's raw file (glpsol -w), which goes by position, and its printed report (glpsol -o)."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from .cells import EITHER, Line
+from .columns import Entry, Layout
+from .report import (
+    EITHER_STATUS,
+    UNFINISHED,
+    WITHOUT_A_POINT,
+    Precision,
+    Report,
+    claim_in,
+    no_solution,
+)
+
+_UNNAMED = r"c([0-9]{1,9})"  # as HiGHS has them, when it writes these styles
+_RAW = Layout(Precision(15, Fraction(1, 10**13)))
+_PRINTED = Layout(Precision(6, Fraction(1, 10**9)), Precision(10), _UNNAMED)
+_SUMMARY = re.compile(r"s (bas|ipt|mip) [0-9]+ [0-9]+ ([a-z](?: [a-z])?) (\S+)")
+_CODES = {"f f": "optimal", "o": "optimal", "f n": "unbounded"}
+_CODES |= {"i n": EITHER_STATUS, "u n": EITHER_STATUS}
+_RAW_COLUMN = re.compile(r"j ([0-9]{1,9}) (?:[a-z] )?(\S+)(?: \S+)?")
+_MARKS = ("B", "NL", "NU", "NF", "NS", "*")
+
+
+def read(lines: list[Line], variables: Sequence[str]) -> Report | None:
+    texts = [" ".join(line.text.split()) for line in lines[:12]]
+    heads = dict(text.removeprefix("c ").partition(":")[::2] for text in texts)
+    has_heads = {"Problem", "Rows", "Columns", "Status"} <= heads.keys()
+    if any(map(_SUMMARY.fullmatch, texts)) or (has_heads and texts[0].startswith("c ")):
+        return _raw(lines, variables, heads.get("Status", ""))
+    return _printed(lines, variables, heads["Status"]) if has_heads else None
+
+
+def _claim(said: str) -> str:
+    return "infeasible" if "INTEGER EMPTY" in said else claim_in(said)
+
+
+def _raw(lines: list[Line], variables: Sequence[str], said: str) -> Report:
+    claims, objective, entries = {_claim(said)} if said else set(), None, []
+    for line in lines:
+        text = " ".join(line.text.split())
+        if summary := _SUMMARY.fullmatch(text):
+            objective, codes = Entry(line, "", summary[3]), summary[2]
+            claims.add("infeasible" if codes[0] == "n" else _CODES.get(codes, UNFINISHED))
+            said = said or "UNDEFINED" * (codes[0] == "u")
+        elif column := _RAW_COLUMN.fullmatch(text):
+            entries.append(Entry(line, "", column[2], int(column[1]) - 1))
+        elif text.split()[0] not in ("c", "i", "e"):
+            raise line.error("expected a line of GLPK's raw solution, such as 'j 1 b 3 0'")
+    # HiGHS states these in the comment alone.
+    if found := [claim for claim in WITHOUT_A_POINT if claim in claims]:
+        return Report(None, None, found[0])
+    _check_solved(entries, said)
+    status = "optimal" if claims == {"optimal"} else UNFINISHED
+    return _RAW.report(variables, entries, status, objective)
+
+
+def _printed(lines: list[Line], variables: Sequence[str], said: str) -> Report:
+    if (status := _claim(said)) in WITHOUT_A_POINT:
+        return Report(None, None, status)
+    entries, objective = list(_table(lines)), None
+    _check_solved(entries, said)
+    for line in lines[:12]:
+        if stated := re.fullmatch(r"Objective:.* (\S+) +\(M..imum\)", line.text.strip()):
+            objective = Entry(line, "", stated[1])
+    return _PRINTED.report(variables, entries, status, objective)
+
+
+def _table(lines: list[Line]) -> Iterator[Entry]:
+    """The columns' table. A long name has a line to itself, and a name may be blank."""
+    titles = (k for k, line in enumerate(lines) if line.text.split()[1:3] == ["Column", "name"])
+    below = iter(lines[next(titles, len(lines)) + 2 :])
+    for position, line in enumerate(below):
+        number, *cells = line.text.split()
+        if number != str(position + 1):
+            return
+        if line.text.startswith(f"{number:>6}{' ' * 13}"):
+            cells.insert(0, "")
+        elif len(cells) == 1:
+            line = next(below, line)
+            cells += line.text.split()
+        name, *cells = cells or [""]
+        cells = cells[1:] if cells and cells[0] in _MARKS else cells
+        if not cells or not EITHER.fullmatch(cells[0]):
+            raise line.error("expected a column's number, name and activity")
+        yield Entry(line, name, cells[0], position)
+
+
+def _check_solved(entries: list[Entry], said: str) -> None:
+    """When its presolver gives up, GLPK says UNDEFINED and prints zeros that are no answer."""
+    if not entries or ("UNDEFINED" in said and all(entry.cell == "0" for entry in entries)):
+        raise no_solution(said)

@@ -1,0 +1,83 @@
+"""What a solver reported: its claim, its point and value, and how coarsely it printed them."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import dataclass
+from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from ...errors import InputError
+from ...model.graph import Point
+from ...rationals import brief
+
+STATUSES = ("optimal", "infeasible", "unbounded")
+EITHER_STATUS = "infeasible_or_unbounded"
+UNFINISHED = "unfinished"
+WITHOUT_A_POINT = ("infeasible", "unbounded", EITHER_STATUS)
+
+_STOPPED = re.compile(
+    r"limit|\b(stop|interrupt|abort|exceed|error|fail|intermediate|unknown|undefined)"
+    r"|\b(not|non|sub|locally|local)[ -]?(optimal|solved|converged|infeasible|success)"
+)
+_FINISHED = re.compile(r"\b(optimal|optimum|success|successful(ly)?|solved|converged|ok)\b")
+
+
+class Precision(NamedTuple):
+    """A writer's number format: its significant digits, and what it may lose however small."""
+
+    digits: int
+    floor: Fraction = Fraction(0)
+
+    def radius(self, number: Fraction) -> Fraction:
+        """How far from the printed number the writer's own can lie."""
+        if not number:
+            return self.floor
+        context = Context(prec=40, Emax=MAX_EMAX, Emin=MIN_EMIN)
+        shown = context.divide(*map(Decimal, number.as_integer_ratio())).normalize(context)
+        digits = max(self.digits, len(shown.as_tuple().digits))
+        return max(self.floor, Fraction(10) ** (shown.adjusted() + 1 - digits) / 2)
+
+
+class Rounding(NamedTuple):
+    digits: int
+    radii: Point
+    value_radius: Fraction
+
+
+@dataclass(frozen=True)
+class Report:
+    point: Point | None
+    value: Fraction | None = None
+    status: str = "optimal"
+    rounding: Rounding | None = None
+    may_be_negated: bool = False  # SciPy only minimises, so its value may be that of -f
+
+
+def claim_in(words: str) -> str:
+    """The claim in a solver's words. Words that do not plainly make one claim nothing."""
+    words = re.sub(r"(?<=[a-z])(?=[A-Z])|_", " ", words).lower()
+    if _STOPPED.search(words):
+        return UNFINISHED
+    if "dual infeasible" in words and "primal" not in words:
+        return EITHER_STATUS
+    named = re.findall(r"\b(infeasible|unbounded)\b", words)
+    if named:
+        return named[0] if len(set(named)) == 1 else EITHER_STATUS
+    return "optimal" if _FINISHED.search(words) else UNFINISHED
+
+
+def scipy_claim(success: object, code: object, message: str) -> str:
+    """Only linprog and milp claim more than success, and they share code 2 with a model error."""
+    claim = "infeasible" if code == 2 else "unbounded" if code == 3 else None
+    if claim and claim in message.lower():
+        return claim
+    if code == 4 and "unbounded or infeasible" in message:
+        return EITHER_STATUS
+    return "optimal" if success else UNFINISHED
+
+
+def no_solution(words: str) -> InputError:
+    said = f": the solver says {brief(words.strip())}" if words.strip() else ""
+    return InputError(f"this holds no point, and claims nothing that could be graded{said}")

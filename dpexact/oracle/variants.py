@@ -1,0 +1,124 @@
+"""Problems near a given one: loosened, tilted, or kept to a box. All share its variables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from ..model.graph import (
+    Affine,
+    Graph,
+    Max,
+    Node,
+    Point,
+    Relation,
+    combine,
+    holds,
+    restricted,
+    unit,
+)
+
+
+class _Draft:
+    """A graph that gains nodes, and then a new objective or new constraints."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph, self.nodes = graph, list(graph.nodes)
+        if graph.has_written_split:  # only an objective may be in two parts
+            self.nodes[graph.objective] = graph.form(graph.objective)
+
+    def add(self, node: Node) -> int:
+        self.nodes.append(node)
+        return len(self.nodes) - 1
+
+    def shifted(self, node: int, amount: Fraction) -> int:
+        return self.add(combine([(1, self.graph.form(node))], amount)) if amount else node
+
+    def largest(self, forms: Iterable[Affine]) -> int:
+        """The maximum of the forms and 0."""
+        return self.add(Max(tuple(map(self.add, dict.fromkeys([Affine.of({}), *forms])))))
+
+    def finished(self, constraints: Iterable[tuple[int, Relation]]) -> Graph:
+        return replace(self.graph, nodes=tuple(self.nodes), constraints=(*constraints,), names=())
+
+
+def violations(graph: Graph, point: Point) -> list[Fraction]:
+    """For each constraint, its value if it fails at the point, and otherwise 0."""
+    values = graph.values(point)
+    return [
+        Fraction(0) if holds(values[node], relation) else values[node]
+        for node, relation in graph.constraints
+    ]
+
+
+def loosened(graph: Graph, ranges: Iterable[tuple[Fraction, Fraction]]) -> Graph:
+    """Each constraint's value may go as far below and above 0 as its pair says."""
+    draft = _Draft(graph)
+    constraints: list[tuple[int, Relation]] = []
+    for (node, relation), (low, high) in zip(graph.constraints, ranges, strict=True):
+        if low == high:
+            constraints.append((node, relation))
+            continue
+        if relation != "<=":
+            constraints.append((draft.shifted(node, -low), ">="))
+        if relation != ">=":
+            constraints.append((draft.shifted(node, -high), "<="))
+    return draft.finished(constraints)
+
+
+def loosened_to_admit(graph: Graph, point: Point) -> Graph:
+    zero = Fraction(0)
+    return loosened(graph, ((min(zero, v), max(zero, v)) for v in violations(graph, point)))
+
+
+def least_violation(graph: Graph, cap: Fraction | None) -> Graph:
+    """Minimise the most by which a constraint fails. A cap ends a hopeless search sooner."""
+    draft, excesses = _Draft(graph), []
+    for node, relation in graph.constraints:
+        excesses += [graph.form(node)] * (relation != ">=")
+        excesses += [graph.form(node).negated()] * (relation != "<=")
+    worst = draft.largest(excesses)
+    capped = [] if cap is None else [draft.add(Affine.of({worst: 1}, -cap))]
+    return replace(draft.finished((n, "<=") for n in capped), objective=worst, maximize=False)
+
+
+def tilted(graph: Graph, centre: Point, slope: Fraction) -> Graph:
+    """The objective made worse by `slope` for each unit of distance, in the maximum norm."""
+    draft = _Draft(graph)
+    offsets = [Affine.of({k: 1}, -each) for k, each in enumerate(centre)]
+    distance = draft.largest([*offsets, *(each.negated() for each in offsets)])
+    parts = [(Fraction(1), graph.form(graph.objective)), (graph.sign * slope, unit(distance))]
+    objective = draft.add(combine(parts))
+    return replace(draft.finished(graph.constraints), objective=objective)
+
+
+def at_infinity(graph: Graph) -> Graph:
+    """Without its constants: the value of a node at a direction is its final slope along it."""
+    nodes = (
+        combine([(1, node._replace(constant=0))]) if isinstance(node, Affine) else node
+        for node in graph.nodes
+    )
+    return replace(graph, nodes=tuple(nodes))
+
+
+def spreads(graph: Graph, radii: Sequence[Fraction]) -> list[Fraction]:
+    """The most that each node can move when each variable moves by its radius."""
+    nodes = (
+        node._replace(weights=tuple(map(abs, node.weights)), constant=0)
+        if isinstance(node, Affine)
+        else node
+        for node in graph.nodes
+    )
+    return replace(graph, nodes=tuple(nodes)).values(radii)
+
+
+def boxed(graph: Graph, centre: Point, radii: Sequence[Fraction]) -> Graph:
+    """The problem within a box, without the arguments that cannot be active there."""
+    values, reach = graph.values(centre), spreads(graph, radii)
+    draft = _Draft(restricted(graph, lambda t, u: values[t] - values[u] <= reach[t] + reach[u]))
+    constraints = list(graph.constraints)
+    for index, (middle, radius) in enumerate(zip(centre, radii, strict=True)):
+        constraints.append((draft.shifted(index, radius - middle), ">="))
+        constraints.append((draft.shifted(index, -radius - middle), "<="))
+    return draft.finished(constraints)
