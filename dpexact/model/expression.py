@@ -36,6 +36,16 @@ T = TypeVar("T")
 _float_warning_given = False
 
 
+class _OnTheClassOnly:
+    """A method where NumPy looks, on the class; and None where np.ma looks, on an instance."""
+
+    def __init__(self, method: Callable[..., Any]) -> None:
+        self.method = method
+
+    def __get__(self, instance: object, owner: type) -> Any:
+        return self.method if instance is None else None
+
+
 class Expression(Term):
     """A continuous piecewise-linear function of named variables.
 
@@ -44,9 +54,10 @@ class Expression(Term):
     """
 
     __slots__ = ()
-    # Makes masked arrays hand `array * expression` to us.
+    # These two make a masked array hand `array * expression` to us, with its mask.
     __array_priority__ = 1000
 
+    @_OnTheClassOnly
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         return _arrays().apply_ufunc(ufunc, method, inputs, options)
 
@@ -192,8 +203,8 @@ class Constraint(Comparison):
     def __bool__(self) -> NoReturn:
         raise InputError(
             "a constraint has no truth value. Write a chain such as 0 <= x <= 1 as two "
-            "constraints, [0 <= x, x <= 1], and `a or b` as a | b. To compare whole arrays, or to "
-            "use np.maximum on them, make them with dp.vector, dp.matrix or dp.array"
+            "constraints, [0 <= x, x <= 1], and `a or b` as a | b. Plain arrays and lists cannot "
+            "be compared or go to np.maximum: make them with dp.vector, or convert with dp.array"
         )
 
     def __repr__(self) -> str:

@@ -217,6 +217,27 @@ def restricted(graph: Graph, keeps: Callable[[int, int], bool]) -> Graph:
     return replace(graph, nodes=nodes)
 
 
+def without_unused(graph: Graph) -> Graph:
+    """Drop the nodes that nothing refers to, such as the maximum in 0 * abs(x)."""
+    count = len(graph.variables)
+    used = {*range(count), graph.objective, *(node for node, _ in graph.constraints)}
+    for index in range(len(graph.nodes) - 1, count - 1, -1):
+        if index in used:
+            used.update(operands(graph.nodes[index]))
+    if len(used) == len(graph.nodes):
+        return graph
+    moved = {old: new for new, old in enumerate(sorted(used))}
+    nodes = list(graph.nodes[:count])
+    for old in list(moved)[count:]:
+        node = graph.nodes[old]
+        below = tuple(moved[operand] for operand in operands(node))
+        nodes.append(node._replace(nodes=below) if isinstance(node, Affine) else Max(below))
+    constraints = tuple((moved[node], relation) for node, relation in graph.constraints)
+    return replace(
+        graph, nodes=tuple(nodes), objective=moved[graph.objective], constraints=constraints
+    )
+
+
 def split_by_sign(form: Affine, variable_count: int) -> tuple[Affine, Affine]:
     """The form as first - second, where second holds the maxima of negative weight."""
     subtracted = {

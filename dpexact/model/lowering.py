@@ -11,7 +11,15 @@ from typing import Any
 
 from ..errors import InputError
 from ..rationals import Floats, brief, ratio
-from .graph import Affine, Graph, GraphBuilder, Max, combine, operands, split_by_sign, unit
+from .graph import (
+    Affine,
+    Graph,
+    GraphBuilder,
+    combine,
+    split_by_sign,
+    unit,
+    without_unused,
+)
 from .substitution import Substitution
 from .syntax import (
     Comparison,
@@ -54,7 +62,7 @@ def lower(
     builder = lowering.builder
     root = builder.difference(*lowering.written_split(objective))
     rows = [(lowering.node(each.expression), each.relation) for each in constraints]
-    return replace(_without_unused(builder.build(root, rows, maximize)), floats=floats)
+    return replace(without_unused(builder.build(root, rows, maximize)), floats=floats)
 
 
 def natural_key(name: str) -> tuple[list[Any], str]:
@@ -154,22 +162,3 @@ class _Lowering:
 def _is_sum_of_maxima(form: Affine, variable_count: int) -> bool:
     on_maxima = form.weights[bisect_left(form.nodes, variable_count) :]
     return bool(on_maxima) and min(on_maxima) > 0
-
-
-def _without_unused(graph: Graph) -> Graph:
-    """Drop the maxima that cancelled, as in 0 * abs(x)."""
-    count = len(graph.variables)
-    used = {*range(count), graph.objective, *(node for node, _ in graph.constraints)}
-    for index in range(len(graph.nodes) - 1, count - 1, -1):
-        if index in used:
-            used.update(operands(graph.nodes[index]))
-    if len(used) == len(graph.nodes):
-        return graph
-    moved = {old: new for new, old in enumerate(sorted(used))}
-    nodes = list(graph.nodes[:count])
-    for old in list(moved)[count:]:
-        node = graph.nodes[old]
-        below = tuple(moved[operand] for operand in operands(node))
-        nodes.append(node._replace(nodes=below) if isinstance(node, Affine) else Max(below))
-    constraints = tuple((moved[node], relation) for node, relation in graph.constraints)
-    return Graph(graph.variables, tuple(nodes), moved[graph.objective], constraints, graph.maximize)

@@ -145,6 +145,8 @@ MASKED = np.ma.array([1.0, 2.0], mask=[0, 1])
     "build, cause",
     [
         (lambda: x <= MASKED, r"\[1\] is masked"),
+        (lambda: MASKED * x, "masked"),
+        (lambda: MASKED - x, "masked"),
         (lambda: x + np.ma.masked, "masked"),
         (lambda: x * np.ma.array(3, mask=True), "masked"),
         (lambda: dp.maximum(MASKED), "masked"),

@@ -23,7 +23,7 @@ _WITHOUT_EFFECT = ("casting", "order", "subok")
 
 
 class ModelArray(np.ndarray[Any, Any]):
-    # Above those of masked arrays and pandas, so that both leave `data * w` to us.
+    # Above pandas' own, so that it leaves `data * w` to us.
     __array_priority__ = 10_000
     __pandas_priority__ = 10_000
     __hash__ = object.__hash__  # type: ignore[assignment]  # for points such as {w: values}
@@ -33,6 +33,10 @@ class ModelArray(np.ndarray[Any, Any]):
 
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
         return apply_function(function, arguments, options)
+
+    def __rmatmul__(self, other: Any) -> Any:
+        # Not by way of np.matmul, which pandas would turn back into `other @ self`.
+        return apply_ufunc(np.matmul, "__call__", (other, self), {})
 
     def __bool__(self) -> NoReturn:
         raise InputError(
@@ -164,7 +168,7 @@ def _text(array: Objects) -> str:
     def note(entry: Any) -> str:
         if isinstance(entry, Constraint | Expression):
             shown[id(entry)] = entry if isinstance(entry, Constraint) else Constraint(entry, "<=")
-        return ""
+        return "?"
 
     def write(entry: Any) -> str:
         if id(entry) not in shown:

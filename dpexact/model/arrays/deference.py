@@ -1,8 +1,9 @@
-"""Makes `data @ w` reach our arrays when the data are pandas' or SciPy's.
+"""Makes `data @ w` and the like reach our arrays, whichever library the data are from.
 
-Both libraries convert the right operand themselves, and heed none of the protocols by which it
-could take over. SciPy then fails, and pandas rounds mixed columns and returns a Series that
-cannot be compared. So their operators are wrapped, and act as before on any other operand.
+pandas, SciPy and np.ma convert the right operand themselves, and heed none of the protocols by
+which it could take over. SciPy then fails, pandas rounds mixed columns and returns a Series that
+cannot be compared, and np.ma drops terms. So their operators are wrapped, and act as before on
+any operand but ours.
 """
 
 from __future__ import annotations
@@ -14,12 +15,13 @@ from typing import Any
 
 # By module and class: each method, with the method of ours that takes its place.
 _PANDAS = {"__matmul__": "__rmatmul__", "dot": "__rmatmul__"}
-_SPARSE = {f"__{name}__": f"__r{name}__" for name in ("matmul", "mul", "add", "sub")}
-_SPARSE |= {"__le__": "__ge__", "__ge__": "__le__"}
+_ALL = {f"__{name}__": f"__r{name}__" for name in ("matmul", "mul", "add", "sub")}
+_ALL |= {"__le__": "__ge__", "__ge__": "__le__", "__eq__": "__eq__"}
 _OPERATORS = {
+    ("numpy.ma.core", "MaskedArray"): _ALL,
     ("pandas.core.frame", "DataFrame"): _PANDAS,
     ("pandas.core.series", "Series"): _PANDAS,
-    ("scipy.sparse._base", "_spbase"): _SPARSE,
+    ("scipy.sparse._base", "_spbase"): _ALL,
     ("scipy.sparse._matrix", "spmatrix"): {"__mul__": "__rmul__"},
 }
 

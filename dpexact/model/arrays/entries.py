@@ -59,7 +59,12 @@ def extreme(pick: Pick, operands: Iterable[Any]) -> Objects:
     """The largest or smallest, broadcast. An infinity that never wins is left out, as in clip."""
     loser = -math.inf if pick is largest else math.inf
     arrays = [as_expressions(each, absent=loser) for each in operands]
-    return elementwise(lambda *entries: pick(each for each in entries if each is not None), arrays)
+
+    def picked(*entries: Expression | None) -> Expression:
+        present = [each for each in entries if each is not None]
+        return present[0] if len(present) == 1 else pick(present)
+
+    return elementwise(picked, arrays)
 
 
 def reduce(
