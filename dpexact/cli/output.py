@@ -14,7 +14,7 @@ from ..certificates.certificate import Certificate
 from ..certificates.claims import json_value
 from ..errors import InputWarning
 
-_ABBREVIATED = re.compile(r" more\)|about \(|characters exactly")
+_ABBREVIATED = re.compile(r" more\)|about \(|= ~|characters exactly")
 
 YES, NO, BAD_INPUT, UNDECIDED = range(4)
 

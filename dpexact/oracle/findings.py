@@ -15,13 +15,12 @@ from ..certificates.results import (
     Verdict,
     claim_sentences,
     no_truth_value,
-    order_sentences,
 )
 from ..model.graph import Point
 from ..model.names import constraint_title
-from ..model.points import point_text
 from ..model.printing import constraint_text
 from ..model.problem import graph_of
+from ..model.tables import named_point_text
 from ..rationals import decimal_text, readable
 
 
@@ -120,8 +119,8 @@ class Audit(Sentences):
             lines.append(f"At the point, {', '.join(shown)}.")
         if self.verdict is not None:
             kind = _kind(self.verdict) + " in the loosened problem" * self.borderline
-            lines.append(f"It snaps to {point_text(self.verdict.point)}, {kind}.")
-            lines += order_sentences(self.verdict.problem)
+            snapped = named_point_text(self.verdict.problem.variables, self.verdict.point)
+            lines.append(f"It snaps to {snapped}, {kind}.")
         return lines
 
     def _status_sentences(self) -> list[str]:
@@ -160,8 +159,7 @@ class Audit(Sentences):
         if self.finding is not Finding.WRONG_STATUS:
             return []
         # A ray, a feasible point or a bound; an optimum is already given, but not where it lies.
-        lines = claim_sentences(truth.problem, truth.certificate)
-        return lines + (order_sentences(truth.problem) if self.verdict is None else [])
+        return claim_sentences(truth.problem, truth.certificate)
 
 
 def _kind(verdict: Verdict) -> str:

@@ -146,7 +146,7 @@ def test_certify_points_to_the_optimum_that_was_just_missed():
     for point in (2.00000001, 1.99999999):
         verdict = dp.certify(problem, [point])
         assert verdict.is_global is False and verdict.nearby.point == (2,)
-        assert "of (2), which is a global minimum" in str(verdict) and "audit" in str(verdict)
+        assert "of (x = 2), which is a global minimum" in str(verdict) and "audit" in str(verdict)
     assert dp.certify(problem, [1.9]).nearby is None
 
 
@@ -213,3 +213,12 @@ def test_floats_are_read_as_asked_on_every_route(tmp_path):
 def test_a_labelled_point_is_not_taken_for_a_result():
     problem = dp.parse("min |x - 1| + |fun - 2|")
     assert dp.audit(problem, pandas.Series({"x": 1, "fun": 2})).finding == "optimal"
+
+
+def test_points_by_array(tmp_path):
+    x, b = dp.matrix("x", 2, 2), dp.variable("b")
+    problem = dp.Problem(abs(x - [[1, 2], [3, 4]]).sum() + abs(b - 5), {"cap": x <= 4})
+    (tmp_path / "p.json").write_text('{"x": [[1, 2], [3, 4]], "b": 5}')
+    for answer in ({x: np.array([[1.0, 2], [3, 4]]), b: 5}, tmp_path / "p.json"):
+        assert dp.audit(problem, answer).finding == "optimal"
+    assert "constraint cap[1,0], " in str(dp.audit(problem, {x: [[1, 2], [9, 4]], b: 5}))

@@ -159,7 +159,7 @@ def test_findings(text, keywords, finding, margin):
         ("min x s.t. x >= -1, x >= 2", {"point": [-2]}, "constraint 2, x >= 2, by 4."),
         ("min x s.t. cap: x <= 1\nx >= 2", {"point": [3]}, "constraint cap, x <= 1, by 2."),
         ("min x s.t. x <= 1, x >= 2", {"status": "unbounded"}, "constraint 1, x <= 1, by 0.5."),
-        ("min x", {"point": [0]}, "along the ray (-1)"),
+        ("min x", {"point": [0]}, "along the ray (x = -1)"),
         ("min |x - 3|", {"status": "infeasible"}, "is a global minimum"),
     ],
 )

@@ -36,10 +36,9 @@ def read_json(document: Any, variables: Sequence[str]) -> Report:
 
 
 def _holds_the_point(document: dict[str, Any], key: str, variables: Sequence[str]) -> bool:
-    """Not if it is one array of variables among others."""
+    """Not if it is the name of an array of variables, in a point that gives each array by name."""
     stems = {name.rpartition("[")[0] or name for name in variables}
-    is_one_array = key in stems and key not in variables and len(stems) > 1
-    is_by_name = is_one_array and stems <= document.keys()
+    is_by_name = key in stems and key not in variables and document.keys() - _OUTCOME == stems
     return isinstance(document.get(key), list | dict) and not is_by_name
 
 
