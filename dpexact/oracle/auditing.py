@@ -182,9 +182,10 @@ class _Answer:
         graph, point, verdict = self.grader.graph, self.point, grade.verdict
         values, reported = graph.values(point), self.report.value
         misses = list(map(abs, violations(graph, point)))
-        own = issue(graph, [(point_claim(graph, point, values), None)])
-        is_of_this_problem = graph_of(verdict.problem) is graph
-        proofs = [exact.certificate, verdict.certificate if is_of_this_problem else None, own]
+        proofs = [exact.certificate] + [verdict.certificate] * (graph_of(verdict.problem) is graph)
+        own = point_claim(graph, point, values)
+        if not any(own in proof.claims for proof in filter(None, proofs)):
+            proofs.append(issue(graph, [(own, None)]))
         result = replace(
             _begun(self.grader, self.report.status, grade.finding, exact),
             point=point,

@@ -52,12 +52,16 @@ class Grader:
         """The local verdict on the point, its snap, or the best point near: the first optimum."""
         graph, clock = graph_of(problem), self.clock
         with clock.grace():
-            own = judge(problem, point, False, clock)
-            if own.is_local or not self.tolerance:
-                return own
+            # Each verdict has the checker read the whole problem, so ask for none in vain.
+            if not self.tolerance or not clock.remaining():
+                return judge(problem, point, False, clock)
+            if not graph.violated(graph.values(point)):
+                own = judge(problem, point, False, clock)
+                if own.is_local or not clock.remaining():
+                    return own
             around = Neighbourhood(graph, point, self.tolerance)
             snapped = judge(problem, around.snapped(clock), False, clock)
-        if snapped.is_local is not False:
+        if snapped.is_local is not False or not clock.remaining():
             return snapped
         box = problem_of(boxed(graph, point, [around.radius] * len(point)))
         if (best := solve_from(box, [snapped.point], clock).point) is not None:

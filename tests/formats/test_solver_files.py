@@ -106,6 +106,8 @@ def edited(name, *pairs):
         edited("cbc", " x   ", " C0000000"),
         edited("cplex", '"1"\n', '"3"\n', '<variable name="y"', '<other name="y"'),
         edited("cplex", 'name="y" index="0"', 'index="1"', 'name="x" index="1"', 'index="0"'),
+        edited("gurobi", "y 0", "y 0\nMPS_Rgr0 4"),
+        edited("gurobi json", "}]", '}, {"VarName": "MPS_Rgr0", "X": 4}]'),
         edited("gurobi json", '"x"', '"C0"', ": 2,", ': "2",'),
         edited("gurobi json", '"X": 3.3333333333333331e+02', f'"X": "{(1000 / 3).hex()}"'),
     ],
