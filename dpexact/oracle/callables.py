@@ -12,6 +12,7 @@ import numpy as np
 from ..errors import InputError
 from ..model.decomposition import Decomposition
 from ..model.graph import Graph
+from ..model.points import as_point
 from ..model.problem import Problem, graph_of
 from ..rationals import to_float
 from ..search.floats import Floats, FloatSystem
@@ -22,7 +23,7 @@ class _Function:
     """The objective of a graph, negated if it is maximised."""
 
     def __init__(self, graph: Graph) -> None:
-        self.count = len(graph.variables)
+        self.variables, self.count = graph.variables, len(graph.variables)
         self.floats = FloatSystem(System(replace(graph, constraints=())), limit=math.inf)
 
     def value(self, x: Any) -> float:
@@ -41,6 +42,8 @@ class _Function:
         return gradient[: self.count]
 
     def _completed(self, x: Any) -> Floats:
+        if hasattr(x, "keys") or hasattr(x, "toarray") or np.ma.is_masked(x):
+            x = [to_float(*each.as_integer_ratio()) for each in as_point(self.variables, x)]
         try:
             given = np.asarray(x, np.float64).ravel()
         except (TypeError, ValueError) as error:

@@ -139,9 +139,7 @@ class Audit(Sentences):
             truth = "has an optimum" if exact is Status.OPTIMAL else f"is {exact}"
             lines.append(f"The solver's status is {said}; the problem {truth}.")
         elif self.status != "optimal":
-            lines.append(
-                "The solver did not finish, so it claims nothing: only its point is graded."
-            )
+            lines.append("The solver claims nothing, so only its point is graded.")
         if self.loosened is not None and self.loosened.value is not None:
             lines.append(f"The loosened optimum is about {decimal_text(self.loosened.value)}.")
         elif self.optimum is not None:

@@ -1,4 +1,5 @@
 import numpy as np
+import pandas
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -42,3 +43,10 @@ def test_scipy_takes_the_constraints():
     )
     assert dp.audit(problem, result).finding == "optimal"
     assert functions.bounds == [(-0.5, np.inf), (-np.inf, np.inf)]
+
+
+def test_labels_and_masks_are_heeded():
+    f = dp.to_numpy(dp.parse("min x + 10y")).f
+    assert f(pandas.Series({"y": 1.0, "x": 2.0})) == f({"y": 1, "x": 2}) == 12
+    with pytest.raises(dp.InputError, match="mask"):
+        f(np.ma.array([1.0, 2.0], mask=[False, True]))

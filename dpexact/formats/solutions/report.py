@@ -19,9 +19,9 @@ WITHOUT_A_POINT = ("infeasible", "unbounded", EITHER_STATUS)
 
 _STOPPED = re.compile(
     r"limit|\b(stop|interrupt|abort|exceed|error|fail|intermediate|unknown|undefined)"
-    r"|\b(not|non|sub|locally|local)[ -]?(optimal|solved|converged|infeasible|success)"
+    r"|\b(not?|non|sub|locally|local)[ -]?(optimal|solved|converged|infeasible|success)"
 )
-_FINISHED = re.compile(r"\b(optimal|optimum|success|successful(ly)?|solved|converged|ok)\b")
+_FINISHED = re.compile(r"\b(optimal|optimum|success(ful(ly)?)?|succeeded|solved|converged|ok)\b")
 
 
 class Precision(NamedTuple):
