@@ -87,7 +87,7 @@ def _float_ratio(value: Any, floats: Floats) -> tuple[int, int]:
     if value != value or abs(value) == math.inf:
         raise _not_finite("NaN" if value != value else "infinity")
     if floats == "decimal":
-        return parse_number(float_text(value)).as_integer_ratio()
+        return Decimal(float_text(value)).as_integer_ratio()
     if not hasattr(value, "_mpf_"):
         numerator, denominator = value.as_integer_ratio()
         return int(numerator), int(denominator)

@@ -37,6 +37,7 @@ from .syntax import (
 Weighted = tuple[Fraction | int, Term]
 
 _DIGITS = re.compile(r"([0-9]+)")
+_MOST_KEPT_AT_ONCE = 4
 
 
 def lower(
@@ -81,6 +82,7 @@ class _Lowering:
         self.builder, self.floats = GraphBuilder(variables), floats
         positions = {name: position for position, name in enumerate(variables)}
         self.forms = {id(each): unit(positions[each.name]) for each in used}
+        self.walked: set[int] = set()
         self.matrices: dict[int, list[Affine]] = {}
         self.substitutions: dict[int, Substitution] = {}
 
@@ -102,16 +104,34 @@ class _Lowering:
         return form
 
     def form(self, parts: Sequence[Weighted]) -> Affine:
-        """The weighted sum over variables and maxima: weights flow down through shared sums."""
+        """The weighted sum over variables and maxima.
+
+        A sum that an earlier call went through is now kept, so that each of the rows of a
+        cumulative sum starts from the row before. Keeping many at once could take quadratic time.
+        """
+        roots = [part for _, part in parts]
+        order = dependency_order(roots, lambda t: self._is_open_sum(t) and id(t) not in self.walked)
+        met_again = [each for each in order if id(each) in self.walked and self._is_open_sum(each)]
+        if len(met_again) > _MOST_KEPT_AT_ONCE:
+            order = dependency_order(roots, self._is_open_sum)
+        else:
+            for each in met_again:
+                below = dependency_order([each], self._is_open_sum)
+                self.forms[id(each)] = self._collected([(1, each)], below)
+        return self._collected(parts, order)
+
+    def _collected(self, parts: Sequence[Weighted], order: list[Term]) -> Affine:
+        """Weights flow down through shared sums, so that each is visited once."""
         weights: dict[int, Fraction | int] = {}
         for weight, part in parts:
             weights[id(part)] = weights.get(id(part), 0) + weight
         reached: list[tuple[Fraction | int, Affine]] = []
-        for each in reversed(dependency_order([part for _, part in parts], self._is_open_sum)):
+        for each in reversed(order):
             weight = weights[id(each)]
             if not self._is_open_sum(each):
                 reached.append((weight, self.lowered(each)))
                 continue
+            self.walked.add(id(each))
             for factor, term in self._summands(each):
                 share = factor if weight == 1 else weight if factor == 1 else weight * factor
                 weights[id(term)] = weights[id(term)] + share if id(term) in weights else share

@@ -14,7 +14,7 @@ from .names import constraint_title, split_element
 from .printing import constraint_text, display_name
 
 _MOST_IN_A_SENTENCE = 12
-MOST_ROWS = 24
+_MOST_ROWS = 24
 _LONGEST_CONSTRAINT = 100
 
 
@@ -63,7 +63,7 @@ def named_point_text(variables: Sequence[str], point: Point) -> str:
     return f"({', '.join(parts + [f'and {table.left_out:,} more'] * bool(table.left_out))})"
 
 
-def point_table(variables: Sequence[str], point: Point, most: int = MOST_ROWS) -> Table:
+def point_table(variables: Sequence[str], point: Point, most: int = _MOST_ROWS) -> Table:
     rows: list[tuple[str, ...]] = [
         (display_name(variables[position]), value_text(point[position]))
         for position in _shown(variables, most)
@@ -77,12 +77,15 @@ def point_lines(variables: Sequence[str], point: Point) -> list[str]:
 
 
 def constraint_table(
-    graph: Graph, positions: Sequence[int], duals: Sequence[Fraction] | None = None
+    graph: Graph,
+    positions: Sequence[int],
+    duals: Sequence[Fraction] | None = None,
+    most: int = _MOST_ROWS,
 ) -> Table:
     """Those constraints, each after its name; `duals` has a value for every constraint."""
     names = [_short_title(graph, position) for position in positions]
     rows: list[tuple[str, ...]] = []
-    for place in _shown(names, MOST_ROWS):
+    for place in _shown(names, most):
         position = positions[place]
         dual = () if duals is None else (value_text(duals[position]),)
         rows.append((names[place], *dual, constraint_text(graph, position, _LONGEST_CONSTRAINT)))
@@ -91,9 +94,12 @@ def constraint_table(
 
 
 def constraint_lines(
-    graph: Graph, positions: Sequence[int], duals: Sequence[Fraction] | None = None
+    graph: Graph,
+    positions: Sequence[int],
+    duals: Sequence[Fraction] | None = None,
+    most: int = _MOST_ROWS,
 ) -> list[str]:
-    table = constraint_table(graph, positions, duals)
+    table = constraint_table(graph, positions, duals, most)
     rows: list[tuple[str, ...]] = [
         (f"{name}:", *dual, f" for {text}" if dual else text) for name, *dual, text in table.rows
     ]

@@ -3,6 +3,7 @@ import copy
 import graphlib
 import pickle
 import warnings
+from collections import Counter
 from fractions import Fraction
 
 import numpy as np
@@ -11,6 +12,7 @@ import pytest
 from scipy import sparse
 
 import dpexact as dp
+from dpexact.model.lowering import _Lowering
 from dpexact.model.problem import graph_of
 from dpexact.model.syntax import dependency_order
 from tests.support.places import ROOT, python
@@ -290,3 +292,17 @@ def test_the_modules_of_the_model_form_no_circle():
                 sorter.add(path.stem, node.module or node.names[0].name)
     order = list(sorter.static_order())
     assert order.index("lowering") < order.index("expression") < order.index("lifting")
+
+
+def test_the_rows_of_a_cumulative_sum_are_not_each_summed_afresh(monkeypatch):
+    opened = Counter()
+    summands = _Lowering._summands
+
+    def counted(lowering, term):
+        opened[id(term)] += 1
+        return summands(lowering, term)
+
+    monkeypatch.setattr(_Lowering, "_summands", counted)
+    stock = np.cumsum(dp.vector("x", 100))
+    problem = dp.Problem(abs(2 * stock - 1).sum(), stock >= 1)
+    assert max(opened.values()) <= 3 and problem.value([1] * 100) == 100**2
