@@ -16,6 +16,7 @@ from typing import TYPE_CHECKING as _TYPE_CHECKING
 from .bridges.sympy import from_sympy, to_sympy
 from .certificates.certificate import Certificate, check
 from .certificates.claims import Claim
+from .certificates.proofs import Proof
 from .certificates.results import Solution, Status, Verdict
 from .errors import (
     Error,
@@ -52,6 +53,9 @@ __version__ = "0.1.0"
 # These load NumPy, HiGHS or FLINT, so they wait until they are asked for.
 _LAZY = {
     "solve": "search.solving",
+    "prove": "search.proving",
+    "conflict": "search.conflicts",
+    "Conflict": "search.conflicts",
     "certify": "oracle.near_miss",
     "audit": "oracle.auditing",
     "to_numpy": "oracle.callables",
@@ -77,6 +81,8 @@ if _TYPE_CHECKING:
     from .oracle.auditing import audit
     from .oracle.callables import NumpyProblem, to_numpy
     from .oracle.near_miss import certify
+    from .search.conflicts import Conflict, conflict
+    from .search.proving import prove
     from .search.solving import solve
 else:
 
@@ -96,6 +102,7 @@ __all__ = [
     "Audit",
     "Certificate",
     "Claim",
+    "Conflict",
     "Constraint",
     "ConstraintArray",
     "Error",
@@ -116,6 +123,7 @@ __all__ = [
     "Polyhedron",
     "Problem",
     "Progress",
+    "Proof",
     "SearchError",
     "Solution",
     "Status",
@@ -127,6 +135,7 @@ __all__ = [
     "certify",
     "check",
     "conditions",
+    "conflict",
     "flatten",
     "from_sympy",
     "gallery",
@@ -135,6 +144,7 @@ __all__ = [
     "minimum",
     "parse",
     "piecewise",
+    "prove",
     "read",
     "solve",
     "testing",

@@ -23,9 +23,11 @@ from typing import Any, NamedTuple
 
 MAX_DIGITS = 1_000_000
 MAX_BYTES = 2**30
+WHOLE = 1024  # the shares in an enclosure are out of this
 ONE = -1  # the key of a form's constant term
 NUMBER = re.compile(r"(-?)(0|[1-9][0-9]*)(?:/([1-9][0-9]*))?")
 SIGNS = {"<=": -1, ">=": 1, "==": 1}
+RULES = {"combine": 1, "split": 1, "lemma": 1, "branch": 2, "enclose": 2}  # since which version
 FIELDS = {
     "global_optimum": ("point", "value", "proof"),
     "local_optimum": ("point", "value", "proof"),
@@ -43,6 +45,8 @@ Ratio = tuple[int, int]  # a numerator and a positive denominator
 Form = tuple[dict[int, int], int]  # nonzero coefficients by unknown, and a positive denominator
 Fact = tuple[int, Form, bool]  # sign * form >= 0; or, if the flag is set, form == 0
 Cases = dict[int, list[int]]  # for each maximum, the arguments that it may be equal to
+Sides = dict[tuple[int, bool], Form]  # (t, True) gives a form below t, and (t, False) one above
+Box = list[tuple[int, dict[int, int]]]  # an unknown to cancel, and coefficients of a form >= 0
 
 
 class Invalid(Exception):
@@ -64,6 +68,7 @@ class Problem(NamedTuple):
     objective: int
     sense: int  # 1 to minimize, -1 to maximize
     constraints: list[tuple[int, str]]
+    depths: dict[int, int]  # by unknown: a maximum is deeper than all that it is made from
 
 
 def expect(condition: object, reason: str) -> None:
@@ -143,11 +148,17 @@ def read_header(document: Any) -> list[Any]:
     header = document if type(document) is dict else {}
     expect(header.get("format") == "dpexact-certificate", "not a dpexact-certificate")
     version = header.get("version")
-    expect(type(version) is int and version == 1, "this checker reads version 1 only")
+    expect(type(version) is int and version in (1, 2), "this checker reads versions 1 and 2")
     return fields(document, "format", "version", "problem", "claims")[2:]
 
 
-def read_affine(terms: Any, constant: Any, forms: list[Form]) -> Form:
+def sized(item: Any, *lengths: int) -> Any:
+    expect(type(item) is list and len(item) in lengths, "expected a list of another length")
+    return item
+
+
+def read_affine(block: Any, forms: list[Form]) -> Form:
+    terms, constant = fields(block, "terms", "constant")
     parts = [(number(constant), ({ONE: 1}, 1))]
     for term in array(terms):
         expect(type(term) is list and len(term) == 2, "a term must be [node, number]")
@@ -160,17 +171,20 @@ def read_problem(block: Any) -> Problem:
     names: dict[int, str] = {}
     forms: list[Form] = []
     maxima: Cases = {}
+    depths = {ONE: 0}
     for position, node in enumerate(array(nodes)):
         form = {position: 1}, 1
         if type(node) is dict and "variable" in node:
             names[position] = text(*fields(node, "variable"))
+            depths[position] = 0
         elif type(node) is dict and "max" in node:
             arguments = [index(each, position) for each in array(*fields(node, "max"))]
             expect(arguments, "a maximum has no argument")
             maxima[position] = list(dict.fromkeys(arguments))
+            below = [max(map(depths.__getitem__, forms[u][0]), default=0) for u in arguments]
+            depths[position] = 1 + max(below)
         else:
-            terms, constant = fields(node, "terms", "constant")
-            form = read_affine(terms, constant, forms)
+            form = read_affine(node, forms)
         forms.append(form)
     expect(
         len(set(map(json.dumps, names.values()))) == len(names), "two variables have the same name"
@@ -182,19 +196,35 @@ def read_problem(block: Any) -> Problem:
         expect(text(relation) in SIGNS, "a relation must be <=, >= or ==")
         constraints.append((index(node, len(forms)), relation))
     sign = 1 if sense == "minimize" else -1
-    return Problem(names, forms, maxima, index(objective, len(forms)), sign, constraints)
+    return Problem(names, forms, maxima, index(objective, len(forms)), sign, constraints, depths)
+
+
+def rule_of(step: Any) -> str:
+    keys = step if type(step) is dict else ()
+    return next((rule for rule in RULES if rule in keys), "combine")
+
+
+def read_entry(item: Any, count: int) -> list[Any]:
+    """[t, u, v, share], perhaps followed by the two shares and the offset of a ceiling."""
+    nodes = [index(each, count) for each in sized(item, 4, 7)[:3]]
+    return nodes + [index(each, WHOLE + 1) for each in item[3:6]] + [*map(number, item[6:])]
 
 
 def read_steps(steps: list[Any], problem: Problem) -> Iterator[tuple[str, str, Any]]:
     """Each step as (rule, the name of the fact it introduces, its data), one at a time."""
+    count = len(problem.forms)
     for step in steps:
-        if type(step) is dict and "split" in step:
-            node, name = fields(step, "split", "name")
-            yield "split", text(name), index(node, len(problem.forms))
-        elif type(step) is dict and "lemma" in step:
-            statement, name = fields(step, "lemma", "name")
-            terms, constant = fields(statement, "terms", "constant")
-            yield "lemma", text(name), read_affine(terms, constant, problem.forms)
+        rule = rule_of(step)
+        if rule == "split":
+            node, name = fields(step, rule, "name")
+            yield rule, text(name), index(node, count)
+        elif rule in ("lemma", "branch"):
+            statement, name = fields(step, rule, "name")
+            yield rule, text(name), read_affine(statement, problem.forms)
+        elif rule == "enclose":
+            entries, pairs = map(array, fields(step, rule, "box"))
+            box = [(index(sized(pair, 2)[0], count), text(pair[1])) for pair in pairs]
+            yield rule, "", (box, [read_entry(entry, count) for entry in entries])
         else:
             multipliers, divisor = fields(step, "combine", "over")
             expect(type(multipliers) is dict, "multipliers must be an object")
@@ -202,13 +232,15 @@ def read_steps(steps: list[Any], problem: Problem) -> Iterator[tuple[str, str, A
             yield "combine", "", (weights, number(divisor))
 
 
-def read_claim(item: Any, problem: Problem) -> dict[str, Any]:
+def read_claim(item: Any, problem: Problem, version: int) -> dict[str, Any]:
     expect(type(item) is dict and text(item.get("kind")) in FIELDS, "unknown kind of claim")
     kind, keys = item["kind"], FIELDS[item["kind"]]
     claim: dict[str, Any] = {"kind": kind}
     for key, entry in zip(keys, fields(item, "kind", *keys)[1:], strict=True):
         if key == "proof":
             claim[key] = array(*fields(entry, "steps"))
+            newest = max((RULES[rule_of(step)] for step in claim[key]), default=1)
+            expect(newest <= version, "a step has a rule that this version lacks")
         elif key == "constraint":
             claim[key] = index(entry, len(problem.constraints))
         elif key in ("value", "better_value"):
@@ -266,20 +298,77 @@ def gap(problem: Problem, upper: int, lower: int) -> Form:
     return total([((1, 1), problem.forms[upper]), ((-1, 1), problem.forms[lower])])
 
 
-def check_combination(weights: Any, divisor: Ratio, facts: dict[str, Fact], goal: Form) -> None:
+def fact_named(facts: dict[str, Fact], name: str) -> Fact:
+    require(name in facts, "a fact is unknown, out of scope or not yet proved")
+    return facts[name]
+
+
+def nonnegative(facts: dict[str, Fact], name: str) -> dict[int, int]:
+    sign, form, _ = fact_named(facts, name)
+    return {unknown: sign * coefficient for unknown, coefficient in form[0].items()}
+
+
+def least(problem: Problem, form: Form, sides: Sides, box: Box) -> int:
+    """Substitute back. If the result is 0 or more so is the form, and likewise if positive."""
+    terms, depths = form[0], problem.depths
+    while depth := max(map(depths.__getitem__, terms), default=0):
+        kept: dict[int, int] = {}
+        parts = [((1, 1), (kept, 1))]
+        for unknown, coefficient in terms.items():
+            if depths[unknown] < depth:
+                kept[unknown] = coefficient
+            elif side := sides.get((unknown, coefficient > 0)):
+                parts.append(((coefficient, 1), side))
+            else:
+                return -1
+        terms = total(parts)[0]
+    for unknown, row in box:
+        ours, theirs = terms.get(unknown, 0), row.get(unknown, 0)
+        if ours * theirs > 0:
+            terms = {each: abs(theirs) * value for each, value in terms.items()}
+            for each, value in row.items():
+                terms[each] = terms.get(each, 0) - abs(ours) * value
+    constant = terms.get(ONE, 0)
+    return -1 if any(value for each, value in terms.items() if each != ONE) else constant
+
+
+def enclosed(problem: Problem, entries: Any, cases: Cases, sides: Sides, box: Box) -> Sides:
+    sides, forms = dict(sides), problem.forms
+    for t, u, v, share, *above in entries:
+        require(
+            {u, v} <= set(problem.maxima.get(t, ())), "an enclosure needs a maximum's arguments"
+        )
+        sides[t, True] = total([((share, WHOLE), forms[u]), ((WHOLE - share, WHOLE), forms[v])])
+        if above:
+            mixed = [((above[0], WHOLE), forms[u]), ((above[1], WHOLE), forms[v])]
+            ceiling = total([*mixed, (above[2], ({ONE: 1}, 1))])
+            for argument in cases[t]:
+                room = total([((1, 1), ceiling), ((-1, 1), forms[argument])])
+                require(least(problem, room, sides, box) >= 0, "a ceiling is not shown to hold")
+            sides[t, False] = ceiling
+    return sides
+
+
+def check_combination(
+    problem: Problem,
+    weights: Any,
+    divisor: Ratio,
+    facts: dict[str, Fact],
+    goal: Form,
+    sides: Sides,
+    box: Box,
+) -> None:
     require(divisor[0] > 0, "the divisor is not positive")
     parts = []
     for name, (above, below) in weights:
-        require(name in facts, "a fact is unknown, out of scope or not yet proved")
-        sign, form, is_equality = facts[name]
+        sign, form, is_equality = fact_named(facts, name)
         require(above >= 0 or is_equality, "an inequality has a negative multiplier")
-        parts.append(((sign * above, below), form))
-    combined = total(parts)
-    if combined[0].keys() == {ONE} and combined[0][ONE] < 0:
-        return  # the facts contradict each other, so there is no point to speak of
-    rest, _ = total([(divisor, goal), ((-1, 1), combined)])
-    require(rest.keys() <= {ONE}, "the combination does not match the goal's coefficients")
-    require(rest.get(ONE, 0) >= 0, "the combination is weaker than the goal")
+        parts.append(((-sign * above, below), form))
+    opposite = total(parts)
+    rest = total([(divisor, goal), ((1, 1), opposite)])
+    # In the second case the facts contradict each other, so there is no point to speak of.
+    closes = least(problem, rest, sides, box) >= 0 or least(problem, opposite, sides, box) > 0
+    require(closes, "the combination does not match the goal's coefficients, or is weaker")
 
 
 def check_proof(problem: Problem, steps: list[Any], value: Fraction | None, cases: Cases) -> None:
@@ -296,27 +385,32 @@ def check_proof(problem: Problem, steps: list[Any], value: Fraction | None, case
         goal = total([((problem.sense, 1), problem.forms[problem.objective]), level])
         facts["cutoff"] = -1, goal, False  # where this fails, the goal holds anyway
     scope: list[str] = []  # the names of the cases and lemmas now in force, oldest first
-    goals: list[tuple[Form, int, str, Fact | None]] = [(goal, 0, "", None)]
+    goals: list[tuple[Form, Sides, Box, int, str, Fact | None]] = [(goal, {}, [], 0, "", None)]
     done = 0
     try:
         for rule, name, data in read_steps(steps, problem):
             require(goals, "the proof is already complete")
-            goal, depth, label, fact = goals.pop()
+            goal, sides, box, depth, label, fact = goals.pop()
             while len(scope) > depth:
                 del facts[scope.pop()]
             if fact is not None:
                 require(label not in facts, "the name of a case or lemma is already in use")
                 facts[label] = fact
                 scope.append(label)
+            same = goal, sides, box, len(scope), name
             if rule == "combine":
-                check_combination(data[0], data[1], facts, goal)
+                check_combination(problem, data[0], data[1], facts, goal, sides, box)
             elif rule == "lemma":
-                goals.append((goal, len(scope), name, (1, data, False)))
-                goals.append((data, len(scope), "", None))
+                goals += [(*same, (1, data, False)), (data, sides, box, len(scope), "", None)]
+            elif rule == "branch":
+                goals += [(*same, (-1, data, False)), (*same, (1, data, False))]
+            elif rule == "enclose":
+                box = [(x, nonnegative(facts, each)) for x, each in data[0]]
+                sides = enclosed(problem, data[1], cases, sides, box)
+                goals.append((goal, sides, box, len(scope), "", None))
             else:
                 require(data in cases, "only a maximum can be split")
-                for u in reversed(cases[data]):
-                    goals.append((goal, len(scope), name, (-1, gaps[data, u], False)))
+                goals += [(*same, (-1, gaps[data, u], False)) for u in reversed(cases[data])]
             require(len(goals) < len(steps) - done, "a case or lemma is left without a proof")
             done += 1
     except Invalid as error:
@@ -367,7 +461,7 @@ def check(document: Any) -> tuple[Problem, list[dict[str, Any]]]:
         claims = []
         for position, item in enumerate(items, 1):
             place = f"claim {position}"
-            claims.append(read_claim(item, problem))
+            claims.append(read_claim(item, problem, document["version"]))
             check_claim(problem, claims[-1])
     except Invalid as error:
         raise type(error)(f"{place}: {error}") from None

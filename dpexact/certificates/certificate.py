@@ -160,5 +160,8 @@ def proof_steps(certificate: Certificate) -> list[Step]:
 
 
 def _unchecked(graph: Graph, claims: list[dict[str, Any]]) -> Certificate:
-    header = {"format": "dpexact-certificate", "version": 1}
+    # The oldest version that will do, so that old copies of the checker accept it.
+    steps = (step for claim in claims for step in claim.get("proof", {}).get("steps", ()))
+    version = max((checker.RULES[checker.rule_of(step)] for step in steps), default=1)
+    header = {"format": "dpexact-certificate", "version": version}
     return _wrap({**header, "problem": block_of(graph), "claims": claims}, graph)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from .. import checker
 from ..model.graph import Graph
@@ -20,11 +20,26 @@ _REASONS = {
     "not_local": "Near the point every node is affine along the direction; the slopes show it.",
     "unbounded": "Far out every node is affine along the ray; the slopes and offsets show it.",
 }
+_OPENINGS = {  # of a combination: by whether it has facts, and whether it is in an enclosure
+    (True, False): "Add up",
+    (False, False): "It holds as it stands.",
+    (True, True): "Add up these, and bound what is left by the enclosures and the box:",
+    (False, True): "It follows from the enclosures and the box.",
+}
+_MOST_ENTRIES = 6
+
+
+class _Goal(NamedTuple):
+    depth: int
+    heading: str = ""
+    name: str = ""  # of the fact that comes into scope with it
+    fact: str = ""
+    is_enclosed: bool = False
 
 
 def explain(document: Any, claims: Sequence[Claim], graph: Graph, max_steps: int | None) -> str:
     # Proofs speak of the stored nodes, so those are read as the checker reads them.
-    writer = _Writer(checker.read_problem(document["problem"]))
+    writer = _Writer(checker.read_problem(document["problem"]), max_steps is None)
     lines = list(writer.heading())
     for claim, block in zip(claims, document["claims"], strict=True):
         lines += ["", f"Claim: {sentence(claim, graph)}"]
@@ -43,8 +58,8 @@ def explain(document: Any, claims: Sequence[Claim], graph: Graph, max_steps: int
 
 
 class _Writer:
-    def __init__(self, problem: checker.Problem) -> None:
-        self.problem = problem
+    def __init__(self, problem: checker.Problem, in_full: bool) -> None:
+        self.problem, self.in_full = problem, in_full
         self.labels = {node: name_text(name) for node, name in problem.names.items()}
         prefix = "t"
         while any(name.startswith(prefix) for name in problem.names.values()):
@@ -83,29 +98,54 @@ class _Writer:
         named = {}
         if claim.value is not None:
             named["cutoff"] = f"{self._comparison(claim.value, -1)}, else nothing is to prove"
-        pending = [(1, "", "", "")]  # depth, heading, and the name and text of a new fact
+        pending = [_Goal(1)]
         for rule, name, data in checker.read_steps(steps, problem):
-            depth, title, label, statement = pending.pop()
+            depth, title, label, statement, is_enclosed = pending.pop()
             named[label] = statement
             lines = [f"{'  ' * min(depth - 1, 30)}{title}"] if title else []
             indent = "  " * min(depth, 30)
             if rule == "lemma":
                 text = f"{self.formula(data)} >= 0"
                 lines.append(f"{indent}Lemma: {text}.")
-                pending += [(depth, "", name, text), (depth + 1, "", "", "")]
+                pending.append(_Goal(depth, "", name, text, is_enclosed))
+                pending.append(_Goal(depth + 1, is_enclosed=is_enclosed))
             elif rule == "split":
                 which = "active " if claim.kind == "local_optimum" else ""
                 lines.append(f"{indent}{self.labels[data]} equals one of its {which}arguments.")
                 for argument in reversed(cases[data]):
                     text = f"{self.labels[data]} <= {self.node(argument)}"
-                    pending.append((depth + 1, f"Case {text}:", name, text))
+                    pending.append(_Goal(depth + 1, f"Case {text}:", name, text, is_enclosed))
+            elif rule == "branch":
+                text = self.formula(data)
+                lines.append(f"{indent}Branch on the sign of {text}.")
+                for case in (f"{text} <= 0", f"{text} >= 0"):
+                    pending.append(_Goal(depth + 1, f"Case {case}:", name, case, is_enclosed))
+            elif rule == "enclose":
+                lines += (indent + line for line in self._enclosure(data[0], data[1], named))
+                pending.append(_Goal(depth, is_enclosed=True))
             else:
                 weights, divisor = data
-                lines.append(f"{indent}{'Add up' if weights else 'It holds as it stands.'}")
+                opening = _OPENINGS[bool(weights), is_enclosed]
+                lines.append(indent + opening)
                 for fact, weight in weights:
                     times = short_text(Fraction(*weight) / Fraction(*divisor))
                     lines.append(f"{indent}  {times} times  {self._fact(fact, named)}")
             yield lines
+
+    def _enclosure(self, box: Any, entries: Any, named: dict[str, str]) -> Iterator[str]:
+        sides = "; ".join(self._fact(name, named) for _, name in box)
+        yield f"Work in the box {sides}." if sides else "Work with no box."
+        forms, whole = self.problem.forms, checker.WHOLE
+        for t, u, v, share, *above in entries if self.in_full else entries[:_MOST_ENTRIES]:
+            floor = [((share, whole), forms[u]), ((whole - share, whole), forms[v])]
+            line = f"  {self.formula(checker.total(floor))} <= {self.labels[t]}"
+            if above:
+                parts = [((above[0], whole), forms[u]), ((above[1], whole), forms[v])]
+                parts.append((above[2], ({checker.ONE: 1}, 1)))
+                line += f" <= {self.formula(checker.total(parts))}"
+            yield line
+        if len(entries) > _MOST_ENTRIES and not self.in_full:
+            yield f"  ... and {len(entries) - _MOST_ENTRIES:,} more; max_steps=None shows all."
 
     def _fact(self, name: str, named: dict[str, str]) -> str:
         if name in named:

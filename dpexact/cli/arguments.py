@@ -11,8 +11,8 @@ from .. import __version__
 LOCAL_METHODS = {"6.3": "subdifferential", "6.12": "codifferential", "6.14": "combined"}
 METHODS = {**LOCAL_METHODS, "7.7": "global"}
 
-_SIGNED_OPTIONS = ("--at", "--start", "--value", "--window")
-_FILE = "a .dp, .json, .mps or .npz file, or a name from `dpexact gallery`"
+_SIGNED_OPTIONS = ("--at", "--start", "--value", "--window", "--at-least", "--at-most")
+_FILE = "a .dp, .json, .mps or .npz file, or a name from `dpexact gallery`, or - for standard input"
 
 
 def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
@@ -24,7 +24,7 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"dpexact {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for define in (_solve, _certify, _audit, _check, _plot, _gallery, _smtlib):
+    for define in (_solve, _certify, _prove, _audit, _check, _plot, _gallery, _smtlib):
         define(commands)
     return parser.parse_args(_joined(arguments))
 
@@ -85,6 +85,7 @@ def _method_options(parser: Any) -> None:
 def _solve(commands: Any) -> None:
     parser = _searching(commands, "solve", "find the exact optimum, or prove that there is none")
     _method_options(parser)
+    parser.add_argument("--gap", metavar="G", help="stop within this share of the optimum")
     parser.add_argument("--trace", action="store_true", help="print each step of --method")
 
 
@@ -94,12 +95,20 @@ def _certify(commands: Any) -> None:
     parser.add_argument("--local", action="store_true", help="ask only about a local optimum")
 
 
+def _prove(commands: Any) -> None:
+    parser = _searching(commands, "prove", "prove or refute a bound on the objective")
+    claim = parser.add_mutually_exclusive_group(required=True)
+    claim.add_argument("--at-least", metavar="V", help="the objective is V or more where feasible")
+    claim.add_argument("--at-most", metavar="V", help="the objective is V or less where feasible")
+
+
 def _audit(commands: Any) -> None:
     parser = _searching(commands, "audit", "grade a floating-point solver's answer")
     _point_options(parser, required=False)
     parser.add_argument("--value", metavar="V", help="the objective value that was reported")
     statuses = ["optimal", "infeasible", "unbounded"]
     parser.add_argument("--status", choices=statuses, default="optimal", help="the solver's claim")
+    parser.add_argument("--local", action="store_true", help="accept any local optimum")
     parser.add_argument("--tolerance", metavar="T", default="1e-6", help="default 1e-6")
 
 

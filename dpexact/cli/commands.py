@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from dataclasses import replace
+from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from ..certificates.certificate import Certificate, check
@@ -10,8 +12,9 @@ from ..certificates.claims import claim_block
 from ..errors import InputError, InvalidCertificate, MalformedCertificate
 from ..files import write_file
 from ..model.graph import Point
+from ..model.names import constraint_label
 from ..model.points import point_text
-from ..model.problem import Problem
+from ..model.problem import Problem, graph_of, problem_of
 from ..rationals import exact_text
 from . import inputs
 from .output import NO, UNDECIDED, YES, deliver, print_json
@@ -29,10 +32,13 @@ def run_solve(options: Namespace) -> int:
     inputs.check_writable(options.certificate, options)
     problem, usual_start = inputs.load(options.file)
     start = _start(options, problem)
+    gap = inputs.number(options.gap, "--gap")
+    if gap is not None and options.method is not None:
+        raise InputError("--gap is for the search: leave out --method")
     result: Any
     with search_options(options) as keywords:
         if options.method is None:
-            result = text = solve(problem, start, **keywords)
+            result = text = solve(problem, start, gap=gap, **keywords)
             bound = result.bound
         else:
             result = _run(options, problem, usual_start if start is None else start, **keywords)
@@ -73,6 +79,25 @@ def run_certify(options: Namespace) -> int:
     return {True: YES, False: NO, None: UNDECIDED}[answer]
 
 
+def run_prove(options: Namespace) -> int:
+    from ..search.clock import Clock
+    from ..search.proving import prove_bound
+
+    inputs.check_writable(options.certificate, options)
+    is_upper = options.at_most is not None
+    level = inputs.number(options.at_most, "--at-most") or inputs.number(
+        options.at_least, "--at-least"
+    )
+    problem = problem_of(replace(graph_of(inputs.load(options.file)[0]), maximize=is_upper))
+    with search_options(options) as keywords:
+        clock = Clock(keywords["time_limit"], keywords["progress"])
+        proof = prove_bound(problem, level or Fraction(0), clock, keywords.get("executor"))
+    point = None if proof.counterexample is None else dict(proof.counterexample)
+    fields = {"holds": proof.holds, "counterexample": point, "vacuous": proof.vacuous}
+    deliver(options, proof, fields, proof.certificate)
+    return {True: YES, False: NO, None: UNDECIDED}[proof.holds]
+
+
 def run_audit(options: Namespace) -> int:
     from ..oracle.auditing import audit
 
@@ -83,10 +108,14 @@ def run_audit(options: Namespace) -> int:
         raise InputError("give --at or --solution, or --status infeasible or unbounded")
     value = inputs.number(options.value, "--value")
     tolerance = inputs.number(options.tolerance, "--tolerance")
+    scope: Any = "local" if options.local else "global"
     with search_options(options) as keywords:
-        result = audit(problem, report, value, options.status, tolerance, **keywords)
-    keys = ("finding", "gap", "violation", "optimum", "value", "value_error", "snapped")
+        result = audit(problem, report, value, options.status, tolerance, scope=scope, **keywords)
+    keys = ["finding", "gap", "violation", "optimum", "value", "value_error", "snapped"]
+    keys += ["status", "borderline", "margin", "excess"]
     fields = {key: getattr(result, key) for key in keys} | {"variables": problem.variables}
+    broken = result.constraint
+    fields["constraint"] = None if broken is None else constraint_label(graph_of(problem), broken)
     deliver(options, result, fields, result.certificate)
     return {"optimal": YES, "undecided": UNDECIDED}.get(result.finding, NO)
 

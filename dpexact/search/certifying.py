@@ -10,16 +10,14 @@ from fractions import Fraction
 from ..certificates.certificate import issue
 from ..certificates.claims import Claim
 from ..certificates.results import Verdict, verdict_from
-from ..errors import SearchError
 from ..exact.hulls import plus
 from ..model.graph import Graph, Point
 from ..model.problem import Problem, graph_of
 from .clock import Clock
-from .engine import Search
-from .solving import Proved, bound_claims, distrusting, normalised, unbounded_claim
+from .engine import Means, Search
+from .heuristics.incumbent import Incumbent
+from .solving import Proved, bound_claims, distrusting, normalised, point_along, unbounded_claim
 from .system import System
-
-_MOST_SQUARINGS = 23  # a step of 2^(2^23) is past what a certificate can hold
 
 
 def judge(
@@ -27,8 +25,8 @@ def judge(
 ) -> Verdict:
     """The verdict on an exact point: locally, and with `is_global` everywhere."""
 
-    def attempt(workers: Executor | None) -> Verdict:
-        claims = _Judge(problem, point, clock, workers).claims(is_global)
+    def attempt(means: Means) -> Verdict:
+        claims = _Judge(problem, point, clock, means).claims(is_global)
         return verdict_from(problem, issue(graph_of(problem), claims))
 
     return distrusting(executor, attempt)
@@ -43,11 +41,9 @@ def point_claim(graph: Graph, point: Point, values: list[Fraction]) -> Claim:
 
 
 class _Judge:
-    def __init__(
-        self, problem: Problem, point: Point, clock: Clock, executor: Executor | None
-    ) -> None:
+    def __init__(self, problem: Problem, point: Point, clock: Clock, means: Means) -> None:
         self.graph, self.point = graph_of(problem), point
-        self.clock, self.executor = clock, executor
+        self.clock, self.means = clock, means
         self.values = self.graph.values(point)
         self.value = self.values[self.graph.objective]
 
@@ -58,7 +54,7 @@ class _Judge:
         with self.clock.half() if is_global else nullcontext():
             near = self._search(System.near(self.graph, self.values), False)
         if direction := self._direction(near):
-            better = self._along(self.point, direction, Fraction(1, 2))
+            better = point_along(self.graph, self.point, direction, self.value, Fraction(1, 2))
             claim = Claim(kind="not_local", point=self.point, value=self.value, direction=direction)
             return [(claim, None), self._not_global(better)]
         is_local = near.bound == near.incumbent.value
@@ -67,7 +63,8 @@ class _Judge:
         far = self._search(System(self.graph), True)
         if far.unbounded:
             claim = unbounded_claim(self.graph, far.unbounded.point, far.unbounded.ray)
-            better = self._along(far.unbounded.point, normalised(far.unbounded.ray), Fraction(2))
+            start, ray = far.unbounded.point, far.unbounded.ray
+            better = point_along(self.graph, start, ray, self.value, Fraction(2))
             return [*self._so_far(near, is_local), self._not_global(better), (claim, None)]
         if far.incumbent.point is not None and far.incumbent.point != self.point:
             return [*self._so_far(near, is_local), self._not_global(far.incumbent.point)]
@@ -83,10 +80,13 @@ class _Judge:
             return [(self._claim("local_optimum"), near.steps())]
         return [(self._claim("feasible"), None)]
 
-    def _search(self, system: System, stop_when_improved: bool) -> Search:
-        search = Search(system, self.clock, [self.point])
-        search.incumbent.stop_when_improved = stop_when_improved
-        return search.run(self.executor)
+    def _search(self, system: System, is_global: bool) -> Search:
+        incumbent = Incumbent(system)
+        incumbent.offer(self.point)
+        incumbent.stop_when_improved = is_global
+        # Around the point all kinks meet, so halving could never part them.
+        means = self.means if is_global else self.means._replace(halving=False)
+        return Search(incumbent, self.clock, means).run()
 
     def _direction(self, near: Search) -> Point | None:
         """Around the point the problem is a cone: a ray of it, or any better point, will do."""
@@ -95,17 +95,6 @@ class _Judge:
         if near.incumbent.point is None or near.incumbent.point == self.point:
             return None
         return normalised(plus(near.incumbent.point, self.point, -1))
-
-    def _along(self, start: Point, direction: Point, factor: Fraction) -> Point:
-        """A better feasible point, trying the steps 1, factor, factor^2, factor^4, ..."""
-        step = Fraction(1)
-        for _ in range(_MOST_SQUARINGS):
-            values = self.graph.values(point := plus(start, direction, step))
-            is_better = self.graph.sign * (values[self.graph.objective] - self.value) < 0
-            if is_better and not self.graph.violated(values):
-                return point
-            step = factor if step == 1 else step * step
-        raise SearchError("no better point lies along the direction that the search found")
 
     def _not_global(self, better: Point) -> Proved:
         value = self.graph.values(better)[self.graph.objective]

@@ -53,6 +53,7 @@ class Clock:
         self._allowed = seconds_allowed(time_limit)
         self.deadline = self.started + self._allowed
         self.nodes = 0
+        self.reserved = 0.0  # seconds kept for checking what the search has proved
         self.glimpse: Callable[[], tuple[Fraction | None, Fraction | None]] = lambda: (None, None)
         self._progress = progress
         self._next_report = self.started
@@ -66,7 +67,7 @@ class Clock:
         return time.monotonic() - self.started
 
     def remaining(self) -> float:
-        return max(0.0, self.deadline + self._shift - time.monotonic())
+        return max(0.0, self.deadline + self._shift - self.reserved - time.monotonic())
 
     @contextmanager
     def _shifted(self, seconds: float) -> Iterator[None]:
@@ -92,5 +93,5 @@ class Clock:
             seen = Progress(seconds=now - self.started, nodes=self.nodes, value=value, bound=bound)
             if self._progress(seen):
                 self.deadline = now
-        if now >= self.deadline + self._shift:
+        if now >= self.deadline + self._shift - self.reserved:
             raise Stop

@@ -1,70 +1,106 @@
-"""One whole search: lemmas at the root, then the subtree with the lowest bound, in turn."""
+"""One whole search: bounds at the root, a choice of trees, and then their nodes in turn."""
 
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Iterable
+import math
 from concurrent.futures import Executor
 from fractions import Fraction
+from itertools import cycle
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..certificates.claims import Step
-from ..model.graph import Point
-from .bounding.root import RootBounding
+from . import thresholds
 from .clock import Clock, Stop
-from .facts import NOTHING_PROVED, Bound, Lemma, Subtree, assemble
+from .facts import Bound
 from .heuristics.incumbent import Improved, Incumbent, Unbounded
-from .lp.relaxation import Relaxation
-from .system import System
-from .tree.frontier import Frontier
-from .tree.splitting import Splitter
+from .tree.split_tree import SplitTree
+from .tree.workers import Tree, spread
 
-_NODES_PER_TURN = 1000
+if TYPE_CHECKING:
+    from .tree.region_tree import RegionTree
+
+
+class Means(NamedTuple):
+    """What a search may use that could let it down."""
+
+    executor: Executor | None = None
+    halving: bool = True
 
 
 class Search:
-    """After `run`: the incumbent, a ray if there is one, and a proof of `bound`."""
+    """After `run`: the incumbent, a ray if there is one, and a proof of `bound`.
 
-    def __init__(self, system: System, clock: Clock, starts: Iterable[Point]) -> None:
-        self.system, self.clock = system, clock
-        self.incumbent = Incumbent(system)
-        for point in starts:
-            self.incumbent.offer(point)
+    The bound equals the incumbent's value once that is optimal, +inf included.
+    """
+
+    def __init__(self, incumbent: Incumbent, clock: Clock, means: Means) -> None:
+        self.system, self.incumbent, self.clock = incumbent.system, incumbent, clock
         self.unbounded: Unbounded | None = None
-        self._lemmas: list[Lemma] = []
-        self._root = Subtree((), NOTHING_PROVED)
-        self._frontier = Frontier([self._root])
-
-    @property
-    def bound(self) -> Bound:
-        """It equals the incumbent's value once that is optimal, +inf included."""
-        return min(self._frontier.bound, self.incumbent.value)
+        self.bound: Bound = -math.inf
+        self._executor, self._may_halve = means
+        self._splits = SplitTree(clock, incumbent)
+        self._regions: RegionTree | None = None
 
     def steps(self) -> list[Step]:
-        return assemble([*self._lemmas, self._root])
+        return self._regions.steps(self.bound) if self._regions else self._splits.steps()
 
-    def run(self, executor: Executor | None = None) -> Search:
+    def run(self) -> Search:
         self.clock.glimpse = self._glimpse
         try:
             with contextlib.suppress(Stop, Improved):
-                with self.clock.grace():
-                    self.clock.tick()
-                splitter = Splitter(Relaxation(self.system, self.clock), self.incumbent)
-                RootBounding(splitter, self._root, self._lemmas).run()
-                if executor is not None:
-                    from .tree.workers import spread
-
-                    spread(splitter, self._frontier, executor)
-                while self._frontier:
-                    self.clock.tick()
-                    subtree = self._frontier.take()
-                    self._frontier.replace([subtree], splitter.explore(subtree, _NODES_PER_TURN))
+                self._search()
         except Unbounded as found:
             self.unbounded = found
+        bound = self._splits.frontier.bound
+        if self._regions and (halved := self._regions.affordable_bound()) > bound:
+            bound = halved
+        else:
+            self._regions = None
+        self.clock.reserved = 0
+        self.bound = min(bound, self.incumbent.weakest, self.incumbent.value)
         return self
 
+    def _search(self) -> None:
+        with self.clock.grace():
+            self.clock.tick()
+        self._splits.bounding.start()
+        size = self.system.variable_count, self.system.leaf_bits
+        halves = self._may_halve and thresholds.halving_may_pay(*size)
+        trees: list[Tree[Any]] = []
+        if halves and not thresholds.splitting_may_pay(*size):
+            trees, halves = self._start_halving(), False
+        if not trees:
+            self._splits.bounding.cut()
+            trees = [self._splits]
+        if halves and not self._take_turn(self._splits, thresholds.NODES_PER_TURN):
+            trees = [*self._start_halving(), self._splits]
+        for tree in cycle(trees):
+            if self._take_turn(tree, thresholds.NODES_PER_TURN if len(trees) > 1 else math.inf):
+                return
+
+    def _start_halving(self) -> list[Tree[Any]]:
+        from .tree.first_regions import region_tree
+
+        self._regions = region_tree(self._splits)
+        return [self._regions] if self._regions else []
+
+    def _take_turn(self, tree: Tree[Any], nodes: float) -> bool:
+        """Whether the tree is finished."""
+        until = tree.effort + nodes
+        if self._executor is not None and not spread(tree, self._executor, until):
+            self._executor = None
+        while tree.frontier and tree.effort < until:
+            tree.advance(thresholds.NODES_PER_TURN)
+        return not tree.frontier
+
     def _glimpse(self) -> tuple[Fraction | None, Fraction | None]:
-        value, bound = (
-            self.system.sign * each if isinstance(each, Fraction) else None
-            for each in (self.incumbent.value, self.bound)
+        incumbent, bound = self.incumbent, self._splits.frontier.bound
+        if self._regions:
+            bound = max(bound, self._regions.frontier.bound)
+        best = math.inf if incumbent.point is None else incumbent.value
+        value, least = (
+            self.system.sign * Fraction(each) if -math.inf < each < math.inf else None
+            for each in (best, min(bound, incumbent.weakest, incumbent.value))
         )
-        return value, bound
+        return value, least

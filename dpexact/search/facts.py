@@ -76,6 +76,14 @@ class Subtree:
     fallback: Combination
     entries: list[Entry] | None = None
 
+    @property
+    def bound(self) -> Bound:
+        return self.fallback.bound
+
+    @property
+    def rank(self) -> tuple[int]:
+        return (-len(self.scope),)
+
     def improve(self, proof: Combination) -> None:
         if proof.bound > self.fallback.bound:
             self.fallback = proof

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import chain
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,8 @@ from ..rationals import to_float
 from .system import System, Term
 
 Floats = NDArray[np.float64]
+Indices = NDArray[np.integer[Any]]
+Flags = NDArray[np.bool_]
 
 LARGEST = 1e14  # HiGHS refuses coefficients much past this
 
@@ -39,21 +42,21 @@ class FloatRows:
         if not self.faithful:
             entries = entries.clip(-limit, limit)
         self.constants, self.weights = entries[: self.count], entries[self.count :]
-        self._rows = np.arange(self.count).repeat(lengths)
+        self.rows = np.arange(self.count).repeat(lengths)
         self._dense: Floats | None = None
         if self.count * size <= 8 * len(self.weights) + 4096:
             self._dense = np.zeros((self.count, size))
-            self._dense[self._rows, self.columns] = self.weights
+            self._dense[self.rows, self.columns] = self.weights
 
     def slopes(self, direction: Floats) -> Floats:
         if self._dense is not None:
             return self._dense @ direction
         products = self.weights * direction[self.columns]
-        return np.bincount(self._rows, products, self.count).astype(np.float64, copy=False)
+        return np.bincount(self.rows, products, self.count).astype(np.float64, copy=False)
 
     def transposed(self, shares: Floats) -> Floats:
         """The sum of share * coefficients over the rows."""
-        products = self.weights * shares[self._rows]
+        products = self.weights * shares[self.rows]
         return np.bincount(self.columns, products, self.size).astype(np.float64, copy=False)
 
     def values(self, point: Floats) -> Floats:
@@ -80,12 +83,9 @@ class FloatSystem:
 
     def __init__(self, system: System, limit: float = LARGEST) -> None:
         self.system = system
-        depths = [0] * system.size
         layers: dict[int, list[Term]] = {}
         for term in system.terms:
-            forms = [f for f in term.arguments if f.nodes and f.nodes[-1] >= system.variable_count]
-            depths[term.column] = 1 + max((depths[n] for f in forms for n in f.nodes), default=0)
-            layers.setdefault(depths[term.column], []).append(term)
+            layers.setdefault(system.depths[term.column], []).append(term)
         self.layers = [FloatTerms(layers[depth], system.size, limit) for depth in sorted(layers)]
         self.objective = FloatRows([system.objective], system.size, limit)
         self.constraints = FloatRows([fact.form for fact in system.constraints], system.size)

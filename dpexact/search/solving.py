@@ -2,23 +2,28 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 from collections.abc import Callable
 from concurrent.futures import Executor
 from fractions import Fraction
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from ..certificates.certificate import Certificate, issue
 from ..certificates.claims import Claim, Step
 from ..certificates.results import Solution, solution_from
 from ..errors import InputError, SearchError
+from ..exact.hulls import plus
 from ..model.graph import Graph, Point
 from ..model.points import as_point
 from ..model.problem import Problem, graph_of
-from ..rationals import brief
+from ..rationals import brief, rational
 from .clock import Clock, ProgressCallback
-from .engine import Search
+from .engine import Means, Search
+from .heuristics.incumbent import Incumbent
 from .system import System
+
+_MOST_SQUARINGS = 23  # a step of 2^(2^23) is past what a certificate can hold
 
 T = TypeVar("T")
 Proved = tuple[Claim, list[Step] | None]
@@ -31,40 +36,74 @@ def solve(
     executor: Executor | None = None,
     *,
     progress: ProgressCallback | None = None,
+    gap: object = None,
 ) -> Solution:
     """Find a global optimum with its proof, or prove the problem unbounded or infeasible.
 
     `start` is a hint, and need not be feasible. After `time_limit` seconds, or once `progress`
-    returns a true value, the result is "undecided", with the best point and bound so far.
+    returns a true value, the result is "undecided", with the best point and bound so far. With
+    `gap`, the search may end once the bound is within gap * max(1, |value|) of the best value.
     """
     clock = Clock(time_limit, progress)
     starts = [] if start is None else [as_point(graph_of(problem).variables, start)]
-    return solve_from(problem, starts, clock, executor)
+    return solve_from(problem, starts, clock, executor, None if gap is None else _share(gap))
 
 
 def solve_from(
-    problem: Problem, starts: list[Point], clock: Clock, executor: Executor | None = None
+    problem: Problem,
+    starts: list[Point],
+    clock: Clock,
+    executor: Executor | None = None,
+    gap: Fraction | None = None,
 ) -> Solution:
     graph = graph_of(problem)
     starts = [*starts, (Fraction(0),) * len(graph.variables)]
 
-    def attempt(workers: Executor | None) -> Certificate | None:
-        claims = _claims(graph, Search(System(graph), clock, starts).run(workers))
+    def attempt(means: Means) -> Certificate | None:
+        incumbent = Incumbent(System(graph), gap=gap or Fraction(0))
+        for point in starts:
+            incumbent.offer(point)
+        claims = _claims(graph, Search(incumbent, clock, means).run())
         return issue(graph, claims) if claims else None
 
-    return solution_from(problem, distrusting(executor, attempt))
+    return solution_from(problem, distrusting(executor, attempt), gap)
 
 
-def distrusting(executor: Executor | None, attempt: Callable[[Executor | None], T]) -> T:
-    """Make the attempt with the workers; if the checker refuses their proof, make it alone."""
-    if executor is None:
-        return attempt(None)
-    if not hasattr(executor, "submit"):
-        raise InputError(f"executor must be a concurrent.futures.Executor, not {brief(executor)}")
-    try:
-        return attempt(executor)
-    except SearchError:
-        return attempt(None)
+def _share(gap: object) -> Fraction:
+    with contextlib.suppress(InputError):
+        if not isinstance(gap, bool) and (share := rational(gap, "decimal")) >= 0:
+            return share
+    raise InputError(f"gap must be a number, 0 or more, such as 0.01 for 1%, not {brief(gap)}")
+
+
+def distrusting(executor: Any, attempt: Callable[[Means], T]) -> T:
+    """Make the attempt. If the checker refuses it, try again without the workers, and then
+    without halving, whose floats could have been rounded further than was allowed for."""
+    if hasattr(executor, "get_executor"):  # a Dask Client, whose own futures are of another kind
+        executor = executor.get_executor()
+    if executor is not None:
+        if not hasattr(executor, "submit"):
+            raise InputError(
+                f"executor must be a concurrent.futures.Executor, not {brief(executor)}"
+            )
+        with contextlib.suppress(SearchError):
+            return attempt(Means(executor))
+    with contextlib.suppress(SearchError):
+        return attempt(Means())
+    return attempt(Means(halving=False))
+
+
+def point_along(
+    graph: Graph, start: Point, direction: Point, level: Fraction, factor: Fraction
+) -> Point:
+    """A feasible point that beats the level, trying the steps 1, factor, factor^2, factor^4..."""
+    step, direction = Fraction(1), normalised(direction)
+    for _ in range(_MOST_SQUARINGS):
+        values = graph.values(point := plus(start, direction, step))
+        if graph.sign * (values[graph.objective] - level) < 0 and not graph.violated(values):
+            return point
+        step = factor if step == 1 else step * step
+    raise SearchError("no better point lies along the direction that the search found")
 
 
 def normalised(direction: Point) -> Point:

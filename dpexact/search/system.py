@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
@@ -72,9 +72,15 @@ class Term:
 class System:
     """Always a minimisation: `sign` is -1 where the objective was negated to make it one."""
 
-    def __init__(self, graph: Graph, positions: Sequence[int] | None = None) -> None:
-        """`positions` numbers the constraints, if the graph holds only some of the problem's."""
-        self.graph, self.positions = graph, positions
+    def __init__(
+        self,
+        graph: Graph,
+        names: Sequence[str] | None = None,
+        labels: Mapping[int, int] | None = None,
+    ) -> None:
+        """For a graph that is only a part of the problem, `names` has what the checker calls each
+        constraint, and `labels` the problem's number for each node."""
+        self.graph, self._names, self._labels = graph, names, labels
         self.sign = graph.sign
         self.variable_count = len(graph.variables)
         objective = graph.form(graph.objective)
@@ -84,23 +90,23 @@ class System:
             for node, relation in graph.constraints
         ]
         up, down = self._pressures(objective, constraints)
-        self.nodes = [*range(self.variable_count), *sorted(up | down)]
-        self.size = len(self.nodes)
-        self._columns = {node: column for column, node in enumerate(self.nodes)}
+        own_nodes = [*range(self.variable_count), *sorted(up | down)]
+        self.nodes, self.size = self._labelled(own_nodes), len(own_nodes)
+        self._columns = {node: column for column, node in enumerate(own_nodes)}
         self.objective = self._over_columns(objective)
-        numbers = range(len(constraints)) if positions is None else positions
+        names = names or [f"c{position}" for position in range(len(constraints))]
         self.constraints = [
-            Fact(f"c{number}", self._over_columns(form), equality)
-            for number, (form, equality) in zip(numbers, constraints, strict=True)
+            Fact(name, self._over_columns(form), equality)
+            for name, (form, equality) in zip(names, constraints, strict=True)
         ]
         self.terms = [
-            self._term(node, node in up, node in down) for node in self.nodes[self.variable_count :]
+            self._term(node, node in up, node in down) for node in own_nodes[self.variable_count :]
         ]
         self.choices = [term for term in self.terms if term.pushed_up and len(term.arguments) > 1]
         self.leaf_bits = sum(math.log2(len(term.arguments)) for term in self.choices)
 
-    def __reduce__(self) -> tuple[type[System], tuple[Graph, Sequence[int] | None]]:
-        return System, (self.graph, self.positions)
+    def __reduce__(self) -> tuple[type[System], tuple[object, ...]]:
+        return System, (self.graph, self._names, self._labels)
 
     @staticmethod
     def near(graph: Graph, values: Sequence[Fraction]) -> System:
@@ -108,7 +114,7 @@ class System:
         active = restricted(graph, lambda t, u: values[t] == values[u])
         positions = [k for k, (node, _) in enumerate(graph.constraints) if not values[node]]
         tight = tuple(graph.constraints[position] for position in positions)
-        return System(replace(active, constraints=tight), positions)
+        return System(replace(active, constraints=tight), [f"c{k}" for k in positions])
 
     def margin(self, value: float, share: float) -> float:
         """A small share of a value of the objective, or of its scale where the value is near 0."""
@@ -119,6 +125,15 @@ class System:
         largest = max(map(abs, self.objective.weights), default=0)
         return min(1.0, to_float(largest, self.objective.denominator))
 
+    @cached_property
+    def depths(self) -> list[int]:
+        """By column: 0 for a variable, and for a maximum one more than the deepest in it."""
+        depths, count = [0] * self.size, self.variable_count
+        for term in self.terms:
+            deep = (form.nodes for form in term.arguments if form.nodes and form.nodes[-1] >= count)
+            depths[term.column] = 1 + max((depths[c] for nodes in deep for c in nodes), default=0)
+        return depths
+
     def term_at(self, column: int) -> Term:
         return self.terms[column - self.variable_count]
 
@@ -126,12 +141,13 @@ class System:
         values = self.graph.values(point)
         return None if self.graph.violated(values) else self.sign * values[self.graph.objective]
 
-    def lemma(self, fact: Fact, proof: Callable[[], list[Step]]) -> Lemma:
-        def steps() -> list[Step]:
-            form = fact.form._replace(nodes=tuple(map(self.nodes.__getitem__, fact.form.nodes)))
-            return [{"lemma": affine_block(form), "name": fact.name}, *proof()]
+    def step(self, rule: str, fact: Fact) -> Step:
+        """The lemma or branch that brings in a fact."""
+        form = fact.form._replace(nodes=tuple(map(self.nodes.__getitem__, fact.form.nodes)))
+        return {rule: affine_block(form), "name": fact.name}
 
-        return Lemma(fact, steps)
+    def lemma(self, fact: Fact, proof: Callable[[], list[Step]]) -> Lemma:
+        return Lemma(fact, lambda: [self.step("lemma", fact), *proof()])
 
     def _pressures(
         self, objective: Affine, constraints: list[tuple[Affine, bool]]
@@ -159,6 +175,9 @@ class System:
                     press(self.graph.form(argument), index in up, index in down)
         return up, down
 
+    def _labelled(self, nodes: list[int]) -> list[int]:
+        return nodes if self._labels is None else [self._labels[node] for node in nodes]
+
     def _over_columns(self, form: Affine) -> Affine:
         if not form.nodes or form.nodes[-1] < self.variable_count:
             return form
@@ -169,4 +188,7 @@ class System:
         assert isinstance(node, Max)
         distinct = list(dict.fromkeys(node.arguments))
         forms = [self._over_columns(self.graph.form(each)) for each in distinct]
-        return Term(index, self._columns[index], distinct, forms, pushed_up, pushed_down)
+        column = self._columns[index]
+        return Term(
+            self.nodes[column], column, self._labelled(distinct), forms, pushed_up, pushed_down
+        )

@@ -49,7 +49,7 @@ def test_a_stop_in_the_tree_brackets_the_optimum(medians, maximize, monkeypatch)
 
 def test_a_stop_at_any_moment_is_sound(monkeypatch):
     monkeypatch.setattr("dpexact.search.clock._REPORT_EVERY", 0)
-    monkeypatch.setattr("dpexact.search.engine._NODES_PER_TURN", 5)
+    monkeypatch.setattr("dpexact.search.thresholds.NODES_PER_TURN", 5)
     problem = families.absolute(3, 9, 8, seed=1)
     optimum, statuses = peers.highs_milp(problem), set()
     for ticks in range(0, 400, 7):
@@ -126,7 +126,7 @@ def test_workers_are_not_trusted(medians, tamper):
 
 def test_workers_do_the_work(medians, monkeypatch):
     monkeypatch.setattr(workers, "_NODES_PER_TASK", 20)
-    monkeypatch.setattr(solving, "distrusting", lambda executor, attempt: attempt(executor))
+    monkeypatch.setattr(solving, "distrusting", lambda pool, attempt: attempt(solving.Means(pool)))
     executor = Inline()
     assert dp.solve(medians[0], executor=executor).value == medians[1]
     assert executor.tasks > 8

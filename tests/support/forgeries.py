@@ -137,7 +137,7 @@ MALFORMED = {
     "not an object": [],
     "no claims": changed(best(), "claims", []),
     "another format": changed(best(), "format", "other"),
-    "another version": changed(best(), "version", 2),
+    "another version": changed(best(), "version", 3),
     "a version that is true": changed(best(), "version", True),
     "an unknown key": changed(best(), "claims/0/trust", "me"),
     "an unknown kind": changed(best(), "claims/0/kind", "optimal"),

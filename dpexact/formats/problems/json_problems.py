@@ -15,7 +15,8 @@ from ...rationals import Floats, brief, parse_number
 FORMAT = "dpexact-problem"
 ARRAY_NAMES = ("A1", "b1", "A2", "b2", "A_ub", "b_ub", "A_eq", "b_eq", "bounds", "maximize")
 _CERTIFICATE = "dpexact-certificate"
-_MORE_KEYS = {(FORMAT, 1): [], (FORMAT, 2): ["names"], (_CERTIFICATE, 1): ["claims"]}
+_MORE_KEYS = {(FORMAT, 1): [], (FORMAT, 2): ["names"]}
+_MORE_KEYS |= {(_CERTIFICATE, version): ["claims"] for version in (1, 2)}
 
 
 def load_json(text: str) -> Any:

@@ -12,18 +12,16 @@ from ..clock import Stop
 from ..facts import Combination, Fact, Lemma, Subtree
 from ..floats import FloatRows
 from ..lp.guide import Estimate
-from ..lp.relaxation import SMALL
 from ..lp.safe_bounds import rounded_up
-from ..tree.splitting import FEW_LEAVES, Splitter
+from ..thresholds import COVER_BITS, FEW_BITS, MOST_FOR_LPS, SMALL
+from ..tree.splitting import Splitter
 from .covers import Covers
 from .dominations import dominations
 from .propagation import forced_cases, implied_bounds, stated_bounds, term_bounds
 from .secants import secant
 from .sharpness import find_sharpness, sharpness_pays
 
-_COVER_LEAVES = 7  # in bits: a smaller tree is searched sooner than its covers are found
 _COVER_ROUNDS = 3
-_MOST_FOR_LPS = 300  # with more maxima, two LPs for each would take quadratic time
 
 
 class RootBounding:
@@ -34,15 +32,23 @@ class RootBounding:
         self.relaxation, self.incumbent = splitter.relaxation, splitter.incumbent
         self.system, self.clock = splitter.system, splitter.clock
 
-    def run(self) -> None:
-        system, splitter = self.system, self.splitter
-        many = system.leaf_bits > FEW_LEAVES
+    def start(self) -> None:
+        system, descent = self.system, self.system.leaf_bits > FEW_BITS
         self._adopt(forced_cases(system))
-        if system.choices and (many or system.size > SMALL or self.clock.is_limited):
+        if system.choices and (descent or system.size > SMALL or self.clock.is_limited):
             self._bound_columns(by_lp=system.leaf_bits > math.log2(8 * system.size))
-        if not many:
+        if descent:
+            floats = self.splitter.descent.floats
+            self.splitter.descent.start_from(floats.of_point(self.incumbent.point or ()))
+
+    def least_under_cutoff(self, form: Affine) -> Combination:
+        self._enter_cutoff()
+        return self.relaxation.lower_bound(form)
+
+    def cut(self) -> None:
+        system, splitter = self.system, self.splitter
+        if system.leaf_bits <= FEW_BITS:
             return
-        splitter.descent.start_from(splitter.descent.floats.of_point(self.incumbent.point or ()))
         if len(system.choices) > 1:
             self._cut()
         elif sharpness_pays(system) and self.relaxation.guide.faithful:
@@ -70,7 +76,7 @@ class RootBounding:
         if self._open_root() is None:
             return
         self._add_secants()
-        is_worth_it = _COVER_LEAVES < self.system.leaf_bits <= _MOST_FOR_LPS
+        is_worth_it = COVER_BITS < self.system.leaf_bits <= MOST_FOR_LPS
         if not is_worth_it or all(term.pushed_up for term in self.system.terms):
             return
         for round_number in range(_COVER_ROUNDS):
@@ -79,15 +85,19 @@ class RootBounding:
                 return
 
     def _add_secants(self) -> None:
-        system, relaxation, best = self.system, self.relaxation, self.incumbent.value
-        if len(system.choices) > _MOST_FOR_LPS:
+        system, relaxation = self.system, self.relaxation
+        if len(system.choices) > MOST_FOR_LPS:
             self._adopt(self._secants(relaxation.box.bound))
             return
-        if isinstance(best, Fraction):
-            cutoff = Fact("cutoff", combine([(-1, system.objective)], rounded_up(best)))
-            relaxation.enter((cutoff,))
+        self._enter_cutoff()
         for cut in self._secants(relaxation.lower_bound):
             self._adopt([cut])  # at once, so that it sharpens those after it
+
+    def _enter_cutoff(self) -> None:
+        best, scope = self.incumbent.value, []
+        if isinstance(best, Fraction):
+            scope.append(Fact("cutoff", combine([(-1, self.system.objective)], rounded_up(best))))
+        self.relaxation.enter(tuple(scope))
 
     def _secants(self, least: Callable[[Affine], Combination]) -> Iterator[Lemma]:
         for term in self.system.choices:

@@ -17,9 +17,10 @@ from flint import fmpz_mat
 
 from ...model.graph import Affine, combine
 from ..facts import NOTHING_PROVED, Combination, Fact, Lemma
-from ..lp.relaxation import SMALL, Relaxation, from_rows
+from ..lp.relaxation import Relaxation, from_rows
 from ..lp.safe_bounds import round_multipliers, rounded_up
 from ..system import System
+from ..thresholds import SMALL
 
 _HELD_BACK = 256  # one part in this many
 _PRECISION = 44

@@ -18,11 +18,9 @@ from ..clock import Clock
 from ..facts import NOTHING_PROVED, Bound, Combination, Fact, Scope
 from ..floats import Floats, FloatTerms
 from ..system import System
+from ..thresholds import SMALL
 from .guide import Estimate, Guide
 from .safe_bounds import ZERO, Box
-
-# Up to this size an exact solve costs no more than rounding, and its proof reads better.
-SMALL = 8
 
 
 @dataclass

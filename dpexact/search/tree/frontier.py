@@ -1,4 +1,4 @@
-"""The open subtrees, lowest bound first."""
+"""The open nodes of a tree, in the order in which they are worked on."""
 
 from __future__ import annotations
 
@@ -6,35 +6,47 @@ import heapq
 import math
 from collections.abc import Iterable
 from itertools import count
+from typing import Generic, Protocol, TypeVar
 
-from ..facts import Bound, Subtree
+from ..facts import Bound
 
 
-class Frontier:
-    """The unfinished subtrees. One that is taken still counts until it is replaced."""
+class Node(Protocol):
+    @property
+    def bound(self) -> Bound: ...
 
-    def __init__(self, subtrees: Iterable[Subtree]) -> None:
-        self._waiting: list[tuple[Bound, int, int, Subtree]] = []
-        self._taken: set[Subtree] = set()
+    @property
+    def rank(self) -> tuple[Bound, ...]:
+        """What orders nodes of equal bound."""
+
+
+N = TypeVar("N", bound=Node)
+
+
+class Frontier(Generic[N]):
+    """A node that is taken still counts until it is replaced."""
+
+    def __init__(self, nodes: Iterable[N]) -> None:
+        self._waiting: list[tuple[Bound, tuple[Bound, ...], int, N]] = []
+        self._taken: set[N] = set()
         self._serial = count()
-        self.replace([], subtrees)
+        self.replace([], nodes)
 
     def __len__(self) -> int:
         return len(self._waiting)
 
     @property
     def bound(self) -> Bound:
-        subtrees = [*self._taken, *(entry[-1] for entry in self._waiting[:1])]
-        return min((subtree.fallback.bound for subtree in subtrees), default=math.inf)
+        nodes = [*self._taken, *(entry[-1] for entry in self._waiting[:1])]
+        return min((node.bound for node in nodes), default=math.inf)
 
-    def take(self) -> Subtree:
-        """The one with the lowest bound, and of those the deepest and newest."""
-        subtree = heapq.heappop(self._waiting)[-1]
-        self._taken.add(subtree)
-        return subtree
+    def take(self) -> N:
+        """The one with the lowest bound, and of those the lowest in rank and newest."""
+        node = heapq.heappop(self._waiting)[-1]
+        self._taken.add(node)
+        return node
 
-    def replace(self, taken: Iterable[Subtree], remaining: Iterable[Subtree]) -> None:
+    def replace(self, taken: Iterable[N], remaining: Iterable[N]) -> None:
         self._taken.difference_update(taken)
-        for each in remaining:
-            entry = each.fallback.bound, -len(each.scope), -next(self._serial), each
-            heapq.heappush(self._waiting, entry)
+        for node in remaining:
+            heapq.heappush(self._waiting, (node.bound, node.rank, -next(self._serial), node))

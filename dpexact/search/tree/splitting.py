@@ -20,9 +20,7 @@ from ..heuristics.incumbent import Incumbent, Unbounded
 from ..lp.guide import Estimate
 from ..lp.relaxation import Relaxation
 from ..system import Term
-
-# In bits: with no more leaves than this, lemmas and descent cost more than they save.
-FEW_LEAVES = 3
+from ..thresholds import FEW_BITS
 
 
 class Split(NamedTuple):
@@ -37,7 +35,7 @@ class Splitter:
         self.choices = FloatTerms(self.system.choices, self.system.size)
         self._place = {term.column: k for k, term in enumerate(self.system.choices)}
         self.sharpness: Sharpness | None = None
-        self._descends = self.system.leaf_bits > FEW_LEAVES
+        self._descends = self.system.leaf_bits > FEW_BITS
 
     @cached_property
     def descent(self) -> Descent:
@@ -65,12 +63,12 @@ class Splitter:
         return stack
 
     def _visit(self, node: Subtree) -> Combination | Split:
-        if node.fallback.bound >= self.incumbent.value:
+        if self.incumbent.closes(node.bound):
             return node.fallback
         relaxation, incumbent, objective = self.relaxation, self.incumbent, self.system.objective
         if self.sharpness and node.scope:
             proof = self.sharpness.bound(relaxation, node.scope[0], incumbent.target)
-            if proof.bound >= incumbent.value:
+            if incumbent.closes(proof.bound):
                 return proof
         estimate = self.estimate(node.scope)
         is_open = estimate.status == "optimal" and estimate.value < incumbent.target
@@ -78,8 +76,8 @@ class Splitter:
             self.descent.start_from(estimate.point)
             estimate = self.estimate(node.scope)
         if estimate.value >= incumbent.target and estimate.duals is not None:
-            proof = relaxation.quick_proof(estimate, objective, incumbent.value)
-            if proof.bound >= incumbent.value:
+            proof = relaxation.quick_proof(estimate, objective, incumbent.goal)
+            if incumbent.closes(proof.bound):
                 return proof
         elif relaxation.guide.faithful and (split := self._choose(estimate, node.scope)):
             return split
@@ -133,7 +131,7 @@ class Splitter:
         result, count = exact.result, self.system.variable_count
         if exact.proof.bound < self.incumbent.value:
             self.incumbent.offer(result.point.fractions(count))
-        if exact.proof.bound >= self.incumbent.value:
+        if self.incumbent.closes(exact.proof.bound):
             return exact.proof
         ray = result.ray if result.status == "unbounded" else None
         splits = []

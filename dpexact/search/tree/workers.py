@@ -1,8 +1,8 @@
-"""Subtrees spread over an Executor.
+"""The open nodes of a tree, spread over an Executor.
 
 A worker is trusted no more than HiGHS is. Its points are evaluated again, its steps go to the
-checker, and a subtree whose worker fails goes back to the frontier, to be searched at home if
-the workers keep failing.
+checker, and a node whose worker fails goes back to the frontier, to be searched at home if the
+workers keep failing.
 """
 
 from __future__ import annotations
@@ -14,147 +14,141 @@ import time
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, Generic, Protocol
 
-from ...certificates.claims import Step
 from ...model.graph import Point
 from ...model.points import as_point
-from ..bounding.sharpness import Sharpness
 from ..clock import Clock
-from ..facts import Combination, Entry, Fact, Scope, Subtree
-from ..heuristics.incumbent import Incumbent
-from ..lp.relaxation import Relaxation
-from ..lp.safe_bounds import Box
-from ..system import System
-from .frontier import Frontier
-from .splitting import Splitter
+from ..facts import Bound
+from ..heuristics.incumbent import Improved, Incumbent
+from .frontier import Frontier, N
 
 _NODES_PER_TASK = 500
 _SECONDS_PER_TASK = 1.0  # a worker starts no further node after this
 _LARGEST_BATCH = 64
 _PATIENCE = 20.0  # seconds without any reply, after which the workers are given up
 
-Path = list[tuple[int, int]]  # each split as the maximum's column and the case taken
+
+class Work(Protocol):
+    def __call__(self, clock: Clock, incumbent: Incumbent, nodes: int, until: float) -> list[Any]:
+        """Search some nodes for a budget, and give what was proved about each."""
 
 
-class Unfinished(NamedTuple):
-    path: Path
-    fallback: Combination
+class Tree(Protocol[N]):
+    frontier: Frontier[N]
+    clock: Clock
+    incumbent: Incumbent
+
+    @property
+    def effort(self) -> float:
+        """Grows with the work on this tree, by about one for a node that takes an LP."""
+
+    def advance(self, nodes: int) -> None: ...
+
+    def share(self, nodes: list[N]) -> Work: ...
+
+    def graft(self, nodes: list[N], proofs: list[Any]) -> bool:
+        """Take in what the work gave, or raise before anything changes. True if it got on."""
 
 
 @dataclass
 class Task:
-    system: System
-    cuts: list[Fact]
-    box: Box
-    sharpness: Sharpness | None
-    best: Point | None
-    subtrees: list[Unfinished]
+    work: Work
+    incumbent: Incumbent
     seconds: float
 
 
 @dataclass
 class Reply:
-    proofs: list[list[Step | Unfinished]]
+    proofs: list[Any] | None  # None where a better point ended the work
     best: Point | None
+    weakest: Bound
     nodes: int
 
 
-def work(task: Task) -> Reply:
+def run_task(task: Task) -> Reply:
     """What a worker runs. An unbounded problem raises here, and is found again at home."""
-    clock, system = Clock(task.seconds), task.system
-    relaxation, incumbent = Relaxation(system, clock), Incumbent(system)
-    relaxation.add(task.cuts)
-    relaxation.box = task.box
-    if task.best is not None:
-        incumbent.offer(task.best)
-    splitter = Splitter(relaxation, incumbent)
-    splitter.sharpness = task.sharpness
-    subtrees = [Subtree(_scope(system, path), fallback) for path, fallback in task.subtrees]
-    until = clock.elapsed() + _SECONDS_PER_TASK
-    for subtree in subtrees:
-        splitter.explore(subtree, _NODES_PER_TASK - clock.nodes, until)
-    return Reply([_flattened(system, each) for each in subtrees], incumbent.point, clock.nodes)
+    clock, incumbent, proofs = Clock(task.seconds), task.incumbent, None
+    with contextlib.suppress(Improved):
+        proofs = task.work(clock, incumbent, _NODES_PER_TASK, _SECONDS_PER_TASK)
+    return Reply(proofs, incumbent.point, incumbent.weakest, clock.nodes)
 
 
-def spread(splitter: Splitter, frontier: Frontier, executor: Executor) -> None:
-    """Work off the frontier with the executor. Whatever is left on return is the caller's."""
+def spread(tree: Tree[N], executor: Executor, until: float) -> bool:
+    """Work on the frontier until the tree's effort is that much. False if the workers failed."""
     workers = _worker_count(executor)
-    while 0 < len(frontier) < workers:
-        splitter.clock.tick()
-        subtree = frontier.take()
-        frontier.replace([subtree], splitter.explore(subtree, 2))
-    dispatch = _Dispatch(splitter, frontier, executor, workers)
+    while 0 < len(tree.frontier) < workers and tree.effort < until:
+        tree.advance(2)
+    dispatch = _Dispatch(tree, executor, workers)
     try:
-        dispatch.run()
+        return dispatch.run(until)
     finally:
-        for future, subtrees in dispatch.running.items():
+        for future, nodes in dispatch.running.items():
             with contextlib.suppress(Exception):
                 future.cancel()
-            frontier.replace(subtrees, subtrees)
+            tree.frontier.replace(nodes, nodes)
 
 
-class _Dispatch:
-    def __init__(
-        self, splitter: Splitter, frontier: Frontier, executor: Executor, workers: int
-    ) -> None:
-        self.splitter, self.frontier, self.executor = splitter, frontier, executor
+class _Dispatch(Generic[N]):
+    def __init__(self, tree: Tree[N], executor: Executor, workers: int) -> None:
+        self.tree, self.frontier, self.executor = tree, tree.frontier, executor
         self.workers = workers
-        self.running: dict[Future[Reply], list[Subtree]] = {}
+        self.running: dict[Future[Reply], list[N]] = {}
         self.failures = 0
 
-    def run(self) -> None:
-        clock, heard = self.splitter.clock, time.monotonic()
-        while (self.frontier or self.running) and self.failures < 3:
-            while self.frontier and len(self.running) <= self.workers and clock.remaining():
+    def run(self, until: float) -> bool:
+        clock, heard = self.tree.clock, time.monotonic()
+
+        def has_work() -> bool:
+            return bool(self.frontier) and self.tree.effort < until
+
+        while (has_work() or self.running) and self.failures < 3:
+            while has_work() and len(self.running) <= self.workers and clock.remaining():
                 if not self._submit():
-                    return
+                    return False
             with clock.grace(2 if self.running else 0):
                 clock.tick()
             for future in wait(self.running, 0.05, FIRST_COMPLETED).done:
                 heard = time.monotonic()
                 self._collect(future)
             if time.monotonic() - heard > _PATIENCE:
-                return
+                return False
+        return self.failures < 3
 
     def _submit(self) -> bool:
-        splitter, relaxation = self.splitter, self.splitter.relaxation
+        tree, incumbent = self.tree, self.tree.incumbent
         size = min(_LARGEST_BATCH, math.ceil(len(self.frontier) / self.workers))
-        subtrees = [self.frontier.take() for _ in range(size)]
-        task = Task(
-            splitter.system,
-            relaxation.derived,
-            relaxation.box,
-            splitter.sharpness,
-            splitter.incumbent.point,
-            [Unfinished(_path(splitter.system, each.scope), each.fallback) for each in subtrees],
-            splitter.clock.remaining(),
-        )
+        nodes = [self.frontier.take() for _ in range(size)]
+        task = Task(tree.share(nodes), incumbent.for_part(incumbent.system), tree.clock.remaining())
         try:
-            self.running[self.executor.submit(work, task)] = subtrees
+            self.running[self.executor.submit(run_task, task)] = nodes
         except Exception:  # a broken or closed executor
-            self.frontier.replace(subtrees, subtrees)
+            self.frontier.replace(nodes, nodes)
             return False
         return True
 
     def _collect(self, future: Future[Reply]) -> None:
-        subtrees, system = self.running.pop(future), self.splitter.system
+        nodes, incumbent = self.running.pop(future), self.tree.incumbent
+        best: Point | None = None
+        weakest: Bound = math.inf
         try:
             reply = future.result()
-            pairs = zip(subtrees, reply.proofs, strict=True)
-            proofs = [[_entry(system, entry) for entry in proof] for _, proof in pairs]
-            best = None if reply.best is None else as_point(system.graph.variables, reply.best)
-            self.splitter.clock.nodes += int(reply.nodes)
+            if reply.best is not None:
+                best = as_point(incumbent.system.graph.variables, reply.best)
+            weakest = exact_bound(reply.weakest)
+            self.tree.clock.nodes += int(reply.nodes)
+            if reply.proofs is None or len(reply.proofs) != len(nodes):
+                raise ValueError("the reply has no proof for each node")
+            self.failures += not self.tree.graft(nodes, reply.proofs)
         except Exception:  # a lost worker, or a reply that is not one
             self.failures += 1
-            self.frontier.replace(subtrees, subtrees)
-            return
-        self.failures += all(isinstance(entry, Subtree) for proof in proofs for entry in proof)
-        for subtree, proof in zip(subtrees, proofs, strict=True):
-            subtree.entries = proof
-            self.frontier.replace([subtree], (each for each in proof if isinstance(each, Subtree)))
-        if best is not None and best != self.splitter.incumbent.point:
-            self.splitter.incumbent.offer(best)
+            self.frontier.replace(nodes, nodes)
+            weakest = math.inf
+        incumbent.merge(best, weakest)
+
+
+def exact_bound(bound: Any) -> Bound:
+    return float(bound) if abs(bound) == math.inf else Fraction(bound)
 
 
 def _worker_count(executor: Any) -> int:
@@ -164,38 +158,3 @@ def _worker_count(executor: Any) -> int:
     with contextlib.suppress(Exception):
         return max(2, int(sum(executor._client.nthreads().values())))
     return max(2, os.cpu_count() or 2)
-
-
-def _path(system: System, scope: Scope) -> Path:
-    return [(case.limits, system.term_at(case.limits).case_numbers[case.mirror]) for case in scope]
-
-
-def _scope(system: System, path: Path) -> Scope:
-    return tuple(system.term_at(column).cases[case] for column, case in path)
-
-
-def _flattened(system: System, root: Subtree) -> list[Step | Unfinished]:
-    flat: list[Step | Unfinished] = []
-    stack: list[Entry] = [root]
-    while stack:
-        entry = stack.pop()
-        if isinstance(entry, dict):
-            flat.append(entry)
-        elif isinstance(entry, Subtree) and entry.entries is not None:
-            stack += reversed(entry.entries)
-        elif isinstance(entry, Subtree):
-            flat.append(Unfinished(_path(system, entry.scope), entry.fallback))
-    return flat
-
-
-def _entry(system: System, entry: Any) -> Entry:
-    """A worker's entry, in a shape that is safe to handle. Its truth is for the checker."""
-    if isinstance(entry, dict) and isinstance(entry.get("combine", {}), dict):
-        return entry
-    path, (bound, multipliers, divisor) = entry
-    splittable = {term.column for term in system.choices}
-    if any(column not in splittable for column, _ in path):
-        raise ValueError("the path splits what is not a choice")
-    exact = {str(name): int(multiplier) for name, multiplier in multipliers.items()}
-    bound = bound if abs(bound) == math.inf else Fraction(bound)
-    return Subtree(_scope(system, path), Combination(bound, exact, int(divisor)))

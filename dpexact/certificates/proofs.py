@@ -1,0 +1,69 @@
+"""The result of `prove`. Every field is read from checked claims."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NoReturn
+
+from ..model.answers import NamedPoint
+from ..model.problem import Problem, graph_of
+from ..rationals import readable
+from .certificate import Certificate
+from .results import Sentences, by_kind, no_truth_value
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Proof(Sentences):
+    """Whether no feasible point of `problem` beats `level`. None means not decided.
+
+    `vacuous` says whether it holds only because no point satisfies the constraints.
+    """
+
+    problem: Problem
+    level: Fraction
+    holds: bool | None
+    vacuous: bool | None
+    counterexample: NamedPoint | None
+    certificate: Certificate | None
+
+    def __bool__(self) -> NoReturn:
+        raise no_truth_value(self, ".holds")
+
+    def _sentences(self) -> list[str]:
+        claims = by_kind(self.certificate)
+        if self.vacuous:
+            return ["It holds, but only because no point satisfies the given constraints."]
+        if self.holds:
+            unknown = "Whether any point satisfies the given constraints is undecided."
+            return ["It holds.", *([unknown] if self.vacuous is None else [])]
+        if self.counterexample is not None:
+            miss = readable(abs((claims["feasible"].value or 0) - self.level))
+            place = f"at {self.counterexample!r} " if self.counterexample else ""
+            return [f"It does not hold: {place}it fails by {miss}."]
+        lines = ["Undecided: the search stopped before it finished."]
+        if "bound" in claims:
+            miss = readable(abs((claims["bound"].value or 0) - self.level))
+            lines.append(f"Nowhere does it fail by more than {miss}.")
+        return lines
+
+
+def proof_from(problem: Problem, level: Fraction, certificate: Certificate | None) -> Proof:
+    claims, graph = by_kind(certificate), graph_of(problem)
+
+    def margin(kind: str) -> Fraction | None:
+        value = claims[kind].value if kind in claims else None
+        return None if value is None else graph.sign * (value - level)
+
+    is_empty, at_point, everywhere = "infeasible" in claims, margin("feasible"), margin("bound")
+    fails = at_point is not None and at_point < 0
+    holds = is_empty or (everywhere is not None and everywhere >= 0)
+    point = claims["feasible"].point if fails else None
+    return Proof(
+        problem=problem,
+        level=level,
+        holds=True if holds else False if fails else None,
+        vacuous=True if is_empty else None if at_point is None else False,
+        counterexample=None if point is None else NamedPoint(graph.variables, point, graph.floats),
+        certificate=certificate,
+    )

@@ -1,0 +1,182 @@
+"""A floor and a ceiling for every maximum, derived afresh over each of many boxes.
+
+Linear bounds in the coordinates are carried forwards through the layers. Deep in the graph they
+are sharpened by substituting back, as the checker does (CROWN, or DeepPoly). Whatever is stated
+has room for rounding, so that the checker's exact arithmetic confirms it.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...checker import WHOLE
+from ..floats import Floats, Indices
+from .boxes import FAR, NEARLY_FAR, ROUNDING, Boxes
+from .layers import Layer, Layers, one_of
+
+OPEN = -1
+_FORWARD_DEPTH = 2  # up to here, substituting back finds nothing that carrying forwards missed
+_MOST_ENTRIES = 2**21  # in one array of rows that are substituted back
+_OFFSET_BITS = 12
+
+
+@dataclass
+class Enclosures:
+    """For column t in each box, with u and v its arguments at `first` and `second`:
+
+    share * u + (1 - share) * v  <=  t  <=  on_first * u + on_second * v + offset
+    """
+
+    layers: Layers
+    boxes: Boxes
+    fixed: Indices  # the argument that t equals throughout the box, or OPEN
+    first: Indices
+    second: Indices
+    share: Floats
+    on_first: Floats
+    on_second: Floats
+    offset: Floats
+    reach: Floats  # the length of the range of u - v, or 0 if t is fixed
+    sizes: Floats  # of all that went into t, which bounds its rounding errors
+    slopes: Floats  # of u - v along each coordinate
+    functions: Floats  # a linear function of the coordinates below t, and one above
+
+    def substitute(self, rows: Floats, owners: Indices | slice, depth: float = np.inf) -> Floats:
+        """Functions of the coordinates below the rows, which hold columns of less than `depth`.
+
+        Each maximum's place in `rows` is left with the weight that it had when its turn came.
+        """
+        for layer in reversed(self.layers.all):
+            if layer.depth < depth:
+                weights, at = rows[layer.columns], layer.columns
+                rising, falling = np.maximum(weights, 0), np.minimum(weights, 0)
+                rows[-1] += (falling * self.offset[at][:, owners]).sum(axis=0)
+                on_floor = rising * self.share[at][:, owners]
+                first = on_floor + falling * self.on_first[at][:, owners]
+                second = rising - on_floor + falling * self.on_second[at][:, owners]
+                positions = self._positions(layer, owners)
+                layer.pull_back(rows, zip(positions, (first, second), strict=True))
+        return self._boxes(owners).in_coordinates(rows)
+
+    def _positions(self, layer: Layer, owners: Indices | slice) -> tuple[Indices, Indices]:
+        first, second = self.first[layer.columns], self.second[layer.columns]
+        return (first, second) if layer.arity == 2 else (first[:, owners], second[:, owners])
+
+    def _boxes(self, owners: Indices | slice) -> Boxes:
+        return self.boxes if isinstance(owners, slice) else self.boxes.take(owners)
+
+
+def enclose(layers: Layers, boxes: Boxes, inherited: Indices) -> Enclosures:
+    """`inherited` has the maxima that are known to be fixed, from a larger box."""
+    count, shape = layers.variable_count, inherited.shape
+    positions = np.zeros(shape, np.intp), np.ones(shape, np.intp)
+    numbers = [np.zeros(shape) for _ in range(6)]
+    numbers.append(np.zeros((layers.width, count, len(boxes))))
+    numbers.append(np.zeros((layers.width, 2, count + 1, len(boxes))))
+    found = Enclosures(layers, boxes, inherited.copy(), *positions, *numbers)
+    found.functions[:count, :, :count] = boxes.inverse[:, None]
+    found.functions[-1, :, -1] = found.sizes[-1] = 1
+    middle, half = boxes.nearest_face()
+    found.sizes[:count] = np.einsum("ijb,jb->ib", np.abs(boxes.inverse), np.abs(middle) + half)
+    for layer in layers.all:
+        _enclose_layer(found, layer, half)
+    return found
+
+
+def _enclose_layer(found: Enclosures, layer: Layer, half: Floats) -> None:
+    at, least = layer.columns, found.boxes.least
+    bounds = layer.arguments.intervals(found.functions)
+    bounds = bounds.reshape(len(at), layer.arity, *bounds.shape[1:])
+    sizes = (layer.arguments.absolute @ found.sizes).reshape(len(at), layer.arity, -1)
+    error, fixed = ROUNDING * sizes.sum(axis=1), found.fixed[at]
+    if layer.is_forced:
+        fixed[:] = 0
+    if layer.arity > 2:
+        found.first[at], found.second[at] = _rivals(found.boxes, bounds, fixed)
+    first, second = found.first[at], found.second[at]
+    u, v = layer.pick(bounds, first, second)
+    low, high = least(u[:, 0] - v[:, 1]) - error, error - least(v[:, 0] - u[:, 1])
+    if layer.depth > _FORWARD_DEPTH:
+        _sharpen(found, layer, (fixed == OPEN) & (low < 0) & (high > 0), low, high, error)
+    low[fixed == first], high[fixed == first] = 0, 1
+    low[fixed == second], high[fixed == second] = -1, 0
+
+    u_slopes, v_slopes = (each[:, :, :-1].mean(axis=1) for each in (u, v))
+    share = _floor_share(low, high, u_slopes * half, v_slopes * half)
+    on_first, on_second, offset = _chord(low, high)
+    endless = (low < -NEARLY_FAR) & (high > NEARLY_FAR)
+    if endless.any():  # no chord exists, but a constant may do
+        on_first[endless] = on_second[endless] = 0
+        offset[endless] = (error - least(-bounds[:, :, 1]).min(axis=1))[endless]
+    ceiling = on_first[:, None] * u[:, 0] + on_second[:, None] * v[:, 0]
+    if layer.arity > 2:
+        over = error[:, None] - least(ceiling[:, None] - bounds[:, :, 1])
+        positions = np.arange(layer.arity)[:, None]
+        is_other = (positions != first[:, None]) & (positions != second[:, None])
+        over = np.where(is_other & (fixed == OPEN)[:, None], over, -FAR)
+        offset = np.maximum(offset, over.max(axis=1))
+    is_fixed = (offset == 0) & ((low >= 0) | (high <= 0))
+    offset = np.where(offset < NEARLY_FAR, _rounded_up(offset), FAR)
+
+    found.fixed[at] = np.where(is_fixed, np.where(low >= 0, first, second), OPEN)
+    found.share[at], found.offset[at] = share, offset
+    found.on_first[at], found.on_second[at] = on_first, on_second
+    found.reach[at] = np.where(is_fixed, 0, np.minimum(high - low, FAR))
+    found.slopes[at] = u_slopes - v_slopes
+    own_size = one_of(sizes, np.where(low >= 0, first, second))
+    open_size = sizes.max(axis=1) + np.where(offset < FAR, np.abs(offset), 0)
+    found.sizes[at] = np.where(is_fixed, own_size, open_size)
+    found.functions[at, 0] = share[:, None] * u[:, 0] + (1 - share)[:, None] * v[:, 0]
+    found.functions[at, 1] = on_first[:, None] * u[:, 1] + on_second[:, None] * v[:, 1]
+    found.functions[at, 1, -1] += offset
+
+
+def _rivals(boxes: Boxes, bounds: Floats, fixed: Indices) -> tuple[Indices, Indices]:
+    """The argument that leads in the middle of the box, and the one that can pass it by most."""
+    middle = np.vstack([boxes.nearest_face()[0], np.ones(len(boxes))])
+    leading = (bounds.sum(axis=2) * middle).sum(axis=2).argmax(axis=1)
+    first = np.where(fixed == OPEN, leading, fixed)
+    behind = boxes.least(one_of(bounds, first)[:, None, 0] - bounds[:, :, 1])
+    np.put_along_axis(behind, first[:, None], np.inf, axis=1)
+    return first, behind.argmin(axis=1)
+
+
+def _sharpen(
+    found: Enclosures, layer: Layer, wanted: Floats, low: Floats, high: Floats, error: Floats
+) -> None:
+    """Bound u - v again where it is wanted, by substituting back."""
+    pairs, step = np.nonzero(wanted), max(1, _MOST_ENTRIES // (2 * found.layers.width))
+    for start in range(0, len(pairs[0]), step):
+        terms, boxes = (each[start : start + step] for each in pairs)
+        signs = np.zeros((len(layer.columns), len(terms)))
+        signs[terms, np.arange(len(terms))] = 1
+        rows = np.zeros((found.layers.width, len(terms)))
+        layer.pull_back(rows, zip(found._positions(layer, boxes), (signs, -signs), strict=True))
+        owners = np.tile(boxes, 2)
+        functions = found.substitute(np.hstack([rows, -rows]), owners, layer.depth)
+        below, above = found.boxes.take(owners).least(functions).reshape(2, -1)
+        low[terms, boxes] = np.maximum(low[terms, boxes], below - error[terms, boxes])
+        high[terms, boxes] = np.minimum(high[terms, boxes], error[terms, boxes] - above)
+
+
+def _floor_share(low: Floats, high: Floats, u: Floats, v: Floats) -> Floats:
+    """The argument that leaves less room under the maximum; at a valley, the flattest floor."""
+    lead = u - v
+    flattest = -(lead * v).sum(axis=1) / np.maximum((lead * lead).sum(axis=1), 1e-300)
+    flattest = np.round(flattest.clip(0, 1) * WHOLE) / WHOLE
+    is_valley = (flattest > 0) & (flattest < 1) & (low < 0) & (high > 0)
+    is_endless = (low < -NEARLY_FAR) & (high > NEARLY_FAR)
+    return np.where(is_valley | is_endless, flattest, (low >= 0) | (high > -low))
+
+
+def _chord(low: Floats, high: Floats) -> tuple[Floats, Floats, Floats]:
+    below, above = (-low).clip(0, FAR), high.clip(0, FAR)
+    on_first = np.where(low >= 0, 1, np.round(WHOLE * above / (above + below + 1e-300)) / WHOLE)
+    return on_first, 1 - on_first, np.maximum(on_first * below, (1 - on_first) * above)
+
+
+def _rounded_up(values: Floats) -> Floats:
+    mantissas, exponents = np.frexp(values)
+    return np.asarray(np.ldexp(np.ceil(mantissas * 2**_OFFSET_BITS), exponents - _OFFSET_BITS))

@@ -1,0 +1,54 @@
+"""The numbers that choose between the search's methods. None can change an answer.
+
+"Bits" measure a tree of cases: k maxima of two arguments that may need a split are k bits.
+"""
+
+from __future__ import annotations
+
+# Up to this many columns an exact solve costs no more than rounding, and its proof reads better.
+SMALL = 8
+# With no more bits than this, lemmas and descent cost more than they save.
+FEW_BITS = 3
+# A smaller tree is searched sooner than its covers are found.
+COVER_BITS = 7
+# With more maxima to split, two LPs for each would take quadratic time.
+MOST_FOR_LPS = 300
+
+# A turn is long enough for a dive to reach good points, and lets easy problems end in the first.
+NODES_PER_TURN = 1000
+# The checker does about this many products in the time that splitting takes for a node.
+PRODUCTS_PER_NODE = 8000
+# The cones that cover k free variables number 3^k.
+MOST_FREE_VARIABLES = 5
+# Coordinates are sheared if the others explain all but this share of some variable's slopes.
+# Short of that, the larger first box costs more than the better shape saves.
+SHEAR_BELOW = 0.5
+# Steps that improve a region's floors and multipliers. More of them close few more regions.
+LAGRANGIAN_STEPS = 12
+
+
+# The cost of halving grows with the variables as that of splitting does with the bits. Between
+# the next two lines either may win by far, so there they take turns.
+
+
+def halving_may_pay(variable_count: int, bits: float) -> bool:
+    return variable_count > 0 and bits > 4 + 2.5 * variable_count
+
+
+def splitting_may_pay(variable_count: int, bits: float) -> bool:
+    return bits <= 10 * variable_count
+
+
+def is_ready_to_split(variable_count: int, bits: float) -> bool:
+    """Whether a region is finished sooner by LPs than by the next round of halvings."""
+    return bits <= 2 + variable_count
+
+
+def is_stuck(variable_count: int, bits: float, stalls: int) -> bool:
+    """Whether halvings that fixed nothing may already have cost what splitting would."""
+    return stalls >= max(2 * variable_count, bits)
+
+
+def may_be_stuck(variable_count: int, stalls: int) -> bool:
+    """Whether to look if the kinks meet. In a box far larger than the data they only seem to."""
+    return stalls >= 10 * variable_count

@@ -1,0 +1,53 @@
+"""A tree of regions for a system, from the bounds that can be proved on its variables."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from fractions import Fraction
+
+from ...certificates.claims import Step
+from ...model.graph import Affine, combine, unit
+from ..bounding.layers import Forms, Layers
+from ..facts import NOTHING_PROVED, Combination, Fact, assemble
+from ..heuristics.sampling import Sampler
+from ..lp.safe_bounds import Box, rounded_up
+from ..thresholds import MOST_FREE_VARIABLES
+from .charts import Atlas
+from .region_tree import RegionTree
+from .split_tree import SplitTree
+
+
+def region_tree(splits: SplitTree) -> RegionTree | None:
+    """None if floats cannot hold the data, or too many variables are free."""
+    system, box, count = splits.system, Box(), splits.system.variable_count
+    lemmas: list[Step] = []
+    for name, form, proof in _variable_bounds(splits):
+        offset = -Fraction(proof.bound)
+        is_stated = len(proof.multipliers) == 1
+        fact = Fact(name, combine([(1, form)], offset if is_stated else rounded_up(offset)))
+        box.keep(fact)
+        # Inside this lemma, the names of those that it rests on stay out of the way.
+        lemmas += [system.step("lemma", fact), *assemble([*splits.lemmas, *proof.steps()])]
+    layers, sides = Layers(system), [*box.lower.values(), *box.upper.values()]
+    forms = [system.objective, *(fact.form for fact in [*system.constraints, *sides])]
+    if count - len(box.lower.keys() & box.upper.keys()) > MOST_FREE_VARIABLES:
+        return None
+    if not (layers.faithful and Forms(forms, system.size).faithful):
+        return None
+    atlas = Atlas(system, layers, box, splits.incumbent.point)
+    cover = [*lemmas, *atlas.cover()]
+    rows = [f for f in system.constraints if len(f.form.nodes) != 1 or f.form.nodes[0] >= count]
+    sampler = Sampler(layers, splits.incumbent, splits.splitter.descent)
+    return RegionTree(splits.clock, sampler, cover, rows + sides if atlas.overshoots else rows)
+
+
+def _variable_bounds(splits: SplitTree) -> Iterator[tuple[str, Affine, Combination]]:
+    """From the constraints, or else from the cutoff."""
+    box = splits.splitter.relaxation.box
+    for x in range(splits.system.variable_count):
+        for sign in (1, -1):
+            proof = box.bound(form := combine([(sign, unit(x))]))
+            if proof is NOTHING_PROVED:
+                proof = splits.bounding.least_under_cutoff(form)
+            if isinstance(proof.bound, Fraction):
+                yield f"r{x}{'+' if sign > 0 else '-'}", form, proof

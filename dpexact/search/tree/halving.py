@@ -1,0 +1,69 @@
+"""Bounding regions in floats, many at a time, and choosing where to halve them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...checker import WHOLE
+from ..bounding.boxes import Boxes
+from ..bounding.enclosures import OPEN, Enclosures, enclose
+from ..bounding.lagrangian import Goals, Lagrangian
+from ..bounding.layers import Layers
+from ..floats import Floats
+from ..system import System
+from ..thresholds import LAGRANGIAN_STEPS
+from .region_proofs import Effort
+from .regions import Region, Witness
+
+_ENTRIES_PER_BATCH = 2**18  # arrays of about this size stay in the cache
+_LARGEST_BATCH = 64
+_NEGLIGIBLE = 2.0**-32  # a ceiling this close, for the sizes in it, is off by rounding alone
+
+
+class Halver:
+    def __init__(self, system: System, layers: Layers, goals: Goals) -> None:
+        self.system, self.layers, self.goals = system, layers, goals
+        self.effort = Effort(system)
+        per_region = 2 * layers.width * (system.variable_count + 1)
+        self.batch = min(_LARGEST_BATCH, 1 + _ENTRIES_PER_BATCH // per_region)
+        self._bits = np.zeros(layers.width)
+        for term in system.choices:
+            self._bits[term.column] = np.log2(len(term.arguments))
+        self._is_term = np.zeros(layers.width, bool)
+        self._is_term[system.variable_count : -1] = True
+
+    @np.errstate(all="ignore")
+    def bound(self, regions: Sequence[Region], goal: float) -> Floats:
+        """Give each region its bound and witness. Returns points that are worth a look."""
+        boxes = Boxes.of([each.chart for each in regions], [each.corners for each in regions])
+        found = enclose(self.layers, boxes, np.stack([each.fixed for each in regions], axis=-1))
+        bounds = Lagrangian(self.goals, found, goal).solve(LAGRANGIAN_STEPS)
+        shares = [found.share, found.on_first, found.on_second, bounds.share]
+        numbers = np.stack([found.first, found.second, *(WHOLE * each for each in shares)], axis=-1)
+        bits = self._bits @ (np.abs(found.offset) > _NEGLIGIBLE * found.sizes)
+        axes = self._losses(found, bounds.losses).argmax(axis=0).tolist()
+        for k, region in enumerate(regions):
+            columns = np.flatnonzero((region.fixed == OPEN) & self._is_term).astype(np.int32)
+            own = numbers[columns, k].astype(np.int32), found.offset[columns, k]
+            region.witness = Witness(columns, *own, bounds.mix[:, k].copy())
+            region.fixed, region.axis = found.fixed[:, k].copy(), axes[k]
+            region.own_bound, region.score = float(bounds.bound[k]), float(bounds.score[k])
+            region.bound = max(region.bound, region.own_bound)
+            region.stalls = region.stalls + 1 if bits[k] >= region.bits - 1e-9 else 0
+            region.bits = float(bits[k])
+            region.work = self.effort.of(columns, region.fixed)
+        return np.hstack([bounds.point, found.boxes.points(found.boxes.nearest_face()[0])])
+
+    def _losses(self, found: Enclosures, by_coordinate: Floats) -> Floats:
+        """With the radius, which moves each kink by its slope along the box's middle line."""
+        boxes = found.boxes
+        middle, half = boxes.nearest_face()
+        stretch = np.minimum(boxes.high[-1] / boxes.low[-1] - 1, 1) / 2
+        slopes = found.slopes * (found.reach > 0)[:, None]
+        radial = np.abs((slopes * middle * boxes.scaled).sum(axis=1)).sum(axis=0) * stretch
+        across = (np.abs(slopes) * half).sum(axis=(0, 1)) + 1e-300
+        return np.vstack(
+            [by_coordinate + 1e-300 * (half > 0), radial / across * by_coordinate.sum(axis=0)]
+        )
