@@ -12,7 +12,6 @@ from ..errors import InputError
 from ..model.answers import Binding, Duals, NamedPoint, binding_at
 from ..model.graph import Point
 from ..model.latex import prose_latex
-from ..model.names import listing
 from ..model.problem import Problem, graph_of
 from ..model.tables import (
     Table,
@@ -184,13 +183,6 @@ def no_truth_value(result: object, fields: str) -> InputError:
     return InputError(
         f"a result of type {type(result).__name__} has no truth value: ask for {fields}"
     )
-
-
-def order_sentences(problem: Problem) -> list[str]:
-    """Names are sorted, which may not be the order in which they were made."""
-    names = problem.variables
-    is_evident = len(names) < 2 or names == tuple(f"x{k}" for k in range(1, len(names) + 1))
-    return [] if is_evident else [f"The variables are ({listing(names)})."]
 
 
 def claim_sentences(

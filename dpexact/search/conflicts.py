@@ -44,24 +44,25 @@ class Conflict(Sentences):
     def __bool__(self) -> NoReturn:
         raise no_truth_value(self, ".constraints or .is_minimal")
 
-    def _headline(self) -> str:
-        if self.positions is None:
-            return "Undecided: the search stopped before it found whether there is a conflict."
-        if len(self.positions) == 1 and self.is_minimal:
-            return "No point satisfies this constraint:"
-        spare = "leave out any one, and some point does"
-        if not self.is_minimal:
-            spare = "whether fewer would do is undecided"
-        return f"No point satisfies these {len(self.positions):,} constraints; {spare}:"
-
     def _sentences(self) -> list[str]:
-        return [self._headline(), *constraint_lines(graph_of(self.problem), self.positions or ())]
+        return [headline(self), *constraint_lines(graph_of(self.problem), self.positions or ())]
 
     def _repr_html_(self) -> str:
         tables = (
             [constraint_table(graph_of(self.problem), self.positions)] if self.positions else []
         )
-        return sentences_html([self._headline()], tables)
+        return sentences_html([headline(self)], tables)
+
+
+def headline(found: Conflict) -> str:
+    if found.positions is None:
+        return "Undecided: the search stopped before it found whether there is a conflict."
+    if len(found.positions) == 1 and found.is_minimal:
+        return "No point satisfies this constraint:"
+    spare = "leave out any one, and some point does"
+    if not found.is_minimal:
+        spare = "whether fewer would do is undecided"
+    return f"No point satisfies these {len(found.positions):,} constraints; {spare}:"
 
 
 def conflict(
@@ -76,12 +77,16 @@ def conflict(
     A feasible problem has none, and raises InputError. There may be other such sets, and smaller.
     """
     graph, clock = graph_of(problem), Clock(time_limit, progress)
+    everything = problem_of(_feasibility(graph, range(len(graph.constraints))))
+    return narrowed(problem, solve_from(everything, [], clock, executor), clock, executor)
 
-    def ask(positions: Sequence[int]) -> Solution:
-        return solve_from(problem_of(_feasibility(graph, positions)), [], clock, executor)
 
+def narrowed(
+    problem: Problem, first: Solution, clock: Clock, executor: Executor | None = None
+) -> Conflict:
+    """The conflict, starting from a solve of any problem with the same constraints."""
+    graph, proved = graph_of(problem), first
     members = list(range(len(graph.constraints)))
-    proved = ask(members)
     if proved.point is not None:
         point = named_point_text(graph.variables, proved.point)
         raise InputError(f"there is no conflict: {point} satisfies every constraint")
@@ -97,7 +102,7 @@ def conflict(
             if spare is None:
                 break
             trial.remove(spare)
-        answer = ask(trial)
+        answer = solve_from(problem_of(_feasibility(graph, trial)), [], clock, executor)
         if answer.status is Status.INFEASIBLE:
             members, proved = trial, answer
         elif answer.point is not None and spare is not None:
