@@ -56,6 +56,7 @@ _LAZY = {
     "prove": "search.proving",
     "conflict": "search.conflicts",
     "Conflict": "search.conflicts",
+    "unique": "search.uniqueness",
     "certify": "oracle.near_miss",
     "audit": "oracle.auditing",
     "to_numpy": "oracle.callables",
@@ -84,6 +85,7 @@ if _TYPE_CHECKING:
     from .search.conflicts import Conflict, conflict
     from .search.proving import prove
     from .search.solving import solve
+    from .search.uniqueness import unique
 else:
 
     def __getattr__(name: str) -> object:
@@ -151,6 +153,7 @@ __all__ = [
     "to_numpy",
     "to_smtlib",
     "to_sympy",
+    "unique",
     "variable",
     "variables",
     "vector",

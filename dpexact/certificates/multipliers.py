@@ -20,6 +20,7 @@ Weights = dict[str, Fraction]
 def used_constraints(graph: Graph, steps: Sequence[Step]) -> list[int]:
     """The positions of the constraints that the proof draws on."""
     names = {name for step in steps for name in step.get("combine", ())}
+    names.update(name for step in steps for _, name in step.get("box", ()))
     positions = (int(name[1:]) for name in names if _CONSTRAINT.fullmatch(name))
     return sorted(position for position in positions if position < len(graph.constraints))
 

@@ -149,6 +149,7 @@ class Verdict(Sentences):
     bound: Fraction | None
     certificate: Certificate
     nearby: Verdict | None = None
+    scope: str = "global"  # what was asked
 
     def __bool__(self) -> NoReturn:
         raise no_truth_value(self, ".is_global, .is_local or .feasible")
@@ -160,7 +161,7 @@ class Verdict(Sentences):
     def _sentences(self) -> list[str]:
         lines = claim_sentences(self.problem, self.certificate)
         optimum = "maximum" if self.problem.maximize else "minimum"
-        if self.is_global is None:
+        if self.is_global is None and self.scope == "global":
             open_scope = "local or a global" if self.is_local is None else "global"
             lines.append(f"Whether it is a {open_scope} {optimum} is undecided.")
         elif self.is_local is None:
@@ -241,7 +242,7 @@ def _is_within(gap: Fraction | None, value: Fraction | None, bound: Fraction | N
     return abs(value - bound) <= gap * max(Fraction(1), abs(value))
 
 
-def verdict_from(problem: Problem, certificate: Certificate) -> Verdict:
+def verdict_from(problem: Problem, certificate: Certificate, scope: str = "global") -> Verdict:
     """The verdict on the point of the first claim."""
     claims = by_kind(certificate)
     subject = certificate.claims[0]
@@ -263,4 +264,5 @@ def verdict_from(problem: Problem, certificate: Certificate) -> Verdict:
         direction=claims.get("not_local", subject).direction,
         bound=bounding.value if bounding else None,
         certificate=certificate,
+        scope=scope,
     )

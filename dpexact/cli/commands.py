@@ -17,6 +17,7 @@ from ..model.points import point_text
 from ..model.problem import Problem, graph_of, problem_of
 from ..rationals import exact_text
 from . import inputs
+from .followups import QUESTIONS, Followups
 from .output import NO, UNDECIDED, YES, deliver, print_json
 from .running import search_options
 
@@ -33,16 +34,19 @@ def run_solve(options: Namespace) -> int:
     problem, usual_start = inputs.load(options.file)
     start = _start(options, problem)
     gap = inputs.number(options.gap, "--gap")
-    if gap is not None and options.method is not None:
-        raise InputError("--gap is for the search: leave out --method")
+    for option in ("gap", *QUESTIONS) if options.method else ():
+        if getattr(options, option):
+            raise InputError(f"--{option} is for the search: leave out --method")
     result: Any
     with search_options(options) as keywords:
+        followups = Followups(options, keywords)
         if options.method is None:
-            result = text = solve(problem, start, gap=gap, **keywords)
-            bound = result.bound
+            result = solve(problem, start, gap=gap, **keywords)
+            followups.answer(result)
+            text, bound = "\n".join(followups.lines), result.bound
         else:
             result = _run(options, problem, usual_start if start is None else start, **keywords)
-            text = result if options.trace else result.summary()
+            text = str(result) if options.trace else result.summary()
             bound = result.value if result.status == "optimal" else None
     fields = {"status": result.status, "variables": problem.variables, "point": result.point}
     fields |= {"value": result.value, "bound": bound, "ray": result.ray}
@@ -50,8 +54,9 @@ def run_solve(options: Namespace) -> int:
         fields["path"] = result.path
     if options.trace:
         fields["steps"] = tuple(vars(step) for step in result.steps)
-    deliver(options, text, fields, result.certificate)
-    return UNDECIDED if result.status in ("undecided", "epsilon_stationary") else YES
+    deliver(options, text, fields | followups.fields, result.certificate)
+    is_open = result.status in ("undecided", "epsilon_stationary") or followups.is_undecided
+    return UNDECIDED if is_open else YES
 
 
 def run_certify(options: Namespace) -> int:

@@ -9,7 +9,7 @@ from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from itertools import count, groupby
 
-from ..rationals import exact_text
+from ..rationals import exact_text, short_text
 from .graph import Affine, Graph, Max, operands
 from .names import split_element
 
@@ -160,31 +160,40 @@ class _DisplayPrinter(Printer):
         return display_name(name)
 
 
+class _BriefPrinter(_DisplayPrinter):
+    """For messages, where the long fraction that a float stands for would crowd out the rest."""
+
+    def number(self, number: Fraction) -> str:
+        return short_text(number)
+
+
 def roots_of(graph: Graph) -> list[int]:
     return [graph.objective, *(node for node, _ in graph.constraints)]
 
 
-def problem_text(graph: Graph) -> str:
-    printer = Printer(graph, roots_of(graph))
-    lines = [f"variables {' '.join(map(name_text, graph.variables))}"] if graph.variables else []
+def problem_text(graph: Graph, notation: type[Printer] = Printer) -> str:
+    printer = notation(graph, roots_of(graph))
+    lines = [f"variables {' '.join(map(printer.name, graph.variables))}"] if graph.variables else []
     lines += [f"let {name} = {text}" for name, text in printer.definitions]
     lines.append(f"{'maximize' if graph.maximize else 'minimize'} {printer.node(graph.objective)}")
     if graph.constraints:
         lines.append("subject to")
         for position, name in enumerate(graph.constraint_names):
-            label = "" if name is None else f"{name_text(name)}: "
+            label = "" if name is None else f"{printer.name(name)}: "
             lines.append(f"  {label}{printer.constraint(position)}")
     return "\n".join(lines) + "\n"
 
 
-def problem_outline(graph: Graph, text: str) -> str:
-    """The start of each part of a long problem's text, under its size."""
+def problem_outline(graph: Graph) -> str:
+    """The start of each part of a long problem, under its size."""
     maxima = sum(isinstance(node, Max) for node in graph.nodes)
     lines = [
-        f"A problem with variables: {len(graph.variables):,}, maxima: {maxima:,}, "
-        f"constraints: {len(graph.constraints):,}. print() shows all of it."
+        f"# variables: {len(graph.variables):,}; maxima: {maxima:,}; "
+        f"constraints: {len(graph.constraints):,}. This is the start; print() shows it all."
     ]
-    for _, part in groupby(text.splitlines(), key=lambda line: line[:2]):
+    for _, part in groupby(
+        problem_text(graph, _BriefPrinter).splitlines(), key=lambda line: line[:2]
+    ):
         whole = list(part)
         lines += [_cut(line, _OUTLINE_WIDTH) for line in whole[:_OUTLINE_LINES]]
         if len(whole) > _OUTLINE_LINES:
@@ -193,12 +202,14 @@ def problem_outline(graph: Graph, text: str) -> str:
 
 
 def node_text(graph: Graph, node: int, limit: int | None = None) -> str:
-    printer = _DisplayPrinter(graph, [node])
+    printer = (_DisplayPrinter if limit is None else _BriefPrinter)(graph, [node])
     return _cut(_with_definitions(printer, printer.node(node)), limit)
 
 
 def constraint_text(graph: Graph, position: int, limit: int | None = None) -> str:
-    printer = _DisplayPrinter(graph, [graph.constraints[position][0]])
+    printer = (_DisplayPrinter if limit is None else _BriefPrinter)(
+        graph, [graph.constraints[position][0]]
+    )
     return _cut(_with_definitions(printer, printer.constraint(position)), limit)
 
 

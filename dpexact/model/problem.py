@@ -134,7 +134,7 @@ class Problem:
     def __repr__(self) -> str:
         text = problem_text(self._graph)
         if len(text) > _LONGEST_REPR:
-            return problem_outline(self._graph, text)
+            return problem_outline(self._graph)
         return f'dp.parse("""\n{text}""")' if '"' not in text else f"dp.parse({text!r})"
 
     def _repr_latex_(self) -> str | None:

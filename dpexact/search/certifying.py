@@ -27,7 +27,8 @@ def judge(
 
     def attempt(means: Means) -> Verdict:
         claims = _Judge(problem, point, clock, means).claims(is_global)
-        return verdict_from(problem, issue(graph_of(problem), claims))
+        scope = "global" if is_global else "local"
+        return verdict_from(problem, issue(graph_of(problem), claims), scope)
 
     return distrusting(executor, attempt)
 

@@ -4,7 +4,6 @@ import random
 import pytest
 
 import dpexact as dp
-from dpexact.search.conflicts import conflict
 from tests.support.places import OUTSIDE_DATA, needs_outside_data
 from tests.support.z3_oracle import Oracle
 
@@ -44,18 +43,18 @@ def test_z3_confirms_conflicts_and_their_minimality(is_linear):
     for seed in range(40):
         problem = drawn_problem(seed, is_linear)
         if Oracle(problem).is_infeasible():
-            assert_z3_confirms(problem, found := conflict(problem))
+            assert_z3_confirms(problem, found := dp.conflict(problem))
             sizes.append(len(found.constraints))
         else:
             with pytest.raises(dp.InputError, match="there is no conflict"):
-                conflict(problem)
+                dp.conflict(problem)
     assert 15 <= len(sizes) < 40 and len(set(sizes)) >= 3
 
 
 def test_a_conflict_is_given_by_name_or_else_position():
     w = dp.vector("w", 3)
     problem = dp.Problem(w[2], [{"floor": w >= 1, "wide": w <= 9}, w[:2].sum() <= 1])
-    found = conflict(problem)
+    found = dp.conflict(problem)
     assert found.constraints == ("floor[0]", "floor[1]", 6) and found.positions == (0, 1, 6)
     assert str(found).splitlines()[1:] == [
         "  floor[0]:     w[0] >= 1",
@@ -68,12 +67,12 @@ def test_a_conflict_is_given_by_name_or_else_position():
 
 
 def test_one_constraint_can_be_the_conflict():
-    assert conflict(dp.Problem(x, [x >= 0, abs(y) <= -1])).constraints == (1,)
+    assert dp.conflict(dp.Problem(x, [x >= 0, abs(y) <= -1])).constraints == (1,)
 
 
 def test_a_stop_claims_no_more_than_was_proved(monkeypatch):
     problem = dp.Problem(0, [x >= 1, y >= x + 1, z >= y + 1, z <= 1, y <= 9])
-    nothing = conflict(problem, time_limit=0)
+    nothing = dp.conflict(problem, time_limit=0)
     assert (nothing.constraints, nothing.is_minimal, nothing.certificate) == (None, None, None)
     assert str(nothing).startswith("Undecided")
     limits = iter([None, None, 0, 0])
@@ -81,7 +80,7 @@ def test_a_stop_claims_no_more_than_was_proved(monkeypatch):
         "dpexact.search.conflicts.solve_from",
         lambda part, *_: dp.solve(part, time_limit=next(limits)),
     )
-    partial = conflict(problem)
+    partial = dp.conflict(problem)
     assert partial.constraints == (0, 1, 2, 3) and partial.is_minimal is None
     assert "undecided" in str(partial) and dp.check(partial)[0].kind == "infeasible"
 
@@ -89,4 +88,4 @@ def test_a_stop_claims_no_more_than_was_proved(monkeypatch):
 @needs_outside_data
 def test_a_netlib_conflict():
     problem = dp.read(OUTSIDE_DATA / "netlib" / "galenet.mps")
-    assert_z3_confirms(problem, conflict(problem))
+    assert_z3_confirms(problem, dp.conflict(problem))
