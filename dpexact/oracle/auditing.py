@@ -19,13 +19,13 @@ from ..rationals import Floats, brief, check_floats, rational
 from ..search.certifying import point_claim
 from ..search.clock import Clock, ProgressCallback, Stop
 from ..search.solving import solve_from
-from .borderline import Loosening, admitting, loosening
+from .borderline import Loosening, admitting, least_infeasible, loosening
 from .findings import Audit, Finding
 from .grading import Grade, Grader
 from .near_miss import is_global_scope
 from .reports import as_report
 from .rounding import Blur
-from .variants import least_violation, loosened_to_admit, violations
+from .variants import largest_violation, loosened_to_admit, violations
 
 
 def audit(
@@ -109,7 +109,7 @@ def _of_claim(grader: Grader, claim: str, exact: Solution) -> Audit:
         return replace(result, finding=finding, margin=loose.margin, loosened=graded)
     if not is_true and exact.status is Status.INFEASIBLE:
         with suppress(Stop):
-            nearest = grader.solved(least_violation(grader.graph, None)).point or origin
+            nearest = least_infeasible(grader, origin, None) or origin
             misses = list(map(abs, violations(grader.graph, nearest)))
             return replace(result, constraint=misses.index(max(misses)), excess=max(misses))
     return result
@@ -125,7 +125,7 @@ class _Answer:
     def globally(self, problem: Problem, exact: Solution | None) -> Audit:
         grader, point, margin = self.grader, self.point, None
         with grader.clock.half():
-            local = grader.snap(problem, point)
+            local = grader.snap(problem, point, exact)
         if exact is None:
             exact = solve_from(problem, [local.point], grader.clock, grader.executor)
         grade = grader.globally(point, exact, local)
@@ -166,8 +166,8 @@ class _Answer:
         try:
             grade = self.blur.best(grade_of(point), grade_of)
             if grade.verdict.problem is not problem:
-                nearest = grader.solved(least_violation(grader.graph, grader.tolerance), point)
-                margin = nearest.value or None
+                nearest = least_infeasible(grader, point, grader.tolerance) or point
+                margin = largest_violation(grader.graph, nearest) or None
         except Stop:
             grade = Grade(self._when_time_is_up(), verdict)
         result = self._measured(grade, solution_from(problem, None) if exact is None else exact)

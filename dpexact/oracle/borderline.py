@@ -10,10 +10,22 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ..certificates.results import Solution, Status
+from ..exact.hulls import plus
 from ..model.graph import Graph, Point
 from ..model.problem import graph_of
 from .grading import Grader
-from .variants import at_infinity, boxed, least_violation, loosened_to_admit, tilted
+from .variants import (
+    at_infinity,
+    boxed,
+    largest_violation,
+    least_violation,
+    loosened_to_admit,
+    magnified,
+    tilted,
+)
+
+_VISIBLE = Fraction(1, 2**14)  # a share of the scale that is well above HiGHS's tolerance
+_MOST_MAGNIFICATIONS = 8  # enough to go from 1e9 to 1e-24
 
 
 class Loosening(NamedTuple):
@@ -29,10 +41,35 @@ def loosening(grader: Grader, exact: Solution, centre: Point) -> Loosening | Non
         return _levelled(grader, exact, centre)
     if exact.status is not Status.INFEASIBLE:
         return None
-    nearest = grader.solved(least_violation(grader.graph, grader.tolerance), centre)
-    if nearest.point is None or nearest.value is None:
+    nearest = least_infeasible(grader, centre, grader.tolerance)
+    if nearest is None:
         return None
-    return Loosening(nearest.value, admitting(grader, nearest.point, centre))
+    return Loosening(largest_violation(grader.graph, nearest), admitting(grader, nearest, centre))
+
+
+def least_infeasible(grader: Grader, start: Point, cap: Fraction | None) -> Point | None:
+    """A point whose largest violation is least, or None if that is more than the cap.
+
+    The floats that guide the search cannot see a violation of 1e-18, and exact pivots are slow.
+    So close in on it, each time magnifying the problem around the best point so far.
+    """
+    graph, point = grader.graph, start
+    for _ in range(_MOST_MAGNIFICATIONS):
+        if not (worst := largest_violation(graph, point)):
+            return point
+        scale = Fraction(2) ** (worst.numerator.bit_length() - worst.denominator.bit_length())
+        near = magnified(graph, point, scale, scale / _VISIBLE)
+        found = grader.solved(least_violation(near, cap and max(cap / scale, _VISIBLE), _VISIBLE))
+        if found.point is None or found.value is None:
+            return None
+        closer = plus(point, found.point, scale)
+        if largest_violation(graph, closer) > found.value * scale:
+            break  # it has crossed a constraint that was left out
+        if found.value > _VISIBLE:
+            return closer
+        step = scale * _VISIBLE**3  # a coarser grid keeps the numbers short
+        point = tuple(round(each / step) * step for each in closer)
+    return grader.solved(least_violation(graph, cap), point).point
 
 
 def admitting(grader: Grader, point: Point, centre: Point) -> tuple[Solution, ...]:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ..certificates.certificate import issue, merge, proof_steps
 from ..certificates.claims import Claim
 from ..certificates.results import Solution, Status, Verdict, verdict_from
+from ..exact.hulls import plus
 from ..model.graph import Graph, Point
 from ..model.problem import Problem, graph_of, problem_of
 from ..search.certifying import judge
@@ -17,7 +18,7 @@ from ..search.clock import Clock, Stop
 from ..search.solving import solve_from
 from .findings import Finding, allowance
 from .snapping import Neighbourhood, radius_at
-from .variants import boxed, violations
+from .variants import boxed, largest_violation
 
 _WIDENING = 10  # small, so that a box seldom takes in another valley before the point's own
 
@@ -46,9 +47,9 @@ class Grader:
         return solution
 
     def is_tolerated(self, point: Point) -> bool:
-        return all(abs(each) <= self.tolerance for each in violations(self.graph, point))
+        return largest_violation(self.graph, point) <= self.tolerance
 
-    def snap(self, problem: Problem, point: Point) -> Verdict:
+    def snap(self, problem: Problem, point: Point, solved: Solution | None = None) -> Verdict:
         """The local verdict on the point, its snap, or the best point near: the first optimum."""
         graph, clock = graph_of(problem), self.clock
         with clock.grace():
@@ -63,8 +64,11 @@ class Grader:
             snapped = judge(problem, around.snapped(clock), False, clock)
         if snapped.is_local is not False or not clock.remaining():
             return snapped
-        box = problem_of(boxed(graph, point, [around.radius] * len(point)))
-        if (best := solve_from(box, [snapped.point], clock).point) is not None:
+        best = solved.point if solved is not None and solved.status is Status.OPTIMAL else None
+        if best is None or any(abs(each) > around.radius for each in plus(best, point, -1)):
+            box = problem_of(boxed(graph, point, [around.radius] * len(point)))
+            best = solve_from(box, [snapped.point], clock).point
+        if best is not None:
             nearby = judge(problem, best, False, clock)
             if nearby.is_local or not snapped.feasible:
                 return nearby
@@ -72,7 +76,7 @@ class Grader:
 
     def globally(self, point: Point, reference: Solution, local: Verdict | None = None) -> Grade:
         if local is None:
-            local = self.snap(reference.problem, point)
+            local = self.snap(reference.problem, point, reference)
         if reference.status is Status.UNBOUNDED and local.is_global is None:
             local = judge(reference.problem, local.point, True, self.clock)
         verdict = _placed(local, reference)

@@ -9,6 +9,7 @@ from fractions import Fraction
 from ..model.graph import (
     Affine,
     Graph,
+    GraphBuilder,
     Max,
     Node,
     Point,
@@ -35,9 +36,8 @@ class _Draft:
     def shifted(self, node: int, amount: Fraction) -> int:
         return self.add(combine([(1, self.graph.form(node))], amount)) if amount else node
 
-    def largest(self, forms: Iterable[Affine]) -> int:
-        """The maximum of the forms and 0."""
-        return self.add(Max(tuple(map(self.add, dict.fromkeys([Affine.of({}), *forms])))))
+    def largest(self, forms: Iterable[Affine], floor: Fraction = Fraction(0)) -> int:
+        return self.add(Max(tuple(map(self.add, dict.fromkeys([Affine.of({}, floor), *forms])))))
 
     def finished(self, constraints: Iterable[tuple[int, Relation]]) -> Graph:
         return replace(self.graph, nodes=tuple(self.nodes), constraints=(*constraints,), names=())
@@ -50,6 +50,10 @@ def violations(graph: Graph, point: Point) -> list[Fraction]:
         Fraction(0) if holds(values[node], relation) else values[node]
         for node, relation in graph.constraints
     ]
+
+
+def largest_violation(graph: Graph, point: Point) -> Fraction:
+    return max(map(abs, violations(graph, point)), default=Fraction(0))
 
 
 def loosened(graph: Graph, ranges: Iterable[tuple[Fraction, Fraction]]) -> Graph:
@@ -72,15 +76,39 @@ def loosened_to_admit(graph: Graph, point: Point) -> Graph:
     return loosened(graph, ((min(zero, v), max(zero, v)) for v in violations(graph, point)))
 
 
-def least_violation(graph: Graph, cap: Fraction | None) -> Graph:
+def least_violation(graph: Graph, cap: Fraction | None, floor: Fraction = Fraction(0)) -> Graph:
     """Minimise the most by which a constraint fails. A cap ends a hopeless search sooner."""
     draft, excesses = _Draft(graph), []
     for node, relation in graph.constraints:
         excesses += [graph.form(node)] * (relation != ">=")
         excesses += [graph.form(node).negated()] * (relation != "<=")
-    worst = draft.largest(excesses)
+    worst = draft.largest(excesses, floor)
     capped = [] if cap is None else [draft.add(Affine.of({worst: 1}, -cap))]
     return replace(draft.finished((n, "<=") for n in capped), objective=worst, maximize=False)
+
+
+def magnified(graph: Graph, centre: Point, scale: Fraction, reach: Fraction) -> Graph:
+    """In y, where x = centre + scale * y, and with every value divided by the scale.
+
+    Constraints that hold at the centre with more than `reach` to spare are left out.
+    """
+    builder, values = GraphBuilder(graph.variables), graph.values(centre)
+    images = {k: Affine.of({k: 1}, each / scale) for k, each in enumerate(centre)}
+
+    def image(index: int) -> int:
+        form = graph.form(index)
+        parts = ((weight, images[node]) for node, weight in form.terms.items())
+        return builder.affine(combine(parts, form.offset / scale))
+
+    for index, node in enumerate(graph.nodes):
+        if isinstance(node, Max):
+            images[index] = unit(builder.maximum(list(map(image, node.arguments))))
+    constraints = [
+        (image(node), relation)
+        for node, relation in graph.constraints
+        if abs(values[node]) <= reach or not holds(values[node], relation)
+    ]
+    return builder.build(image(graph.objective), constraints, graph.maximize)
 
 
 def tilted(graph: Graph, centre: Point, slope: Fraction) -> Graph:

@@ -172,3 +172,14 @@ def test_no_one_is_blamed_while_the_margin_is_unknown():
     problem = dp.parse(f"min x s.t. {CONFLICT}")
     result = dp.audit(problem, [0], solution=dp.solve(problem), time_limit=0)
     assert result.finding == "undecided"
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_margin_is_the_least_violation_wherever_the_search_starts(seed):
+    random = np.random.default_rng(seed)
+    gaps = [Fraction(1, 10 ** int(k)) for k in random.integers(7, 45, 2)]
+    x, y = dp.variables("x y")
+    reach = dp.minimum(abs(x - 3) + gaps[0], abs(x + y) + gaps[1])
+    problem = dp.Problem(x, [reach <= 0, y >= Fraction(1, 3), y <= 50])
+    for answer in ("infeasible", [3, 1], [-1, 1], random.normal(size=2) * 1e6):
+        assert dp.audit(problem, answer).margin == min(gaps)
