@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from .graph import Affine, Graph, GraphBuilder, Max, Relation
+from .names import constraint_title
 
 
 def first_difference(left: Graph, right: Graph) -> str | None:
@@ -17,9 +18,9 @@ def first_difference(left: Graph, right: Graph) -> str | None:
         return "the objective"
     if len(constraints) != len(others):
         return "the number of constraints"
-    for number, (ours, theirs) in enumerate(zip(constraints, others, strict=True), 1):
+    for position, (ours, theirs) in enumerate(zip(constraints, others, strict=True)):
         if ours != theirs:
-            return f"constraint {number}"
+            return constraint_title(left if left.names else right, position)
     return None
 
 

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+from functools import partial
 from itertools import pairwise
-from typing import Any
+from typing import Any, cast
 
 from ..errors import InputError
 from ..rationals import Floats, brief, check_floats, exact_text, rational
@@ -16,10 +17,18 @@ from .expression import Constant, Expression, Maximum, Sum, as_expression
 def piecewise(x: object, breakpoints: Iterable[Any], *, floats: Floats = "exact") -> Expression:
     """The continuous function of x through the (x, y) breakpoints, given in increasing x.
 
-    The first and last segments go on for ever; constrain x to keep it between them.
+    The first and last segments go on for ever; constrain x to keep it between them. An array
+    gives the array of its entries' values.
     """
-    argument = as_expression(x)
     points = _breakpoints(breakpoints, floats)
+    if not is_collection(x):
+        return _curve(points, as_expression(x))
+    from .arrays import broadcast  # it loads NumPy
+
+    return cast(Expression, broadcast(partial(_curve, points), x))
+
+
+def _curve(points: list[tuple[Fraction, Fraction]], argument: Expression) -> Expression:
     slopes = [(y1 - y0) / (x1 - x0) for (x0, y0), (x1, y1) in pairwise(points)]
     start, height = points[0]
     terms = [(slopes[0], argument), (Fraction(1), Constant(height - slopes[0] * start))]

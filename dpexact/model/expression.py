@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Iterable
-from fractions import Fraction
 from typing import Any, NoReturn, TypeVar, cast
 
 from ..errors import FloatWarning, InputError, warn
@@ -24,6 +23,7 @@ from .syntax import (
     MatrixProduct,
     MaximumTerm,
     ProductTerm,
+    Readings,
     RowTerm,
     SumTerm,
     Tape,
@@ -244,7 +244,7 @@ def divide(left: Expression, right: Expression) -> Expression:
     value = right.value if isinstance(right, Constant) else _constant_value(right)
     if value is None:
         raise InputError("division by a variable is not piecewise linear")
-    if not value:
+    if not (all(value) if isinstance(value, Readings) else value):
         raise InputError("division by zero")
     return Product(left, value, True)
 
@@ -389,11 +389,14 @@ def _arrays() -> Any:
     return arrays
 
 
-def _constant_value(expression: Expression) -> Fraction | None:
+def _constant_value(expression: Expression) -> Readings | None:
     if isinstance(expression, Variable):
         return None
-    graph = lower(expression)
-    return None if graph.variables else graph.values(())[graph.objective]
+    exact = lower(expression)
+    if exact.variables:
+        return None
+    graphs = exact, lower(expression, floats="decimal")
+    return Readings(*(graph.values(())[graph.objective] for graph in graphs))
 
 
 def _warn_if_decimal(value: object) -> None:

@@ -27,6 +27,7 @@ from .syntax import (
     MatrixProduct,
     MaximumTerm,
     ProductTerm,
+    Readings,
     RowTerm,
     SumTerm,
     Term,
@@ -173,7 +174,8 @@ class _Lowering:
         if isinstance(term, SumTerm):
             return term.terms
         assert isinstance(term, ProductTerm)
-        above, below = ratio(term.factor, self.floats)
+        factor = getattr(term.factor, self.floats) if type(term.factor) is Readings else term.factor
+        above, below = ratio(factor, self.floats)
         if term.divide:
             above, below = below, above
         return [(above if below == 1 else Fraction(above, below), term.operand)]

@@ -92,7 +92,8 @@ def _coordinates(directory: Directory, key: Any, value: Any) -> list[tuple[str, 
         pairs = _matched(elements, value, key)
         return [(name, entry) for name, entry in pairs if name in directory.positions]
     if is_collection(key) and all(isinstance(each, Expression) for each in as_array(key).flat):
-        return _matched(as_array(key), value, brief(key))
+        keys = as_array(key)
+        return _matched(keys, value, f"({', '.join([*map(_name, keys.flat[:1]), '...'])})")
     if is_collection(value):  # such as scikit-learn's intercept_, an array of one
         return _matched(object_array([key], ()), value, _name(key))
     return [(_name(key), value)]

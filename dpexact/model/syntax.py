@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from fractions import Fraction
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from .graph import Relation
 
@@ -41,6 +41,13 @@ class SumTerm(Term):
 
     def _children(self) -> Sequence[Term]:
         return [term for _, term in self.terms]
+
+
+class Readings(NamedTuple):
+    """A factor that was worked out from floats, under each way of reading them."""
+
+    exact: Fraction
+    decimal: Fraction
 
 
 class ProductTerm(Term):

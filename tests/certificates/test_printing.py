@@ -21,6 +21,11 @@ def test_long_fractions_are_shortened():
     assert text.startswith("(x = ~0.25) is a global minimum, with value about 0.25 (")
 
 
+def test_a_message_shortens_the_fractions_that_floats_stand_for():
+    verdict = dp.certify(dp.Problem(x, [x * Fraction(0.1) <= 1]), [20])
+    assert str(verdict).endswith("it violates constraint 1, ~0.1*x <= 1.")
+
+
 def test_a_long_array_does_not_hide_the_other_variables():
     a = dp.vector("a", 500)
     s = dp.solve(dp.Problem(abs(a - 1).sum() + abs(x - 2) + abs(y - 3)))

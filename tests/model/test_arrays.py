@@ -178,6 +178,23 @@ def test_maximum_broadcasts_over_several_arguments():
     assert value(dp.maximum(w) + dp.minimum(np.vstack([w, w - 1])) + b, point) == 5 - 3
 
 
+def test_a_curve_applies_to_each_entry():
+    costs = dp.piecewise(w, [(0, 0), (1, 3), (2, 4)])
+    assert value(costs @ [1, 10, 100], [-1, 1, 3]) == -3 + 30 + 500
+
+
+def test_a_factor_worked_out_from_floats_is_read_as_the_problem_says():
+    factors = dp.maximum(np.array([0.1, -0.1, 0.2]), 0)
+    assert value(factors @ w, [1, 1, 1], floats="decimal") == Fraction(3, 10)
+    assert value(factors @ w, [1, 1, 1]) == Fraction(0.1) + Fraction(0.2)
+    assert value(pickle.loads(pickle.dumps(b / factors[0])), [1], floats="decimal") == 10
+
+
+def test_a_sparse_vector_multiplies_from_both_sides():
+    row = sparse.coo_array(np.array([0, 2, 0]))
+    assert repr(row @ w) == repr(w @ row) == "2*w[1]"
+
+
 def test_single_expressions_and_tuples_become_arrays():
     x, y = dp.variables("x y")
     for array in (np.hstack([x, y]), np.stack([x, y]), dp.array((x, y))):
@@ -208,10 +225,10 @@ def test_pickles_and_copies_keep_what_entries_share():
 
 
 def test_long_arrays_and_models_are_shown_in_part():
-    x = dp.vector("x", 2000)
-    assert repr(x) == "[x[0], x[1], ..., x[1998], x[1999]]"
+    x = dp.vector("x", 500)
+    assert repr(x) == "[x[0], x[1], ..., x[498], x[499]]"
     problem = dp.Problem(abs(x).sum(), {"floor": x >= 1})
-    assert len(repr(problem)) < 1000 and "(and 1,992 more)" in repr(problem)
+    assert len(repr(problem)) < 1000 and "(and 492 more)" in repr(problem)
     assert dp.parse(str(problem)) == problem
 
 
