@@ -64,9 +64,10 @@ def stated(cost, data):
 @pytest.mark.parametrize(
     "family", [transport, flow, overdetermined, flat_lines, potentials, pinched]
 )
-def test_linprog_is_blamed_only_once_its_answer_is_moved(family):
+@pytest.mark.parametrize("seeds", [range(15), pytest.param(range(15, 50), marks=pytest.mark.sweep)])
+def test_linprog_is_blamed_only_once_its_answer_is_moved(family, seeds):
     borderline = costly = 0
-    for seed in range(40):
+    for seed in seeds:
         cost, data = family(np.random.default_rng(seed))
         problem, result = stated(cost, data), linprog(cost, **data)
         assert result.success
@@ -89,8 +90,8 @@ def test_linprog_is_blamed_only_once_its_answer_is_moved(family):
                 dearer = dp.audit(problem, result.x + step, solution=solution)
                 assert dearer.finding == "not_optimal", seed
                 costly += 1
-    assert borderline >= 10
-    assert costly >= 30 or family in (overdetermined, pinched)  # these have one feasible point
+    assert borderline >= len(seeds) / 4
+    assert costly >= len(seeds) * 3 / 4 or family in (overdetermined, pinched)  # one point each
 
 
 def test_a_feasible_but_dearer_plan_is_not_optimal():
