@@ -6,13 +6,12 @@ from collections.abc import Iterable, Sequence, Set
 from fractions import Fraction
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..rationals import Floats, brief, check_floats, decimal_text, exact_text, rational
 from .containers import as_array, axis_labels, is_collection, object_array
 from .expression import Expression, Variable
 from .graph import Point
-from .names import MOST_LISTED, Directory
-from .names import listing as listing
+from .names import MOST_LISTED, Directory, listing
 
 
 def as_point(variables: Sequence[str], point: Any, floats: Floats = "exact") -> Point:
@@ -54,12 +53,22 @@ def _entries(variables: Sequence[str], point: Any) -> list[Any]:
         raise InputError(f"the point must be one row or one column, but its shape is {array.shape}")
     entries = list(array.flat)
     axes = [labels for labels in axis_labels(point) if len(labels) == len(entries)]
-    named = [labels for labels in axes if any(isinstance(each, str | Variable) for each in labels)]
+    named = [labels for labels in axes if any(map(_is_name, labels))]
     if not named:
+        if any(_are_shuffled_positions(labels) for labels in axes):
+            warn("the point's labels are positions out of order, but it is read in the order given")
         return entries
     # A table of one cell has two labels, and either may be the variable's.
     labels = max(named, key=lambda labels: _name(labels[0]) in variables)
     return _by_name(variables, zip(labels, entries, strict=True))
+
+
+def _is_name(label: object) -> bool:
+    return isinstance(label, str | Variable) or getattr(label, "is_Symbol", False)
+
+
+def _are_shuffled_positions(labels: list[Any]) -> bool:
+    return all(isinstance(each, int) for each in labels) and labels != sorted(labels)
 
 
 def _name(key: object) -> str:

@@ -40,6 +40,7 @@ def constant(expression):
         pd.Series([5, 7]),
         pd.Series({"y": 7, "x": 5}),
         pd.Series([7, 5], index=pd.Index([y, x], dtype=object)),
+        pd.Series([7, 5], index=sympy.symbols("y x")),
         pd.Series([5, 7], dtype="Int64"),
         pd.Series([5, 7], dtype="category"),
         pd.Series([5, 7], dtype="Sparse[int]"),
@@ -62,6 +63,11 @@ def test_a_point_is_read_by_value_or_by_label(point):
 def test_either_label_of_a_single_cell_may_be_the_name():
     cell = pd.DataFrame({"value": [3]}, index=["x"])
     assert as_point(["x"], cell) == as_point(["x"], cell.T) == (3,)
+
+
+def test_positions_out_of_order_give_a_warning():
+    with pytest.warns(InputWarning, match="out of order"):
+        assert as_point("xy", pd.Series([7, 5]).sort_values()) == (5, 7)
 
 
 def test_a_frame_gives_its_values_and_not_its_labels():
