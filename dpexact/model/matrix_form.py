@@ -62,6 +62,8 @@ def _matrix(suffix: str, matrix: Any, side: Any) -> Coefficients:
 def _forms(suffix: str, matrix: Coefficients, side: Any, floats: Floats) -> list[Affine]:
     """Each row minus its right-hand side."""
     name = f"b{suffix}"
+    if isinstance(side, list) and len(side) == matrix.shape[0]:  # a column, wholly or in part
+        side = [each[0] if isinstance(each, list) and len(each) == 1 else each for each in side]
     array = as_array([] if side is None else side, name)
     if array.ndim != 1 and not (array.ndim == 2 and min(array.shape) <= 1):
         raise InputError(f"{name} must have the shape of a vector, but it is {brief(side)}")

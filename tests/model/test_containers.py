@@ -190,6 +190,11 @@ def test_an_infinite_b_ub_limits_nothing_and_keeps_its_position(infinity):
     assert dp.certify(problem, [4]).certificate.claims[0].constraint == 1
 
 
+@pytest.mark.parametrize("side", [[[1], [2]], [1, [2]], [[1, 2]], np.float32([[1], [2]])])
+def test_a_right_side_may_be_a_row_or_a_column(side):
+    assert from_arrays([[1], [3]], side) == from_arrays([[1], [3]], [1, 2])
+
+
 def test_an_empty_block_is_no_constraint():
     problem = from_arrays(np.ones((1, 9000)), [0], A_eq=np.empty((0, 9000)), b_eq=np.empty(0))
     assert problem.constraints == ()
