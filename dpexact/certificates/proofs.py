@@ -26,6 +26,7 @@ class Proof(Sentences):
     vacuous: bool | None
     counterexample: NamedPoint | None
     certificate: Certificate | None
+    subject: str = "It"  # what the printed sentences call the claim
 
     def __bool__(self) -> NoReturn:
         raise no_truth_value(self, ".holds")
@@ -33,14 +34,14 @@ class Proof(Sentences):
     def _sentences(self) -> list[str]:
         claims = by_kind(self.certificate)
         if self.vacuous:
-            return ["It holds, but only because no point satisfies the given constraints."]
+            return [f"{self.subject} holds, but only because no point satisfies the given constraints."]
         if self.holds:
             unknown = "Whether any point satisfies the given constraints is undecided."
-            return ["It holds.", *([unknown] if self.vacuous is None else [])]
+            return [f"{self.subject} holds.", *([unknown] if self.vacuous is None else [])]
         if self.counterexample is not None:
             miss = readable(abs((claims["feasible"].value or 0) - self.level))
             place = f"at {self.counterexample!r} " if self.counterexample else ""
-            return [f"It does not hold: {place}it fails by {miss}."]
+            return [f"{self.subject} does not hold: {place}it fails by {miss}."]
         lines = ["Undecided: the search stopped before it finished."]
         if "bound" in claims:
             miss = readable(abs((claims["bound"].value or 0) - self.level))

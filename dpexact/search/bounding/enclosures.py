@@ -81,11 +81,11 @@ def enclose(layers: Layers, boxes: Boxes, inherited: Indices) -> Enclosures:
     middle, half = boxes.nearest_face()
     found.sizes[:count] = np.einsum("ijb,jb->ib", np.abs(boxes.inverse), np.abs(middle) + half)
     for layer in layers.all:
-        _enclose_layer(found, layer, half)
+        _enclose_layer(found, layer, middle, half)
     return found
 
 
-def _enclose_layer(found: Enclosures, layer: Layer, half: Floats) -> None:
+def _enclose_layer(found: Enclosures, layer: Layer, middle: Floats, half: Floats) -> None:
     at, least = layer.columns, found.boxes.least
     bounds = layer.arguments.intervals(found.functions)
     bounds = bounds.reshape(len(at), layer.arity, *bounds.shape[1:])
@@ -106,10 +106,13 @@ def _enclose_layer(found: Enclosures, layer: Layer, half: Floats) -> None:
     u_slopes, v_slopes = (each[:, :, :-1].mean(axis=1) for each in (u, v))
     share = _floor_share(low, high, u_slopes * half, v_slopes * half)
     on_first, on_second, offset = _chord(low, high)
-    endless = (low < -NEARLY_FAR) & (high > NEARLY_FAR)
-    if endless.any():  # no chord exists, but a constant may do
-        on_first[endless] = on_second[endless] = 0
-        offset[endless] = (error - least(-bounds[:, :, 1]).min(axis=1))[endless]
+    # Over a long range a constant lies lower than the chord, and over an endless one it may exist.
+    middle = np.vstack([middle, np.ones(middle.shape[1])])
+    chord = on_first * (u[:, 1] * middle).sum(axis=1) + on_second * (v[:, 1] * middle).sum(axis=1)
+    constant = error - least(-bounds[:, :, 1]).min(axis=1)
+    is_level = (constant < chord + offset - 2 * error) & (low < 0) & (high > 0)
+    is_level |= (low < -NEARLY_FAR) & (high > NEARLY_FAR)
+    on_first[is_level], on_second[is_level], offset[is_level] = 0, 0, constant[is_level]
     ceiling = on_first[:, None] * u[:, 0] + on_second[:, None] * v[:, 0]
     if layer.arity > 2:
         over = error[:, None] - least(ceiling[:, None] - bounds[:, :, 1])

@@ -137,8 +137,10 @@ class Lagrangian:
 
     def _losses(self, weights: Floats, steepness: Floats) -> Floats:
         found = self.found
-        balance = np.minimum(found.on_first, found.on_second) + 1 / 64
-        costs = np.abs(weights) * balance * np.where(weights < 0, 1, 0.25) + 1e-9
+        is_level = found.on_first + found.on_second == 0
+        balance = np.where(is_level, 0.5, np.minimum(found.on_first, found.on_second) + 1 / 64)
+        costs = np.abs(weights) * balance * np.where(weights < 0, 1, 0.25)
+        costs += costs.mean(axis=0) * 0.5 + 1e-9  # every kink loosens those that it feeds
         losses: Floats = np.einsum("tb,tjb->jb", costs, steepness) * self.half
         return losses
 

@@ -18,7 +18,7 @@ from ..tree.splitting import Splitter
 from .covers import Covers
 from .dominations import dominations
 from .propagation import forced_cases, implied_bounds, stated_bounds, term_bounds
-from .secants import secant
+from .secants import row_secants, secant
 from .sharpness import find_sharpness, sharpness_pays
 
 _COVER_ROUNDS = 3
@@ -76,6 +76,7 @@ class RootBounding:
         if self._open_root() is None:
             return
         self._add_secants()
+        self._adopt(row_secants(self.system, self.relaxation.box))
         is_worth_it = COVER_BITS < self.system.leaf_bits <= MOST_FOR_LPS
         if not is_worth_it or all(term.pushed_up for term in self.system.terms):
             return

@@ -17,7 +17,7 @@ from ..bounding.boxes import FAR, Boxes, Chart
 from ..bounding.enclosures import OPEN, enclose
 from ..bounding.layers import Layers
 from ..facts import Combination, Fact, combination
-from ..floats import Floats
+from ..floats import Floats, float_weights
 from ..lp.safe_bounds import Box, rounded_up
 from ..system import System
 from ..thresholds import SHEAR_BELOW
@@ -187,14 +187,17 @@ class Atlas:
         return Region(chart, np.array(corners), facts, np.full(self.layers.width, OPEN, np.int32))
 
     def _scale(self, x: int, centre: Point | None) -> Fraction:
-        forms = (term.lead() for term in self.system.terms if len(term.arguments) > 1)
-        distances = [
-            abs(to_float(form.constant, form.weights[form.nodes.index(x)]))
-            for form in forms
-            if x in form.nodes and form.constant
-        ]
-        sizes = [float(np.median(distances)) if distances else 1.0]
-        sizes += [abs(_rough(side.reach)) for (y, _), side in self.known.items() if y == x]
+        """Far enough out that the kinks' constants and bounded variables count for little."""
+        reaches = dict.fromkeys(range(self.count), 0.0)
+        for (y, _), side in self.known.items():
+            reaches[y] = max(reaches[y], abs(_rough(side.reach)))
+        leads = (term.lead() for term in self.system.terms if len(term.arguments) > 1)
+        distances = []
+        for lead in (lead for lead in leads if x in lead.nodes):
+            weights = dict(zip(lead.nodes, map(abs, float_weights(lead)), strict=True))
+            rest = sum(w * reaches.get(y, 0) for y, w in weights.items() if y != x)
+            distances.append((abs(_rough(lead.offset)) + rest / 8) / weights[x])
+        sizes = [float(np.median([each for each in distances if each] or [1.0])), reaches[x]]
         sizes += [abs(_rough(centre[x])) / 8] if centre else []
         return Fraction(2) ** math.frexp(_ROOM * min(max(sizes), 1e12))[1]
 

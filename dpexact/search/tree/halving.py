@@ -42,7 +42,8 @@ class Halver:
         bounds = Lagrangian(self.goals, found, goal).solve(LAGRANGIAN_STEPS)
         shares = [found.share, found.on_first, found.on_second, bounds.share]
         numbers = np.stack([found.first, found.second, *(WHOLE * each for each in shares)], axis=-1)
-        bits = self._bits @ (np.abs(found.offset) > _NEGLIGIBLE * found.sizes)
+        is_loose = np.abs(found.offset) > _NEGLIGIBLE * found.sizes
+        bits = self._bits @ (is_loose | (found.on_first + found.on_second == 0))
         axes = self._losses(found, bounds.losses).argmax(axis=0).tolist()
         for k, region in enumerate(regions):
             columns = np.flatnonzero((region.fixed == OPEN) & self._is_term).astype(np.int32)
