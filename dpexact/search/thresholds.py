@@ -46,7 +46,7 @@ def is_ready_to_split(variable_count: int, bits: float) -> bool:
 
 def is_stuck(variable_count: int, bits: float, stalls: int) -> bool:
     """Whether halvings that fixed nothing may already have cost what splitting would."""
-    return stalls >= max(2 * variable_count, float(__import__("os").environ.get("ST",2)) * bits)
+    return stalls >= max(2 * variable_count, 2 * bits)
 
 
 def may_be_stuck(variable_count: int, stalls: int) -> bool:

@@ -25,7 +25,7 @@ from .regions import Region
 
 _ONE = Affine((), (), 1, 1)
 _SAMPLES = 4
-_ROOM = 32  # the inner box is this much wider than the kinks' usual distance from 0
+ROOM = 32  # the inner box is this much wider than the kinks' usual distance from 0
 
 
 class _Side(NamedTuple):
@@ -199,7 +199,7 @@ class Atlas:
             distances.append((abs(_rough(lead.offset)) + rest / 8) / weights[x])
         sizes = [float(np.median([each for each in distances if each] or [1.0])), reaches[x]]
         sizes += [abs(_rough(centre[x])) / 8] if centre else []
-        return Fraction(2) ** math.frexp(_ROOM * min(max(sizes), 1e12))[1]
+        return Fraction(2) ** math.frexp(ROOM * min(max(sizes), 1e12))[1]
 
     def _name(self) -> str:
         self._serial += 1

@@ -7,13 +7,14 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...checker import WHOLE
-from ..bounding.boxes import Boxes
+from ..bounding.boxes import FAR, Boxes
 from ..bounding.enclosures import OPEN, Enclosures, enclose
 from ..bounding.lagrangian import Goals, Lagrangian
 from ..bounding.layers import Layers
 from ..floats import Floats
 from ..system import System
 from ..thresholds import LAGRANGIAN_STEPS
+from .charts import ROOM
 from .region_proofs import Effort
 from .regions import Region, Witness
 
@@ -58,13 +59,15 @@ class Halver:
         return np.hstack([bounds.point, found.boxes.points(found.boxes.nearest_face()[0])])
 
     def _losses(self, found: Enclosures, by_coordinate: Floats) -> Floats:
-        """With the radius, which moves each kink by its slope along the box's middle line."""
+        """With the radius last, scaled as its effect on the kinks is to that of the widths."""
         boxes = found.boxes
         middle, half = boxes.nearest_face()
-        stretch = np.minimum(boxes.high[-1] / boxes.low[-1] - 1, 1) / 2
         slopes = found.slopes * (found.reach > 0)[:, None]
-        radial = np.abs((slopes * middle * boxes.scaled).sum(axis=1)).sum(axis=0) * stretch
+        stretch = np.minimum(boxes.high[-1] / boxes.low[-1] - 1, 1) / 2
+        along = np.abs((slopes * middle * boxes.scaled).sum(axis=1)).sum(axis=0) * stretch
+        # An endless cone looks the same further out, but for what does not grow with the radius.
+        still = np.maximum(-boxes.low, boxes.high)[:-1] / np.where(boxes.scaled, ROOM, 4)
+        radial = np.where(boxes.high[-1] < FAR, along, (np.abs(slopes) * still).sum(axis=(0, 1)))
         across = (np.abs(slopes) * half).sum(axis=(0, 1)) + 1e-300
-        return np.vstack(
-            [by_coordinate + 1e-300 * (half > 0), radial / across * by_coordinate.sum(axis=0)]
-        )
+        by_radius = radial / across * by_coordinate.sum(axis=0)
+        return np.vstack([by_coordinate + 1e-300 * (half > 0), by_radius])

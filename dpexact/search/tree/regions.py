@@ -69,6 +69,8 @@ class Region:
         low, high = map(float, self.corners[:, axis])
         if axis == len(self.chart.order):
             return 4 * low if high >= FAR else 2 * low if high > 2 * low else (low + high) / 2
+        if self.chart.scaled[axis] and low < 0 < high:
+            return 0.0  # far out, every kink in this variable alone lies here
         share = _OFF_CENTRE if self.chart.scaled[axis] else 0.5
         grid = 2.0 ** (math.frexp(high - low)[1] - 8)
         return float(round((low + share * (high - low)) / grid) * grid)
