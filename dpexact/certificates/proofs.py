@@ -34,7 +34,9 @@ class Proof(Sentences):
     def _sentences(self) -> list[str]:
         claims = by_kind(self.certificate)
         if self.vacuous:
-            return [f"{self.subject} holds, but only because no point satisfies the given constraints."]
+            return [
+                f"{self.subject} holds, but only because no point satisfies the given constraints."
+            ]
         if self.holds:
             unknown = "Whether any point satisfies the given constraints is undecided."
             return [f"{self.subject} holds.", *([unknown] if self.vacuous is None else [])]

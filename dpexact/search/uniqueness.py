@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
+from dataclasses import replace
 from fractions import Fraction
 
 from ..certificates.proofs import Proof
@@ -41,4 +42,5 @@ def unique(
         variables=graph.variables,
         floats=graph.floats,
     )
-    return prove_bound(among_optima, Fraction(0), clock, executor)
+    proof = prove_bound(among_optima, Fraction(0), clock, executor)
+    return replace(proof, subject="Uniqueness")

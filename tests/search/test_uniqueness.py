@@ -48,7 +48,7 @@ def test_a_median_is_unique_for_an_odd_count():
     for count in (8, 9):
         s = dp.solve(dp.Problem(abs(x - np.arange(count)).sum()))
         proof = dp.unique(s)
-        assert proof.holds == (count == 9)
+        assert proof.holds == (count == 9) and str(proof).startswith("Uniqueness")
         assert proof.holds or (
             3 <= proof.counterexample[x] <= 4 and proof.counterexample[x] != s[x]
         )
