@@ -211,3 +211,11 @@ def test_a_dash_is_standard_input(run, monkeypatch, arguments, given, code, said
     monkeypatch.setattr(sys, "stdin", io.TextIOWrapper(io.BytesIO(given)))
     status, text = run(*arguments)
     assert status == code and said in text
+
+
+def test_audit_locally_and_on_the_borderline(run, tmp_path):
+    assert run("audit", EXAMPLE, "--at", "3,3")[0] == 1
+    assert run("audit", EXAMPLE, "--at", "3,3", "--local")[0] == 0
+    (tmp_path / "p.dp").write_text("min x s.t. x >= 1e-9, x <= 0")
+    code, fields = run("audit", "p.dp", "--at", "0", "--json")
+    assert (code, fields["borderline"], fields["margin"]) == (0, True, "1/2000000000")
