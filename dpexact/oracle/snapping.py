@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from fractions import Fraction
 
-from flint import fmpq_mat
+from flint import fmpq_mat, nmod_mat
 
 from ..exact.hulls import plus
 from ..exact.linear import pivot_columns, to_fmpq, to_fraction
@@ -16,6 +16,7 @@ from ..rationals import to_float
 from ..search.clock import Clock, Stop
 
 _MOST_ENTRIES = 250_000  # in the dense system of kinks and constraints
+_PRIME = 2**61 - 1
 _SLACK = 100  # kinks that cross at a flat angle meet farther away than either one is
 
 
@@ -54,7 +55,7 @@ class Neighbourhood:
             return start
         with suppress(Stop):
             clock.tick()
-            walls = [walls[k] for k in pivot_columns(_matrix(walls, len(start)).transpose())]
+            walls = _independent(walls, len(start))
             while walls:
                 clock.tick()
                 point = _projected(start, walls)
@@ -98,14 +99,24 @@ def _simplest(number: Fraction, radius: Fraction) -> Fraction:
     return short
 
 
-def _matrix(forms: list[Affine], size: int) -> fmpq_mat:
+def _entries(forms: list[Affine], size: int) -> list[int]:
     rows = [dict(zip(form.nodes, form.weights, strict=True)) for form in forms]
-    return fmpq_mat(len(rows), size, [row.get(column, 0) for row in rows for column in range(size)])
+    return [row.get(column, 0) for row in rows for column in range(size)]
+
+
+def _independent(walls: list[Affine], size: int) -> list[Affine]:
+    """The first that are independent modulo a prime, and so independent; no numbers grow."""
+    matrix = nmod_mat(len(walls), size, [each % _PRIME for each in _entries(walls, size)], _PRIME)
+    return [walls[k] for k in pivot_columns(matrix.transpose())]
 
 
 def _projected(point: Point, walls: list[Affine]) -> Point:
-    matrix = _matrix(walls, len(point))
-    column = fmpq_mat(len(point), 1, [to_fmpq(each) for each in point])
-    residual = matrix * column + fmpq_mat(len(walls), 1, [form.constant for form in walls])
-    moved = column - matrix.transpose() * (matrix * matrix.transpose()).solve(residual)
+    matrix = fmpq_mat(len(walls), len(point), _entries(walls, len(point)))
+    constants = fmpq_mat(len(walls), 1, [form.constant for form in walls])
+    if len(walls) == len(point):
+        moved = matrix.solve(-constants)
+    else:
+        column = fmpq_mat(len(point), 1, [to_fmpq(each) for each in point])
+        residual = matrix * column + constants
+        moved = column - matrix.transpose() * (matrix * matrix.transpose()).solve(residual)
     return tuple(map(to_fraction, moved.entries()))
