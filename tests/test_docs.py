@@ -64,8 +64,10 @@ def test_file_examples(tmp_path):
     assert dp.parse(text).value([1, 0]) * 6 == -5
     (tmp_path / "p.json").write_text(*blocks(ROOT / "docs" / "formats.md", "json"))
     assert dp.read(tmp_path / "p.json").value([4, 0]) == 3
-    (certificate,) = blocks(ROOT / "docs" / "certificates.md", "json")
-    assert dp.check(json.loads(certificate))[0].value == -2
+    certificate, steps = map(json.loads, blocks(ROOT / "docs" / "certificates.md", "json"))
+    assert dp.check(certificate)[0].value == -2
+    certificate["version"], certificate["claims"][0]["proof"]["steps"] = 2, steps
+    assert dp.check(certificate)[0].value == -2
 
 
 @by_page

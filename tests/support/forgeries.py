@@ -28,9 +28,18 @@ def lemma(name, constant, *terms):
     return {"lemma": {"terms": [list(term) for term in terms], "constant": constant}, "name": name}
 
 
+def branch(name, constant, *terms):
+    return {"branch": lemma(name, constant, *terms)["lemma"], "name": name}
+
+
+def enclose(box, *entries):
+    return {"enclose": list(entries), "box": [[0, name] for name in box.split()]}
+
+
 def certificate(problem, kind, steps=None, **fields):
     claim = {"kind": kind, **fields, **({} if steps is None else {"proof": {"steps": steps}})}
-    document = {"format": "dpexact-certificate", "version": 1, "problem": problem}
+    version = 2 if any("branch" in step or "enclose" in step for step in steps or ()) else 1
+    document = {"format": "dpexact-certificate", "version": version, "problem": problem}
     return copy.deepcopy({**document, "claims": [claim]})
 
 
@@ -46,6 +55,11 @@ def changed(document, path, value):
 SPLIT = {"split": 2, "name": "s"}
 RIGHT, LEFT = combine(s="1", c1="1"), combine(s="1", c0="1")
 CAP = lemma("cap", "2", (2, "-1"))  # t <= 2
+SIGN, DONE = branch("b", "0", (0, "1")), combine()
+IS_X, IS_MINUS_X = [2, 0, 1, 1024, 1024, 0, "0"], [2, 0, 1, 0, 0, 1024, "0"]
+POSITIVE, NEGATIVE = enclose("b c1", IS_X), enclose("c0 b", IS_MINUS_X)
+CHORD = [2, 0, 1, 512, 768, 256, "3/2"]  # t <= x/2 + 3/2, which touches at x = -1
+VALLEY = {**TENT, "objective": 2}  # minimize |x|
 
 
 def best(steps=(SPLIT, RIGHT, LEFT), point="2", value="-2"):
@@ -73,7 +87,21 @@ def falls(problem, ray):
     return certificate(problem, "unbounded", point=["0"], value="0", ray=[ray])
 
 
+def bounded(problem, value, *steps):
+    return certificate(problem, "bound", list(steps), value=value)
+
+
 TRUE = {
+    "by halves": best([SIGN, POSITIVE, DONE, NEGATIVE, DONE]),
+    "by a chord": bounded(TENT, "-5/2", enclose("c0 c1", CHORD), DONE),
+    "by a floor": bounded(VALLEY, "0", enclose("", [2, 0, 1, 512]), DONE),
+    "by a constant ceiling": best([enclose("c0 c1", [2, 0, 0, 0, 0, 0, "2"]), DONE]),
+    "by an inherited ceiling": best(
+        [SIGN, enclose("b", IS_X), enclose("c1"), DONE, NEGATIVE, DONE]
+    ),
+    "by a branch alone": best([SIGN, SPLIT, RIGHT, LEFT, SPLIT, RIGHT, LEFT]),
+    "local, by an active ceiling": local([enclose("c0", IS_MINUS_X), DONE]),
+    "infeasible in a box": certificate(EMPTY, "infeasible", [enclose("c1"), combine(c0="-1")]),
     "global": best(),
     "by a lemma": best([CAP, SPLIT, RIGHT, LEFT, combine("3/2", cap="6/4")]),
     "with the cutoff": best([SPLIT, RIGHT, combine(s="1", c0="1", cutoff="1")]),
@@ -88,6 +116,36 @@ TRUE = {
 }
 
 REJECTED = {
+    "a dropped half": best([SIGN, NEGATIVE, DONE], "-1", "-1"),
+    "a dropped second half": best([SIGN, POSITIVE, DONE]),
+    "the same sign in both halves": best([SIGN, POSITIVE, DONE, POSITIVE, DONE]),
+    "halves in the wrong order": best([SIGN, NEGATIVE, DONE, POSITIVE, DONE]),
+    "a branch that hides a constraint": best([{**SIGN, "name": "c0"}, *[SPLIT, RIGHT, LEFT] * 2]),
+    "a ceiling kept for the other half": best([SIGN, POSITIVE, DONE, enclose("c1"), DONE]),
+    "a ceiling kept after its lemma": bounded(
+        TENT, "-5/2", lemma("l", "1"), enclose("c0 c1", CHORD), DONE, enclose("c1"), DONE
+    ),
+    "a ceiling of one argument": best([enclose("c0 c1", IS_MINUS_X), DONE], "-1", "-1"),
+    "a chord too low": bounded(TENT, "-5/2", enclose("c0 c1", [*CHORD[:6], "149/100"]), DONE),
+    "a bound past the chord": bounded(TENT, "-249/100", enclose("c0 c1", CHORD), DONE),
+    "a chord over an open box": bounded(OPEN, "-5/2", enclose("c0", CHORD), DONE),
+    "a floor used as a ceiling": best([enclose("c0 c1", [2, 0, 1, 512]), DONE], "0", "0"),
+    "a ceiling used as a floor": bounded(VALLEY, "1", enclose("c0 c1", CHORD), DONE),
+    "a floor that is no argument": bounded(VALLEY, "1", enclose("c0", [2, 3, 3, 0]), DONE),
+    "a floor from another node": bounded(
+        {**VALLEY, "nodes": [*TENT["nodes"], {"terms": [], "constant": "1"}]},
+        "1",
+        enclose("", [2, 0, 6, 0]),
+        DONE,
+    ),
+    "an enclosed variable": best([enclose("", [0, 0, 0, 0]), SPLIT, RIGHT, LEFT]),
+    "a box with an unknown side": best([enclose("wall"), SPLIT, RIGHT, LEFT]),
+    "a side from the wrong end": bounded({**OPEN, "objective": 1}, "1", enclose("c0"), DONE),
+    "an inherited box": best([SIGN, POSITIVE, enclose(""), DONE, NEGATIVE, DONE]),
+    "a contradiction that only touches": certificate(
+        TENT, "infeasible", [enclose("c0"), combine()]
+    ),
+    "an active ceiling called global": best([enclose("c0", IS_MINUS_X), DONE], "-1", "-1"),
     "a moved point": best(point="1"),
     "a moved point with its true value": best(point="-1", value="-1"),
     "an infeasible point": best(point="-2"),
@@ -134,6 +192,13 @@ REJECTED = {
 }
 
 MALFORMED = {
+    "a branch in version 1": changed(TRUE["by a branch alone"], "version", 1),
+    "an enclosure in version 1": changed(TRUE["by a chord"], "version", 1),
+    "a share past the whole": bounded(VALLEY, "0", enclose("", [2, 0, 0, 1025]), DONE),
+    "a negative share": bounded(VALLEY, "0", enclose("", [2, 0, 1, -1]), DONE),
+    "an entry of five": bounded(VALLEY, "0", enclose("", [2, 0, 1, 512, 0]), DONE),
+    "a long pair": best([{"enclose": [], "box": [[0, "c0", "c1"]]}, SPLIT, RIGHT, LEFT]),
+    "an offset as a JSON number": best([enclose("c0 c1", [2, 0, 0, 0, 0, 0, 2]), DONE]),
     "not an object": [],
     "no claims": changed(best(), "claims", []),
     "another format": changed(best(), "format", "other"),

@@ -111,6 +111,7 @@ def _enclose_layer(found: Enclosures, layer: Layer, middle: Floats, half: Floats
     chord = on_first * (u[:, 1] * middle).sum(axis=1) + on_second * (v[:, 1] * middle).sum(axis=1)
     constant = error - least(-bounds[:, :, 1]).min(axis=1)
     is_level = (constant < chord + offset - 2 * error) & (low < 0) & (high > 0)
+    is_level &= layer.depth <= _FORWARD_DEPTH  # deeper, the chord is lower than it looks here
     is_level |= (low < -NEARLY_FAR) & (high > NEARLY_FAR)
     on_first[is_level], on_second[is_level], offset[is_level] = 0, 0, constant[is_level]
     ceiling = on_first[:, None] * u[:, 0] + on_second[:, None] * v[:, 0]

@@ -20,6 +20,7 @@ from .enclosures import Enclosures
 from .layers import Forms
 
 _ALL = slice(None)
+_MOST_ALONE = 6
 
 
 class Goals:
@@ -74,14 +75,23 @@ class Lagrangian:
         found, alone = self.found, np.zeros_like(self.lowest)
         alone[0] = 1
         best, weights, slopes = self.evaluate(alone)
-        if len(alone) > 1:
-            worst = np.arange(len(alone))[:, None] == 1 + self.lowest[1:].argmax(axis=0)
-            if (self.lowest[1:] > 0).any():
-                best.keep_better(self.evaluate(worst * 1.0)[0])
         portions = self.takes_part / self.takes_part.sum(axis=0)
-        if self.has_level:
-            portions = 0.1 * portions + 0.9 * alone
         if self.takes_part[1:].any():
+            # A constraint alone may close the box, and the one that comes nearest starts the mix.
+            nearest, leading = np.full(len(self.boxes), -np.inf), alone
+            likely = np.where(self.takes_part, self.lowest / self.spans, -np.inf)[1:]
+            for rows in np.argsort(-likely, axis=0)[
+                : min(_MOST_ALONE, self.takes_part[1:].sum(axis=0).max())
+            ]:
+                single = (np.arange(len(alone))[:, None] == rows + 1) * 1.0
+                latest = self.evaluate(single)[0]
+                best.keep_better(latest)
+                nearness = latest.score / (single * self.spans).sum(axis=0)
+                leading, nearest = (
+                    np.where(nearness > nearest, single, leading),
+                    np.maximum(nearness, nearest),
+                )
+            portions = 0.1 * portions + 0.9 * (alone if self.has_level else leading)
             latest, weights, slopes = self.evaluate(portions / self.spans)
             best.keep_better(latest)
         start, place = found.share, np.zeros_like(self.middle)

@@ -20,7 +20,7 @@ from ..facts import Combination, Fact, combination
 from ..floats import Floats, float_weights
 from ..lp.safe_bounds import Box, rounded_up
 from ..system import System
-from ..thresholds import SHEAR_BELOW
+from ..thresholds import LOOSE_BOX, SHEAR_BELOW
 from .regions import Region
 
 _ONE = Affine((), (), 1, 1)
@@ -166,12 +166,18 @@ class Atlas:
         )
 
     def _normals(self, region: Region) -> Floats:
-        """Of the kinks that cross the region, as they lie at a few points of it."""
+        """Of the kinks that cross the region, as they lie at a few points of it.
+
+        There are none to go by if the box is so tight that its own sides should be kept.
+        """
         low, high = region.corners
         points = np.random.default_rng(0).uniform(low, high, (_SAMPLES, len(low)))
         corners = [region.corners, *(np.array([point, point]) for point in points)]
         boxes = Boxes.of([region.chart] * len(corners), corners)
         found = enclose(self.layers, boxes, np.full((self.layers.width, len(corners)), OPEN))
+        first = np.concatenate([layer.columns for layer in self.layers.all if layer.depth == 1])
+        if (found.reach[first, 0] > 0).mean() < LOOSE_BOX:
+            return np.zeros((0, self.count))
         normals = found.slopes[found.reach[:, 0] > 0, :, 1:]
         return normals.transpose(0, 2, 1).reshape(-1, self.count).copy()
 
