@@ -175,8 +175,8 @@ class Atlas:
         corners = [region.corners, *(np.array([point, point]) for point in points)]
         boxes = Boxes.of([region.chart] * len(corners), corners)
         found = enclose(self.layers, boxes, np.full((self.layers.width, len(corners)), OPEN))
-        first = np.concatenate([layer.columns for layer in self.layers.all if layer.depth == 1])
-        if (found.reach[first, 0] > 0).mean() < LOOSE_BOX:
+        is_first = np.array([*self.system.depths, 0]) == 1
+        if (found.reach[is_first, 0] > 0).sum() < LOOSE_BOX * is_first.sum():
             return np.zeros((0, self.count))
         normals = found.slopes[found.reach[:, 0] > 0, :, 1:]
         return normals.transpose(0, 2, 1).reshape(-1, self.count).copy()

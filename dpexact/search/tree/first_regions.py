@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from fractions import Fraction
 
@@ -18,10 +19,12 @@ from .split_tree import SplitTree
 
 
 def region_tree(splits: SplitTree) -> RegionTree | None:
-    """None if floats cannot hold the data, or too many variables are free."""
+    """None if floats cannot hold the data, too many variables are free, or one LP settles it."""
     system, box, count = splits.system, Box(), splits.system.variable_count
     lemmas: list[Step] = []
     for name, form, proof in _variable_bounds(splits):
+        if proof.bound == math.inf:
+            return None
         offset = -Fraction(proof.bound)
         is_stated = len(proof.multipliers) == 1
         fact = Fact(name, combine([(1, form)], offset if is_stated else rounded_up(offset)))
@@ -30,7 +33,8 @@ def region_tree(splits: SplitTree) -> RegionTree | None:
         lemmas += [system.step("lemma", fact), *assemble([*splits.lemmas, *proof.steps()])]
     layers, sides = Layers(system), [*box.lower.values(), *box.upper.values()]
     forms = [system.objective, *(fact.form for fact in [*system.constraints, *sides])]
-    if count - len(box.lower.keys() & box.upper.keys()) > MOST_FREE_VARIABLES:
+    widths = [box.lower[x].form.offset + box.upper[x].form.offset for x in box.lower.keys() & box.upper]
+    if count - len(widths) > MOST_FREE_VARIABLES or min(widths, default=0) < 0:
         return None
     if not (layers.faithful and Forms(forms, system.size).faithful):
         return None
@@ -49,5 +53,5 @@ def _variable_bounds(splits: SplitTree) -> Iterator[tuple[str, Affine, Combinati
             proof = box.bound(form := combine([(sign, unit(x))]))
             if proof is NOTHING_PROVED:
                 proof = splits.bounding.least_under_cutoff(form)
-            if isinstance(proof.bound, Fraction):
+            if proof.bound > -math.inf:
                 yield f"r{x}{'+' if sign > 0 else '-'}", form, proof
