@@ -7,18 +7,19 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
+from functools import cache
 from typing import Any, TypeVar
 
 from .errors import InputError
 from .exact.hulls import dot, origin, plus
 from .exact.polyhedron import Polyhedron
 from .extras import require
+from .model.containers import is_collection
 from .model.expression import (
     Constraint,
     Expression,
     Variable,
     as_expression,
-    is_collection,
     maximum,
     minimum,
 )
@@ -28,10 +29,12 @@ from .model.problem import Problem, graph_of
 
 require("hypothesis", "hypothesis")
 
+from hypothesis import Phase, settings  # noqa: E402
 from hypothesis import strategies as st  # noqa: E402
 
 __all__ = [
     "bounded_functions",
+    "conjecture_settings",
     "convex_functions",
     "dp_functions",
     "expressions",
@@ -46,6 +49,21 @@ __all__ = [
 T = TypeVar("T")
 _Row = tuple[Point, Fraction]  # slope . x + constant
 _RELATIONS: tuple[Relation, ...] = ("<=", ">=", "<=", "==")
+
+
+def conjecture_settings(max_examples: int = 100) -> settings:
+    """Settings for `@given` or `find`: seeded, with no deadline, and quick to shrink a failure."""
+    if not isinstance(max_examples, int) or max_examples < 1:
+        raise InputError(f"max_examples must be a whole number, 1 or more, not {max_examples!r}")
+    # The explain phase traces every line that runs, and exact arithmetic runs a great many.
+    phases = [phase for phase in Phase if phase is not Phase.explain]
+    return settings(
+        max_examples=max_examples,
+        deadline=None,
+        derandomize=True,
+        report_multiple_bugs=False,
+        phases=phases,
+    )
 
 
 def rationals(
@@ -68,7 +86,7 @@ _CONSTANTS = st.sampled_from([Fraction(each) for each in (0, 1, -1, 0, 2, -2, 0,
 
 def points(dimension: int) -> st.SearchStrategy[Point]:
     """Tuples of `rationals`."""
-    return st.tuples(*[rationals()] * dimension)
+    return _together(*[rationals()] * dimension)
 
 
 def polytopes(
@@ -86,7 +104,7 @@ def convex_functions(
 ) -> st.SearchStrategy[Problem]:
     """A maximum of affine pieces."""
     rows = _rows(max_dimension, min_pieces, max_pieces)
-    return _functions(st.tuples(rows), min_dimension, max_dimension)
+    return _functions(_together(rows), min_dimension, max_dimension)
 
 
 def dp_functions(
@@ -94,7 +112,7 @@ def dp_functions(
 ) -> st.SearchStrategy[Problem]:
     """max(...) - max(...), each with that many pieces. Many are unbounded below."""
     rows = _rows(max_dimension, min_pieces, max_pieces)
-    return _functions(st.tuples(rows, rows), min_dimension, max_dimension)
+    return _functions(_together(rows, rows), min_dimension, max_dimension)
 
 
 def bounded_functions(
@@ -154,25 +172,32 @@ def _check_range(name: str, low: Any, high: Any, least: Any) -> None:
         raise InputError(f"min_{name} is {low} and max_{name} is {high}, but {least} <= min <= max")
 
 
+@st.composite
+def _together(draw: st.DrawFn, *parts: st.SearchStrategy[Any]) -> Any:
+    """As st.tuples, whose entries Hypothesis would each vary fifty times to explain a failure."""
+    return tuple(map(draw, parts))
+
+
 def _dimensions(low: int, high: int) -> st.SearchStrategy[int]:
     _check_range("dimension", low, high, 1)
     return st.integers(low, high)
 
 
+@cache
 def _slopes(dimension: int) -> st.SearchStrategy[Point]:
-    return st.tuples(*[_SLOPES] * dimension)
+    return _together(*[_SLOPES] * dimension)
 
 
 def _several(items: st.SearchStrategy[T], low: int, high: int) -> st.SearchStrategy[list[T]]:
     """Lists that are mostly long, where st.lists gives short ones, and still shrink by item."""
     _check_range("pieces", low, high, 1)
-    optional = st.tuples(st.integers(0, 4), items)
-    parts = st.tuples(st.tuples(*[items] * low), st.tuples(*[optional] * (high - low)))
+    optional = _together(st.integers(0, 4), items)
+    parts = _together(_together(*[items] * low), _together(*[optional] * (high - low)))
     return parts.map(lambda both: [*both[0], *(item for kept, item in both[1] if kept)])
 
 
 def _rows(dimension: int, low: int, high: int) -> st.SearchStrategy[list[_Row]]:
-    return _several(st.tuples(_slopes(dimension), _CONSTANTS), low, high)
+    return _several(_together(_slopes(dimension), _CONSTANTS), low, high)
 
 
 def _affine(row: _Row, variables: Sequence[Variable]) -> Expression:
@@ -181,7 +206,7 @@ def _affine(row: _Row, variables: Sequence[Variable]) -> Expression:
 
 def _functions(parts: st.SearchStrategy[Any], low: int, high: int) -> st.SearchStrategy[Problem]:
     """Slopes are drawn in full and then cut, so that the dimension shrinks on its own."""
-    return st.tuples(_dimensions(low, high), parts).map(lambda both: _difference(low, *both))
+    return _together(_dimensions(low, high), parts).map(lambda both: _difference(low, *both))
 
 
 def _difference(least: int, most: int, parts: Sequence[list[_Row]]) -> Problem:
@@ -195,17 +220,22 @@ def _difference(least: int, most: int, parts: Sequence[list[_Row]]) -> Problem:
     return Problem(first - second[0] if second else first, variables=x)
 
 
+@cache
+def _rows_and_picks(dimension: int, low: int, high: int) -> tuple[st.SearchStrategy[Any], ...]:
+    picks = _together(st.integers(0, high - 1), st.integers(0, high - 1), _CONSTANTS)
+    return _rows(dimension, low, high), _several(picks, low, high)
+
+
 @st.composite
 def _bounded(draw: st.DrawFn, dimension: int, low: int, high: int) -> list[list[_Row]]:
-    first = draw(_rows(dimension, low, high))
-    picks = st.integers(0, high - 1).map(lambda k: first[k % len(first)][0])
-    mixed = draw(_several(st.tuples(picks, picks, _CONSTANTS), low, high))
+    first, picked = map(draw, _rows_and_picks(dimension, low, high))
+    mixed = [(first[i % len(first)][0], first[k % len(first)][0], c) for i, k, c in picked]
     return [first, [(plus(a, plus(b, a, -1), Fraction(1, 2)), c) for a, b, c in mixed]]
 
 
 @st.composite
 def _nested(draw: st.DrawFn, variables: tuple[Variable, ...], operations: int) -> Expression:
-    fresh = st.tuples(_slopes(len(variables)), _CONSTANTS).map(lambda r: _affine(r, variables))
+    fresh = _together(_slopes(len(variables)), _CONSTANTS).map(lambda r: _affine(r, variables))
     built = [draw(fresh)]
     kinds = st.sampled_from(["abs", "max", "min", "plus abs", "minus abs", "plus", "minus"])
     for kind in draw(st.lists(kinds, max_size=operations)):
@@ -229,11 +259,11 @@ def _problems(
     flat = st.one_of(bounded_functions(n, n), dp_functions(n, n)).map(lambda each: each.objective)
     objective = draw(flat | _nested(x, 5) if nested else flat)
     sides = _nested(x, 0) | _nested(x, 2) if nonconvex else _nested(x, 0)
-    rows = st.tuples(sides, st.sampled_from([*_RELATIONS, "both"]))
+    rows = _together(sides, st.sampled_from([*_RELATIONS, "both"]))
     constraints = []
     for side, relation in draw(st.lists(rows, max_size=most)):
         relations = _RELATIONS[:2] if relation == "both" else [relation]
-        constraints += [Constraint(side, each) for each in relations]  # type: ignore[arg-type]
+        constraints += [Constraint(side, each) for each in relations]
     if most and (radius := draw(st.sampled_from([0, 0, 1, 3]))):
         constraints += [side for each in x for side in (each >= -radius, each <= radius)]
     return Problem(objective, constraints, draw(senses), variables=x)

@@ -2,7 +2,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
-from hypothesis import find, given
+from hypothesis import find, given, settings
 from hypothesis import strategies as st
 
 import dpexact as dp
@@ -97,3 +97,20 @@ def test_limits_out_of_order():
     with pytest.raises(dp.InputError, match="pieces"):
         strategies.dp_functions(min_pieces=3, max_pieces=2)
     assert isinstance(strategies.convex_functions(), st.SearchStrategy)
+
+
+@pytest.mark.parametrize("explained", [False, pytest.param(True, marks=pytest.mark.sweep)])
+def test_a_false_conjecture_is_shrunk_in_few_runs(explained):
+    tried = []
+
+    @settings(deadline=None) if explained else strategies.conjecture_settings()
+    @given(strategies.dp_functions(), st.data())
+    def clarke_implies_local(problem, data):
+        found = dp.conditions.stationarity(problem, data.draw(strategies.kink_points(problem)))
+        tried.append(problem)
+        assert found.local or not found.clarke
+
+    with pytest.raises(AssertionError):
+        clarke_implies_local()
+    flat = dp.flatten(tried[-1])
+    assert len(tried) < 400 and (len(flat.variables), len(flat.f1), len(flat.f2)) == (1, 1, 2)
