@@ -18,14 +18,20 @@ from .model.expression import Expression, Variable, maximum, variables
 from .model.graph import Point
 from .model.points import as_point
 from .model.problem import Problem
-from .rationals import brief
+from .rationals import brief, exact_text
 
-__all__ = ["Example", "get", "names"]
+__all__ = ["Example", "get", "names", "table"]
 
 _LARGEST_SIZE = 1000
 _PAPER = 'Bagirov and Ugon, "DP optimization: optimality conditions and numerical methods" (2024)'
 _DC_SET = "the DC test set of Joki, Bagirov, Karmitsa, Mäkelä and Taheri"
 _CLASSIC = "a classic convex test problem of nonsmooth optimization"
+_IN_BRIEF = {
+    _PAPER: "Bagirov and Ugon (2024)",
+    _DC_SET: "Joki et al., DC test set",
+    _CLASSIC: "classic convex test problem",
+    f"Goffin; {_CLASSIC}": "Goffin",
+}
 
 _Variables = Sequence[Variable]
 _Numbers = Sequence[Fraction | int | str]
@@ -186,6 +192,17 @@ _RECIPES = {
 def names() -> tuple[str, ...]:
     """Every name that `get` takes. A family is listed with its default size, as in "P4(10)"."""
     return tuple(f"{name}({r.size})" if r.resizable else name for name, r in _RECIPES.items())
+
+
+def table() -> str:
+    """Each problem's name, number of variables, minimum and source, one a line."""
+    rows = [("name", "variables", "minimum", "source")]
+    for name, recipe in zip(names(), _RECIPES.values(), strict=True):
+        minimum = recipe.build(variables("x", recipe.size)).minimum
+        value = "unbounded" if minimum is None else exact_text(minimum)
+        rows.append((name, str(recipe.size), value, _IN_BRIEF.get(recipe.credit, recipe.credit)))
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
 
 
 def _key(name: str) -> str:
