@@ -1,30 +1,38 @@
-"""Pictures of problems in one or two variables. They are drawn in floats and prove nothing."""
+"""Pictures of problems and of runs. They are drawn in floats and prove nothing."""
 
 from __future__ import annotations
 
 import io
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from .algorithms.runs import Run
 from .conditions.sets import codifferentials
-from .conditions.setting import Setting
+from .conditions.view import View
 from .errors import InputError
 from .extras import require
 from .files import PathLike, suffix_of, write_file
 from .model.graph import Affine, Graph, Max, Point
 from .model.problem import Problem, graph_of
 from .oracle.near_miss import certify
-from .rationals import brief, short_text, to_float
+from .rationals import brief, rational, short_text, to_float
 from .search.solving import solve
 
 require("matplotlib", "plot")
 
-__all__ = ["function", "save", "sets"]
+__all__ = ["convergence", "function", "save", "sets"]
 
 _SECONDS = 10.0  # for finding the points to mark
 _PIXELS = 640
+_PATH = "#c2185b"
+_ENDS = {
+    "start": {"marker": "s", "color": "white", "markersize": 8, "markeredgewidth": 1.5},
+    "end": {"marker": "X", "color": _PATH, "markersize": 9},
+}
+_FEW_KINKS = 30  # on a curve; more are drawn smaller
+_MOST_INK = 0.04  # the share of a map that its kinks may blacken
 _MARKS = {
     "candidate": {"marker": "o", "color": "#d62728", "markersize": 8},
     "better point": {"marker": "*", "color": "#ff9f1c", "markersize": 15},
@@ -55,9 +63,12 @@ def function(
         return [columns[0], _evaluate(graph, columns)[0]] if is_curve else columns
 
     if path is not None:
-        ax.plot(*placed(path), ".-", color="#c2185b", linewidth=1.5, markersize=9, label="path")
+        size = 9 if len(path) <= _FEW_KINKS else 3
+        ax.plot(*placed(path), ".-", color=_PATH, markersize=size, zorder=3, label="path")
+        marks |= {"start": path[0], "end": path[-1]}
     for name, mark in marks.items():
-        ax.plot(*placed([mark]), ls="", markeredgecolor="black", label=name, **_MARKS[name])
+        style: dict[str, Any] = {"markeredgecolor": "black", "zorder": 4, **(_MARKS | _ENDS)[name]}
+        ax.plot(*placed([mark]), ls="", label=name, **style)
     ax.set_xlabel(graph.variables[0], parse_math=False)
     ax.set_ylabel("f" if is_curve else graph.variables[1], parse_math=False)
     if ax.get_legend_handles_labels()[0]:
@@ -65,9 +76,40 @@ def function(
     return ax.figure
 
 
+def convergence(runs: Any, *, minimum: object = None, ax: Any = None) -> Any:
+    """The value at each step of some runs, in any dimension; return the matplotlib Figure.
+
+    `runs` is a Run, several, or a mapping from labels to them. Given the optimal value as
+    `minimum`, it draws the distance from that, on a logarithmic scale that goes down to 0.
+    """
+    labelled = _labelled(runs)
+    target = None if minimum is None else rational(minimum, "decimal")
+    ax, least = ax or _new_axes(), np.inf
+    lines = []
+    for number, (label, run) in enumerate(labelled):
+        values = [run.problem.value(run.path[0]), *(step.value for step in run.steps)]
+        heights = np.array(_floats(tuple(v if target is None else abs(v - target) for v in values)))
+        least = min(least, heights[heights > 0].min(initial=np.inf))
+        style = {"marker": "osD^v"[number % 5], "ls": ("-", "--", "-.", ":")[number % 4]}
+        size = 5 if len(heights) <= _FEW_KINKS else 1
+        lines += ax.plot(heights, markersize=size, label=label, clip_on=False, **style)
+        if searched := [k for k, step in enumerate(run.steps, 1) if step.searched]:
+            ax.scatter(searched, heights[searched], 140, "none", edgecolors="black", clip_on=False)
+    if any(step.searched for _, run in labelled for step in run.steps):
+        lines += ax.plot([], [], "ko", fillstyle="none", label="chosen by the search")
+    if target is not None and np.isfinite(least):
+        ax.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(max(least, 1e-300))))
+        ax.set_ylim(bottom=0)
+    ax.set(xlabel="step", ylabel="f" if target is None else "distance from the optimal value")
+    ax.xaxis.get_major_locator().set_params(integer=True)
+    for text in ax.legend(lines, [line.get_label() for line in lines]).get_texts():
+        text.set_parse_math(False)
+    return ax.figure
+
+
 def sets(problem: Problem, point: object, *, ax: Any = None) -> Any:
     """For one variable: L_theta_w for each piece of f2, with its point nearest the origin."""
-    view = Setting(problem).at(point)
+    view = View.of(problem, point)
     if len(view.point) != 1:
         raise InputError(f"the sets L are drawn for one variable, not {len(view.point)}")
     ax = ax or _new_axes()
@@ -100,6 +142,18 @@ def save(figure: Any, path: PathLike) -> None:
         )
     figure.savefig(content, format=kind, dpi=130, bbox_inches="tight")
     write_file(path, content.getvalue())
+
+
+def _labelled(runs: Any) -> list[tuple[str, Run]]:
+    listed = runs.values() if isinstance(runs, Mapping) else runs
+    listed = list(listed) if isinstance(listed, Iterable) else [listed]
+    if not listed or not all(isinstance(each, Run) for each in listed):
+        raise InputError(
+            f"expected one or more runs from dp.algorithms, or a mapping to them, not {brief(runs)}"
+        )
+    if isinstance(runs, Mapping):
+        return list(zip(map(str, runs), listed, strict=True))
+    return [(f"{run.method or f'run {k}'}: {run.status}", run) for k, run in enumerate(listed, 1)]
 
 
 def _new_axes() -> Any:
@@ -184,7 +238,8 @@ def _draw_curve(ax: Any, graph: Graph, limits: Any) -> None:
     heights, bends = results[0], _bends(results[0], 0)
     ax.plot(x, heights, color="#1f4e79")
     if (kinks := (bends > 0) & (bends >= np.roll(bends, 1)) & (bends > np.roll(bends, -1))).any():
-        ax.plot(x[kinks], heights[kinks], "o", color="#1f4e79", markersize=4, label="kinks")
+        size = 4 if kinks.sum() <= _FEW_KINKS else 2
+        ax.plot(x[kinks], heights[kinks], "o", color="#1f4e79", markersize=size, label="kinks")
     worst, equalities = _sides(graph, results)
     outside = worst > 0
     for side in equalities:
@@ -204,7 +259,8 @@ def _draw_map(ax: Any, graph: Graph, limits: Any) -> None:
     if np.ptp(heights):
         ax.contour(x, y, heights, 14, colors="0.6", linewidths=0.4, linestyles="solid")
     if (kinks := _bends(heights, 0) + _bends(heights, 1) > 0).any():
-        ax.imshow(np.dstack([np.zeros((*kinks.shape, 3)), 0.8 * kinks]), zorder=2, **frame)
+        ink = min(0.8, _MOST_INK / kinks.mean())
+        ax.imshow(np.dstack([np.zeros((*kinks.shape, 3)), ink * kinks]), zorder=2, **frame)
         ax.plot([], [], color="0.2", linewidth=1, label="kinks")
     worst, equalities = _sides(graph, results)
     if worst.max() > 0:

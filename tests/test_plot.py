@@ -50,3 +50,34 @@ def test_refusals(tmp_path):
 def test_a_missing_extra_gives_the_install_command(absent, module, extra):
     script = f"import sys; sys.modules[{absent!r}] = None; import dpexact.testing, dpexact.{module}"
     assert f'pip install ".[{extra}]"' in python("-c", script).stderr.splitlines()[-1]
+
+
+def test_a_path_has_its_ends_marked():
+    example = gallery.get("example-8.3")
+    run = algorithms.codifferential_descent(example.problem, example.start)
+    parts = drawn(plot.function, example.problem, run=run)
+    assert parts["start"].get_xydata().tolist() == [[4, 4]]
+    assert parts["end"].get_xydata().tolist() == [[2.6, 0.2]]
+
+
+def test_150_kinks_do_not_black_out_a_map():
+    x, y = dp.variables("x y")
+    problem = dp.Problem(sum(abs((k - 75) * x + (k * 37 % 101 - 50) * y - k) for k in range(150)))
+    axes = Figure().subplots()
+    plot.function(problem, ax=axes)
+    ink = axes.images[1].get_array()[..., 3]
+    assert (ink > 0).mean() > 0.2 and ink.mean() < 0.05
+
+
+def test_convergence():
+    example = gallery.get("example-8.3")
+    methods = algorithms.codifferential_descent, algorithms.global_descent
+    first, second = (each(example.problem, example.start) for each in methods)
+    parts = drawn(plot.convergence, [first, second])
+    assert list(parts) == ["6.12: local", "7.7: optimal"]
+    assert parts["6.12: local"].get_xydata().tolist() == [[0, 19], [1, 10], [2, 1]]
+    gaps = drawn(plot.convergence, {"mine": first}, minimum=1)["mine"]
+    assert gaps.get_ydata().tolist() == [18, 9, 0] and gaps.axes.get_yscale() == "symlog"
+    for wrong in ([], [first, 3], example.problem):
+        with pytest.raises(dp.InputError, match="runs from dp.algorithms"):
+            plot.convergence(wrong)

@@ -7,7 +7,8 @@ from fractions import Fraction
 from ..conditions.choosing import Chosen, farthest, squared
 from ..conditions.inclusions import beyond
 from ..conditions.sets import as_epsilon
-from ..conditions.setting import Model, View
+from ..conditions.setting import Model
+from ..conditions.view import View
 from ..errors import LimitError
 from ..search.clock import ProgressCallback
 from .runs import Run, RunStatus
@@ -30,7 +31,7 @@ def codifferential_descent(
     hands over to Algorithm 6.3.
     """
     radius, walk = as_epsilon(epsilon), Walk(problem, start, time_limit, progress, max_bits)
-    return walk.run(lambda walk: by_codifferentials(walk, radius))
+    return walk.run("6.12", lambda walk: by_codifferentials(walk, radius))
 
 
 def combined_descent(
@@ -44,7 +45,7 @@ def combined_descent(
 ) -> Run:
     """Remark 6.14: Algorithm 6.12 to an epsilon-stationary point, then Algorithm 6.3."""
     radius, walk = as_epsilon(epsilon), Walk(problem, start, time_limit, progress, max_bits)
-    return walk.run(lambda walk: by_both(walk, radius))
+    return walk.run("6.14", lambda walk: by_both(walk, radius))
 
 
 def by_codifferentials(walk: Walk, epsilon: Fraction) -> RunStatus:

@@ -42,7 +42,7 @@ def global_descent(
     """
     descend, radius = _local_method(local), as_epsilon(epsilon)
     walk = Walk(problem, start, time_limit, progress, max_bits)
-    return walk.run(lambda walk: _rounds(walk, descend, radius))
+    return walk.run("7.7", lambda walk: _rounds(walk, descend, radius))
 
 
 def _local_method(local: LocalMethod | str) -> Callable[[Walk, Fraction], RunStatus]:

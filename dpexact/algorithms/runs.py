@@ -51,6 +51,7 @@ class Run(Sentences):
     path: tuple[Point, ...]
     steps: tuple[Step, ...]
     certificate: Certificate
+    method: str = ""  # its number in the paper
 
     def table(self) -> str:
         """The start and the steps, one a line. If exact vectors are too wide, it gives lengths."""

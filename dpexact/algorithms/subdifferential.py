@@ -23,7 +23,7 @@ def subdifferential_descent(
     progress: ProgressCallback | None = None,
 ) -> Run:
     """Algorithm 6.3. It ends at a local optimum or a ray, in at most a step per piece of f2."""
-    return Walk(problem, start, time_limit, progress).run(by_subdifferentials)
+    return Walk(problem, start, time_limit, progress).run("6.3", by_subdifferentials)
 
 
 def by_subdifferentials(walk: Walk) -> RunStatus:

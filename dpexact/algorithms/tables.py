@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from decimal import Context
 from fractions import Fraction
-from html import escape
 from typing import TYPE_CHECKING
 
 from ..conditions.choosing import squared
 from ..conditions.implicit.listing import number_text
 from ..exact.hulls import plus
 from ..model.graph import Point
+from ..model.tables import Table, html_text
 from ..rationals import decimal_text, short_text
 
 if TYPE_CHECKING:
@@ -28,19 +28,9 @@ def text_table(run: Run) -> str:
 
 
 def html_table(run: Run) -> str:
-    def line(tag: str, row: _Row) -> str:
-        return f"<tr>{''.join(f'<{tag}>{escape(cell)}</{tag}>' for cell in row)}</tr>"
-
     head, *body = _rows(run)
     sentences = [*_notes(run), *run.summary().split("\n")]
-    return "\n".join(
-        [
-            f"<table><thead>{line('th', head)}</thead><tbody>",
-            *(line("td", row) for row in body),
-            "</tbody></table>",
-            *(f"<p>{escape(each)}</p>" for each in sentences),
-        ]
-    )
+    return Table(head, body).html() + "".join(f"<p>{html_text(each)}</p>" for each in sentences)
 
 
 def _rows(run: Run) -> list[_Row]:

@@ -8,10 +8,12 @@ from fractions import Fraction
 from ..certificates.certificate import Certificate, issue
 from ..certificates.claims import Claim
 from ..conditions.choosing import Chosen
-from ..conditions.setting import Model, Setting, View
+from ..conditions.setting import Model
+from ..conditions.view import View
 from ..errors import InputError, SearchError
 from ..exact.hulls import plus
 from ..model.graph import Point
+from ..model.names import constraint_title
 from ..model.points import point_text
 from ..model.printing import constraint_text
 from ..rationals import brief
@@ -35,15 +37,16 @@ class Walk:
         if not isinstance(max_bits, int) or max_bits < 0:
             raise InputError(f"max_bits must be a whole number, 0 or more, not {brief(max_bits)}")
         self.clock, self.max_bits = Clock(time_limit, progress), max_bits
-        self.setting = Setting(problem, self.clock)
-        self.graph, self.view = self.setting.graph, self.setting.at(start)
+        self.view = View.of(problem, start, self.clock)
+        self.setting, self.graph = self.view.setting, self.view.setting.graph
         self.problem, self.start = self.setting.problem, self.view.point
         if not self.view.feasible:
             position = self.graph.violated(self.graph.values(self.start))[0]
             raise InputError(
-                f"the start {point_text(self.start)} is infeasible: it violates constraint "
-                f"{position + 1}, {constraint_text(self.graph, position, 200)}. Give a feasible "
-                "start, or use solve, which needs none"
+                f"the start {point_text(self.start)} is infeasible: it violates "
+                f"{constraint_title(self.graph, position)}, "
+                f"{constraint_text(self.graph, position, 200)}. Give a feasible start, or use "
+                "solve, which needs none"
             )
         self.steps: list[Step] = []
         self.ray: Point | None = None
@@ -72,10 +75,10 @@ class Walk:
         if not isinstance(run, Run) or run.problem != self.problem:
             raise InputError("the local method must return a Run of the same problem")
         self.steps += run.steps
-        self.view, self.ray = self.setting.at(run.point), run.ray
+        self.view, self.ray = View(self.setting, run.point), run.ray
         return run.status
 
-    def run(self, algorithm: Callable[[Walk], RunStatus]) -> Run:
+    def run(self, method: str, algorithm: Callable[[Walk], RunStatus]) -> Run:
         try:
             status = algorithm(self)
         except Stop:
@@ -91,6 +94,7 @@ class Walk:
             path=(self.start, *(step.point for step in self.steps)),
             steps=tuple(self.steps),
             certificate=certificate,
+            method=method,
         )
 
     def _arrive(

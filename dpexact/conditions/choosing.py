@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 from ..exact.hulls import Vector, dot, plus
 from ..limits import MAX_PIECES
+from ..rationals import common_denominator
 from .implicit.listing import Piece
-from .setting import View
+from .view import View
 
 # With more pieces than this, one search tells sooner than an LP for each whether any fails.
 FEW_PIECES = 16
@@ -60,7 +61,8 @@ def first_failing(view: View) -> tuple[Piece, bool] | None:
 
 
 def squared(vector: Vector) -> Fraction:
-    return dot(vector, vector)
+    numerators, denominator = common_denominator(vector)
+    return Fraction(sum(each * each for each in numerators), denominator**2)
 
 
 def _longest(

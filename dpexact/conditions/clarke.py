@@ -8,123 +8,171 @@ there is none, z separates 0 from them all.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator
+import random
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
+from operator import mul
+from typing import NamedTuple
 
 from ..errors import LimitError
-from ..exact.hulls import Listed, Vector, dot, membership, origin, plus
+from ..exact.hulls import MOST_UNGUIDED, Listed
+from ..exact.linear import Row
+from ..exact.lp import minimize
 from ..exact.wolfe import nearest_to_origin
-from ..model.graph import Affine, combine
+from ..model.graph import combine
 from ..rationals import common_denominator
 from .implicit.circuit import Circuit
 from .implicit.listing import Listing
-from .setting import View
+from .view import View
 
-_MOST_CONES = 2000  # each takes an LP
+_MOST_WORK = 10**7  # in numbers of the function read; some seconds
+_WORK_OF_A_WALL = 10  # in an LP, for each of its entries
+_SAMPLES_PER_VARIABLE = 30
 
-_Fixed = dict[int, Vector]  # by column, the gradient of a maximum throughout a cone
-_Range = tuple[Fraction, Fraction]
+_Integers = Sequence[int]
+_Range = tuple[int, int]
+
+
+class _Cone(NamedTuple):
+    """The directions d with wall . d >= 1 for each wall, and their positive multiples."""
+
+    gradients: dict[int, _Integers]  # by column, those of the maxima that are linear on it
+    walls: tuple[Row, ...]
+    basis: tuple[int, ...]  # of its parent's LP
 
 
 def is_clarke_stationary(view: View) -> bool:
     """For a critical point. Raises LimitError if it cannot be settled in reasonable work."""
     if view.gradients1.circuit.is_affine or view.gradients2.circuit.is_affine:
         return True  # then the subdifferential of f is the difference of the two
-    cells, lifted = _Cells(view), (Fraction(0),)
-    gradients = [lifted + cells.gradient(origin(len(view.point)))]
-    while True:
-        z, _ = nearest_to_origin([Listed(gradients)], view.normals, len(view.point) > 8, cells.tick)
+    cells, known = _Cells(view), []
+    gradient: _Integers | None = cells.gradient([0] * len(view.point))
+    while gradient is not None:
+        known.append(tuple(map(Fraction, (0, *gradient))))
+        is_large = len(view.point) > MOST_UNGUIDED
+        z, _ = nearest_to_origin([Listed(known)], view.normals, is_large, cells.spend)
         if not any(z):
             return True
-        if (found := cells.falling(z[1:])) is None:
-            return False
-        gradients.append(lifted + found)
+        gradient = cells.falling(common_denominator(z[1:])[0])
+    return False
 
 
 class _Cells:
+    """The cones on which f'(x, .) is linear. Gradients are integers, all at one positive scale."""
+
     def __init__(self, view: View) -> None:
-        setting, self.tick = view.setting, view.clock.tick
-        graph, self.count = setting.graph, setting.dimension
+        setting, self._clock = view.setting, view.clock
+        graph, self._count = setting.graph, setting.dimension
         objective = combine([(setting.sign, graph.form(graph.objective))])
-        self.circuit = Circuit.of(graph, [objective]).near(view.point)
-        self._digit_bits = Listing(self.circuit).digit_bits
-        self._allowed = math.inf if setting.could_be_flat else _MOST_CONES
+        self._circuit = Circuit.of(graph, [objective]).near(view.point)
+        self._rows = self._circuit.scaled.rows
+        self._digit_bits = Listing(self._circuit).digit_bits
+        self._allowed = math.inf if setting.could_be_flat else _MOST_WORK
+        self._random = random.Random(0)
 
-    def gradient(self, direction: Vector) -> Vector:
+    def spend(self, more: int = 0) -> None:
+        self._clock.tick()
+        self._allowed -= self._circuit.size + more
+        if self._allowed < 0:
+            raise LimitError("too many cells of f meet at the point to rule each one out")
+
+    def gradient(self, direction: _Integers) -> _Integers:
         """That of a cell whose closure holds the direction; the coordinates in turn break ties."""
-        bits, leading = self._digit_bits, common_denominator(direction)[0]
-        generic = [(each << bits * self.count) + (1 << bits * k) for k, each in enumerate(leading)]
-        return self.circuit.piece(self.circuit.highest((0, *generic)))[1:]
+        self.spend()
+        bits, count = self._digit_bits, self._count
+        generic = [(each << bits * count) + (1 << bits * k) for k, each in enumerate(direction)]
+        return self._circuit.scaled_piece(self._circuit.highest((0, *generic)))[1:]
 
-    def falling(self, z: Vector) -> Vector | None:
+    def falling(self, z: _Integers) -> _Integers | None:
         """The gradient g of a cell with g . z <= 0, if there is one."""
-        for direction in (plus(z, z, -2), z):
-            if dot(found := self.gradient(direction), z) <= 0:
+        for direction in ([-each for each in z], z):
+            if _dot(found := self.gradient(direction), z) <= 0:
                 return found
-        stack: list[tuple[_Fixed, list[Vector]]] = [({}, [])]
-        while stack:
-            self.tick()
-            fixed, walls = stack.pop()
-            ranges = self._ranges(fixed, z)
-            if ranges[-1][0] > 0 or (inside := self._inside(walls)) is None:
-                continue
-            if dot(found := self.gradient(inside), z) <= 0:
+        if self._ranges({}, z)[-1][0] > 0:
+            return None
+        return self._sampled(z) or self._searched(z)
+
+    def _sampled(self, z: _Integers) -> _Integers | None:
+        """Walk at random from cell to cell, keeping each move that does not raise g . z."""
+        direction, least = [0] * self._count, None
+        for _ in range(min(_SAMPLES_PER_VARIABLE * self._count, 2 ** len(self._rows))):
+            reach = 1 << self._random.randint(6, 10)
+            moved = [each * 7 // 8 + self._random.randint(-reach, reach) for each in direction]
+            product = _dot(found := self.gradient(moved), z)
+            if product <= 0:
                 return found
-            stack += self._split(self._open_maximum(fixed, ranges), fixed, walls)
+            if least is None or product <= least:
+                direction, least = moved, product
         return None
 
-    def _ranges(self, fixed: _Fixed, z: Vector) -> list[_Range]:
+    def _searched(self, z: _Integers) -> _Integers | None:
+        """Split into cones, one maximum at a time, and leave those where g . z stays positive."""
+        stack = [_Cone({}, (), ())]
+        while stack:
+            cone = stack.pop()
+            self.spend(_WORK_OF_A_WALL * self._count * len(cone.walls))
+            ranges = self._ranges(cone.gradients, z)
+            if ranges[-1][0] > 0:
+                continue
+            inside = minimize(Row((), (), 0), cone.walls, self._count, cone.basis, self._clock.tick)
+            if inside.status == "infeasible":
+                continue
+            if _dot(found := self.gradient(inside.point.numerators), z) <= 0:
+                return found
+            column = self._open_maximum(cone, ranges)
+            stack += self._split(cone._replace(basis=inside.basis), column)
+        return None
+
+    def _ranges(self, gradients: dict[int, _Integers], z: _Integers) -> list[_Range]:
         """For each column, bounds on gradient . z over the cells of a cone."""
         ranges = [(each, each) for each in z]
-        for column, forms in enumerate(self.circuit.maxima, self.count):
-            if column in fixed:
-                ranges.append((dot(fixed[column], z),) * 2)
+        for column, rows in enumerate(self._rows, self._count):
+            if column in gradients:
+                ranges.append((_dot(gradients[column], z),) * 2)
             else:
-                lows, highs = zip(*(_range(form, ranges) for form in forms), strict=True)
+                lows, highs = zip(*(_range(row, ranges) for row in rows), strict=True)
                 ranges.append((min(lows), max(highs)))
         return ranges
 
-    def _inside(self, walls: list[Vector]) -> Vector | None:
-        """A direction whose product with each wall is negative."""
-        self._allowed -= 1
-        if self._allowed < 0:
-            raise LimitError(f"more than {_MOST_CONES:,} cones at the point would need a look")
-        return membership(origin(self.count), walls, tick=self.tick).normal
-
-    def _open_maximum(self, fixed: _Fixed, ranges: list[_Range]) -> int:
+    def _open_maximum(self, cone: _Cone, ranges: list[_Range]) -> int:
         """One whose arguments are linear on the cone, below the term that is least certain."""
         column = len(ranges) - 1
-        while True:
-            doubts = [
-                (abs(weight) * (ranges[node][1] - ranges[node][0]), node)
-                for form in self.circuit.maxima[column - self.count]
-                for node, weight in form.terms.items()
-                if node >= self.count and node not in fixed
-            ]
-            if not doubts:
-                return column
+        while doubts := [
+            (abs(weight) * (ranges[below][1] - ranges[below][0]), below)
+            for row in self._rows[column - self._count]
+            for below, weight in zip(row.columns, row.weights, strict=True)
+            if below >= self._count and below not in cone.gradients
+        ]:
             column = max(doubts)[1]
+        return column
 
-    def _split(
-        self, column: int, fixed: _Fixed, walls: list[Vector]
-    ) -> Iterator[tuple[_Fixed, list[Vector]]]:
-        forms = self.circuit.maxima[column - self.count]
-        gradients = dict.fromkeys(self._linear(form, fixed) for form in forms)
-        for leader in gradients:
-            leads = [plus(other, leader, -1) for other in gradients if other != leader]
-            yield {**fixed, column: leader}, walls + leads
+    def _split(self, cone: _Cone, column: int) -> Iterator[_Cone]:
+        slopes = dict.fromkeys(self._linear(row, cone) for row in self._rows[column - self._count])
+        for leader in slopes:
+            others = (each for each in slopes if each != leader)
+            leads = ([a - b for a, b in zip(leader, each, strict=True)] for each in others)
+            walls = (*cone.walls, *(Row.of(lead, -1)[0] for lead in leads))
+            yield _Cone({**cone.gradients, column: leader}, walls, cone.basis)
 
-    def _linear(self, form: Affine, fixed: _Fixed) -> Vector:
-        terms = form.terms
-        gradient = tuple(terms.pop(column, Fraction(0)) for column in range(self.count))
-        for column, weight in terms.items():
-            gradient = plus(gradient, fixed[column], weight)
-        return gradient
+    def _linear(self, row: Row, cone: _Cone) -> tuple[int, ...]:
+        gradient = [0] * self._count
+        for column, weight in zip(row.columns, row.weights, strict=True):
+            if column < self._count:
+                gradient[column] += weight
+            else:
+                pairs = zip(gradient, cone.gradients[column], strict=True)
+                gradient = [ours + weight * theirs for ours, theirs in pairs]
+        return tuple(gradient)
 
 
-def _range(form: Affine, ranges: list[_Range]) -> _Range:
-    low = high = Fraction(0)
-    for column, weight in form.terms.items():
-        least, most = ranges[column][:: 1 if weight > 0 else -1]
-        low, high = low + weight * least, high + weight * most
+def _range(row: Row, ranges: list[_Range]) -> _Range:
+    low = high = 0
+    for column, weight in zip(row.columns, row.weights, strict=True):
+        low += weight * ranges[column][weight < 0]
+        high += weight * ranges[column][weight > 0]
     return low, high
+
+
+def _dot(left: _Integers, right: _Integers) -> int:
+    total: int = sum(map(mul, left, right))
+    return total

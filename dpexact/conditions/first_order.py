@@ -18,7 +18,8 @@ from .clarke import is_clarke_stationary
 from .implicit.circuit import ZERO, Circuit, largest, new_builder
 from .implicit.programs import Program
 from .implicit.regions import Polytope
-from .setting import Model, Setting, View
+from .setting import Model, Setting
+from .view import View
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -86,7 +87,7 @@ def directional_derivative(problem: Model, point: object, direction: object) -> 
 
 def steepest_descent(problem: Model, point: object) -> SteepestDescent | None:
     """The steepest feasible descent direction, not normalised; None at a local minimum."""
-    view = Setting(problem).at(point)
+    view = View.of(problem, point)
     if not view.feasible:
         raise InputError(f"{point_text(view.point)} is not feasible, so no direction from it is")
     chosen = farthest(view, view.nearest_gradient)
@@ -120,7 +121,7 @@ def stationarity(
     Only criticality depends on the split f1 - f2. Constraints add their normal cone to each.
     """
     clock = Clock(time_limit, progress)
-    view = Setting(problem, clock).at(point)
+    view = View.of(problem, point, clock)
     is_feasible = view.feasible
     with clock.half():
         verdict = view.verdict(is_global=False)
@@ -132,7 +133,6 @@ def stationarity(
             clarke = critical and is_clarke_stationary(view)
     except (Stop, LimitError) as reason:
         note = str(reason)
-    local = False if clarke is False else local
     if None in (critical, clarke, local):
         note = note or "it stopped before it finished"
     return Stationarity(

@@ -21,7 +21,7 @@ from .implicit.circuit import largest, linear, new_builder
 from .implicit.listing import Piece
 from .implicit.programs import Relay, graph_under
 from .implicit.regions import Polytope
-from .setting import View
+from .view import View
 
 _MOST_CUTS = 50
 _MOST_NODES = 2000

@@ -24,7 +24,8 @@ from .choosing import FEW_PIECES
 from .implicit.listing import Piece, number_text
 from .inclusions import beyond, outside_df1
 from .sets import as_epsilon
-from .setting import Model, Setting, View
+from .setting import Model, Setting
+from .view import View
 from .witnesses import Closeness, GradientInclusion, Inclusion, Witness
 
 _INFEASIBLE = "the point is not feasible"
@@ -216,7 +217,7 @@ class _Question(NamedTuple):
 
 
 def _decided(question: _Question, problem: Model, point: object, clock: Clock) -> Condition:
-    view = Setting(problem, clock).at(point)
+    view = View.of(problem, point, clock)
     is_printed = question.name == "(5.6)"
     if not view.feasible and not is_printed:
         return Condition(name=question.name, holds=False, note=_INFEASIBLE)

@@ -10,7 +10,8 @@ from ..exact.polyhedron import Polyhedron, as_vector
 from ..limits import MAX_PIECES
 from ..rationals import rational
 from .implicit.regions import Polytope, Region
-from .setting import Model, Setting, View
+from .setting import Model
+from .view import View
 
 _MOST_SHOWN = 32
 
@@ -19,7 +20,7 @@ _Numbers = tuple[int | None, ...]
 
 def active_sets(problem: Model, point: object) -> tuple[_Numbers, _Numbers]:
     """R1 and R2 of (3.2), as the pieces' numbers."""
-    view = Setting(problem).at(point)
+    view = View.of(problem, point)
     numbers, tick = [], view.clock.tick
     for name, listing in (("R1", view.setting.pieces1), ("R2", view.setting.pieces2)):
         if (pieces := listing.pieces(MAX_PIECES, tick, view.point)) is None:
@@ -30,7 +31,7 @@ def active_sets(problem: Model, point: object) -> tuple[_Numbers, _Numbers]:
 
 def subdifferentials(problem: Model, point: object) -> tuple[Polyhedron, Polyhedron]:
     """Those of f1 and f2."""
-    view = Setting(problem).at(point)
+    view = View.of(problem, point)
     first, second = (
         Polyhedron(v[1:] for v in _listed(view, each, f"the subdifferential of {name}", True))
         for name, each in (("f1", view.df1), ("f2", view.df2))
@@ -40,7 +41,7 @@ def subdifferentials(problem: Model, point: object) -> tuple[Polyhedron, Polyhed
 
 def codifferentials(problem: Model, point: object) -> tuple[Polyhedron, Polyhedron]:
     """df1 and df2, with one point for each piece, in order."""
-    view = Setting(problem).at(point)
+    view = View.of(problem, point)
     return Polyhedron(_listed(view, view.df1, "df1")), Polyhedron(_listed(view, view.df2, "df2"))
 
 
@@ -58,7 +59,7 @@ def epsilon_subdifferentials(
 
 def L_theta_w(problem: Model, point: object, theta: object, w: object) -> Polyhedron:
     """df1 - (theta, w), for a point (theta, w) of df2."""
-    view = Setting(problem).at(point)
+    view = View.of(problem, point)
     element = (rational(theta), *as_vector(w, len(view.point)))
     if Region([view.df2.minus(element)], []).separation(view.clock):
         pieces = view.pieces(False, _MOST_SHOWN)

@@ -3,27 +3,22 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from fractions import Fraction
 from functools import cached_property
 from weakref import WeakKeyDictionary
 
-from ..certificates.results import Verdict
 from ..errors import InputError
-from ..exact.hulls import Vector, origin
 from ..limits import MAX_PIECES
 from ..model.decomposition import Decomposition
 from ..model.expression import Expression
 from ..model.flat import as_graph
-from ..model.graph import Affine, Graph, Point, combine
-from ..model.points import as_point
+from ..model.graph import Affine, Graph, combine
+from ..model.names import constraint_title
 from ..model.printing import constraint_text
 from ..model.problem import Problem, problem_of
-from ..search.certifying import judge
-from ..search.clock import Clock, Stop
+from ..search.clock import Clock
 from .implicit.circuit import Circuit, linear
-from .implicit.listing import Listing, Piece, Pieces
+from .implicit.listing import Listing, Piece
 from .implicit.programs import Program
-from .implicit.regions import Polytope, Region
 
 Model = Problem | Expression
 
@@ -91,9 +86,10 @@ class Setting:
         """The largest of the paper's g . x - p, if there are any."""
         if (position := self.parts.nonconvex) is not None:
             raise InputError(
-                f"constraint {position + 1}, {constraint_text(self.graph, position, 200)}, is "
-                "nonconvex as written, and the paper's conditions and algorithms need linear "
-                "or convex constraints. Use solve or certify, which take any"
+                f"{constraint_title(self.graph, position)}, "
+                f"{constraint_text(self.graph, position, 200)}, is nonconvex as written, and the "
+                "paper's conditions and algorithms need linear or convex constraints. Use solve "
+                "or certify, which take any"
             )
         return self.parts.constraints
 
@@ -120,120 +116,3 @@ class Setting:
 
     def number(self, piece: Piece) -> int | None:
         return self.pieces2.number(piece, self.clock.tick)
-
-    def at(self, point: object) -> View:
-        return View(self, as_point(self.graph.variables, point))
-
-
-class View:
-    """The paper's sets at one point, all in n + 1 dimensions: a subgradient v is (0, v)."""
-
-    def __init__(self, setting: Setting, point: Point) -> None:
-        self.setting, self.point, self.clock = setting, point, setting.clock
-        self.zero = origin(setting.dimension + 1)
-        self.df1, self.df2 = (
-            Polytope(f, point, (f.value(point), *self.zero[1:])) for f in (setting.f1, setting.f2)
-        )
-        self.verdicts: dict[bool, Verdict] = {}
-        self.known_subgradient: Vector | None = None
-
-    @property
-    def value(self) -> Fraction:
-        """f1 - f2."""
-        return self.df1.shift[0] - self.df2.shift[0]
-
-    @cached_property
-    def gradients1(self) -> Polytope:
-        return Polytope(self.setting.f1.near(self.point), self.point, self.df1.shift)
-
-    @cached_property
-    def gradients2(self) -> Polytope:
-        return Polytope(self.setting.f2.near(self.point), self.point, self.df2.shift)
-
-    @property
-    def down(self) -> Polytope:
-        """The one vector (-1, 0)."""
-        return Polytope(Circuit(len(self.point), [[linear((), -1)]]), self.point, self.zero)
-
-    @cached_property
-    def cone(self) -> list[Polytope]:
-        """(alpha_k, g_k) for each constraint; an empty list if there are none."""
-        constraints = self.setting.constraints
-        return [Polytope(constraints, self.point, self.zero)] if constraints else []
-
-    @cached_property
-    def normals(self) -> list[Polytope]:
-        """The generators of the normal cone: (0, g_k) for each tight constraint."""
-        tight = [each.circuit for each in self.cone if not each.circuit.value(self.point)]
-        return [Polytope(each.near(self.point), self.point, self.zero) for each in tight]
-
-    @cached_property
-    def feasible(self) -> bool:
-        return all(each.circuit.value(self.point) <= 0 for each in self.cone)
-
-    def pieces(self, only_active: bool, limit: int) -> Pieces | None:
-        """Those of f2, unless there are more than `limit`."""
-        at = self.point if only_active else None
-        return self.setting.pieces2.pieces(limit, self.clock.tick, at)
-
-    def corners(self) -> Pieces | None:
-        """Fewer active pieces, unranked, among which are all the vertices of their hull."""
-        return Listing(self.gradients2.circuit).pieces(_MOST_COMPARED, self.clock.tick)
-
-    def element(self, piece: Piece) -> Vector:
-        """(theta, *w)."""
-        return self.df2.placed(piece.vector)
-
-    def leader(self, direction: Vector) -> Piece:
-        """The active piece of f2 that rises fastest in a direction."""
-        return self.setting.pieces2.highest((0, *direction), self.point)
-
-    def has_subgradient(self, slope: Vector) -> bool:
-        """Whether the slope is in the subdifferential of f1 plus the normal cone."""
-        return slope == self.known_subgradient or self._tangent_program.lowest(slope).ray is None
-
-    def nearest_gradient(self, piece: Piece) -> Vector:
-        """(0, v - w) of (6.1), for the piece's gradient w."""
-        region = Region([self.gradients1.minus((Fraction(0), *piece.slope))], self.normals)
-        return region.nearest_point(self.clock)
-
-    def nearest_in_l(self, piece: Piece) -> Vector:
-        """z: the point of L + cone nearest the origin."""
-        return Region([self.df1.minus(self.element(piece))], self.cone).nearest_point(self.clock)
-
-    def verdict(self, is_global: bool) -> Verdict:
-        """What the certified search proves about the point, in the time that there is."""
-        if is_global not in self.verdicts:
-            glimpse = self.clock.glimpse
-            self.verdicts[is_global] = judge(
-                self.setting.problem, self.point, is_global, self.clock
-            )
-            self.clock.glimpse = glimpse
-        return self.verdicts[is_global]
-
-    def refutation(self, is_global: bool) -> Piece | None:
-        """A piece that fails the local or the global condition, or None with a proof of none."""
-        verdict = self.verdict(is_global)
-        if verdict.is_global if is_global else verdict.is_local:
-            return None
-        if verdict.direction is not None:
-            return self.leader(verdict.direction)
-        if verdict.better_point is None:
-            raise Stop
-        return self.setting.pieces2.highest((1, *verdict.better_point))
-
-    def listed(
-        self, polytope: Polytope, only_active: bool, limit: int = MAX_PIECES
-    ) -> list[Vector] | None:
-        """The generators, or those of its pieces that are active; None past the limit."""
-        known = {self.setting.f1: self.setting.pieces1, self.setting.f2: self.setting.pieces2}
-        listing = known.get(polytope.circuit) or Listing(polytope.circuit)
-        pieces = listing.pieces(limit, self.clock.tick, self.point if only_active else None)
-        if pieces is None:
-            return None
-        return [polytope.placed(piece.vector) for piece in pieces]
-
-    @cached_property
-    def _tangent_program(self) -> Program:
-        normals = self.normals[0].circuit if self.normals else None
-        return Program(self.gradients1.circuit, normals, self.clock, is_cone=True)

@@ -10,7 +10,7 @@ from ..exact.hulls import Membership, Nearest, Vector, dot, membership, nearest,
 from ..limits import MAX_PIECES
 from .implicit.listing import Piece, Pieces
 from .implicit.regions import Evidence, Polytope, Region
-from .setting import View
+from .view import View
 
 
 @dataclass(frozen=True, kw_only=True)

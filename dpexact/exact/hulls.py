@@ -18,7 +18,7 @@ from .wolfe import Floats, Tick, nearest_to_origin
 
 Vector = tuple[Fraction, ...]
 
-_MOST_UNGUIDED = 8  # dimensions; up to there, exact steps cost no more than NumPy's calls
+MOST_UNGUIDED = 8  # dimensions; up to there, exact steps cost no more than NumPy's calls
 
 
 def _no_tick() -> None:
@@ -91,7 +91,7 @@ def nearest(
 ) -> Nearest:
     """`tick` is called between the steps of Wolfe's method, and may raise to stop."""
     shifted = Listed([plus(point, target, -1) for point in points])
-    is_large = len(target) > _MOST_UNGUIDED
+    is_large = len(target) > MOST_UNGUIDED
     offset, found = nearest_to_origin([shifted], [Listed(rays)] if rays else [], is_large, tick)
     weights = {(member.is_point, member.key): weight for member, weight in found.items()}
     return Nearest(

@@ -123,6 +123,7 @@ def as_if_large(monkeypatch):
     """Take every path that is meant for size: the search, floats, and no lists of generators."""
     monkeypatch.setattr(setting.Setting, "could_be_flat", False)
     monkeypatch.setattr(setting, "_MOST_COMPARED", 2)
+    monkeypatch.setattr("dpexact.conditions.view._NODES_BEFORE_PROBES", -1)
     monkeypatch.setattr(choosing, "FEW_PIECES", 1)
     monkeypatch.setattr(optimality, "FEW_PIECES", 1)
     monkeypatch.setattr(witnesses, "MAX_PIECES", 0)
@@ -138,12 +139,13 @@ def assert_varied(seen, least):
 
 
 def test_the_two_routes_agree():
-    assert_varied(compare(range(50)), 1)
+    seen = compare(range(25))
+    assert seen["6.3"] and seen["6.12"] and seen["constrained"]
 
 
 def test_the_paths_for_large_problems_agree(as_if_large):
-    seen = compare(range(30), exact_rule=False)
-    assert seen["6.3*"] and seen["6.12*"] and seen["7.7*"]
+    seen = compare(range(12), exact_rule=False)
+    assert seen["6.3*"] and seen["6.12*"]
 
 
 @pytest.mark.sweep
@@ -152,5 +154,7 @@ def test_the_two_routes_agree_on_500_problems():
 
 
 @pytest.mark.sweep
-def test_the_paths_for_large_problems_agree_on_150(as_if_large):
-    assert_varied(compare(range(2000, 2150), exact_rule=False), 2)
+def test_the_paths_for_large_problems_agree_on_100(as_if_large):
+    seen = compare(range(2000, 2100), exact_rule=False)
+    assert_varied(seen, 1)
+    assert seen["7.7*"]

@@ -104,7 +104,10 @@ class Circuit:
         return found
 
     def piece(self, choice: Choice) -> Vector:
-        count, (rows, scales) = self.variable_count, self.scaled
+        return tuple(Fraction(each, self.scaled.scales[-1]) for each in self.scaled_piece(choice))
+
+    def scaled_piece(self, choice: Choice) -> list[int]:
+        count, rows = self.variable_count, self.scaled.rows
         shares, constant = [0] * (count + len(rows) - 1) + [1], 0
         for position in reversed(range(len(rows))):
             if share := shares[count + position]:
@@ -112,7 +115,7 @@ class Circuit:
                 constant += share * row.constant
                 for column, weight in zip(row.columns, row.weights, strict=True):
                     shares[column] += share * weight
-        return tuple(Fraction(each, scales[-1]) for each in (constant, *shares[:count]))
+        return [constant, *shares[:count]]
 
     def near(self, point: Vector) -> Circuit:
         """Only the pieces that are active at the point. What has no tie there becomes a sum."""
