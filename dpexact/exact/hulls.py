@@ -9,7 +9,7 @@ from functools import cached_property
 from operator import mul
 
 import numpy as np
-from flint import fmpq_mat, fmpz_mat
+from flint import fmpq, fmpq_mat, fmpz_mat
 
 from ..errors import SearchError
 from .linear import Row, to_fmpq
@@ -114,8 +114,8 @@ class Listed:
         lengths = [sum(each * each for each in row) for row in self._integers.tolist()]
         return lengths.index(min(lengths))
 
-    def vector(self, key: int) -> Vector:
-        return self.vectors[key]
+    def row(self, key: int) -> list[fmpq]:
+        return list(map(to_fmpq, self.vectors[key]))
 
     def lowest(self, direction: Sequence[int]) -> int:
         products = (self._integers * fmpz_mat(len(direction), 1, direction)).entries()

@@ -15,7 +15,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 from numpy.typing import NDArray
 
-from .linear import to_fmpq, to_fraction
+from .linear import to_fraction
 
 Floats = NDArray[np.float64]
 Tick = Callable[[], None]
@@ -30,7 +30,8 @@ class Generators(Protocol):
     def first(self) -> Hashable:
         """Where to start."""
 
-    def vector(self, key: Any) -> Sequence[Fraction]: ...
+    def row(self, key: Any) -> list[fmpq]:
+        """The vector itself."""
 
     def lowest(self, direction: Sequence[int]) -> Hashable:
         """One whose product with the direction is least."""
@@ -78,7 +79,7 @@ class _Exact:
 
     def row(self, member: Member) -> list[fmpq]:
         if member not in self._rows:
-            self._rows[member] = list(map(to_fmpq, self.sources[member.source].vector(member.key)))
+            self._rows[member] = self.sources[member.source].row(member.key)
         return self._rows[member]
 
     def entering(self, current: Any) -> Member | None:

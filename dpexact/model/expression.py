@@ -9,8 +9,7 @@ from typing import Any, NoReturn, TypeVar, cast
 
 from ..errors import FloatWarning, InputError, warn
 from ..rationals import brief, float_text, is_float, rational
-from .containers import as_array
-from .containers import is_collection as is_collection
+from .containers import as_array, is_collection
 from .families import Family, VariableTuple, numbered_family
 from .graph import Relation
 from .latex import problem_latex

@@ -6,12 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
+from operator import mul, sub
 from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from flint import fmpq
 
 from ...exact.hulls import Membership, Nearest, Vector, dot, plus
+from ...exact.linear import to_fmpq, to_fraction
 from ...exact.wolfe import Floats, Member, nearest_to_origin
 from ...model.graph import Affine, GraphBuilder, combine, unit
 from ...rationals import common_denominator
@@ -39,6 +42,9 @@ class Polytope:
         """The generator that a piece (constant, *slope) gives."""
         return plus((piece[0] + dot(piece[1:], self.point), *piece[1:]), self.shift, -1)
 
+    def vector(self, choice: Choice) -> Vector:
+        return tuple(map(to_fraction, self.row(choice)))
+
     def highest(self, direction: Vector) -> Vector:
         return self.vector(self.lowest([-each for each in common_denominator(direction)[0]]))
 
@@ -53,8 +59,14 @@ class Polytope:
     def first(self) -> Choice:
         return self.circuit.highest((1, *self.point))
 
-    def vector(self, key: Choice) -> Vector:
-        return self.placed(self.circuit.piece(key))
+    def row(self, key: Choice) -> list[fmpq]:
+        (constant, *slope), (above, below) = self.circuit.scaled_piece(key), self._integers
+        scale, value = (
+            self.circuit.scaled.scales[-1],
+            constant * below + sum(map(mul, slope, above)),
+        )
+        entries = fmpq(value, scale * below), *(fmpq(each, scale) for each in slope)
+        return list(map(sub, entries, self._shift))
 
     def lowest(self, direction: Sequence[int]) -> Choice:
         (level, *rest), (above, below) = direction, self._integers
@@ -73,6 +85,10 @@ class Polytope:
     @cached_property
     def _integers(self) -> tuple[list[int], int]:
         return common_denominator(self.point)
+
+    @cached_property
+    def _shift(self) -> list[fmpq]:
+        return list(map(to_fmpq, self.shift))
 
     @cached_property
     def _floats(self) -> tuple[Floats, Floats]:
