@@ -38,7 +38,8 @@ def global_descent(
     """Algorithm 7.7. It ends at a global optimum or a ray.
 
     `local` is one of the other three algorithms, as the function, its name or its number, and
-    `epsilon` goes to it. Any function from (problem, start) to a Run also serves.
+    `epsilon` goes to it. Any function from (problem, start) to a Run also serves; if it has
+    a `progress` argument, it is stopped through that.
     """
     descend, radius = _local_method(local), as_epsilon(epsilon)
     walk = Walk(problem, start, time_limit, progress, max_bits)
@@ -54,7 +55,7 @@ def _local_method(local: LocalMethod | str) -> Callable[[Walk, Fraction], RunSta
         raise InputError(
             f"local must be subdifferential, codifferential or combined, not {brief(local)}"
         )
-    return lambda walk, _: walk.follow(local(walk.problem, walk.view.point))
+    return lambda walk, _: walk.follow(local)
 
 
 def _rounds(

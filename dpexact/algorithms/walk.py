@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import inspect
 from collections.abc import Callable
 from fractions import Fraction
 
@@ -70,8 +71,10 @@ class Walk:
             self.view.known_subgradient = chosen.piece.slope
         return self.ray is None
 
-    def follow(self, run: Run) -> RunStatus:
-        """Take over a run that another function made from the current point."""
+    def follow(self, method: Callable[..., Run]) -> RunStatus:
+        """Take over the run that another function makes from the current point."""
+        keywords = {"progress": self._must_stop} if _takes_progress(method) else {}
+        run = method(self.problem, self.view.point, **keywords)
         if not isinstance(run, Run) or run.problem != self.problem:
             raise InputError("the local method must return a Run of the same problem")
         self.steps += run.steps
@@ -96,6 +99,13 @@ class Walk:
             certificate=certificate,
             method=method,
         )
+
+    def _must_stop(self, _: object) -> bool:
+        try:
+            self.clock.tick()
+        except Stop:
+            return True
+        return False
 
     def _arrive(
         self, algorithm: str, chosen: Chosen, length: Fraction | None, point: Point
@@ -132,3 +142,11 @@ class Walk:
         if proved == (status is RunStatus.EPSILON_STATIONARY):
             raise SearchError(f"the run ended as {status}, but the checked certificate disagrees")
         return status, verdict.certificate
+
+
+def _takes_progress(method: Callable[..., Run]) -> bool:
+    """Whether it has such an argument, and its maker has not set it."""
+    try:
+        return inspect.signature(method).parameters["progress"].default is None
+    except (KeyError, ValueError):
+        return False

@@ -1,6 +1,7 @@
 """The algorithms on problems whose flat form is far too long."""
 
 import pickle
+import re
 from fractions import Fraction
 from itertools import pairwise
 
@@ -12,6 +13,7 @@ import dpexact as dp
 from dpexact import algorithms, gallery
 from dpexact.model.flat import Flattener
 from tests.support import data_models
+from tests.support.places import ROOT, python
 
 METHODS = [
     algorithms.subdifferential_descent,
@@ -140,3 +142,16 @@ def test_a_run_pickled_without_the_newer_fields_still_prints():
     text = str(run)
     del vars(run)["method"], vars(run.steps[0])["searched"]
     assert str(pickle.loads(pickle.dumps(run))) == text
+
+
+@pytest.mark.parametrize(
+    "names", [["example-8.2", "P11"], pytest.param([], marks=pytest.mark.sweep)]
+)
+def test_the_manuals_table_is_what_its_example_prints(names):
+    def without_counts_and_times(text):  # ties between LP solutions may change the counts
+        return re.sub(r"(?<=\| )\d+(?=\*?, )|, [\d.]+ s", "", text).splitlines()
+
+    printed = python(ROOT / "docs" / "examples" / "compare_methods.py", *names, check=True).stdout
+    lines, manual = without_counts_and_times(printed), (ROOT / "docs" / "algorithms.md").read_text()
+    assert len(lines) == 2 + (len(names) or len(gallery.names()) + 4)
+    assert set(lines) <= set(without_counts_and_times(manual))

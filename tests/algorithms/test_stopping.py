@@ -18,6 +18,10 @@ CASES = [
     (algorithms.subdifferential_descent, "P14(10)"),
     (algorithms.combined_descent, "P14(30)"),
     (algorithms.global_descent, "Chebyshev-Rosenbrock(7)"),
+    (
+        partial(algorithms.global_descent, local=partial(algorithms.combined_descent)),
+        "Chebyshev-Rosenbrock(8)",
+    ),
     (conditions.condition_5_1, "P14(30)"),
 ]
 
