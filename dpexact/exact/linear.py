@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import heapq
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from operator import mul
 from typing import Any, NamedTuple
@@ -63,8 +63,11 @@ class Singular(Exception):
 class Factor:
     """The rows' coefficients, prepared for solving on either side."""
 
-    def __init__(self, rows: Sequence[Row], size: int) -> None:
-        self.size = size
+    def __init__(
+        self, rows: Sequence[Row], size: int, tick: Callable[[], None] = lambda: None
+    ) -> None:
+        """`tick` is called now and then during long work, and may raise to stop it."""
+        self.size, self.tick = size, tick
         self.rest: dict[int, dict[int, Any]] = {
             position: dict(zip(row.columns, row.weights, strict=True))
             for position, row in enumerate(rows)
@@ -157,6 +160,8 @@ class Factor:
                 row = min(holders[column], key=lambda each: len(rest[each]))
                 if (count - 1) * (len(rest[row]) - 1) > 2 * len(rest):
                     break
+            if not (len(self.pivots) + 1) % 64:
+                self.tick()
             for other in self._pivot(row, column, holders, singles):
                 heapq.heappush(queue, (len(holders[other]), other))
 

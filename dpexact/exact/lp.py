@@ -148,7 +148,7 @@ class _Simplex:
 
     def _move(self) -> None:
         rows = [self.rows[each] for each in self.basis]
-        self.factor = Factor(rows, self.size)
+        self.factor = Factor(rows, self.size, self.tick)
         self.point = self.factor.solve([-row.constant for row in rows])
 
     def _slack(self, position: int) -> int:

@@ -13,7 +13,7 @@ from ..certificates.results import Verdict, verdict_from
 from ..exact.hulls import plus
 from ..model.graph import Graph, Point
 from ..model.problem import Problem, graph_of
-from .clock import Clock
+from .clock import Clock, Stop
 from .engine import Means, Search
 from .heuristics.incumbent import Incumbent
 from .solving import Proved, bound_claims, distrusting, normalised, point_along, unbounded_claim
@@ -53,7 +53,9 @@ class _Judge:
             return [(point_claim(self.graph, self.point, self.values), None)]
         # A global proof settles the local question too, so leave time for one.
         with self.clock.half() if is_global else nullcontext():
-            near = self._search(System.near(self.graph, self.values), False)
+            near = self._search(False)
+        if near is None:
+            return [(self._claim("feasible"), None)]
         if direction := self._direction(near):
             better = point_along(self.graph, self.point, direction, self.value, Fraction(1, 2))
             claim = Claim(kind="not_local", point=self.point, value=self.value, direction=direction)
@@ -61,7 +63,8 @@ class _Judge:
         is_local = near.bound == near.incumbent.value
         if not is_global:
             return self._so_far(near, is_local)
-        far = self._search(System(self.graph), True)
+        if (far := self._search(True)) is None:
+            return self._so_far(near, is_local)
         if far.unbounded:
             claim = unbounded_claim(self.graph, far.unbounded.point, far.unbounded.ray)
             start, ray = far.unbounded.point, far.unbounded.ray
@@ -81,7 +84,15 @@ class _Judge:
             return [(self._claim("local_optimum"), near.steps())]
         return [(self._claim("feasible"), None)]
 
-    def _search(self, system: System, is_global: bool) -> Search:
+    def _search(self, is_global: bool) -> Search | None:
+        """None if time runs out while the system is being set up."""
+        try:
+            if is_global:
+                system = System(self.graph, clock=self.clock)
+            else:
+                system = System.near(self.graph, self.values, self.clock)
+        except Stop:
+            return None
         incumbent = Incumbent(system)
         incumbent.offer(self.point)
         incumbent.stop_when_improved = is_global

@@ -4,16 +4,20 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import TypeVar
 
 from ..errors import InputError
 from ..rationals import brief, ratio, to_float
 
 _GRACE = 0.25
 _REPORT_EVERY = 0.2
+_PACE = 2000  # light steps between two looks at the clock
+
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,6 +88,13 @@ class Clock:
     def half(self) -> AbstractContextManager[None]:
         """Keep half of the remaining time for what follows."""
         return self._shifted(-self.remaining() / 2 if self.is_limited else 0)
+
+    def paced(self, items: Iterable[T]) -> Iterator[T]:
+        """The items, with a tick now and then. A short run of them has none."""
+        for count, item in enumerate(items, 1):
+            if not count % _PACE:
+                self.tick()
+            yield item
 
     def tick(self) -> None:
         now = time.monotonic()

@@ -18,7 +18,7 @@ from ..model.graph import Graph, Point
 from ..model.points import as_point
 from ..model.problem import Problem, graph_of
 from ..rationals import brief, rational
-from .clock import Clock, ProgressCallback
+from .clock import Clock, ProgressCallback, Stop
 from .engine import Means, Search
 from .heuristics.incumbent import Incumbent
 from .system import System
@@ -60,13 +60,25 @@ def solve_from(
     starts = [*starts, (Fraction(0),) * len(graph.variables)]
 
     def attempt(means: Means) -> Certificate | None:
-        incumbent = Incumbent(System(graph), gap=gap or Fraction(0))
+        try:
+            with clock.grace():
+                incumbent = Incumbent(System(graph, clock=clock), gap=gap or Fraction(0))
+        except Stop:
+            return _first_feasible(graph, starts)
         for point in starts:
             incumbent.offer(point)
         claims = _claims(graph, Search(incumbent, clock, means).run())
         return issue(graph, claims) if claims else None
 
     return solution_from(problem, distrusting(executor, attempt), gap)
+
+
+def _first_feasible(graph: Graph, points: list[Point]) -> Certificate | None:
+    for point in points:
+        if not graph.violated(values := graph.values(point)):
+            claim = Claim(kind="feasible", point=point, value=values[graph.objective])
+            return issue(graph, [(claim, None)])
+    return None
 
 
 def _share(gap: object) -> Fraction:

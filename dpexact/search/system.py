@@ -12,6 +12,7 @@ from ..certificates.claims import Step
 from ..model.blocks import affine_block
 from ..model.graph import Affine, Graph, Max, Point, combine, restricted
 from ..rationals import to_float
+from .clock import Clock
 from .facts import Combination, Fact, Lemma
 
 _WIDE = 16
@@ -77,9 +78,11 @@ class System:
         graph: Graph,
         names: Sequence[str] | None = None,
         labels: Mapping[int, int] | None = None,
+        clock: Clock | None = None,
     ) -> None:
         """For a graph that is only a part of the problem, `names` has what the checker calls each
-        constraint, and `labels` the problem's number for each node."""
+        constraint, and `labels` the problem's number for each node. A `clock` may raise Stop."""
+        paced = (clock or Clock()).paced
         self.graph, self._names, self._labels = graph, names, labels
         self.sign = graph.sign
         self.variable_count = len(graph.variables)
@@ -87,7 +90,7 @@ class System:
         objective = objective.negated() if graph.maximize else objective
         constraints = [
             (graph.form(node).negated() if relation == "<=" else graph.form(node), relation == "==")
-            for node, relation in graph.constraints
+            for node, relation in paced(graph.constraints)
         ]
         up, down = self._pressures(objective, constraints)
         own_nodes = [*range(self.variable_count), *sorted(up | down)]
@@ -97,11 +100,10 @@ class System:
         names = names or [f"c{position}" for position in range(len(constraints))]
         self.constraints = [
             Fact(name, self._over_columns(form), equality)
-            for name, (form, equality) in zip(names, constraints, strict=True)
+            for name, (form, equality) in paced(zip(names, constraints, strict=True))
         ]
-        self.terms = [
-            self._term(node, node in up, node in down) for node in own_nodes[self.variable_count :]
-        ]
+        maxima = paced(own_nodes[self.variable_count :])
+        self.terms = [self._term(node, node in up, node in down) for node in maxima]
         self.choices = [term for term in self.terms if term.pushed_up and len(term.arguments) > 1]
         self.leaf_bits = sum(math.log2(len(term.arguments)) for term in self.choices)
 
@@ -109,12 +111,12 @@ class System:
         return System, (self.graph, self._names, self._labels)
 
     @staticmethod
-    def near(graph: Graph, values: Sequence[Fraction]) -> System:
+    def near(graph: Graph, values: Sequence[Fraction], clock: Clock | None = None) -> System:
         """The problem as it is around a feasible point: active arguments and constraints only."""
         active = restricted(graph, lambda t, u: values[t] == values[u])
         positions = [k for k, (node, _) in enumerate(graph.constraints) if not values[node]]
         tight = tuple(graph.constraints[position] for position in positions)
-        return System(replace(active, constraints=tight), [f"c{k}" for k in positions])
+        return System(replace(active, constraints=tight), [f"c{k}" for k in positions], clock=clock)
 
     def margin(self, value: float, share: float) -> float:
         """A small share of a value of the objective, or of its scale where the value is near 0."""

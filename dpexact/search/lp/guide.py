@@ -15,25 +15,18 @@ from ...rationals import to_float
 from ..clock import Clock
 from ..facts import Fact, Scope
 from ..floats import LARGEST, FloatRows, Floats, float_weights
+from .running import new_highs, run
 
-_OPTIONS: dict[str, Any] = {
-    "output_flag": False,
-    "presolve": "off",
-    "solver": "simplex",
-    "small_matrix_value": 1e-12,
-}
 _STATUSES = {
     highspy.HighsModelStatus.kOptimal: "optimal",
     highspy.HighsModelStatus.kObjectiveBound: "optimal",
     highspy.HighsModelStatus.kInfeasible: "infeasible",
     highspy.HighsModelStatus.kUnbounded: "unbounded",
     highspy.HighsModelStatus.kUnboundedOrInfeasible: "unbounded",
-    highspy.HighsModelStatus.kTimeLimit: "paused",
 }
 _BASIC, _AT_UPPER = int(highspy.HighsBasisStatus.kBasic), int(highspy.HighsBasisStatus.kUpper)
 _DUAL, _PRIMAL = 1, 4
-_PAUSE_AFTER = 0.5  # seconds, to look at the clock; doubling, since a restart loses some work
-_LONGEST_PAUSE = 4.0
+_ROWS_AT_ONCE = 20_000  # between two looks at the clock
 _MOST_FOR_PLAIN_PRICING = 300  # columns; on small LPs, edge weights cost more than they save
 
 
@@ -64,9 +57,7 @@ class Guide:
         self._objective: Affine | None = None
         self._scale = self._offset = 1.0
         self._prefer_primal = False
-        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        for option, value in _OPTIONS.items():
-            self._highs.setOptionValue(option, value)
+        self._highs = new_highs()
         if size <= _MOST_FOR_PLAIN_PRICING:
             self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 0)
         self._highs.addVars(size, *self._bounds)
@@ -74,14 +65,17 @@ class Guide:
     def add(self, facts: Sequence[Fact]) -> None:
         """Facts that hold from now on."""
         rows = []
-        for fact in facts:
+        for fact in self.clock.paced(facts):
             # A floor t >= u stays a row even if u is constant, so that a case can tighten it.
             if len(fact.form.nodes) == 1 and not fact.name.startswith("m"):
                 self._bound_column(fact)
             else:
                 rows.append(fact)
         self._positions.update((fact.name, k) for k, fact in enumerate(rows, len(self.rows)))
-        self._append(rows)
+        for first in range(0, len(rows), _ROWS_AT_ONCE):
+            if first:
+                self.clock.tick()
+            self._append(rows[first : first + _ROWS_AT_ONCE])
 
     def enter(self, scope: Scope) -> None:
         """Replace the passing facts. A case tightens its mirror row, or else fills a slot."""
@@ -112,16 +106,13 @@ class Guide:
         limit = (enough - self._offset) / (self._scale or 1.0)
         limit += 1e-3 * (1 + abs(limit))
         self._highs.setOptionValue("objective_bound", limit if math.isfinite(limit) else math.inf)
-        pause = _PAUSE_AFTER
-        while True:
-            self.clock.tick()
-            try:
-                estimate = self._run(min(self.clock.remaining(), pause))
-            except Exception:  # whatever goes wrong in HiGHS, exact pivots can take over
-                return Estimate("unknown")
-            if estimate.status != "paused":
-                return estimate
-            pause = min(2 * pause, _LONGEST_PAUSE)
+        self._highs.setOptionValue("simplex_strategy", _PRIMAL if self._prefer_primal else _DUAL)
+        status = _STATUSES.get(run(self._highs, self.clock), "unknown")
+        self._prefer_primal = False
+        try:
+            return self._estimate(status)
+        except Exception:  # whatever goes wrong in HiGHS, exact pivots can take over
+            return Estimate("unknown")
 
     def multipliers(self, estimate: Estimate) -> list[tuple[Fact, float]]:
         """The facts that the estimate leans on, other than bounds on columns."""
@@ -181,16 +172,8 @@ class Guide:
     def _is_kept(self, row: int) -> bool:
         return row in self._filled or self.rows[row].name in self._positions
 
-    def _run(self, pause: float) -> Estimate:
+    def _estimate(self, status: str) -> Estimate:
         highs = self._highs
-        highs.setOptionValue("simplex_strategy", _PRIMAL if self._prefer_primal else _DUAL)
-        highs.setOptionValue("time_limit", highs.getRunTime() + pause)
-        began = self.clock.elapsed()
-        highs.run()
-        status = _STATUSES.get(highs.getModelStatus(), "unknown")
-        if status == "paused":
-            return Estimate(status if self.clock.elapsed() - began >= pause / 2 else "unknown")
-        self._prefer_primal = False
         if status == "optimal":
             solution = highs.getSolution()
             value = highs.getObjectiveValue() * self._scale + self._offset

@@ -39,7 +39,8 @@ class Relaxation:
         self.guide = Guide(system.size, clock)
         self._facts = list(system.constraints)
         self._wide = [term for term in system.terms if term.is_wide and term.pushed_down]
-        self._facts += [fact for term in system.terms if not term.is_wide for fact in term.floors]
+        narrow = clock.paced(term for term in system.terms if not term.is_wide)
+        self._facts += [fact for term in narrow for fact in term.floors]
         self.guide.add(self._facts)
         # Few arguments of a wide maximum ever bind, so HiGHS gets them as they are violated.
         self._waiting = [fact for term in self._wide for fact in term.floors]
@@ -87,7 +88,7 @@ class Relaxation:
         positions = {fact.name: position for position, fact in enumerate(facts)}
         proposed = self.guide.basis() if self.guide.faithful or not self._exact_basis else []
         start = [positions[f.name] for f in proposed or self._exact_basis if f.name in positions]
-        rows = [fact.row for fact in facts]
+        rows = [fact.row for fact in self.clock.paced(facts)]
         result = minimize(_row(objective), rows, self.system.size, start, self.clock.tick)
         self._exact_basis = [facts[position] for position in result.basis]
         if result.status == "unbounded":
@@ -112,14 +113,14 @@ class Relaxation:
         return self.exact(objective).proof
 
     def _basis_proof(self, objective: Affine) -> Combination:
-        facts = self.guide.basis()
+        facts, tick = self.guide.basis(), self.clock.tick
         rows = [fact.row for fact in facts]
         try:
             if len(rows) != self.system.size:
-                kept, missing = Factor(rows, self.system.size).independent()
+                kept, missing = Factor(rows, self.system.size, tick).independent()
                 facts = [facts[position] for position in kept]
                 rows = [*(fact.row for fact in facts), *map(pin, missing)]
-            duals, denominator = Factor(rows, self.system.size).express(_row(objective))
+            duals, denominator = Factor(rows, self.system.size, tick).express(_row(objective))
         except Singular:
             return NOTHING_PROVED
         weights = [(fact, dual) for fact, dual in zip(facts, duals, strict=False) if dual]
