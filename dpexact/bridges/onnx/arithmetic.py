@@ -1,0 +1,131 @@
+"""The operators that compute entry by entry, and the matrix products."""
+
+from __future__ import annotations
+
+import math
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from .nodes import Budget, Node, Tensor
+from .tensors import (
+    Entry,
+    entrywise,
+    exact,
+    greatest,
+    least,
+    matrix_product,
+    quotient,
+    times,
+    varies,
+)
+
+_ROOT_BITS = 64  # more than a float64 keeps, so that the root is rounded only once
+
+
+def each_entry(function: Callable[..., Entry]) -> Callable[..., Tensor]:
+    return lambda node, budget, *tensors: entrywise(budget, function, *tensors)
+
+
+def relu(node: Node, budget: Budget, data: Tensor) -> Tensor:
+    return entrywise(budget, lambda entry: greatest(entry, Fraction(0)), data)
+
+
+def leaky_relu(node: Node, budget: Budget, data: Tensor) -> Tensor:
+    slope = _number(node, "alpha")
+    pick = greatest if slope <= 1 else least
+    return entrywise(budget, lambda entry: pick(entry, entry * slope), data)
+
+
+def clip(node: Node, budget: Budget, data: Tensor, low: Any = None, high: Any = None) -> Tensor:
+    if node.version < 11:
+        low, high = (np.array(node.attributes[side], np.float32) for side in ("min", "max"))
+    for bound, pick, sign in ((low, greatest, -1), (high, least, 1)):
+        if bound is not None and bound.size != 1:
+            raise InputError(f"a bound must be one number, but its shape is {bound.shape}")
+        if bound is not None and not _is_open(bound, sign):
+            data = entrywise(budget, pick, data, bound.reshape(()))
+    return data
+
+
+def _is_open(bound: Tensor, sign: int) -> bool:
+    """ONNX writes "no bound" as the largest float."""
+    return bound.dtype.kind == "f" and bool(sign * bound.item() >= float(np.finfo(bound.dtype).max))
+
+
+def matmul(node: Node, budget: Budget, left: Tensor, right: Tensor) -> Tensor:
+    return matrix_product(budget, left, right)
+
+
+def gemm(node: Node, budget: Budget, left: Tensor, right: Tensor, bias: Any = None) -> Tensor:
+    if right.ndim != 2 or (left.ndim != 2 and node.version < 29):
+        raise InputError(f"it needs two matrices, but the shapes are {left.shape}, {right.shape}")
+    if node.attributes["transA"] and left.ndim > 1:
+        left = left.swapaxes(-1, -2)
+    result = matrix_product(budget, left, right.T if node.attributes["transB"] else right)
+    alpha, beta = _number(node, "alpha"), _number(node, "beta")
+    if alpha != 1:
+        result = entrywise(budget, lambda entry: entry * alpha, result)
+    if bias is None or not beta:
+        return result
+    if beta != 1:
+        bias = entrywise(budget, lambda entry: entry * beta, bias)
+    biased = entrywise(budget, operator.add, result, bias)
+    if biased.shape != result.shape:
+        raise InputError(f"a bias of shape {bias.shape} does not fit the product's {result.shape}")
+    return biased
+
+
+def batch_normalization(node: Node, budget: Budget, data: Tensor, *statistics: Tensor) -> Tensor:
+    if node.attributes.get("training_mode"):
+        raise InputError("training mode is not piecewise linear: export the network for inference")
+    if data.ndim == 1:
+        return batch_normalization(node, budget, data[:, None], *statistics)[:, 0]
+    wanted = data.shape[1:2] if node.attributes.get("spatial", 1) else data.shape[1:]
+    if not data.ndim or any(each.shape != wanted for each in statistics):
+        raise InputError(f"its scale, bias, mean and variance must each have the shape {wanted}")
+    aligned = wanted + (1,) * (data.ndim - 1 - len(wanted))
+    scale, bias, mean, variance = (each.reshape(aligned) for each in statistics)
+    if varies(variance):
+        raise InputError("the variance depends on the input, which is not piecewise linear")
+    epsilon = _number(node, "epsilon")
+    factor = entrywise(budget, lambda s, v: s * inverse_root(v + epsilon), scale, variance)
+    shift = entrywise(budget, lambda b, m, f: b - times(m, f), bias, mean, factor)
+    return entrywise(budget, lambda x, f, s: times(x, f) + s, data, factor, shift)
+
+
+def inverse_root(square: Fraction) -> Fraction:
+    """The float64 nearest to 1 / sqrt(square), found in integers and so alike on every machine."""
+    if square <= 0:
+        raise InputError("a variance plus epsilon is not positive")
+    shift = _ROOT_BITS + square.numerator.bit_length()
+    scaled = 4**shift / square
+    root = math.isqrt(math.floor(scaled))
+    # An inexact root lies strictly between two integers, and rounds as their midpoint does.
+    return Fraction((2 * root + (root * root != scaled)) / 2 ** (shift + 1))
+
+
+def _number(node: Node, name: str) -> Entry:
+    return exact(np.array(node.attributes[name]))[()]
+
+
+OPERATORS: dict[str, Callable[..., Tensor]] = {
+    "Abs": each_entry(abs),
+    "Add": each_entry(operator.add),
+    "BatchNormalization": batch_normalization,
+    "Clip": clip,
+    "Div": each_entry(quotient),
+    "Gemm": gemm,
+    "LeakyRelu": leaky_relu,
+    "MatMul": matmul,
+    "Max": each_entry(greatest),
+    "Min": each_entry(least),
+    "Mul": each_entry(times),
+    "Neg": each_entry(operator.neg),
+    "Relu": relu,
+    "Sub": each_entry(operator.sub),
+}
