@@ -7,7 +7,8 @@ from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
-from ...certificates.proofs import Proof, proof_from
+from ...certificates.proofs import Proof
+from ...certificates.results import Status
 from ...errors import InputError
 from ...formats.sources import Doubts
 from ...formats.vnnlib import Comparison, Formula, Junction, Property
@@ -113,8 +114,16 @@ def _decided(problem: Problem, clock: Clock, executor: Executor | None) -> Proof
 
     if problem.maximize:
         return prove_bound(problem, Fraction(0), clock, executor)
-    # The objective is 0, so every feasible point beats the level 1.
-    return proof_from(problem, Fraction(1), solve_from(problem, [], clock, executor).certificate)
+    solution = solve_from(problem, [], clock, executor)
+    point = None if solution.point is None else NamedPoint(problem.variables, solution.point)
+    return Proof(
+        problem=problem,
+        level=Fraction(1),  # the objective is 0, so every feasible point beats it
+        holds=True if solution.status is Status.INFEASIBLE else None if point is None else False,
+        vacuous=None if point is None else False,
+        counterexample=point,
+        certificate=solution.certificate,
+    )
 
 
 def _check_fit(stated: Property, inputs: int, outputs: int) -> None:
