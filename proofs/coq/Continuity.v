@@ -1,0 +1,81 @@
+(** Nodes are continuous, so two nodes that differ at a point differ near it. *)
+
+From Coq Require Import List QArith Reals Lra.
+Require Import Meaning.
+Local Open Scope R_scope.
+
+Definition near (p : point) (H : point -> Prop) : Prop :=
+  exists radius, radius > 0 /\ forall x, within radius p x -> H x.
+
+Lemma within_wider r s x y : r <= s -> within r x y -> within s x y.
+Proof. induction 2; constructor; auto; lra. Qed.
+
+Lemma near_always p (H : point -> Prop) : (forall x, H x) -> near p H.
+Proof. exists 1. split; [lra | auto]. Qed.
+
+Lemma near_both p (F G H : point -> Prop) :
+  near p F -> near p G -> (forall x, F x -> G x -> H x) -> near p H.
+Proof.
+  intros (r & ? & ?) (s & ? & ?) ?. exists (Rmin r s). split; [now apply Rmin_pos|].
+  eauto 7 using within_wider, Rmin_l, Rmin_r.
+Qed.
+
+Lemma near_all {A} p (H : A -> point -> Prop) l :
+  (forall a, near p (H a)) -> near p (fun x => forall a, In a l -> H a x).
+Proof.
+  intros each. induction l as [|a l IH]; [now apply near_always|].
+  apply (near_both _ _ _ _ (each a) IH). intros x ? ? b [<- | ?]; auto.
+Qed.
+
+Ltac by_cases := unfold Rmax, Rabs in *;
+  repeat match goal with
+  | |- context [Rle_dec ?a ?b] => destruct (Rle_dec a b)
+  | |- context [Rcase_abs ?a] => destruct (Rcase_abs a)
+  | _ : context [Rcase_abs ?a] |- _ => destruct (Rcase_abs a)
+  end; lra.
+
+Definition differ_by (d : R) (v w : N -> R) : Prop := forall i, Rabs (w i - v i) <= d.
+
+Lemma node_lipschitz n : exists K, 1 <= K /\ forall d v w x y,
+  differ_by d v w -> within d x y -> Rabs (node_value w y n - node_value v x n) <= K * d.
+Proof.
+  destruct n as [|[ts c]|u us]; simpl.
+  - exists 1. split; [lra|]. intros d v w x y H []; simpl; [specialize (H 0%N); by_cases | lra].
+  - unfold affine_value; simpl. induction ts as [|[i q] ts (K & ? & IH)]; simpl.
+    + exists 1. split; [lra|]. intros d v w x y H _. specialize (H 0%N). by_cases.
+    + pose proof (Rabs_pos (Q2R q)). exists (Rabs (Q2R q) + K). split; [lra|].
+      intros d v w x y D W. specialize (IH d v w x y D W).
+      assert (Rabs (Q2R q * (w i - v i)) <= Rabs (Q2R q) * d)
+        by (rewrite Rabs_mult; now apply Rmult_le_compat_l).
+      set (size := Rabs (Q2R q)) in *. clearbody size. by_cases.
+  - exists 1. split; [lra|]. intros d v w _ _ H _. rewrite Rmult_1_l.
+    induction us as [|j us IH]; simpl; [apply H|]. specialize (H j).
+    set (a := fold_right _ (w u) _) in *. set (b := fold_right _ (v u) _) in *.
+    clearbody a b. by_cases.
+Qed.
+
+Lemma values_lipschitz ns : exists K, 1 <= K /\ forall i d v w x y,
+  differ_by d v w -> within d x y -> differ_by (K * d) (values ns i x v) (values ns i y w).
+Proof.
+  induction ns as [|n ns (K & ? & IH)]; simpl.
+  - exists 1. split; [lra|]. intros. now rewrite Rmult_1_l.
+  - destruct (node_lipschitz n) as (L & ? & step). exists (K * L). split; [nra|].
+    intros i d v w x y D W. rewrite Rmult_assoc.
+    assert (0 <= d) by (specialize (D i); by_cases). assert (d <= L * d) by nra. apply IH.
+    + intros j. destruct (j =? i)%N; [auto | specialize (D j); lra].
+    + apply (within_wider d); auto. destruct n; auto. destruct W; [constructor | auto].
+Qed.
+
+Lemma stay_apart P p i j :
+  value P p i <> value P p j -> near p (fun x => value P x i <> value P x j).
+Proof.
+  intros apart. destruct (values_lipschitz (nodes P)) as (K & ? & H').
+  set (gap := Rabs (value P p i - value P p j)).
+  assert (0 < gap) by (apply Rabs_pos_lt; lra).
+  assert (0 < gap / (3 * K)) by (apply Rdiv_lt_0_compat; lra).
+  exists (gap / (3 * K)). split; [easy|]. intros x W.
+  assert (D : differ_by (K * (gap / (3 * K))) (value P p) (value P x)).
+  { apply H'; auto. intros _. rewrite Rminus_0_r, Rabs_R0. lra. }
+  replace (K * (gap / (3 * K))) with (gap / 3) in D by (field; lra).
+  pose proof (D i). pose proof (D j). intro. subst gap. clear H1 H' D W. by_cases.
+Qed.

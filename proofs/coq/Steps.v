@@ -1,0 +1,195 @@
+(** The rules of proof, and why each is sound. *)
+
+From Coq Require Import Bool List QArith Qreals Reals Lia Lra.
+Require Import Meaning Containers Rationals Forms Model Enclosures.
+Import ListNotations.
+Local Open Scope R_scope.
+
+(** Any key may stand for a name. *)
+Definition name := key.
+
+(** [T, U, V, A], perhaps followed by P, Q and a number. Shares are out of 1024. *)
+Record entry := {
+  enclosed : key; first : key; second : key; floor_share : Z; ceiling : option (Z * Z * Q)
+}.
+
+Inductive step :=
+  | Combine (multipliers : list (name * Q)) (over : Q)
+  | Split (t : key) (label : name)
+  | Assert (statement : affine) (label : name)  (* the format's "lemma" *)
+  | Branch (statement : affine) (label : name)
+  | Enclose (entries : list entry) (sides : list (key * name)).
+
+Record fact := { stated : form; is_equality : bool }.
+Record goal := { target : form; facts : table fact; scope : enclosure }.
+
+Definition inequality (f : form) : fact := {| stated := f; is_equality := false |}.
+
+Definition holds (e : key -> R) (f : fact) : Prop :=
+  0 <= eval e (stated f) /\ (is_equality f = true -> eval e (stated f) = 0).
+
+Lemma inequality_holds e f : 0 <= eval e f -> holds e (inequality f).
+Proof. now split. Qed.
+
+Section Rules.
+  Variable m : model.
+  (** By maximum: all its arguments, and those that it may equal. *)
+  Variables arguments cases : table (list key).
+
+  Definition subtract_fact (g : goal) (parts : list part) (multiplier : name * Q) :=
+    let? f := get (fst multiplier) (facts g) in
+    if (0 <=? Qnum (snd multiplier))%Z || is_equality f
+    then Some ((Qopp (snd multiplier), stated f) :: parts) else None.
+
+  Definition closes (g : goal) (multipliers : list (name * Q)) (over : Q) : bool :=
+    match try_fold (subtract_fact g) multipliers [] with
+    | Some parts =>
+        let against := total parts in
+        (0 <? Qnum over)%Z &&
+        (shown_nonnegative m (scope g) (total [(over, target g); (1%Q, against)])
+         || shown_positive m (scope g) against)
+    | None => false
+    end.
+
+  Definition assuming (g : goal) (label : name) (f : form) : goal :=
+    {| target := target g; facts := set label (inequality f) (facts g); scope := scope g |}.
+
+  Definition add_side (g : goal) (sides : list (key * row)) (side : key * name) :=
+    let? f := get (snd side) (facts g) in Some ((fst side, numerators (stated f)) :: sides).
+
+  Definition apply_entry (en : enclosure) (x : entry) : option enclosure :=
+    let t := enclosed x in
+    let a := floor_share x in
+    let? us := get t arguments in
+    if existsb (same_key (first x)) us && existsb (same_key (second x)) us
+       && (0 <=? a)%Z && (a <=? 1024)%Z then
+      let u := form_of m (first x) in
+      let v := form_of m (second x) in
+      let fs := set t (total [(a # 1024, u); ((1024 - a)%Z # 1024, v)]) (floors en) in
+      match ceiling x with
+      | None => Some {| floors := fs; ceilings := ceilings en; box := box en |}
+      | Some (p, q, offset) =>
+          let c := total [(p # 1024, u); (q # 1024, v); (offset, one)] in
+          let? ws := get t cases in
+          if forallb (fun w => shown_nonnegative m en (difference c (form_of m w))) ws
+          then Some {| floors := fs; ceilings := set t c (ceilings en); box := box en |}
+          else None
+      end
+    else None.
+
+  (** The stack after a step on the goal [g], under which lay [rest]. *)
+  Definition apply_step (g : goal) (rest : list goal) (s : step) : option (list goal) :=
+    match s with
+    | Combine multipliers over => if closes g multipliers over then Some rest else None
+    | Split t label =>
+        let? us := get t cases in
+        let case u := assuming g label (difference (form_of m u) (form_of m t)) in
+        if get label (facts g) then None else Some (rev_append (mapped case (rev' us)) rest)
+    | Assert statement label =>
+        let f := affine_form m statement in
+        if get label (facts g) then None
+        else Some ({| target := f; facts := facts g; scope := scope g |}
+                   :: assuming g label f :: rest)
+    | Branch statement label =>
+        let f := affine_form m statement in
+        if get label (facts g) then None
+        else Some (assuming g label f :: assuming g label (opposite f) :: rest)
+    | Enclose entries sides =>
+        let? new_box := try_fold (add_side g) (rev' sides) [] in
+        let? en := try_fold apply_entry entries
+          {| floors := floors (scope g); ceilings := ceilings (scope g); box := new_box |} in
+        Some ({| target := target g; facts := facts g; scope := en |} :: rest)
+    end.
+
+  Fixpoint completes (steps : list step) (stack : list goal) : bool :=
+    match steps, stack with
+    | [], [] => true
+    | s :: steps, g :: rest =>
+        match apply_step g rest s with Some stack => completes steps stack | None => false end
+    | _, _ => false
+    end.
+
+  (** * Soundness, at one point *)
+
+  Variable v : N -> R.
+  Let e := by_key v.
+  Hypothesis described : describes e m.
+  Hypothesis above : every (is_above e) arguments.
+  Hypothesis among : every (is_among e) cases.
+
+  Definition in_scope (g : goal) : Prop := every (fun _ => holds e) (facts g) /\ encloses e (scope g).
+  Definition met (g : goal) : Prop := in_scope g -> 0 <= eval e (target g).
+
+  Lemma closes_sound g multipliers over : closes g multipliers over = true -> met g.
+  Proof.
+    unfold closes. destruct try_fold as [parts|] eqn:E; [|easy].
+    intros [O%Z.ltb_lt%IZR_lt H]%andb_prop [F S].
+    assert (0 < Q2R over) by (apply Rdiv_lt_0_compat; auto).
+    assert (weighted e parts <= 0).
+    { apply (try_fold_keeps (fun ps => weighted e ps <= 0)) in E; [auto | | simpl; lra].
+      intros ps [n q] ps'. unfold subtract_fact; cbn [fst snd].
+      destruct get as [f|] eqn:G; [|easy]. destruct (F _ _ G) as [? zero].
+      destruct (_ || is_equality f) eqn:B; [|easy]. intros [= <-]. simpl. rewrite Q2R_opp.
+      apply orb_prop in B as [?%Z.leb_le%IZR_le | ->%zero]; [|lra].
+      assert (0 <= Q2R q) by (apply Rle_mult_inv_pos; auto). nra. }
+    apply orb_prop in H as [H | H].
+    - apply (shown_nonnegative_sound e) in H; auto. rewrite eval_total in H. simpl in H.
+      rewrite eval_total, Q2R_whole in H. nra.
+    - apply (shown_positive_sound e) in H; auto. rewrite eval_total in H. lra.
+  Qed.
+
+  Lemma assuming_sound g label f : met (assuming g label f) -> 0 <= eval e f -> met g.
+  Proof. intros H ? [? ?]. apply H. split; [apply every_set|]; auto using inequality_holds. Qed.
+
+  Lemma entry_sound en x en' : apply_entry en x = Some en' -> encloses e en -> encloses e en'.
+  Proof.
+    unfold apply_entry. destruct (get _ arguments) as [us|] eqn:A; [|easy]. apply above in A.
+    destruct andb eqn:B; [|easy].
+    apply andb_prop in B as [[[U V]%andb_prop ?%Z.leb_le%IZR_le]%andb_prop ?%Z.leb_le%IZR_le].
+    assert (below : forall k, existsb (same_key k) us = true -> e k <= e (enclosed x)).
+    { intros k (j & ? & ?)%existsb_exists. destruct (same_key_spec k j); [subst; auto | easy]. }
+    apply below in U, V. set (floor := total _).
+    assert (eval e floor <= e (enclosed x)).
+    { unfold floor. rewrite eval_total. cbn [weighted]. rewrite !eval_form_of by assumption.
+      unfold Q2R; cbn [Qnum Qden]. rewrite minus_IZR. nra. }
+    intros E S. destruct (ceiling x) as [[[p q] offset]|].
+    - destruct (get _ cases) as [ws|] eqn:C; [|easy]. destruct (among _ _ C) as (w & I & W).
+      destruct forallb eqn:all; [|easy]. rewrite forallb_forall in all.
+      apply all, (shown_nonnegative_sound e) in I; auto.
+      rewrite eval_difference, eval_form_of in I by assumption.
+      injection E as <-. destruct S. split; try apply every_set; auto. lra.
+    - injection E as <-. destruct S. split; try apply every_set; auto.
+  Qed.
+
+  Lemma step_sound g rest s stack :
+    apply_step g rest s = Some stack -> Forall met stack -> Forall met (g :: rest).
+  Proof.
+    destruct s as [multipliers over | t label | a label | a label | entries sides];
+      cbn [apply_step].
+    - destruct closes eqn:C; [|easy]. intros [= <-]. eauto using closes_sound.
+    - destruct (get t cases) as [us|] eqn:C; [|easy]. destruct (get label _); [easy|]. intros [= <-].
+      rewrite rev_append_rev, mapped_map, rev'_rev, <- map_rev, rev_involutive.
+      intros [H ?]%Forall_app. rewrite Forall_map, Forall_forall in H.
+      destruct (among _ _ C) as (u & I & ?). constructor; auto.
+      apply (assuming_sound _ _ _ (H u I)). rewrite eval_difference, !eval_form_of; auto. lra.
+    - destruct (get label _); [easy|]. intros [= <-] [L [G ?]%Forall_cons_iff]%Forall_cons_iff.
+      constructor; auto. intros S. exact (assuming_sound _ _ _ G (L S) S).
+    - destruct (get label _); [easy|]. intros [= <-] [G [G' ?]%Forall_cons_iff]%Forall_cons_iff.
+      constructor; auto. destruct (Rle_dec 0 (eval e (affine_form m a))).
+      + now apply (assuming_sound _ _ _ G).
+      + apply (assuming_sound _ _ _ G'). rewrite eval_opposite. lra.
+    - destruct (try_fold (add_side g)) as [new_box|] eqn:B; [|easy].
+      destruct (try_fold apply_entry) as [en|] eqn:E; [|easy]. intros [= <-] [G ?]%Forall_cons_iff.
+      constructor; auto. intros [F S]. apply G. split; auto.
+      apply (try_fold_keeps _ _ entry_sound _ _ _ E). split; try apply S.
+      eapply try_fold_keeps; [|exact B | constructor]. intros l side l'. unfold add_side.
+      destruct (get (snd side) _) eqn:N; [|easy]. intros [= <-]. constructor; auto. cbn [snd].
+      rewrite dot_numerators. apply Rmult_le_pos; [now apply Rlt_le | apply (F _ _ N)].
+  Qed.
+
+  Theorem completes_sound steps : forall stack, completes steps stack = true -> Forall met stack.
+  Proof.
+    induction steps as [|s steps IH]; intros [|g rest]; simpl; try easy.
+    destruct apply_step eqn:E; [eauto using step_sound | easy].
+  Qed.
+End Rules.

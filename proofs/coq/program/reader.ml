@@ -1,0 +1,209 @@
+(* From JSON to the types of Meaning.v and Steps.v. Whatever is malformed is refused here. *)
+
+open Json
+module V = Verified
+
+type certificate = {
+  problem : V.problem;
+  variables : (int * string) list;  (* each one's node and name *)
+  claims : (V.claim * V.step list) list;
+  name_of : V.given -> V.key;
+}
+
+let max_digits = 1_000_000
+let whole = 1024
+let malformed reason = raise (Malformed reason)
+let at place read item = try read item with Malformed reason -> malformed (place () ^ ": " ^ reason)
+
+(* In order, and in constant stack. *)
+let mapi f items =
+  List.rev (snd (List.fold_left (fun (i, made) x -> (i + 1, f i x :: made)) (0, []) items))
+
+let map f items = List.rev (List.rev_map f items)
+
+let numbered what read items =
+  mapi (fun i -> at (fun () -> Printf.sprintf "%s %d" what (i + 1)) read) items
+
+let text = function String s -> s | _ -> malformed "expected a string"
+let list = function List items -> items | _ -> malformed "expected a list"
+let members = function Object members -> members | _ -> malformed "expected an object"
+let pair = function List [ a; b ] -> (a, b) | _ -> malformed "expected a list of two"
+let has key item = List.mem_assoc key (members item)
+
+(* The object's fields by key, once it is seen to have exactly these keys. *)
+let fields keys item =
+  if List.compare_lengths keys (members item) <> 0 || not (List.for_all (fun k -> has k item) keys)
+  then malformed ("expected exactly the keys " ^ String.concat ", " keys);
+  fun key -> List.assoc key (members item)
+
+let index count = function
+  | Int i when 0 <= i && i < count -> Z.of_int i
+  | _ -> malformed "an index is not a whole number in range"
+
+let bad_number () =
+  malformed "a number must be a string like \"-12\" or \"3/4\", with no zero denominator"
+
+let digits s start stop =
+  let count = stop - start in
+  if count = 0 || (count > 1 && s.[start] = '0') then bad_number ();
+  if count > max_digits then malformed "a number is past the limit of 1,000,000 digits";
+  for i = start to stop - 1 do if not (is_digit s.[i]) then bad_number () done;
+  Z.of_substring_base 10 s ~pos:start ~len:count
+
+(* The denominator is a Coq [positive], so it must not be 0. *)
+let number item =
+  let s = text item in
+  let length = String.length s in
+  let is_negative = length > 0 && s.[0] = '-' in
+  let bar = Option.value (String.index_opt s '/') ~default:length in
+  let size = digits s (Bool.to_int is_negative) bar in
+  let below = if bar = length then Z.one else digits s (bar + 1) length in
+  if Z.sign below = 0 then bad_number ();
+  { V.qnum = (if is_negative then Z.neg size else size); qden = below }
+
+(* The problem *)
+
+let affine count item =
+  let field = fields [ "terms"; "constant" ] item in
+  let term item = let i, q = pair item in (index count i, number q) in
+  { V.terms = map term (list (field "terms")); constant = number (field "constant") }
+
+let node position item =
+  if has "variable" item then V.Var
+  else if has "max" item then
+    match map (index position) (list (fields [ "max" ] item "max")) with
+    | first :: others -> V.Max (first, others)
+    | [] -> malformed "a maximum has no argument"
+  else V.Affine (affine position item)
+
+let variables nodes =
+  let name i item =
+    if has "variable" item then Some (i, text (fields [ "variable" ] item "variable")) else None
+  in
+  let found = List.filter_map Fun.id (mapi name nodes) in
+  if List.compare_lengths (List.sort_uniq String.compare (List.rev_map snd found)) found <> 0 then
+    malformed "two variables have the same name";
+  found
+
+let row count item =
+  let field = fields [ "node"; "relation" ] item in
+  ( index count (field "node"),
+    match text (field "relation") with
+    | "<=" -> V.AtMost
+    | ">=" -> V.AtLeast
+    | "==" -> V.Equal
+    | _ -> malformed "a relation must be <=, >= or ==" )
+
+let problem item =
+  let field = fields [ "nodes"; "sense"; "objective"; "constraints" ] item in
+  let nodes = list (field "nodes") in
+  let count = List.length nodes in
+  let maximize =
+    match text (field "sense") with
+    | "minimize" -> false
+    | "maximize" -> true
+    | _ -> malformed "the sense must be minimize or maximize"
+  in
+  ( { V.nodes = mapi node nodes;
+      maximize;
+      objective = index count (field "objective");
+      constraints = map (row count) (list (field "constraints")) },
+    variables nodes )
+
+(* Proofs. By the theorem, no mistake in this part can let a false claim pass. *)
+
+type context = { version : int; keys : V.key array; names : (string, V.key) Hashtbl.t }
+
+let name context s =
+  match Hashtbl.find_opt context.names s with
+  | Some key -> key
+  | None ->
+      let key = V.key_of (Z.of_int (Hashtbl.length context.names)) in
+      Hashtbl.add context.names s key;
+      key
+
+let given_name = function
+  | V.Constraint k -> "c" ^ Z.to_string k
+  | V.Gap (t, u) -> "m" ^ Z.to_string (V.index_of t) ^ "." ^ Z.to_string (V.index_of u)
+  | V.Cutoff -> "cutoff"
+
+let node_key context item = context.keys.(Z.to_int (index (Array.length context.keys) item))
+
+let entry context item =
+  let key = node_key context and share = index (whole + 1) in
+  let made t u v a ceiling =
+    { V.enclosed = key t; first = key u; second = key v; floor_share = share a; ceiling }
+  in
+  match list item with
+  | [ t; u; v; a ] -> made t u v a None
+  | [ t; u; v; a; p; q; offset ] -> made t u v a (Some ((share p, share q), number offset))
+  | _ -> malformed "an entry must be a list of four or of seven"
+
+let step context item =
+  let labelled rule read =
+    let field = fields [ rule; "name" ] item in
+    (read (field rule), name context (text (field "name")))
+  in
+  let statement = affine (Array.length context.keys) in
+  if context.version < 2 && (has "branch" item || has "enclose" item) then
+    malformed "a step has a rule that this version lacks";
+  if has "split" item then let t, label = labelled "split" (node_key context) in V.Split (t, label)
+  else if has "lemma" item then let f, label = labelled "lemma" statement in V.Assert (f, label)
+  else if has "branch" item then let f, label = labelled "branch" statement in V.Branch (f, label)
+  else if has "enclose" item then
+    let field = fields [ "enclose"; "box" ] item in
+    let side item = let x, fact = pair item in (node_key context x, name context (text fact)) in
+    V.Enclose (map (entry context) (list (field "enclose")), map side (list (field "box")))
+  else
+    let field = fields [ "combine"; "over" ] item in
+    let multiplier (fact, q) = (name context fact, number q) in
+    V.Combine (map multiplier (members (field "combine")), number (field "over"))
+
+(* Claims *)
+
+let claim context ~dimension ~rows item =
+  let field key =
+    try List.assoc key (members item) with Not_found -> malformed ("expected the key " ^ key)
+  in
+  let vector key =
+    if List.compare_length_with (list (field key)) dimension <> 0 then
+      malformed "a vector has the wrong length";
+    map number (list (field key))
+  in
+  let p () = vector "point" and f () = number (field "value") in
+  let at_point others = "point" :: "value" :: others in
+  let keys, claim =
+    match text (field "kind") with
+    | "feasible" -> (at_point [], V.Feasible (p (), f ()))
+    | "not_feasible" ->
+        (at_point [ "constraint" ], V.NotFeasible (p (), f (), index rows (field "constraint")))
+    | "global_optimum" -> (at_point [ "proof" ], V.GlobalOptimum (p (), f ()))
+    | "local_optimum" -> (at_point [ "proof" ], V.LocalOptimum (p (), f ()))
+    | "bound" -> ([ "value"; "proof" ], V.Bound (f ()))
+    | "infeasible" -> ([ "proof" ], V.Infeasible)
+    | "not_global" ->
+        ( at_point [ "better_point"; "better_value" ],
+          V.NotGlobal (p (), f (), vector "better_point", number (field "better_value")) )
+    | "not_local" -> (at_point [ "direction" ], V.NotLocal (p (), f (), vector "direction"))
+    | "unbounded" -> (at_point [ "ray" ], V.Unbounded (p (), f (), vector "ray"))
+    | _ -> malformed "unknown kind of claim"
+  in
+  let field = fields ("kind" :: keys) item in
+  let steps = if has "proof" item then list (fields [ "steps" ] (field "proof") "steps") else [] in
+  (claim, numbered "step" (step context) steps)
+
+let certificate document =
+  let field = fields [ "format"; "version"; "problem"; "claims" ] document in
+  if text (field "format") <> "dpexact-certificate" then malformed "not a dpexact-certificate";
+  let version =
+    match field "version" with
+    | Int ((1 | 2) as version) -> version
+    | _ -> malformed "this checker reads versions 1 and 2"
+  in
+  let problem, variables = at (fun () -> "problem") problem (field "problem") in
+  let keys = Array.init (List.length problem.nodes) (fun i -> V.key_of (Z.of_int i)) in
+  let context = { version; keys; names = Hashtbl.create 1024 } in
+  let dimension = List.length variables and rows = List.length problem.constraints in
+  match numbered "claim" (claim context ~dimension ~rows) (list (field "claims")) with
+  | [] -> malformed "there are no claims"
+  | claims -> { problem; variables; claims; name_of = (fun g -> name context (given_name g)) }
