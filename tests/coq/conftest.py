@@ -1,0 +1,31 @@
+import os
+import subprocess
+
+import pytest
+
+from tests.support.places import ROOT
+
+
+@pytest.fixture(scope="session")
+def program():
+    """The path of the verified checker."""
+    path = ROOT / "proofs" / "coq" / "verified-checker"
+    if not path.exists():
+        give_up = pytest.fail if os.environ.get("DPEXACT_REQUIRE_COQ") else pytest.skip
+        give_up("the verified checker is not built: install Coq and run `make -C proofs/coq`")
+    return path
+
+
+@pytest.fixture
+def verify(program, tmp_path):
+    """From a file's content to the verified checker's exit status and report."""
+
+    def run(content):
+        path = tmp_path / "certificate.json"
+        path.write_bytes(content)
+        result = subprocess.run([program, path], capture_output=True, text=True, timeout=300)
+        # OCaml also exits with 2 on an uncaught exception, so the message must be seen.
+        assert result.stderr.partition(":")[0] == ["", "rejected", "malformed"][result.returncode]
+        return result.returncode, result.stdout
+
+    return run
