@@ -11,7 +11,7 @@ from .. import __version__
 LOCAL_METHODS = {"6.3": "subdifferential", "6.12": "codifferential", "6.14": "combined"}
 METHODS = {**LOCAL_METHODS, "7.7": "global"}
 
-_SIGNED_OPTIONS = ("--at", "--start", "--value", "--window", "--at-least", "--at-most")
+_SIGNED_OPTIONS = ("--at", "--start", "--value", "--window", "--at-least", "--at-most", "--gap")
 _FILE = "a .dp, .json, .mps or .npz file, or a name from `dpexact gallery`, or - for standard input"
 
 

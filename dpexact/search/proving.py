@@ -38,13 +38,15 @@ def prove(
     `claim` is made with <=, >= or ==; several, in a list or an array, must all hold.
     """
     clock = Clock(time_limit, progress)
-    if isinstance(claim, bool | str | Problem):
-        raise InputError(
-            f"the claim must be a comparison of expressions with <=, >= or ==, not {brief(claim)}"
-        )
-    claims = listed_constraints(claim)[0]
+    try:
+        claims = listed_constraints(claim)[0]
+    except InputError:
+        claims = []
     if not claims:
-        raise InputError("there is nothing to prove: the claim is empty")
+        raise InputError(
+            "the claim must be a comparison of expressions with <=, >= or ==, or a list or array "
+            f"of them, not {brief(claim)}"
+        )
     single: Constraint = claims[0] if len(claims) == 1 else all_of(claims)
     side = abs(single.expression) if single.relation == "==" else single.expression
     problem = Problem(side, given, maximize=single.relation != ">=", floats=floats)

@@ -18,6 +18,14 @@ def table(name, columns, every=1):
     return [[Fraction(str(each)) for each in row] for row in zip(*picked, strict=True)][::every]
 
 
+def noisy_line(count, seed):
+    """Points near y = 2x + 1, a fifth of them far from it, to two decimals."""
+    rng = random.Random(seed)
+    xs = [rng.uniform(0, 10) for _ in range(count)]
+    rows = [(x, 2 * x + 1 + rng.gauss(0, 0.5 if rng.random() < 0.8 else 10)) for x in xs]
+    return [[Fraction(round(100 * each), 100) for each in row] for row in rows]
+
+
 def boxed(objective, variables, radius):
     return dp.Problem(objective, box(variables, radius) if radius else [], variables=variables)
 
@@ -54,7 +62,7 @@ def ramp_classifier(rows, radius):
     return boxed(sum(losses) + sum(map(abs, w[:-1])), w, radius)
 
 
-def transport(plants, customers, seed, relation="__eq__"):
+def transport(plants, customers, seed):
     """Each lane has a price, and a discount on what it carries past a knee."""
     rng, flows = random.Random(seed), dp.variables("x", plants * customers)
     demands = [rng.randint(10, 40) for _ in range(customers)]
@@ -64,7 +72,7 @@ def transport(plants, customers, seed, relation="__eq__"):
         price, discount = rng.randint(4, 20), Fraction(rng.randint(20, 50), 100)
         costs.append(price * flow - price * discount * dp.maximum(flow - rng.randint(5, 20), 0))
     constraints = [side for flow in flows for side in (flow >= 0, flow <= 40)]
-    constraints += [getattr(sum(flows[k::customers]), relation)(d) for k, d in enumerate(demands)]
+    constraints += [sum(flows[k::customers]) >= d for k, d in enumerate(demands)]
     constraints += [
         sum(flows[k : k + customers]) <= supply for k in range(0, len(flows), customers)
     ]

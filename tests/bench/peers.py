@@ -59,9 +59,15 @@ def highs_milp(problem):
     """Big-M from interval bounds, gap 0, binaries only where a maximum is pushed up."""
     graph, highs = graph_of(problem), _highs()
     highs.setOptionValue("mip_rel_gap", 0)
-    radius = float(abs(graph.form(graph.constraints[0][0]).offset))
-    columns = {i: highs.addVariable(-radius, radius) for i in range(len(graph.variables))}
-    ranges = dict.fromkeys(columns, (-radius, radius))
+    ranges = {index: [-math.inf, math.inf] for index in range(len(graph.variables))}
+    rows = []
+    for node, relation in graph.constraints:
+        form = graph.form(node)
+        if form.weights == (form.denominator,) and form.nodes[0] in ranges and relation != "==":
+            ranges[form.nodes[0]][relation == "<="] = -float(form.offset)
+        else:
+            rows.append((node, relation))
+    columns = {index: highs.addVariable(*ends) for index, ends in ranges.items()}
 
     def linear(index):
         form = graph.form(index)
@@ -75,16 +81,22 @@ def highs_milp(problem):
         if not isinstance(node, Max):
             continue
         arguments = [linear(argument) for argument in node.arguments]
-        first, second = (graph.form(argument) for argument in node.arguments)
+        first, second, *_ = (graph.form(argument) for argument in node.arguments)
         lowest = 0 if first == second.negated() else -math.inf
         ranges[index] = max(lowest, *(a[1] for a in arguments)), max(a[2] for a in arguments)
         columns[index] = t = highs.addVariable(*ranges[index])
-        choice = highs.addBinary() if index in pushed_up else None
+        choices = [highs.addBinary() for _ in arguments[1:]] if index in pushed_up else []
+        if len(choices) > 1:
+            highs.addConstr(sum(choices) <= 1)
         for side, (argument, low, _) in enumerate(arguments):
             highs.addConstr(t - argument >= 0)
-            if choice is not None:
-                big = arguments[1 - side][2] - low
-                highs.addConstr(t - argument - big * (1 - choice if side else choice) <= 0)
+            if choices:
+                big = max(other[2] for k, other in enumerate(arguments) if k != side) - low
+                is_off = 1 - choices[side - 1] if side else sum(choices)
+                highs.addConstr(t - argument - big * is_off <= 0)
+    for node, relation in rows:
+        row = linear(node)[0]
+        highs.addConstr({"<=": row <= 0, ">=": row >= 0, "==": row == 0}[relation])
     highs.minimize(linear(graph.objective)[0])
     return highs.getObjectiveValue()
 

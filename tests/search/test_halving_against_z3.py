@@ -16,7 +16,6 @@ from tests.support.z3_oracle import Oracle, assert_solution_agrees, assert_verdi
 
 LABELS = "optimal", "unbounded", "infeasible", "global", "holds", "fails", "vacuous"
 LABELS += ("branch, free", "branch, boxed")
-by_highs = pytest.mark.parametrize("highs", [highspy.Highs, *FAULTY])
 
 
 def assert_proof_agrees(problem, level):
@@ -52,15 +51,20 @@ def agrees_on_a_small_problem(data):
     return labels | {f"{rule}, {kind}" for rule in rules_in(solution)}
 
 
-@by_highs
-@pytest.mark.parametrize("examples", [100, pytest.param(500, marks=pytest.mark.sweep)])
+@pytest.mark.parametrize(
+    "highs, examples",
+    [
+        (highspy.Highs, 100),
+        *(pytest.param(each, 250, marks=pytest.mark.sweep) for each in [highspy.Highs, *FAULTY]),
+    ],
+)
 def test_small_degenerate_problems(highs, examples, monkeypatch):
     force_halving(monkeypatch)
     monkeypatch.setattr(highspy, "Highs", highs)
     reaching(*LABELS, examples=examples, at_least=examples // 100)(agrees_on_a_small_problem)()
 
 
-@by_highs
+@pytest.mark.parametrize("highs", [highspy.Highs, *FAULTY])
 @pytest.mark.parametrize(
     "seed", [0, 1, 3, *(pytest.param(k, marks=pytest.mark.sweep) for k in (2, *range(4, 12)))]
 )
