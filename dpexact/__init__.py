@@ -59,6 +59,9 @@ _LAZY = {
     "unique": "search.uniqueness",
     "certify": "oracle.near_miss",
     "audit": "oracle.auditing",
+    "from_onnx": "bridges.onnx",
+    "Network": "bridges.onnx",
+    "NetworkProof": "bridges.onnx",
     "to_numpy": "oracle.callables",
     "NumpyProblem": "oracle.callables",
     "vector": "model.arrays",
@@ -76,6 +79,7 @@ if _TYPE_CHECKING:
     from . import algorithms, conditions, gallery, testing
     from . import plot as plot
     from . import strategies as strategies
+    from .bridges.onnx import Network, NetworkProof, from_onnx
     from .exact.polyhedron import Polyhedron
     from .model.arrays import ConstraintArray, ExpressionArray, array, matrix, vector
     from .model.flat import FlatForm, flatten
@@ -120,6 +124,8 @@ __all__ = [
     "LimitError",
     "MalformedCertificate",
     "MissingDependency",
+    "Network",
+    "NetworkProof",
     "NumpyProblem",
     "ParseError",
     "Polyhedron",
@@ -139,6 +145,7 @@ __all__ = [
     "conditions",
     "conflict",
     "flatten",
+    "from_onnx",
     "from_sympy",
     "gallery",
     "matrix",

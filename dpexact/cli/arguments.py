@@ -100,10 +100,17 @@ def _certify(commands: Any) -> None:
 
 
 def _prove(commands: Any) -> None:
-    parser = _searching(commands, "prove", "prove or refute a bound on the objective")
+    parser = _searching(commands, "prove", "prove or refute a bound, or a network's property")
     claim = parser.add_mutually_exclusive_group(required=True)
     claim.add_argument("--at-least", metavar="V", help="the objective is V or more where feasible")
     claim.add_argument("--at-most", metavar="V", help="the objective is V or less where feasible")
+    _network_options(parser, claim, "FILE")
+
+
+def _network_options(parser: Any, group: Any, network: str) -> None:
+    purpose = f"a VNN-LIB property; {network} is then an ONNX network"
+    group.add_argument("--property", metavar="P", help=purpose)
+    parser.add_argument("--tensor", metavar="NAME", help="take this as the network's output")
 
 
 def _audit(commands: Any) -> None:
@@ -120,6 +127,7 @@ def _check(commands: Any) -> None:
     parser = _command(commands, "check", "verify a saved certificate")
     parser.add_argument("path", metavar="CERT")
     parser.add_argument("--problem", metavar="FILE", help="also require that it is about this")
+    _network_options(parser, parser, "--problem")
     output = parser.add_mutually_exclusive_group()
     output.add_argument("--json", action="store_true", help="print JSON")
     output.add_argument("--explain", action="store_true", help="print the proof in readable form")

@@ -16,7 +16,7 @@ from ..model.names import constraint_label
 from ..model.points import point_text
 from ..model.problem import Problem, graph_of, problem_of
 from ..rationals import exact_text
-from . import inputs
+from . import inputs, networks
 from .followups import QUESTIONS, Followups
 from .output import NO, UNDECIDED, YES, deliver, print_json
 from .running import search_options
@@ -88,12 +88,15 @@ def run_prove(options: Namespace) -> int:
     from ..search.clock import Clock
     from ..search.proving import prove_bound
 
+    if options.property is not None:
+        return networks.prove_property(options)
     inputs.check_writable(options.certificate, options)
     is_upper = options.at_most is not None
     level = inputs.number(options.at_most, "--at-most") or inputs.number(
         options.at_least, "--at-least"
     )
-    problem = problem_of(replace(graph_of(inputs.load(options.file)[0]), maximize=is_upper))
+    stated = networks.stated_problem(options.file, options)
+    problem = problem_of(replace(graph_of(stated), maximize=is_upper))
     with search_options(options) as keywords:
         clock = Clock(keywords["time_limit"], keywords["progress"])
         proof = prove_bound(problem, level or Fraction(0), clock, keywords.get("executor"))
@@ -126,7 +129,7 @@ def run_audit(options: Namespace) -> int:
 
 
 def run_check(options: Namespace) -> int:
-    problem = None if options.problem is None else inputs.load(options.problem)[0]
+    problem = networks.stated_problem(options.problem, options)
     try:
         certificate = Certificate.load(options.path)
         claims = check(certificate, problem)

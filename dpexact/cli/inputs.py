@@ -15,7 +15,7 @@ from ..model.graph import Point
 from ..model.problem import Problem
 from ..rationals import parse_number
 
-_MAY_NAME_INPUTS = ("file", "path", "solution", "at", "start", "problem")
+_MAY_NAME_INPUTS = ("file", "path", "solution", "at", "start", "problem", "property")
 
 
 def attach_standard_input(options: argparse.Namespace) -> None:
