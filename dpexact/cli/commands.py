@@ -181,7 +181,7 @@ def run_gallery(options: Namespace) -> int:
     from .. import gallery
 
     if options.name is None:
-        print("\n".join(gallery.names()))
+        print(gallery.table())
         return YES
     example = gallery.get(options.name)
     minimum = "unbounded" if example.minimum is None else exact_text(example.minimum)
