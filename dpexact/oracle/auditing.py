@@ -6,13 +6,14 @@ from concurrent.futures import Executor
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 from ..certificates.certificate import issue, merge
 from ..certificates.results import Solution, Status, solution_from
 from ..errors import InputError
 from ..formats.solutions.report import EITHER_STATUS, Report
 from ..model.comparison import first_difference
+from ..model.foreign import as_problem
 from ..model.graph import Graph, Point
 from ..model.problem import Problem, graph_of, problem_of
 from ..rationals import Floats, brief, check_floats, rational
@@ -29,7 +30,7 @@ from .variants import largest_violation, loosened_to_admit, violations
 
 
 def audit(
-    problem: Problem,
+    problem: Problem | Any,
     point: object = None,
     value: object = None,
     status: str = "optimal",
@@ -47,13 +48,15 @@ def audit(
     "optimal" means violation <= tolerance and gap <= tolerance * max(1, |optimum|), compared
     exactly; for a claim of infeasible or unbounded, it means that the claim is true. With
     scope="local" any local optimum will do. `solution`, from `solve`, spares solving again.
+    Given a CVXPY, PuLP or Pyomo model alone, it grades what the solver left in that model.
     """
     check_floats(floats)
+    given, problem = problem, as_problem(problem, floats)
     clock, graph, is_global = Clock(time_limit, progress), graph_of(problem), is_global_scope(scope)
     allowed = rational(tolerance, "decimal")
     if not 0 <= allowed < 1:
         raise InputError(f"tolerance must be at least 0 and below 1, not {brief(tolerance)}")
-    report = as_report(problem, point, value, status, floats)
+    report = as_report(problem, point, value, status, floats, None if given is problem else given)
     if solution is not None:
         solution = _checked(solution, graph)
         problem = solution.problem

@@ -5,13 +5,14 @@ from __future__ import annotations
 from concurrent.futures import Executor
 from dataclasses import replace
 from fractions import Fraction
-from typing import Literal
+from typing import Any, Literal
 
 from ..certificates.results import Verdict
 from ..errors import InputError
+from ..model.foreign import as_problem
 from ..model.points import as_point
 from ..model.problem import Problem, graph_of
-from ..rationals import Floats, brief
+from ..rationals import Floats, brief, check_floats
 from ..search.certifying import judge
 from ..search.clock import Clock, ProgressCallback
 from .snapping import Neighbourhood
@@ -21,7 +22,7 @@ _SECONDS_FOR_THE_HINT = 2.0
 
 
 def certify(
-    problem: Problem,
+    problem: Problem | Any,
     point: object,
     scope: Literal["global", "local"] = "global",
     time_limit: float | None = None,
@@ -31,6 +32,8 @@ def certify(
     floats: Floats = "exact",
 ) -> Verdict:
     """Prove or refute that a point is a local and, unless scope="local", a global optimum."""
+    check_floats(floats)
+    problem = as_problem(problem, floats)
     clock, graph, is_global = Clock(time_limit, progress), graph_of(problem), is_global_scope(scope)
     verdict = judge(problem, as_point(graph.variables, point, floats), is_global, clock, executor)
     if verdict.is_local is not False or not clock.remaining():

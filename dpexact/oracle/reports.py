@@ -11,18 +11,24 @@ from ..bridges.scipy import is_scipy_result, scipy_report
 from ..errors import InputError
 from ..formats.solutions import read_solution
 from ..formats.solutions.report import STATUSES, UNFINISHED, WITHOUT_A_POINT, Report
+from ..model.foreign import bridge_for
 from ..model.points import as_point
 from ..model.problem import Problem
 from ..rationals import Floats, brief, rational
 
 
-def as_report(problem: Problem, answer: Any, value: object, status: str, floats: Floats) -> Report:
-    """What is passed as `value` or `status` takes the place of what the answer itself says."""
+def as_report(
+    problem: Problem, answer: Any, value: object, status: str, floats: Floats, model: Any = None
+) -> Report:
+    """What is passed as `value` or `status` takes the place of what the answer itself says.
+
+    `model` is another library's, from which the problem was translated.
+    """
     if status not in STATUSES:
         raise InputError(f"status must be one of {', '.join(STATUSES)}, not {brief(status)}")
     if status != "optimal":
         return Report(None, None, str(status))
-    report = _from_answer(problem, answer, floats)
+    report = _from_model(problem, model, answer, floats) or _from_answer(problem, answer, floats)
     if value is None:
         return _with_its_sign(problem, report)
     rounding = report.rounding and report.rounding._replace(value_radius=Fraction(0))
@@ -30,6 +36,23 @@ def as_report(problem: Problem, answer: Any, value: object, status: str, floats:
         return replace(report, value=rational(value, floats), rounding=rounding)
     except InputError as error:
         raise InputError(f"the reported value: {error}") from None
+
+
+def _from_model(problem: Problem, model: Any, answer: Any, floats: Floats) -> Report | None:
+    """What a solver left in a model, unless the answer is something else."""
+    bridge, result = bridge_for(model if answer is None else answer), None
+    if bridge is None:
+        return None
+    if bridge.is_model(answer):
+        model = answer
+    elif bridge.is_result(answer):
+        if not bridge.is_model(model):
+            raise InputError("this result holds no point: give its model in place of the problem")
+        result = answer
+    elif answer is not None:
+        return None
+    report: Report = bridge.report(model, problem, floats, result)
+    return report
 
 
 def _from_answer(problem: Problem, answer: Any, floats: Floats) -> Report:

@@ -11,7 +11,8 @@ from .columns import Entry, Layout
 from .report import WITHOUT_A_POINT, Precision, Report, claim_in
 
 _TINY = Fraction(1, 10**8)  # the objective has eight decimals, and smaller columns are left out
-_LAYOUT = Layout(Precision(8, _TINY), Precision(15, _TINY), r"C([0-9]{7})", omits_zeros=True)
+PRECISION = Precision(8, _TINY)
+_LAYOUT = Layout(PRECISION, Precision(15, _TINY), r"C([0-9]{7})", omits_zeros=True)
 _HEADING = re.compile(r"([A-Z].*) - objective value (\S+)")
 # Two stars mark a column outside its bounds. The last number is its reduced cost.
 _COLUMN = re.compile(r"(?:\*\* ?)?([0-9]{1,9}) (.+) (\S+) \S+")

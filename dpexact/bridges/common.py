@@ -1,0 +1,122 @@
+"""What the bridges to modelling libraries share: limits, refusals and the point in a model."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from fractions import Fraction
+from typing import Any
+
+from ..errors import InputError
+from ..model.expression import Constant, Constraint, Expression, as_constant, subtract
+from ..model.graph import Max, Point, Relation
+from ..model.lowering import natural_key
+from ..model.names import with_names
+from ..model.points import as_point
+from ..model.problem import Problem, graph_of, problem_of
+from ..rationals import Floats, is_float, rational
+
+Named = tuple[str | None, Constraint]
+Bounds = tuple[Any, Any]  # None or an infinity for an open side
+
+_LONGEST_SHOWN = 100
+_kinds: dict[type, frozenset[str]] = {}
+
+
+def kinds_of(value: object) -> frozenset[str]:
+    """The names of its class and that one's bases, which tell what it is without any import."""
+    if (kind := type(value)) not in _kinds:
+        _kinds[kind] = frozenset(each.__name__ for each in kind.__mro__)
+    return _kinds[kind]
+
+
+def assembled(
+    objective: Expression,
+    maximize: bool,
+    constraints: Sequence[Named],
+    variables: Sequence[str],
+    floats: Floats,
+) -> Problem:
+    listed, order = [each for _, each in constraints], sorted(variables, key=natural_key)
+    problem = Problem(objective, listed, maximize, variables=order, floats=floats)
+    return problem_of(with_names(graph_of(problem), [name or None for name, _ in constraints]))
+
+
+def is_open(limit: Any, relation: Relation) -> bool:
+    """Whether every value has that relation to the limit."""
+    if relation == "==":
+        return False
+    infinity = math.inf if relation == "<=" else -math.inf
+    return limit is None or (is_float(limit) and limit == infinity)
+
+
+def limited(body: Expression, relation: Relation, limit: Any) -> Constraint:
+    """A constraint with no limit stays, so that the others keep their names and positions."""
+    if is_open(limit, relation):
+        return Constraint(Constant(-1), "<=")
+    side = limit if isinstance(limit, Expression) else as_constant(limit)
+    return Constraint(subtract(body, side), relation)
+
+
+def within(body: Expression, bounds: Bounds) -> list[Named]:
+    sides: list[tuple[Relation, Any]] = [(">=", bounds[0]), ("<=", bounds[1])]
+    return [(None, limited(body, *side)) for side in sides if not is_open(side[1], side[0])]
+
+
+def nearest_to_zero(bounds: Bounds, floats: Floats) -> Fraction:
+    value, (low, high) = Fraction(0), bounds
+    value = value if is_open(low, ">=") else max(value, rational(low, floats))
+    return value if is_open(high, "<=") else min(value, rational(high, floats))
+
+
+@contextmanager
+def inside(part: str) -> Iterator[None]:
+    """Name the part of the model in any error."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{part}: {error}") from None
+
+
+def shown(item: object) -> str:
+    try:
+        text = " ".join(str(item).split())
+    except RecursionError:
+        text = type(item).__name__
+    return text if len(text) <= _LONGEST_SHOWN else text[: _LONGEST_SHOWN - 3] + "..."
+
+
+def not_a_model(value: object, expected: str) -> InputError:
+    kind = f"{str(type(value).__module__).partition('.')[0]}.{type(value).__name__}"
+    return InputError(f"expected {expected}, not a value of type {kind.removeprefix('builtins.')}")
+
+
+def not_continuous(name: str, kind: str) -> InputError:
+    return InputError(f"the variable {name} is {kind}: only continuous variables are supported")
+
+
+def point_left(
+    problem: Problem, values: Mapping[str, Any], bounds: Mapping[str, Bounds], floats: Floats
+) -> Point:
+    """The values in a model. A solver never sees a variable whose coefficients are all 0."""
+    missing = [name for name in problem.variables if values.get(name) is None]
+    if missing and len(missing) == len(problem.variables):
+        raise InputError(
+            "the model's variables have no values: solve it first, or give a point or a status"
+        )
+    idle = _only_bounded(problem) & bounds.keys() if missing else set()
+    if needed := [name for name in missing if name not in idle]:
+        raise InputError(f"the model's variable {needed[0]} has no value: solve the model first")
+    filled = {**values, **{name: nearest_to_zero(bounds[name], floats) for name in missing}}
+    return as_point(problem.variables, [filled[name] for name in problem.variables], floats)
+
+
+def _only_bounded(problem: Problem) -> set[str]:
+    graph = graph_of(problem)
+    rows = [graph.form(node) for node, _ in graph.constraints]
+    arguments = [each for node in graph.nodes if isinstance(node, Max) for each in node.arguments]
+    forms = [*map(graph.form, [graph.objective, *arguments])]
+    forms += [row for row in rows if len(row.nodes) > 1]
+    used = {node for form in forms for node in form.nodes}
+    return {name for position, name in enumerate(graph.variables) if position not in used}

@@ -1,0 +1,81 @@
+"""CVXPY's variables with their attributes, and the values of its constants and parameters."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ...errors import InputError
+from ...model.arrays.entries import Objects
+from ...model.containers import as_array, flat_entries, is_sparse, object_array
+from ...model.expression import Constant, Expression, Variable
+from ...model.names import checked_name, element_name
+from ..common import Named, not_continuous, within
+
+# CVXPY itself gives its solvers `pos` and `neg` as inequalities that are not strict.
+_SIGNS = {"nonneg": (0, None), "pos": (0, None), "nonpos": (None, 0), "neg": (None, 0)}
+_UNDERSTOOD = frozenset({*_SIGNS, "bounds", "symmetric", "diag", "sparsity"})
+
+
+def kind_of(item: object) -> str:
+    """The name of its class in CVXPY; a user's own subclass may mean anything, unless a leaf's."""
+    for kind in type(item).__mro__:
+        is_theirs = str(kind.__module__).startswith("cvxpy.")
+        if is_theirs and (kind is type(item) or not getattr(item, "args", None)):
+            return kind.__name__
+    return f"{type(item).__module__}.{type(item).__name__}"
+
+
+def value_of(leaf: Any) -> Any:
+    """Its value or None, without the warning that `.value` gives for a sparse one."""
+    return leaf.value if getattr(leaf, "sparse_idx", None) is None else leaf.value_sparse
+
+
+def data_of(leaf: Any) -> Any:
+    if (value := value_of(leaf)) is None:
+        raise InputError(f"the parameter {leaf.name()} has no value")
+    if np.iscomplexobj(value):
+        raise InputError(f"{leaf.name()} is complex: only real numbers are supported")
+    return value if is_sparse(value) else np.asarray(value).reshape(leaf.shape)
+
+
+def entries_of(variable: Any, stem: str) -> Objects:
+    """Its entries as ours. A mirrored entry is the one above the diagonal, and an absent one 0."""
+    attributes = {key for key, value in variable.attributes.items() if _is_set(value)}
+    if refused := sorted(attributes - _UNDERSTOOD):
+        if refused[0] in ("boolean", "integer"):
+            raise not_continuous(stem, refused[0])
+        raise InputError(f"the variable {stem} is {refused[0]}, which is not piecewise linear")
+    stem = checked_name(stem, "a variable")
+    pattern = set(zip(*variable.sparse_idx, strict=True)) if "sparsity" in attributes else None
+
+    def entry(index: tuple[int, ...]) -> Expression:
+        if "diag" in attributes and index[-2] != index[-1]:
+            return Constant(0)
+        if pattern is not None and index not in pattern:
+            return Constant(0)
+        if "symmetric" in attributes:
+            index = (*index[:-2], *sorted(index[-2:]))
+        return Variable(element_name(stem, index) if index else stem)
+
+    return object_array(map(entry, np.ndindex(variable.shape)), variable.shape)
+
+
+def _is_set(attribute: Any) -> bool:
+    return bool(len(attribute) if hasattr(attribute, "__len__") else attribute)
+
+
+def limits_of(variable: Any, entries: Objects, evaluated: Callable[[Any], Any]) -> list[Named]:
+    """What its sign and its `bounds` require."""
+    pairs: list[Any] = [pair for key, pair in _SIGNS.items() if variable.attributes.get(key)]
+    if (bounds := getattr(variable, "bounds", None)) is not None:
+        pairs.append([evaluated(each) if hasattr(each, "is_affine") else each for each in bounds])
+    found: dict[tuple[str, Any, Any], list[Named]] = {}  # a mirrored entry repeats its limits
+    for pair in pairs:
+        lows, highs = (flat_entries(np.broadcast_to(as_array(e), entries.shape)) for e in pair)
+        for entry, low, high in zip(entries.flat, lows, highs, strict=True):
+            if isinstance(entry, Variable):
+                found[entry.name, low, high] = within(entry, (low, high))
+    return [each for group in found.values() for each in group]
