@@ -128,6 +128,9 @@ def _check(commands: Any) -> None:
     parser.add_argument("path", metavar="CERT")
     parser.add_argument("--problem", metavar="FILE", help="also require that it is about this")
     _network_options(parser, parser, "--problem")
+    parser.add_argument(
+        "--with", dest="program", metavar="PROGRAM", help="also require that this checker accepts"
+    )
     output = parser.add_mutually_exclusive_group()
     output.add_argument("--json", action="store_true", help="print JSON")
     output.add_argument("--explain", action="store_true", help="print the proof in readable form")

@@ -20,6 +20,7 @@ from . import inputs, networks
 from .followups import QUESTIONS, Followups
 from .output import NO, UNDECIDED, YES, deliver, print_json
 from .running import search_options
+from .second_checker import confirm
 
 if TYPE_CHECKING:
     from ..algorithms import Run
@@ -133,6 +134,8 @@ def run_check(options: Namespace) -> int:
     try:
         certificate = Certificate.load(options.path)
         claims = check(certificate, problem)
+        if options.program is not None:
+            confirm(certificate, options.program)
     except InvalidCertificate as error:
         if options.json:
             print_json({"valid": False, "claims": [], "reason": str(error)})
@@ -150,6 +153,8 @@ def run_check(options: Namespace) -> int:
         if len(text) > _LONGEST_PROBLEM_SHOWN:
             text = f"{text[:_LONGEST_PROBLEM_SHOWN]} ... (--problem FILE compares all of it)"
         print(f"The certificate is valid. For the problem\n{text}\nit proves:\n{certificate}")
+    if options.program is not None and not options.json:
+        print(f"{options.program} accepts it too.")
     return YES
 
 
