@@ -127,6 +127,16 @@ def test_names_that_print_alike_are_one_name():
         checker.check(document)
 
 
+def test_a_file_means_the_same_here_as_to_the_checker_alone(tmp_path):
+    path, spaced = tmp_path / "c.json", best()
+    spaced["problem"]["nodes"][0]["variable"] = name = "a\N{NO-BREAK SPACE}b"
+    path.write_text(json.dumps(spaced, ensure_ascii=False), "utf-8")
+    assert dp.Certificate.load(path)._document["problem"]["nodes"][0]["variable"] == name
+    path.write_text(json.dumps(best(value="-\N{ZERO WIDTH SPACE}2"), ensure_ascii=False), "utf-8")
+    with pytest.raises(dp.MalformedCertificate):
+        dp.check(path)
+
+
 def test_numbers_of_ten_thousand_digits(tmp_path):
     huge, x = Fraction(10**10_000 + 1, 10**10_000 - 3), dp.variable("x")
     solution = dp.solve(dp.Problem(dp.maximum(huge * x - 1, -x), [x <= huge]))

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import contextlib
 import json
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 from .. import checker
 from ..errors import InputError, InvalidCertificate, MalformedCertificate, SearchError
-from ..files import PathLike, read_text, write_file
+from ..files import PathLike, decode, read_bytes, write_file
 from ..limits import MAX_CERTIFICATE_BYTES
 from ..model.blocks import block_of, graph_from_block
 from ..model.comparison import first_difference
@@ -33,14 +34,16 @@ class Certificate:
 
     @staticmethod
     def load(path: PathLike) -> Certificate:
-        text = read_text(path, MAX_CERTIFICATE_BYTES)
+        content = read_bytes(path, MAX_CERTIFICATE_BYTES)
+        with contextlib.suppress(MalformedCertificate):
+            return Certificate.from_json(content)  # as the checker alone would read it
         try:
-            return Certificate.from_json(text)
+            return Certificate.from_json(decode(content, str(path)))
         except MalformedCertificate as error:
             raise MalformedCertificate(f"{path}: {error}") from None
 
     @staticmethod
-    def from_json(text: str) -> Certificate:
+    def from_json(text: str | bytes) -> Certificate:
         if not isinstance(text, str | bytes):
             raise InputError(f"expected JSON text, not a value of type {type(text).__name__}")
         try:

@@ -55,16 +55,19 @@ def row(name, options):
         for key in ("seconds", "size", "checking")
     }
     cells["dpexact"], cells["checking"] = seconds(mean["seconds"]), seconds(mean["checking"])
-    if case.hard:
+    if gap := max(run["gap"] for run in runs.values()):
+        cells["dpexact"] = f"gap {gap:.1%} after {cells['dpexact']}"
+    elif case.hard and len(runs) > 1:
         cells["dpexact"] += f" (slowest {seconds(max(run['seconds'] for run in runs.values()))})"
     cells["memory"] = f"{max(run['memory'] for run in runs.values()):.0f} MB"
     cells["certificate"] = (
         f"{mean['size']:.3g} MB" if mean["size"] >= 1 else f"{mean['size'] * 1000:.0f} kB"
     )
     if case.floating:
-        time, cut = peer_time(case.floating, name, runs, options.limit)
+        limit = options.peer_limit if case.is_past_highs else options.limit
+        time, cut = peer_time(case.floating, name, runs, limit)
         cells["HiGHS"] = "> " * cut + seconds(time)
-        cells["ratio"] = "< " * cut + f"{mean['seconds'] / time:.2f}"
+        cells["ratio"] = "" if gap else "< " * cut + f"{mean['seconds'] / time:.2f}"
     for peer in () if options.no_exact else case.exact:
         time, cut = peer_time(peer, name, runs, options.peer_limit)
         cells[{"ppl": "PPL", "qsopt": "QSopt_ex", "z3": "Z3"}[peer]] = "> " * cut + seconds(
@@ -76,7 +79,7 @@ def row(name, options):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*", help="run only the cases whose names hold one")
-    parser.add_argument("--hard", action="store_true", help="include the two hard cases")
+    parser.add_argument("--hard", action="store_true", help="include the hard cases")
     parser.add_argument("--seed", type=int, default=100, help="the first of three seeds")
     parser.add_argument("--limit", type=int, default=240, help="seconds for dpexact and HiGHS")
     parser.add_argument("--peer-limit", type=int, default=30, help="seconds for an exact peer")

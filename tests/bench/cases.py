@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import dpexact as dp
 from dpexact import gallery
-from tests.bench import families, peers
+from tests.bench import families, fits, peers
 
 
 @dataclass
@@ -19,6 +19,8 @@ class Case:
     seeds: int = 3
     repeats: int = 1
     hard: bool = False
+    is_past_highs: bool = False  # it then gets no longer than an exact peer
+    time_limit: int | None = None  # if it is reached, the gap is reported
 
 
 def flat(n, first, second, bits=None, **options):
@@ -39,10 +41,31 @@ def published(name):
     return Case(lambda seed: (name,), lambda name: gallery.get(name).problem, seeds=1)
 
 
+def fitted(model, data, *settings, **options):
+    options = {"floating": "highs_milp", "exact": (), "seeds": 1, "is_past_highs": True, **options}
+    return Case(lambda seed: (fits.table(*data), *settings), model, **options)
+
+
+def scaled(rows):
+    return Case(lambda seed: (fits.noisy_line(rows, seed), 1, 20), fits.capped_fit, exact=())
+
+
+PETALS, FEW_PETALS = ("iris", [2, 3]), ("iris", [2, 3], 5)
+DIABETES, WIDER = ("diabetes", [2, fits.TARGET]), ("diabetes", [2, 8, fits.TARGET])
 NAMES = ["Chebyshev-Rosenbrock(100)", "Goffin", "MXHILB", "L1HILB", "P4(12)", "P4(100)"]
 NAMES += ["P5(10)", "P13", "P14(10)", "P14(50)"]
 
 CASES = {
+    "capped fit, iris 30": fitted(fits.capped_fit, FEW_PETALS, "0.3", 5, is_past_highs=False),
+    "capped fit, iris": fitted(fits.capped_fit, PETALS, "0.3", 5),
+    "capped fit, iris, no box": fitted(fits.capped_fit, PETALS, "0.3", None, floating=None),
+    "capped fit, diabetes": fitted(fits.capped_fit, DIABETES, 60, 400),
+    "capped fit, 300 drawn rows": scaled(300),
+    "capped fit, 3000 drawn rows": scaled(3000),
+    "2-medians, iris": fitted(fits.k_medians, PETALS, 2, 7),
+    "hinge fit, iris 30": fitted(fits.hinge_fit, FEW_PETALS, 5, is_past_highs=False),
+    "ramp classifier, wine": fitted(fits.ramp_classifier, ("wine", [0, 6, fits.TARGET]), 50),
+    "transport(8, 20)": drawn(fits.transport, 8, 20, exact=()),
     "flat(3, 12, 6)": flat(3, 12, 6, repeats=50, exact=("ppl",)),
     "flat(10, 100, 50), 10 bits": flat(10, 100, 50, bits=10),
     "flat(20, 400, 100)": flat(20, 400, 100),
@@ -55,4 +78,8 @@ CASES = {
     **{name: published(name) for name in NAMES},
     "absolute(10, 40, 24)": drawn(families.absolute, 10, 40, 24, exact=(), hard=True),
     "medians(20)": drawn(families.medians, 20, exact=(), hard=True),
+    "capped fit, diabetes, 3 variables": fitted(
+        fits.capped_fit, WIDER, 60, 400, hard=True, time_limit=120
+    ),
+    "3-medians, iris": fitted(fits.k_medians, PETALS, 3, 7, hard=True, time_limit=120),
 }

@@ -17,7 +17,7 @@ def ours(case, data):
     dp.solve(dp.parse("min |x| - |x - 1|/2"))  # loads the libraries
     start = time.perf_counter()
     for _ in range(case.repeats):
-        solution = dp.solve(case.build(*data))
+        solution = dp.solve(case.build(*data), time_limit=case.time_limit)
     seconds, memory = (time.perf_counter() - start) / case.repeats, peak_megabytes()
     start = time.perf_counter()
     dp.check(solution.certificate)
@@ -26,6 +26,7 @@ def ours(case, data):
     return {
         "seconds": seconds,
         "value": value,
+        "gap": float(abs(solution.value - solution.bound) / max(1, abs(solution.value))),
         "memory": memory,
         "checking": checking,
         "size": size,

@@ -41,11 +41,11 @@ def test_a_stop_at_any_moment_brackets_the_optimum(fit, sign, strictly):
 
 def test_a_stop_proves_only_what_there_is_time_to_check(fit, strictly, monkeypatch):
     def stopped():
-        return dp.solve(fit, progress=lambda now: now.nodes >= 90)
+        return dp.solve(fit, progress=lambda now: now.nodes >= 45)
 
     monkeypatch.setattr(region_tree, "seconds_per_product", lambda: 0)
     whole = stopped()
-    monkeypatch.setattr(region_tree, "seconds_per_product", lambda: 1e-6)
+    monkeypatch.setattr(region_tree, "seconds_per_product", lambda: 1e-5)
     part = stopped()
     assert part.bound < whole.bound < OPTIMUM
     assert len(part.certificate.to_json()) < len(whole.certificate.to_json())

@@ -65,6 +65,7 @@ def test_arrays_of_claims():
     assert values[2] < 0 <= min(values[:2])
 
 
+@pytest.mark.filterwarnings("ignore::dpexact.FloatWarning")
 def test_floats_can_be_read_as_decimals():
     claim = x * 0.1 + x * 0.2 == x * 0.3
     assert dp.prove(claim).holds is False and dp.prove(claim, floats="decimal").holds

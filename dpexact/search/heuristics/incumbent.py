@@ -32,7 +32,8 @@ class Incumbent:
         stop_when_improved: bool = False,
     ) -> None:
         self.system, self.stop_when_improved = system, stop_when_improved
-        self.gap = min(gap, Fraction(1))  # past 1, a better value could raise the goal
+        # Past 1, a better value could raise the goal. A convex problem is one LP either way.
+        self.gap = min(gap, Fraction(1 if system.choices else 0))
         self.point: Point | None = None
         self.any_feasible: Point | None = None
         self.weakest: Bound = math.inf  # of the bounds that closed a case

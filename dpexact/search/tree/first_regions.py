@@ -33,7 +33,9 @@ def region_tree(splits: SplitTree) -> RegionTree | None:
         lemmas += [system.step("lemma", fact), *assemble([*splits.lemmas, *proof.steps()])]
     layers, sides = Layers(system), [*box.lower.values(), *box.upper.values()]
     forms = [system.objective, *(fact.form for fact in [*system.constraints, *sides])]
-    widths = [box.lower[x].form.offset + box.upper[x].form.offset for x in box.lower.keys() & box.upper]
+    widths = [
+        box.lower[x].form.offset + box.upper[x].form.offset for x in box.lower.keys() & box.upper
+    ]
     if count - len(widths) > MOST_FREE_VARIABLES or min(widths, default=0) < 0:
         return None
     if not (layers.faithful and Forms(forms, system.size).faithful):

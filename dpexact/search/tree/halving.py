@@ -43,7 +43,8 @@ class Halver:
         bounds = Lagrangian(self.goals, found, goal).solve(LAGRANGIAN_STEPS)
         shares = [found.share, found.on_first, found.on_second, bounds.share]
         numbers = np.stack([found.first, found.second, *(WHOLE * each for each in shares)], axis=-1)
-        is_loose = np.abs(found.offset) > _NEGLIGIBLE * found.sizes
+        small = self.system.margin(goal if goal < np.inf else 0, 1e-7)
+        is_loose = np.abs(found.offset) > np.minimum(_NEGLIGIBLE * found.sizes, small)
         bits = self._bits @ (is_loose | (found.on_first + found.on_second == 0))
         axes = self._losses(found, bounds.losses).argmax(axis=0).tolist()
         for k, region in enumerate(regions):

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...certificates.claims import Step
+from ...errors import SearchError
 from .. import thresholds
 from ..bounding.lagrangian import Goals
 from ..bounding.layers import Layers
@@ -42,6 +43,7 @@ class RegionTree:
         self.roots = [each for each in cover if isinstance(each, Region)]
         self.frontier = Frontier(self.roots)
         self._work = 0.0
+        self._has_grafts = False
 
     @property
     def effort(self) -> float:
@@ -78,7 +80,13 @@ class RegionTree:
         return _short(self.frontier.bound)
 
     def steps(self, level: Bound) -> list[Step]:
-        return Writer(self.system, self.halver.layers, self.halver.goals).steps(self.cover, level)
+        writer = Writer(self.system, self.halver.layers, self.halver.goals)
+        try:
+            return writer.steps(self.cover, level)
+        except Exception as error:
+            if self._has_grafts:
+                raise SearchError("a worker's regions make no proof") from error
+            raise
 
     def share(self, nodes: list[Region]) -> _Regions:
         return _Regions([copy.copy(region) for region in nodes], self._constraints)
@@ -90,6 +98,7 @@ class RegionTree:
         if not all(isinstance(each, Region) for tree in grown for each in tree):
             raise TypeError("a reply holds something other than regions")
         is_new = any(a.witness is None for a in nodes) or set(leaves) != set(proofs)
+        self._has_grafts = True
         twins = dict(zip(proofs, nodes, strict=True))
         for proof, region in twins.items():
             vars(region).update(vars(proof))
