@@ -62,6 +62,10 @@ _LAZY = {
     "from_onnx": "bridges.onnx",
     "Network": "bridges.onnx",
     "NetworkProof": "bridges.onnx",
+    "from_cvxpy": "bridges.cvxpy",
+    "from_linprog": "bridges.linprog",
+    "from_pulp": "bridges.pulp",
+    "from_pyomo": "bridges.pyomo",
     "to_numpy": "oracle.callables",
     "NumpyProblem": "oracle.callables",
     "vector": "model.arrays",
@@ -79,7 +83,11 @@ if _TYPE_CHECKING:
     from . import algorithms, conditions, gallery, testing
     from . import plot as plot
     from . import strategies as strategies
+    from .bridges.cvxpy import from_cvxpy
+    from .bridges.linprog import from_linprog
     from .bridges.onnx import Network, NetworkProof, from_onnx
+    from .bridges.pulp import from_pulp
+    from .bridges.pyomo import from_pyomo
     from .exact.polyhedron import Polyhedron
     from .model.arrays import ConstraintArray, ExpressionArray, array, matrix, vector
     from .model.flat import FlatForm, flatten
@@ -145,7 +153,11 @@ __all__ = [
     "conditions",
     "conflict",
     "flatten",
+    "from_cvxpy",
+    "from_linprog",
     "from_onnx",
+    "from_pulp",
+    "from_pyomo",
     "from_sympy",
     "gallery",
     "matrix",

@@ -42,7 +42,7 @@ def loaded_after(script):
 
 
 def test_heavy_libraries_load_only_when_needed():
-    heavy = {"sympy", "ppl", "matplotlib", "hypothesis", "scipy"}
+    heavy = {"cvxpy", "pulp", "pyomo", "sympy", "ppl", "matplotlib", "hypothesis", "scipy"}
     assert not loaded_after("import dpexact") & (heavy | {"numpy", "highspy", "flint"})
     script = f"import dpexact as dp; p = dp.read({str(EXAMPLE)!r})\n"
     script += "dp.check(dp.solve(p).certificate); dp.certify(p, [3, 3]); dp.audit(p, [1, 1])"

@@ -17,6 +17,7 @@ from ..certificates.results import (
     sentences_html,
 )
 from ..errors import InputError
+from ..model.foreign import as_problem
 from ..model.graph import Affine, Graph, Point, without_unused
 from ..model.names import Label, constraint_label
 from ..model.problem import Problem, graph_of, problem_of
@@ -76,6 +77,7 @@ def conflict(
 
     A feasible problem has none, and raises InputError. There may be other such sets, and smaller.
     """
+    problem = as_problem(problem)
     graph, clock = graph_of(problem), Clock(time_limit, progress)
     everything = problem_of(_feasibility(graph, range(len(graph.constraints))))
     return narrowed(problem, solve_from(everything, [], clock, executor), clock, executor)
