@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..certificates.certificate import Certificate
 from ..certificates.results import Sentences
@@ -68,6 +68,13 @@ class Condition(Sentences):
     failures: tuple[Witness, ...] = ()
     certificate: Certificate | None = field(default=None, compare=False)
     applies: bool = True
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        if "failures" not in state:  # a pickle from version 0.1.0
+            failing = [each for each in state["witnesses"] if not each.holds]
+            state["failures"] = tuple(failing[: _MOST_FAILURES * (state["holds"] is False)])
+            state["applies"] = state["holds"] is not None
+        vars(self).update(state)
 
     def __bool__(self) -> bool:
         if self.holds is None:

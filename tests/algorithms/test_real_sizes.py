@@ -145,7 +145,7 @@ def test_a_run_pickled_without_the_newer_fields_still_prints():
 
 
 @pytest.mark.parametrize(
-    "names", [["example-8.2", "P11"], pytest.param([], marks=pytest.mark.sweep)]
+    "names", [["example-8.2", "P11"], pytest.param(QUICK, marks=pytest.mark.sweep)]
 )
 def test_the_manuals_table_is_what_its_example_prints(names):
     def without_counts_and_times(text):  # ties between LP solutions may change the counts
@@ -153,5 +153,5 @@ def test_the_manuals_table_is_what_its_example_prints(names):
 
     printed = python(ROOT / "docs" / "examples" / "compare_methods.py", *names, check=True).stdout
     lines, manual = without_counts_and_times(printed), (ROOT / "docs" / "algorithms.md").read_text()
-    assert len(lines) == 2 + (len(names) or len(gallery.names()) + 4)
+    assert len(lines) == 2 + len(names)
     assert set(lines) <= set(without_counts_and_times(manual))

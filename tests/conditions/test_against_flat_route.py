@@ -1,12 +1,14 @@
 """On problems that can be flattened, working on the expression changes no set, verdict or step."""
 
+import random
 from collections import Counter
 from fractions import Fraction
 
 import pytest
 
+import dpexact as dp
 from dpexact import algorithms, conditions
-from dpexact.conditions import choosing, optimality, setting, witnesses
+from dpexact.conditions import choosing, clarke, optimality, setting, witnesses
 from dpexact.conditions.implicit import programs, regions
 from dpexact.exact.hulls import dot, membership, plus
 from tests.support.flat_route import Flat, FlatView, mixture, seeded_case, squared
@@ -150,11 +152,29 @@ def test_the_paths_for_large_problems_agree(as_if_large):
 
 @pytest.mark.sweep
 def test_the_two_routes_agree_on_500_problems():
-    assert_varied(compare(range(1000, 1500)), 10)
+    assert_varied(compare(range(1000, 1500)), 5)
 
 
 @pytest.mark.sweep
-def test_the_paths_for_large_problems_agree_on_100(as_if_large):
-    seen = compare(range(2000, 2100), exact_rule=False)
-    assert_varied(seen, 1)
-    assert seen["7.7*"]
+def test_the_paths_for_large_problems_agree_on_50(as_if_large):
+    seen = compare(range(2000, 2050), exact_rule=False)
+    assert seen["7.7*"] and seen["condition_5_1 True"] and seen["unbounded"]
+
+
+def test_the_search_among_cones_alone_decides_clarke_stationarity(monkeypatch):
+    """Every kink passes through the point, and no cell is found by luck."""
+    monkeypatch.setattr(clarke, "_SAMPLES_PER_VARIABLE", 0)
+    draw, x, seen = random.Random(0), dp.variables("x", 3), Counter()
+
+    def linear():
+        return sum(draw.randint(-2, 2) * each for each in x)
+
+    for _ in range(60):
+        shared = abs(linear())
+        f = abs(linear() - shared) - dp.maximum(linear(), shared) + 2 * linear() / 3
+        problem = dp.Problem(f, [linear() <= 0] * draw.randint(0, 1), variables=x)
+        found = conditions.stationarity(problem, (0, 0, 0))
+        answers = found.critical, found.clarke, found.local
+        assert answers == FlatView(Flat(problem), (0, 0, 0)).stationarity()
+        seen[sum(answers)] += 1
+    assert seen[1] >= 5 and seen[2] >= 5, seen

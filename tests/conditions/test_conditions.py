@@ -102,3 +102,11 @@ def test_refusals():
         conditions.L_0w(dp.parse("min -|x|"), [1], [-1])
     with pytest.raises(dp.InputError, match="epsilon"):
         conditions.definition_6_10(dp.parse("min x"), [1], -1)
+
+
+@pytest.mark.parametrize("text", ["min max(-2x, 0) - max(-x, -1) - |x|", "min x s.t. x = 0"])
+def test_a_condition_pickled_without_the_newer_fields_reads_the_same(text):
+    found = conditions.condition_5_6(dp.parse(text), [0])
+    restored = object.__new__(conditions.Condition)
+    restored.__setstate__({k: getattr(found, k) for k in ("name", "holds", "witnesses", "note")})
+    assert str(restored) == str(found) and not found.holds
