@@ -1,18 +1,30 @@
-"""Exact square systems: sparse elimination in Python, then FLINT on the dense remainder."""
+"""Rows of integers, and exact square systems of them."""
 
 from __future__ import annotations
 
-import heapq
+import math
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from fractions import Fraction
-from operator import mul
-from typing import Any, NamedTuple
+from itertools import compress
+from operator import mul, neg
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from flint import fmpq, fmpq_mat, fmpz_mat
+from flint import fmpq, fmpz
 
 from ..rationals import common_denominator
+from .elimination import ALWAYS_DENSE, Elimination, Singular, pivot_columns
+from .vectors import Vector, to_fmpq, to_fraction
 
-_ALWAYS_DENSE = 12
+if TYPE_CHECKING:
+    from .lifting import Lifting
+
+__all__ = ["Factor", "Row", "Singular", "Vector", "pivot_columns", "to_fmpq", "to_fraction"]
+
+_LIFT_ROWS, _LIFT_ENTRIES = 100, 800  # a smaller nucleus is sooner eliminated
+_PACE = 256  # substitutions between two ticks
+
+_Pivot = tuple[int, int, int]  # a row's position, a column, and the weight where they meet
 
 
 class Row(NamedTuple):
@@ -37,167 +49,160 @@ class Row(NamedTuple):
         return total
 
     def negated(self) -> Row:
-        return Row(self.columns, tuple(-w for w in self.weights), -self.constant, self.equality)
-
-
-class Vector(NamedTuple):
-    numerators: list[int]
-    denominator: int
-
-    def fractions(self, count: int | None = None) -> tuple[Fraction, ...]:
-        return tuple(Fraction(each, self.denominator) for each in self.numerators[:count])
-
-
-def to_fmpq(value: Fraction | int) -> fmpq:
-    return fmpq(value.numerator, value.denominator)
-
-
-def to_fraction(value: Any) -> Fraction:
-    return Fraction(int(value.numerator), int(value.denominator))
-
-
-class Singular(Exception):
-    """The rows do not determine one point."""
+        return Row(self.columns, tuple(map(neg, self.weights)), -self.constant, self.equality)
 
 
 class Factor:
-    """The rows' coefficients, prepared for solving on either side."""
+    """The rows' coefficients, prepared for solving on either side.
+
+    Rows with one unknown left are solved first, and columns with one row left are solved last.
+    Only the nucleus between them needs elimination, or lifting where it is large.
+    """
 
     def __init__(
         self, rows: Sequence[Row], size: int, tick: Callable[[], None] = lambda: None
     ) -> None:
         """`tick` is called now and then during long work, and may raise to stop it."""
-        self.size, self.tick = size, tick
-        self.rest: dict[int, dict[int, Any]] = {
-            position: dict(zip(row.columns, row.weights, strict=True))
-            for position, row in enumerate(rows)
-        }
-        self.pivots: list[tuple[int, int, Any, dict[int, Any], list[tuple[int, Any]]]] = []
-        if size > _ALWAYS_DENSE:
-            self._eliminate()
-        done = {column for _, column, *_ in self.pivots}
-        self.columns = [column for column in range(size) if column not in done]
-        entries = [row.get(column, 0) for row in self.rest.values() for column in self.columns]
-        self.kernel: Any
-        try:
-            self.kernel = fmpq_mat(fmpz_mat(len(self.rest), len(self.columns), entries))
-        except TypeError:
-            self.kernel = fmpq_mat(len(self.rest), len(self.columns), entries)
+        self.rows, self.size, self.tick = rows, size, tick
+        self._first: list[_Pivot] = []
+        self._last: list[_Pivot] = []
+        self._inner: Sequence[int] = range(len(rows))
+        self._columns: Sequence[int] = range(size)
+        if size > ALWAYS_DENSE:
+            self._peel()
+        if self._first or self._last:
+            places = {column: place for place, column in enumerate(self._columns)}
+            pairs = (zip(*rows[each][:2], strict=True) for each in self._inner)
+            self._nucleus = [{places[c]: w for c, w in row if c in places} for row in pairs]
+        else:
+            self._nucleus = [dict(zip(row.columns, row.weights, strict=True)) for row in rows]
+        self._lifting: Lifting | None = None
+        self._eliminated: Elimination | None = None
+        is_large = len(self._inner) >= _LIFT_ROWS and sum(map(len, self._nucleus)) >= _LIFT_ENTRIES
+        if is_large and len(rows) == size:
+            from . import lifting
 
-    def solve(self, sides: Sequence[int]) -> Vector:
-        """The z with row . z equal to each side."""
-        right: list[Any] = list(sides)
-        for row, _, _, _, updates in self.pivots:
-            if right[row]:
-                for other, factor in updates:
-                    right[other] -= factor * right[row]
+            with suppress(lifting.IllConditioned):
+                self._lifting = lifting.Lifting(self._nucleus, tick)
+
+    def solve(self, sides: Sequence[int], enough: float = math.inf) -> Vector:
+        """The z with row . z equal to each side. It may be Rough, to `enough` bits."""
+        if not self._first and not self._last:
+            return self._solve_nucleus(sides, False, enough)
+        rows = self.rows
         values: list[Any] = [0] * self.size
-        solved = self._solve_kernel(self.kernel, [right[row] for row in self.rest])
-        for column, value in zip(self.columns, solved, strict=True):
+        self._substitute(self._first, sides, values, 1)
+        right = Vector.of([sides[each] - rows[each].dot(values) for each in self._inner])
+        inner = self._solve_nucleus(right.numerators, False, enough)
+        # With the one long denominator set aside, those that remain are short and cheap.
+        scale = fmpz(inner.denominator * right.denominator)
+        values = [each and each * scale for each in values]
+        for column, value in zip(self._columns, inner.numerators, strict=True):
             values[column] = value
-        for row, column, pivot, others, _ in reversed(self.pivots):
-            known = sum(weight * values[other] for other, weight in others.items())
-            values[column] = (right[row] - known) / pivot
-        return _over_one_denominator(values)
+        self._substitute(self._last[::-1], sides, values, scale)
+        return type(inner)(*Vector.of(values, int(scale)))
 
-    def express(self, target: Row) -> Vector:
+    def express(self, target: Row, enough: float = math.inf) -> Vector:
         """The multiples of the rows whose coefficients add up to the target's."""
         left: list[Any] = [0] * self.size
         for column, weight in zip(target.columns, target.weights, strict=True):
             left[column] = weight
-        values: list[Any] = [0] * self.size
-        for row, column, pivot, others, _ in self.pivots:
-            if left[column]:
-                values[row] = share = left[column] / pivot
-                for other, weight in others.items():
-                    left[other] -= share * weight
-        solved = self._solve_kernel(self.kernel.transpose(), [left[c] for c in self.columns])
-        for row, value in zip(self.rest, solved, strict=True):
-            values[row] = value
-        for row, _, _, _, updates in reversed(self.pivots):
-            for other, factor in updates:
-                values[row] -= factor * values[other]
-        return _over_one_denominator(values)
+        if not self._first and not self._last:
+            return self._solve_nucleus(left, True, enough)
+        values: list[Any] = [0] * len(self.rows)
+        self._take_away(self._last, left, values)
+        right = Vector.of([left[column] for column in self._columns])
+        inner = self._solve_nucleus(right.numerators, True, enough)
+        scale = fmpz(inner.denominator * right.denominator)
+        left, values = ([each and each * scale for each in part] for part in (left, values))
+        for position, share in zip(self._inner, inner.numerators, strict=True):
+            if share:
+                values[position] = share
+                self._subtract(position, fmpz(share), left)
+        self._take_away(self._first[::-1], left, values)
+        return type(inner)(*Vector.of(values, int(scale)))
 
     def independent(self) -> tuple[list[int], list[int]]:
         """A largest independent set of the rows, and columns whose unit rows complete it."""
-        rest = list(self.rest)
-        kept = [row for row, *_ in self.pivots]
-        kept += [rest[position] for position in pivot_columns(self.kernel.transpose())]
-        covered = set(pivot_columns(self.kernel))
-        return kept, [c for position, c in enumerate(self.columns) if position not in covered]
+        kept, missing = self._elimination().independent()
+        outer = [position for position, _, _ in (*self._first, *self._last)]
+        return outer + [self._inner[k] for k in kept], [self._columns[k] for k in missing]
 
-    def _solve_kernel(self, matrix: Any, sides: list[Any]) -> list[Any]:
-        if len(self.rest) != len(self.columns):
+    def _elimination(self) -> Elimination:
+        if self._eliminated is None:
+            self._eliminated = Elimination(self._nucleus, len(self._columns), self.tick)
+        return self._eliminated
+
+    def _solve_nucleus(self, sides: Sequence[int], transposed: bool, enough: float) -> Vector:
+        if len(self.rows) != self.size:
             raise Singular
-        if not sides:
-            return []
-        try:
-            return list(matrix.solve(fmpq_mat(len(sides), 1, sides)).entries())
-        except ZeroDivisionError:
-            raise Singular from None
+        if self._lifting is not None:
+            from .lifting import IllConditioned
 
-    def _eliminate(self) -> None:
-        """Pivot on short rows and columns for as long as that is cheaper than dense work."""
-        rest = self.rest
-        holders: list[set[int]] = [set() for _ in range(self.size)]
-        for position, entries in rest.items():
-            for column in entries:
-                holders[column].add(position)
-        queue = [(len(rows), column) for column, rows in enumerate(holders)]
-        heapq.heapify(queue)
-        singles = [position for position, entries in rest.items() if len(entries) == 1]
-        while queue and len(rest) > _ALWAYS_DENSE:
-            if singles:
-                row = singles.pop()
-                if len(rest.get(row, ())) != 1:
-                    continue
-                (column,) = rest[row]
-            else:
-                count, column = heapq.heappop(queue)
-                if not count or count != len(holders[column]):
-                    continue
-                row = min(holders[column], key=lambda each: len(rest[each]))
-                if (count - 1) * (len(rest[row]) - 1) > 2 * len(rest):
-                    break
-            if not (len(self.pivots) + 1) % 64:
+            with suppress(IllConditioned):
+                return self._lifting.solve(sides, transposed, enough)
+            self._lifting = None
+        elimination = self._elimination()
+        return elimination.express(sides) if transposed else elimination.solve(sides)
+
+    def _substitute(
+        self, pivots: list[_Pivot], sides: Sequence[int], values: list[Any], scale: Any
+    ) -> None:
+        for count, (position, column, weight) in enumerate(pivots, 1):
+            if not count % _PACE:
                 self.tick()
-            for other in self._pivot(row, column, holders, singles):
-                heapq.heappush(queue, (len(holders[other]), other))
+            row, side = self.rows[position], sides[position]
+            if left := (side and side * scale) - (len(row.columns) > 1 and row.dot(values)):
+                values[column] = _quotient(left, weight)
 
-    def _pivot(
-        self, row: int, column: int, holders: list[set[int]], singles: list[int]
-    ) -> dict[int, Any]:
-        others = self.rest.pop(row)
-        for each in others:
-            holders[each].discard(row)
-        pivot = fmpq(1) * others.pop(column)
-        updates = []
-        for position in holders[column]:
-            entries = self.rest[position]
-            factor = entries.pop(column) / pivot
-            updates.append((position, factor))
-            for other, weight in others.items():
-                if value := entries.get(other, 0) - factor * weight:
-                    entries[other] = value
-                    holders[other].add(position)
-                else:
-                    del entries[other]
-                    holders[other].discard(position)
-            if len(entries) == 1:
-                singles.append(position)
-        holders[column] = set()
-        self.pivots.append((row, column, pivot, others, updates))
-        return others
+    def _take_away(self, pivots: list[_Pivot], left: list[Any], values: list[Any]) -> None:
+        for count, (position, column, weight) in enumerate(pivots, 1):
+            if not count % _PACE:
+                self.tick()
+            if left[column]:
+                values[position] = share = _quotient(left[column], weight)
+                self._subtract(position, share, left)
+
+    def _subtract(self, position: int, share: Any, left: list[Any]) -> None:
+        columns, weights, _, _ = self.rows[position]
+        for column, weight in zip(columns, weights, strict=True):
+            left[column] -= share * weight
+
+    def _peel(self) -> None:
+        rows, unknown, unused = self.rows, [True] * self.size, [True] * len(self.rows)
+        holders: list[list[int]] = [[] for _ in range(self.size)]
+        for position, row in enumerate(rows):
+            for column in row.columns:
+                holders[column].append(position)
+        lengths = [len(row.columns) for row in rows]
+        singles = [position for position, length in enumerate(lengths) if length == 1]
+        for position in singles:
+            if lengths[position] == 1:
+                columns, weights, _, _ = rows[position]
+                place = [*map(unknown.__getitem__, columns)].index(True)
+                self._first.append((position, columns[place], weights[place]))
+                unknown[columns[place]] = unused[position] = False
+                for other in holders[columns[place]]:
+                    lengths[other] -= 1
+                    if lengths[other] == 1:
+                        singles.append(other)
+        lengths = list(map(len, holders))
+        singles = [column for column, length in enumerate(lengths) if length == 1]
+        for column in singles:
+            if lengths[column] == 1 and unknown[column]:
+                position = next(filter(unused.__getitem__, holders[column]))
+                columns, weights, _, _ = rows[position]
+                self._last.append((position, column, weights[columns.index(column)]))
+                unknown[column] = unused[position] = False
+                for other in columns:
+                    lengths[other] -= 1
+                    if lengths[other] == 1:
+                        singles.append(other)
+        self._inner = list(compress(range(len(rows)), unused))
+        self._columns = list(compress(range(self.size), unknown))
 
 
-def _over_one_denominator(values: list[Any]) -> Vector:
-    numerators, denominator = fmpq_mat(len(values), 1, values).numer_denom()
-    return Vector(list(map(int, numerators.entries())), int(denominator))
-
-
-def pivot_columns(matrix: Any) -> list[int]:
-    if not matrix.nrows() or not matrix.ncols():
-        return []
-    reduced, rank = matrix.rref()
-    return [next(c for c, entry in enumerate(row) if entry) for row in reduced.tolist()[:rank]]
+def _quotient(value: Any, weight: int) -> Any:
+    if weight in (1, -1):
+        return value if weight > 0 else -value
+    return value / weight if type(value) is fmpq else fmpq(value, weight)

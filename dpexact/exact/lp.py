@@ -9,6 +9,7 @@ and both follow Bland's rule while they stall, so they always finish.
 
 from __future__ import annotations
 
+import math
 import random
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
@@ -18,6 +19,8 @@ from typing import Literal
 from flint import fmpq
 
 from .linear import Factor, Row, Singular, Vector
+
+_PACE = 2000  # rows between two ticks
 
 
 @dataclass(frozen=True)
@@ -56,36 +59,68 @@ def minimize(
     tick: Callable[[], None] = lambda: None,
 ) -> LinearResult:
     """Minimise over `size` columns. `tick` is called before each pivot, and may raise to stop."""
-    simplex = _Simplex(objective, rows, size, list(dict.fromkeys(start)), tick)
-    return simplex.reach_feasibility() or simplex.reach_optimum()
+    return Simplex(objective, rows, size, start, tick).finish()
 
 
 def pin(column: int) -> Row:
     return Row((column,), (1,), 0)
 
 
-class _Simplex:
+class OutOfPivots(Exception):
+    def __init__(self, basis: list[int]) -> None:
+        super().__init__()
+        self.basis = basis
+
+
+class Simplex:
+    """A vertex, and the pivots from it. Position `len(rows) + j` stands for the pin on column j."""
+
     def __init__(
         self,
         objective: Row,
         rows: Sequence[Row],
         size: int,
-        start: list[int],
+        start: Iterable[int],
         tick: Callable[[], None],
+        enough: float = math.inf,
     ) -> None:
-        self.objective, self.size, self.tick = objective, size, tick
+        """With `enough` bits the point may be Rough, and `move` must come before any pivot."""
+        self.objective, self.rows, self.size, self.tick = objective, rows, size, tick
         self.count = len(rows)
-        self.rows = [*rows, *map(pin, range(size))]
-        self.basis = start
+        self.basis = list(dict.fromkeys(start))
         self._random: random.Random | None = None
+        self._pivots_left = math.inf
         try:
-            self._move()
+            self._factorise()
+            self.move(enough)
         except Singular:
             kept, missing = self.factor.independent()
-            self.basis = [start[each] for each in kept] + [self.count + each for each in missing]
-            self._move()
+            self.basis = [self.basis[k] for k in kept] + [self.count + each for each in missing]
+            self._factorise()
+            self.move(enough)
 
-    def reach_feasibility(self) -> LinearResult | None:
+    def move(self, enough: float = math.inf) -> None:
+        self.point = self.factor.solve([-row.constant for row in self.factor.rows], enough)
+
+    def slacks(self) -> Vector:
+        (numerators, denominator), slacks = self.point, [0] * self.count
+        for count, position in enumerate(self._outside(), 1):
+            if not count % _PACE:
+                self.tick()
+            row = self.rows[position]
+            slacks[position] = row.dot(numerators) + row.constant * denominator
+        return Vector(slacks, denominator)
+
+    def optimum(self, duals: Vector) -> LinearResult:
+        weights = {i: y for i, y in zip(self.basis, duals.numerators, strict=True) if y}
+        return self._result("optimal", Multipliers(weights, duals.denominator))
+
+    def finish(self, most_pivots: float = math.inf) -> LinearResult:
+        """Pivot to the end, or raise OutOfPivots."""
+        self._pivots_left = most_pivots
+        return self._reach_feasibility() or self._reach_optimum()
+
+    def _reach_feasibility(self) -> LinearResult | None:
         prices: list[fmpq] | None = None
         stalled = False
         while (entering := self._violated_row(stalled)) is not None:
@@ -109,19 +144,17 @@ class _Simplex:
                 weights = {self.basis[k]: -rate for k, rate in enumerate(rates) if rate}
                 weights[entering] = sign * parts.denominator
                 return self._result("infeasible", Multipliers(weights, parts.denominator))
-            self.basis[leaving] = entering
-            self._move()
+            self._pivot(leaving, entering)
         return None
 
-    def reach_optimum(self) -> LinearResult:
+    def _reach_optimum(self) -> LinearResult:
         shifts: dict[int, fmpq] = {}  # how far each tight row is imagined to be from the vertex
         stalled = False
         while True:
             duals = self.factor.express(self.objective)
             leaving = self._wrong_sign(duals.numerators, stalled)
             if leaving is None:
-                weights = {i: y for i, y in zip(self.basis, duals.numerators, strict=True) if y}
-                return self._result("optimal", Multipliers(weights, duals.denominator))
+                return self.optimum(duals)
             self.tick()
             sides = [0] * self.size
             sides[leaving] = 1 if duals.numerators[leaving] < 0 else -1
@@ -143,13 +176,19 @@ class _Simplex:
             else:
                 entering = _least_ratio(slacks, rates)
                 shifts, stalled = {}, False
-            self.basis[leaving] = entering
-            self._move()
+            self._pivot(leaving, entering)
 
-    def _move(self) -> None:
-        rows = [self.rows[each] for each in self.basis]
+    def _pivot(self, leaving: int, entering: int) -> None:
+        self.basis[leaving] = entering
+        if self._pivots_left <= 0:
+            raise OutOfPivots(self.basis)
+        self._pivots_left -= 1
+        self._factorise()
+        self.move()
+
+    def _factorise(self) -> None:
+        rows = [self.rows[k] if k < self.count else pin(k - self.count) for k in self.basis]
         self.factor = Factor(rows, self.size, self.tick)
-        self.point = self.factor.solve([-row.constant for row in rows])
 
     def _slack(self, position: int) -> int:
         row = self.rows[position]
@@ -160,7 +199,7 @@ class _Simplex:
         return [position for position in range(self.count) if position not in inside]
 
     def _is_equality(self, place: int) -> bool:
-        return self.rows[self.basis[place]].equality
+        return self.factor.rows[place].equality
 
     def _norm(self, position: int) -> int:
         return max(map(abs, self.rows[position].weights), default=1)

@@ -4,15 +4,19 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
+from functools import cached_property
 
 import numpy as np
 
 from ..floats import Floats, FloatSystem, FloatTerms
 from ..lp.guide import Estimate
 from ..lp.relaxation import Relaxation
-from .incumbent import Incumbent
+from .incumbent import Incumbent, Unbounded
 
 _MOST_ROUNDS = 30
+_TIE = 1e-7
+_PROBES = 32
+_REACH = 1e-3
 
 
 class Descent:
@@ -27,13 +31,18 @@ class Descent:
         return self.floats.looks_better(self.floats.completed(point), self.incumbent.target)
 
     def start_from(self, point: Floats) -> bool:
-        """Whether the incumbent improved. Leaves the relaxation in another scope."""
+        """Whether the incumbent improved. Leaves the relaxation in another scope.
+
+        Raises Unbounded if the objective has no floor on a cell.
+        """
         relaxation, objective = self.relaxation, self.system.objective
-        chosen, last = self._active(point, ()), math.inf
+        chosen, last = self._active(self._off_the_kinks(point), ()), math.inf
         for _ in range(_MOST_ROUNDS):
             cases = zip(self.system.choices, chosen, strict=True)
             relaxation.enter(tuple(term.cases[k] for term, k in cases))
             estimate = relaxation.estimate(objective)
+            if estimate.status == "unbounded":
+                break
             if estimate.status != "optimal":
                 return False
             if not estimate.value < last - self.system.margin(estimate.value, 1e-9):
@@ -45,7 +54,33 @@ class Descent:
         if not estimate.value < self.incumbent.target:
             return False
         result = relaxation.exact(objective).result
-        return self.incumbent.offer(result.point.fractions(self.system.variable_count))
+        count = self.system.variable_count
+        if result.status == "unbounded":  # the function is linear on a cell, so the ray is its own
+            raise Unbounded(result.point.fractions(count), result.ray.fractions(count))
+        return self.incumbent.offer(result.point.fractions(count))
+
+    def _off_the_kinks(self, point: Floats) -> Floats:
+        """A better point nearby, if more kinks meet here than there are variables.
+
+        Arguments chosen one by one at such a point mostly leave a cell that holds nothing else.
+        """
+        floats, count = self.floats, self.system.variable_count
+        point = floats.completed(point)
+        arguments = self.choices.rows.values(point)
+        tops = self.choices.largest(arguments).repeat(np.diff(self.choices.starts))
+        if (tops - arguments < _TIE).sum() - len(self.system.choices) <= count:
+            return point
+        reach = _REACH * (1 + np.abs(point[:count]).max(initial=0))
+        best, target = point, floats.objective.values(point)[0]
+        for _ in range(_PROBES):
+            probe = point + reach * self._random.normal(size=len(point))
+            if floats.looks_better(probe := floats.completed(probe), target):
+                best, target = probe, floats.objective.values(probe)[0]
+        return best
+
+    @cached_property
+    def _random(self) -> np.random.Generator:
+        return np.random.default_rng(0)
 
     def _walls(self, estimate: Estimate) -> set[str]:
         return {fact.name for fact, _ in self.relaxation.guide.multipliers(estimate)}
@@ -56,7 +91,7 @@ class Descent:
         chosen = []
         for position, term in enumerate(self.system.choices):
             own = self.choices.of(position, arguments)
-            if len(own) == 2 and abs(own[0] - own[1]) < 1e-7:
+            if len(own) == 2 and abs(own[0] - own[1]) < _TIE:
                 chosen.append(int(term.floors[1].name in walls))
             else:
                 chosen.append(int(np.argmax(own)))

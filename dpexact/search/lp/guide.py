@@ -15,15 +15,8 @@ from ...rationals import to_float
 from ..clock import Clock
 from ..facts import Fact, Scope
 from ..floats import LARGEST, FloatRows, Floats, float_weights
-from .running import new_highs, run
+from .running import new_highs, run, run_cold, verdict
 
-_STATUSES = {
-    highspy.HighsModelStatus.kOptimal: "optimal",
-    highspy.HighsModelStatus.kObjectiveBound: "optimal",
-    highspy.HighsModelStatus.kInfeasible: "infeasible",
-    highspy.HighsModelStatus.kUnbounded: "unbounded",
-    highspy.HighsModelStatus.kUnboundedOrInfeasible: "unbounded",
-}
 _BASIC, _AT_UPPER = int(highspy.HighsBasisStatus.kBasic), int(highspy.HighsBasisStatus.kUpper)
 _DUAL, _PRIMAL = 1, 4
 _ROWS_AT_ONCE = 20_000  # between two looks at the clock
@@ -45,6 +38,7 @@ class Guide:
     def __init__(self, size: int, clock: Clock) -> None:
         self.size, self.clock = size, clock
         self.faithful = True
+        self.status = ""  # of the last run
         self.rows: list[Fact] = []
         self.row_limits: list[int] = []
         self.lower: dict[int, Fact] = {}
@@ -107,7 +101,7 @@ class Guide:
         limit += 1e-3 * (1 + abs(limit))
         self._highs.setOptionValue("objective_bound", limit if math.isfinite(limit) else math.inf)
         self._highs.setOptionValue("simplex_strategy", _PRIMAL if self._prefer_primal else _DUAL)
-        status = _STATUSES.get(run(self._highs, self.clock), "unknown")
+        self.status = status = verdict((run if self.status else run_cold)(self._highs, self.clock))
         self._prefer_primal = False
         try:
             return self._estimate(status)

@@ -12,15 +12,18 @@ from fractions import Fraction
 import numpy as np
 
 from ...exact.linear import Factor, Row, Singular
-from ...exact.lp import LinearResult, minimize, pin
+from ...exact.lp import LinearResult, pin
 from ...model.graph import Affine
 from ..clock import Clock
 from ..facts import NOTHING_PROVED, Bound, Combination, Fact, Scope
 from ..floats import Floats, FloatTerms
-from ..system import System
+from ..system import System, Term
 from ..thresholds import SMALL
 from .guide import Estimate, Guide
+from .refinement import solve_exactly
 from .safe_bounds import ZERO, Box
+
+_PLAIN_ATTEMPTS = 3  # at one LP, after which the batches of admitted rows double
 
 
 @dataclass
@@ -48,6 +51,7 @@ class Relaxation:
         if self._wide:
             self._floors = FloatTerms(self._wide, system.size)
             self._owners = self._floors.columns.repeat(np.diff(self._floors.starts))
+            self._batches = [_batches(term) for term in self._wide]
             self._absent = np.ones(len(self._waiting), bool)
             self.guide.faithful &= self._floors.rows.faithful
             self._admit(self._floors.rows.constants, -math.inf, 3)
@@ -65,9 +69,10 @@ class Relaxation:
 
     def estimate(self, objective: Affine, enough: float = math.inf) -> Estimate:
         """Solve in floats. Rows still waiting do not matter once the value reaches `enough`."""
+        attempt = 0
         while True:
-            estimate = self.guide.solve(objective, enough)
-            if not self._wide or estimate.value >= enough or not self._tighten(estimate):
+            estimate, attempt = self.guide.solve(objective, enough), attempt + 1
+            if not self._wide or estimate.value >= enough or not self._tighten(estimate, attempt):
                 return estimate
 
     def quick_proof(self, estimate: Estimate, objective: Affine, target: Bound) -> Combination:
@@ -89,7 +94,8 @@ class Relaxation:
         proposed = self.guide.basis() if self.guide.faithful or not self._exact_basis else []
         start = [positions[f.name] for f in proposed or self._exact_basis if f.name in positions]
         rows = [fact.row for fact in self.clock.paced(facts)]
-        result = minimize(_row(objective), rows, self.system.size, start, self.clock.tick)
+        expected = self.guide.status if self.guide.faithful else "unknown"
+        result = solve_exactly(_row(objective), rows, self.system.size, start, self.clock, expected)
         self._exact_basis = [facts[position] for position in result.basis]
         if result.status == "unbounded":
             return Exact(result, NOTHING_PROVED, Counter())
@@ -130,27 +136,37 @@ class Relaxation:
         divisor = denominator * objective.denominator
         return from_rows(Fraction(total, divisor), weights, divisor)
 
-    def _tighten(self, estimate: Estimate) -> bool:
+    def _tighten(self, estimate: Estimate, attempt: int) -> bool:
         """Give HiGHS the waiting rows that cut off its answer; False if there are none."""
         rows, vector = self._floors.rows, estimate.point
         if not len(vector):
-            return estimate.status == "unbounded" and self._admit(rows.constants, -math.inf, 8)
+            return estimate.status == "unbounded" and self._admit(
+                rows.constants, -math.inf, 8, attempt
+            )
         arguments = rows.values(vector) if estimate.status == "optimal" else rows.slopes(vector)
-        return self._admit(arguments - vector[self._owners], 1e-9, 1)
+        return self._admit(arguments - vector[self._owners], 1e-9, 1, attempt)
 
-    def _admit(self, violations: Floats, threshold: float, batches: int) -> bool:
+    def _admit(self, violations: Floats, threshold: float, batches: int, attempt: int = 0) -> bool:
         chosen: list[int] = []
         violations = np.where(self._absent, violations, -math.inf)
         if not violations.max() > threshold:
             return False
-        for position, term in enumerate(self._wide):
+        for position, (least, most) in enumerate(self._batches):
             own = self._floors.of(position, violations)
-            batch = batches * (max(len(form.nodes) for form in term.arguments[:16]) + 1)
-            worst = np.argsort(-own, kind="stable")[:batch]
-            chosen += (worst[own[worst] > threshold] + self._floors.starts[position]).tolist()
+            batch = min(most, least << max(0, attempt - _PLAIN_ATTEMPTS))
+            worst = np.argsort(-own, kind="stable")[: batches * batch]
+            # Short rows may each cut off one answer alone, so then more than the violated come in.
+            is_wanted = own[worst] > (threshold if batch == least else -math.inf)
+            chosen += (worst[is_wanted] + self._floors.starts[position]).tolist()
         self._absent[chosen] = False
         self.guide.add([self._waiting[position] for position in chosen])
         return True
+
+
+def _batches(term: Term) -> tuple[int, int]:
+    """How many of a maximum's rows to admit at first, and how many a vertex could need."""
+    longest = max(len(form.nodes) for form in term.arguments[:16])
+    return longest + 1, len(set().union(*(form.nodes for form in term.arguments))) + 1
 
 
 def _row(objective: Affine) -> Row:

@@ -75,6 +75,8 @@ class Splitter:
         if is_open and self._descends and self.descent.looks_better(estimate.point):
             self.descent.start_from(estimate.point)
             estimate = self.estimate(node.scope)
+        elif estimate.status == "unbounded" and self._descends and self._follow(estimate.point):
+            estimate = self.estimate(node.scope)
         if estimate.value >= incumbent.target and estimate.duals is not None:
             proof = relaxation.quick_proof(estimate, objective, incumbent.goal)
             if incumbent.closes(proof.bound):
@@ -82,6 +84,15 @@ class Splitter:
         elif relaxation.guide.faithful and (split := self._choose(estimate, node.scope)):
             return split
         return self._settle(node.scope)
+
+    def _follow(self, ray: Floats) -> bool:
+        """Descend from a step along the ray, if that looks better; and say whether it did."""
+        if self.incumbent.point is None or not ray.any():
+            return False
+        point = self.descent.floats.of_point(self.incumbent.point) + ray / np.abs(ray).max()
+        if is_better := self.descent.looks_better(point):
+            self.descent.start_from(point)
+        return is_better
 
     def estimate(self, scope: Scope) -> Estimate:
         self.relaxation.enter(scope)

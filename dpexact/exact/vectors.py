@@ -1,0 +1,52 @@
+"""Rational vectors as integers over one denominator."""
+
+from __future__ import annotations
+
+import numbers
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from flint import fmpq, fmpq_mat
+
+_LONG = 1500  # bits, past which FLINT cancels a fraction sooner than Python does
+
+
+class Vector(NamedTuple):
+    numerators: list[int]
+    denominator: int
+
+    @staticmethod
+    def of(values: list[Any], divisor: int = 1) -> Vector:
+        """Integers and FLINT's fractions, each over the divisor."""
+        numerators, denominator = fmpq_mat(len(values), 1, values).numer_denom()
+        return Vector(list(map(int, numerators.entries())), int(denominator) * divisor)
+
+    def fractions(self, count: int | None = None) -> tuple[Fraction, ...]:
+        numerators, below = self.numerators[:count], self.denominator
+        if below.bit_length() < _LONG:
+            known = {each: Fraction(each, below) for each in set(numerators)}
+        else:
+            known = {each: to_fraction(fmpq(each, below)) for each in set(numerators)}
+        return tuple(map(known.__getitem__, numerators))
+
+
+class Rough(Vector):
+    """A vector that is only close to the one that was asked for."""
+
+
+@numbers.Rational.register
+class _LowestTerms(NamedTuple):
+    """Fraction takes a Rational as it is, where it would look for a factor of two integers."""
+
+    numerator: int
+    denominator: int
+
+
+def to_fmpq(value: Fraction | int) -> fmpq:
+    return fmpq(value.numerator, value.denominator)
+
+
+def to_fraction(value: Any) -> Fraction:
+    """One of FLINT's numbers."""
+    reduced: Any = _LowestTerms(int(value.numerator), int(value.denominator))
+    return Fraction(reduced)

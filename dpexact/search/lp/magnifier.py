@@ -1,0 +1,196 @@
+"""An LP seen from one of its vertices, magnified until HiGHS can see what is wrong there.
+
+The unknowns are the steps away from the vertex, and the costs are the vertex's own multipliers.
+Neither change moves the optimal basis, and each may be scaled at will (the iterative refinement
+of Gleixner, Steffy and Wolter). Inequalities get slack columns, to carry their costs.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from itertools import chain
+from typing import Any, NamedTuple
+
+import highspy
+import numpy as np
+
+from ...exact.linear import Row, Vector
+from ..clock import Clock
+from ..floats import Flags, Floats, Indices
+from .running import new_highs, nonbasic, run, run_cold
+
+_FARTHEST = 56  # as a power of two: HiGHS gives up on bounds and costs much past this
+_STATUSES = [
+    getattr(highspy.HighsBasisStatus, name) for name in ("kBasic", "kLower", "kUpper", "kZero")
+]
+_BASIC, _LOWER, _UPPER, _FREE = range(4)
+
+
+class Wide(NamedTuple):
+    """Floats with exponents of any size."""
+
+    mantissas: Floats
+    exponents: Indices
+
+    @staticmethod
+    def of(vector: Vector) -> Wide:
+        numbers = [*vector.numerators, vector.denominator]
+        try:
+            floats, dropped = np.array(numbers, np.float64), 0
+        except OverflowError:
+            cuts = [max(0, each.bit_length() - 64) for each in numbers]
+            floats = np.array([n >> cut for n, cut in zip(numbers, cuts, strict=True)], np.float64)
+            dropped = np.array(cuts)  # type: ignore[assignment]
+        mantissas, exponents = np.frexp(floats)
+        exponents = exponents.astype(np.int64) + dropped
+        return Wide(mantissas[:-1] / mantissas[-1], exponents[:-1] - exponents[-1])
+
+    def floats(self, power: Any) -> Floats:
+        """Times 2^power, as far as HiGHS can follow."""
+        scaled: Floats = np.ldexp(self.mantissas, (self.exponents + power).clip(-900, _FARTHEST))
+        return scaled
+
+    def largest(self, among: Flags) -> float:
+        """The exponent of the largest entry among some."""
+        chosen = self.exponents[among & (self.mantissas != 0)]
+        return int(chosen.max()) if len(chosen) else -math.inf
+
+
+class Magnifier:
+    """Position `len(rows) + j` stands for the pin z_j = 0, as in the exact simplex method."""
+
+    def __init__(self, rows: Sequence[Row], size: int, clock: Clock) -> None:
+        self.count, self.size, self.clock = len(rows), size, clock
+        self.lower, self.upper, self.general = sorted_out(rows, size)
+        self.equalities = np.array([row.equality for row in rows] + [True] * size, bool)
+        lengths = [len(rows[position].columns) for position in self.general]
+        owners = np.arange(len(lengths)).repeat(lengths)
+        columns = np.fromiter(chain.from_iterable(rows[k].columns for k in self.general), np.intp)
+        weights = Wide.of(Vector([w for k in self.general for w in rows[k].weights], 1))
+        row_powers = _largest_by(owners, weights.exponents, len(lengths))
+        column_powers = _largest_by(columns, weights.exponents - row_powers[owners], size)
+        # One unit of HiGHS's variable for a row is this much of the row's own slack.
+        leading = [row.weights[0] if len(row.weights) == 1 else 1 for row in rows]
+        self.units = Wide.of(Vector(leading + [1] * size, 1))
+        homes = [row.columns[0] if row.columns else 0 for row in rows] + list(range(size))
+        self.homes = np.array(homes, np.intp)
+        self.units.exponents[:] -= column_powers[self.homes]
+        self.units.mantissas[self.general], self.units.exponents[self.general] = 1, row_powers
+        self.is_loose = ~self.equalities[self.general]
+        self.loose = self.general[self.is_loose]
+        self.homes[self.general] = -1
+        self.homes[self.loose] = size + np.arange(len(self.loose))
+        self.width = size + len(self.loose)
+        entries = weights.floats(-row_powers[owners] - column_powers[columns])
+        self.highs = _model(lengths, columns, entries, size, np.flatnonzero(self.is_loose))
+
+    def distances(self, slacks: Vector) -> Wide:
+        """By position, how far inside each row the vertex lies, in HiGHS's units."""
+        mantissas, exponents = Wide.of(slacks)
+        units, powers = self.units.mantissas[: self.count], self.units.exponents[: self.count]
+        return Wide(mantissas / np.abs(units), exponents - powers)
+
+    def prices(self, basis: Sequence[int], duals: Vector) -> Wide:
+        """The multipliers of the basis, in HiGHS's units."""
+        mantissas, exponents = Wide.of(duals)
+        units, powers = self.units.mantissas[list(basis)], self.units.exponents[list(basis)]
+        return Wide(mantissas * np.abs(units), exponents + powers)
+
+    def solve(self, basis: Sequence[int], distances: Floats, prices: Floats, is_cold: bool) -> Any:
+        """HiGHS's status, from the vertex where the basis meets."""
+        highs, tight = self.highs, np.array(basis, np.intp)
+        signs = np.sign(self.units.mantissas)
+        walls = np.append(-distances * signs[: self.count], [math.inf, -math.inf])
+        lows = np.concatenate([walls[self.lower], walls[self.loose]])
+        highs_ = np.append(
+            np.where(self.upper < 0, math.inf, walls[self.upper]),
+            np.full(len(self.loose), math.inf),
+        )
+        everything = np.arange(self.width, dtype=np.int32)
+        highs.changeColsBounds(self.width, everything, np.minimum(lows, highs_), highs_)
+        sides = np.where(self.is_loose, 0, walls[self.general])
+        _change_rows(highs, sides)
+        homes = self.homes[tight]
+        costs = np.zeros(self.width + 1)  # the last takes the equalities', which are constants
+        costs[homes] = prices * signs[tight]
+        highs.changeColsCost(self.width, everything, costs[:-1])
+        if is_cold:
+            return run_cold(highs, self.clock)
+        statuses = np.full(self.width + 1, _BASIC)
+        statuses[homes] = np.where(signs[tight] > 0, _LOWER, _UPPER)
+        unbounded = np.append(np.isinf(lows), False)
+        statuses[unbounded & (statuses == _LOWER)] = _UPPER
+        statuses[unbounded & (statuses == _UPPER) & np.append(np.isinf(highs_), False)] = _FREE
+        is_basic = ~self.is_loose & ~np.isin(self.general, tight)
+        start = highspy.HighsBasis()
+        start.col_status = [_STATUSES[each] for each in statuses[:-1].tolist()]
+        start.row_status = [_STATUSES[each] for each in np.where(is_basic, _BASIC, _LOWER).tolist()]
+        highs.setBasis(start)
+        return run(highs, self.clock)
+
+    def basis(self) -> list[int]:
+        """The rows and pins that meet where HiGHS ended; none if it has nothing to show."""
+        found = nonbasic(self.highs, len(self.general), self.width)
+        if found is None:
+            return []
+        rows, columns, at_upper = found
+        rows[self.is_loose] &= columns[self.size :]
+        first, second = np.where(
+            at_upper[: self.size], [self.upper, self.lower], [self.lower, self.upper]
+        )
+        pins = self.count + np.arange(self.size)
+        walls = np.where(first >= 0, first, np.where(second >= 0, second, pins))
+        return [*self.general[rows].tolist(), *walls[columns[: self.size]].tolist()]
+
+
+def sorted_out(rows: Sequence[Row], size: int) -> tuple[Indices, Indices, Indices]:
+    """The tightest lower and upper bound of each column, or -1, and the rows that are no bounds.
+
+    A bound that contradicts another counts as a row, since HiGHS would not look at such an LP.
+    """
+    lower, upper, general = [-1] * size, [-1] * size, []
+
+    def excess(first: int, second: int) -> int:
+        """Positive if the first row's wall lies above the second's."""
+        (_, (a,), b, _), (_, (c,), d, _) = rows[first], rows[second]
+        return (d * a - b * c) * a * c
+
+    for position, (columns, weights, _, equality) in enumerate(rows):
+        if len(columns) != 1:
+            general.append(position)
+            continue
+        low, high = lower[columns[0]], upper[columns[0]]
+        raises, lowers = equality or weights[0] > 0, equality or weights[0] < 0
+        if (raises and high >= 0 and excess(position, high) > 0) or (
+            lowers and low >= 0 and excess(low, position) > 0
+        ):
+            general.append(position)
+            continue
+        if raises and (low < 0 or equality or excess(position, low) > 0):
+            lower[columns[0]] = position
+        if lowers and (high < 0 or equality or excess(high, position) > 0):
+            upper[columns[0]] = position
+    return np.array(lower, np.intp), np.array(upper, np.intp), np.array(general, np.intp)
+
+
+def _largest_by(owners: Indices, exponents: Indices, count: int) -> Indices:
+    largest = np.full(count, none := np.iinfo(np.int64).min)
+    np.maximum.at(largest, owners, exponents)
+    return np.where(largest == none, 0, largest)
+
+
+def _model(lengths: list[int], columns: Indices, entries: Floats, size: int, loose: Indices) -> Any:
+    highs, zeros = new_highs(), np.zeros(max(size, len(lengths)))
+    highs.addVars(size, zeros, zeros)
+    highs.addRows(
+        len(lengths), zeros, zeros, len(entries), np.cumsum([0, *lengths]), columns, entries
+    )
+    count = len(loose)
+    highs.addCols(count, zeros, zeros, zeros, count, np.arange(count), loose, -np.ones(count))
+    return highs
+
+
+def _change_rows(highs: Any, sides: Floats) -> None:
+    for row, side in enumerate(sides.tolist()):
+        highs.changeRowBounds(row, side, side)
