@@ -11,6 +11,7 @@ from typing import Any
 from ..rationals import Floats, brief, short_text
 from .containers import as_array, is_collection, object_array
 from .expression import Constant, Constraint, Expression, Variable, as_constant
+from .foreign import own_form
 from .graph import Graph, Point
 from .lowering import lower
 from .names import Directory, Label, UnknownName, constraint_label, listing
@@ -28,6 +29,9 @@ class NamedPoint(Mapping[str, Fraction]):
         self._variables = variables
 
     def __getitem__(self, key: object) -> Any:
+        key = own_form(key, self._directory, self._floats)
+        if isinstance(key, dict):
+            return {index: self[each] for index, each in key.items()}
         if isinstance(key, str):
             return self._named(key)
         if isinstance(key, Expression):

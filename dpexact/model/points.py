@@ -10,6 +10,7 @@ from ..errors import InputError, warn
 from ..rationals import Floats, brief, check_floats, decimal_text, exact_text, rational
 from .containers import as_array, axis_labels, is_collection, object_array
 from .expression import Expression, Variable
+from .foreign import own_items
 from .graph import Point
 from .names import MOST_LISTED, Directory, listing
 
@@ -82,7 +83,7 @@ def _name(key: object) -> str:
 def _by_name(variables: Sequence[str], pairs: Iterable[tuple[Any, Any]]) -> list[Any]:
     directory = Directory(variables)
     given: dict[str, Any] = {}
-    for key, value in pairs:
+    for key, value in own_items(pairs, directory):
         for name, entry in _coordinates(directory, key, value):
             is_spare = not isinstance(key, str) and directory.is_unused_element(name)
             if name not in directory.positions and not is_spare:

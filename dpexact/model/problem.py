@@ -19,6 +19,7 @@ from .expression import (
     as_expression,
     check_distinct,
 )
+from .foreign import library_of
 from .graph import Graph
 from .latex import problem_latex
 from .lifting import expressions
@@ -154,6 +155,9 @@ def graph_of(problem: object) -> Graph:
     """The nodes behind a Problem, with a clear error for anything else."""
     if isinstance(problem, Problem):
         return problem._graph
+    if library := library_of(problem):
+        kind = f"{library}.{type(problem).__name__}"
+        raise InputError(f"expected a Problem, not a {kind}: dp.from_{library} converts a model")
     hint = "dp.parse reads text, dp.read a file" if isinstance(problem, str) else "see dp.Problem"
     raise InputError(f"expected a Problem, not a value of type {type(problem).__name__} ({hint})")
 

@@ -14,6 +14,7 @@ from ..certificates.claims import Claim, Step
 from ..certificates.results import Solution, solution_from
 from ..errors import InputError, SearchError
 from ..exact.hulls import plus
+from ..model.foreign import as_problem
 from ..model.graph import Graph, Point
 from ..model.points import as_point
 from ..model.problem import Problem, graph_of
@@ -30,7 +31,7 @@ Proved = tuple[Claim, list[Step] | None]
 
 
 def solve(
-    problem: Problem,
+    problem: Problem | Any,
     start: object = None,
     time_limit: float | None = None,
     executor: Executor | None = None,
@@ -43,8 +44,9 @@ def solve(
     `start` is a hint, and need not be feasible. After `time_limit` seconds, or once `progress`
     returns a true value, the result is "undecided", with the best point and bound so far. With
     `gap`, the search may end once the bound is within gap * max(1, |value|) of the best value.
+    A CVXPY, PuLP or Pyomo model may stand for the problem.
     """
-    clock = Clock(time_limit, progress)
+    clock, problem = Clock(time_limit, progress), as_problem(problem)
     starts = [] if start is None else [as_point(graph_of(problem).variables, start)]
     return solve_from(problem, starts, clock, executor, None if gap is None else _share(gap))
 
