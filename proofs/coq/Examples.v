@@ -97,7 +97,9 @@ Definition left_end := Combine [(case, 1); (c0, 1)] 1.
 
 Lemma by_checking steps P c :
   match check name_of P [(c, steps)] with Valid _ => True | _ => False end -> is_true P c.
-Proof. destruct check eqn:E; try easy. intros _. apply (check_sound _ _ _ _ E c steps). now left. Qed.
+Proof.
+  destruct check eqn:E; try easy. intros _. apply (check_sound _ _ _ _ E c steps). now left.
+Qed.
 
 Ltac checked steps := apply (by_checking steps); vm_compute; exact I.
 

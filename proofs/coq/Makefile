@@ -21,10 +21,12 @@ _build/proved: $(THEORIES:%=%.v) Makefile
 	touch $@
 
 # Coq names each assumption at the start of a line, and indents the rest of its statement.
+# It leaves out those that no theorem uses, hence the grep.
 _build/axioms.txt: Assumptions.v allowed-axioms.txt _build/proved
 	$(COQC) -o _build/Assumptions.vo $< > _build/assumptions.txt
 	sed -e '/^Axioms:$$/d' -e '/^ /d' -e 's/ .*//' _build/assumptions.txt | sort > $@
 	diff allowed-axioms.txt $@
+	! grep -nwE 'Admitted|Axioms?|Parameters?|Conjecture' *.v
 
 _build/verified.ml: Extract.v _build/proved
 	$(COQC) -o _build/Extract.vo $<

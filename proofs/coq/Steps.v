@@ -117,7 +117,8 @@ Section Rules.
   Hypothesis above : every (is_above e) arguments.
   Hypothesis among : every (is_among e) cases.
 
-  Definition in_scope (g : goal) : Prop := every (fun _ => holds e) (facts g) /\ encloses e (scope g).
+  Definition in_scope (g : goal) : Prop :=
+    every (fun _ => holds e) (facts g) /\ encloses e (scope g).
   Definition met (g : goal) : Prop := in_scope g -> 0 <= eval e (target g).
 
   Lemma closes_sound g multipliers over : closes g multipliers over = true -> met g.
@@ -167,7 +168,8 @@ Section Rules.
     destruct s as [multipliers over | t label | a label | a label | entries sides];
       cbn [apply_step].
     - destruct closes eqn:C; [|easy]. intros [= <-]. eauto using closes_sound.
-    - destruct (get t cases) as [us|] eqn:C; [|easy]. destruct (get label _); [easy|]. intros [= <-].
+    - destruct (get t cases) as [us|] eqn:C; [|easy]. destruct (get label _); [easy|].
+      intros [= <-].
       rewrite rev_append_rev, mapped_map, rev'_rev, <- map_rev, rev_involutive.
       intros [H ?]%Forall_app. rewrite Forall_map, Forall_forall in H.
       destruct (among _ _ C) as (u & I & ?). constructor; auto.

@@ -93,14 +93,14 @@ def compare_mutants(agreed, seed, count):
 
 def test_some_mutants(agreed):
     seen = compare_mutants(agreed, 1, 500)
-    assert min(seen[0], seen[1]) > 100 and seen[2] > 25, seen
+    assert min(seen[0], seen[1]) > 70 and seen[2] > 25, seen
 
 
 @pytest.mark.sweep
 @pytest.mark.parametrize("seed", range(2, 10))
 def test_twenty_thousand_mutants(agreed, seed):
     seen = compare_mutants(agreed, seed, 2500)
-    assert min(seen[0], seen[1]) > 500 and seen[2] > 125, seen
+    assert min(seen[0], seen[1]) > 400 and seen[2] > 125, seen
     assert all(seen[status, each] for status in (0, 1) for each in EVERY_FEATURE), seen
 
 

@@ -90,8 +90,9 @@ def test_long_lists_need_no_stack(program, tmp_path, make):
 @pytest.mark.parametrize(
     "proof, named",
     [
-        ("Admitted.", "true_unbounded"),
-        ("Proof. Axiom wish : False. destruct wish. Qed.", "wish"),
+        ("Admitted.", "> true_unbounded"),
+        ("Proof. Axiom wish : False. destruct wish. Qed.", "> wish"),
+        ("Proof. checked (@nil step). Qed. Lemma unused : False. Admitted.", "Lemma unused"),
     ],
 )
 def test_the_build_refuses_another_assumption(program, tmp_path, proof, named):
@@ -101,4 +102,4 @@ def test_the_build_refuses_another_assumption(program, tmp_path, proof, named):
     (folder / program.name).unlink()
     result = run("make", "-C", folder, "THEORIES=Examples")
     assert result.returncode and not (folder / program.name).exists()
-    assert any(line.startswith(">") and named in line for line in result.stdout.splitlines())
+    assert named in result.stdout

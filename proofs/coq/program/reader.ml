@@ -13,7 +13,8 @@ type certificate = {
 let max_digits = 1_000_000
 let whole = 1024
 let malformed reason = raise (Malformed reason)
-let at place read item = try read item with Malformed reason -> malformed (place () ^ ": " ^ reason)
+let at place read item =
+  try read item with Malformed reason -> malformed (place () ^ ": " ^ reason)
 
 (* In order, and in constant stack. *)
 let mapi f items =
