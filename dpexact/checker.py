@@ -18,7 +18,7 @@ import re
 import sys
 from collections.abc import Iterator
 from fractions import Fraction
-from math import lcm
+from math import gcd, lcm
 from typing import Any, NamedTuple
 
 MAX_DIGITS = 1_000_000
@@ -310,7 +310,7 @@ def nonnegative(facts: dict[str, Fact], name: str) -> dict[int, int]:
 
 def least(problem: Problem, form: Form, sides: Sides, box: Box) -> int:
     """Substitute back. If the result is 0 or more so is the form, and likewise if positive."""
-    terms, depths = form[0], problem.depths
+    terms, depths = dict(form[0]), problem.depths
     while depth := max(map(depths.__getitem__, terms), default=0):
         kept: dict[int, int] = {}
         parts = [((1, 1), (kept, 1))]
@@ -325,9 +325,11 @@ def least(problem: Problem, form: Form, sides: Sides, box: Box) -> int:
     for unknown, row in box:
         ours, theirs = terms.get(unknown, 0), row.get(unknown, 0)
         if ours * theirs > 0:
-            terms = {each: abs(theirs) * value for each, value in terms.items()}
+            scale = abs(theirs) // gcd(ours, theirs)
+            terms = {k: scale * value for k, value in terms.items()} if scale > 1 else terms
+            factor = scale * ours // theirs
             for each, value in row.items():
-                terms[each] = terms.get(each, 0) - abs(ours) * value
+                terms[each] = terms.get(each, 0) - factor * value
     constant = terms.get(ONE, 0)
     return -1 if any(value for each, value in terms.items() if each != ONE) else constant
 

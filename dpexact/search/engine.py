@@ -6,6 +6,7 @@ import contextlib
 import math
 from concurrent.futures import Executor
 from fractions import Fraction
+from functools import cached_property
 from itertools import cycle
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -64,26 +65,47 @@ class Search:
     def _search(self) -> None:
         with self.clock.grace():
             self.clock.tick()
-        self._splits.bounding.start()
-        size = self.system.variable_count, self.system.leaf_bits
-        halves = self._may_halve and thresholds.halving_may_pay(*size)
-        trees: list[Tree[Any]] = []
-        if halves and not thresholds.splitting_may_pay(*size):
-            trees, halves = self._start_halving(), False
-        if not trees:
-            self._splits.bounding.cut()
-            trees = [self._splits]
-        if halves and not self._take_turn(self._splits, thresholds.NODES_PER_TURN):
-            trees = [*self._start_halving(), self._splits]
+        trees = self._trees()
         for tree in cycle(trees):
             if self._take_turn(tree, thresholds.NODES_PER_TURN if len(trees) > 1 else math.inf):
                 return
 
-    def _start_halving(self) -> list[Tree[Any]]:
+    def _trees(self) -> list[Tree[Any]]:
+        system, splits = self.system, self._splits
+        size = system.variable_count, system.leaf_bits
+        halves = self._may_halve and thresholds.halving_may_pay(*size)
+        if system.objective.nodes:  # for a first point, and a bound that any stop can give
+            splits.bounding.start()
+        if halves and not thresholds.splitting_may_pay(*size):
+            if self._region_tree:
+                return [self._region_tree]
+        elif self._may_halve and (regions := self._if_mostly_fixed()):
+            return [regions]
+        splits.bounding.start()
+        splits.bounding.cut()
+        if halves and not self._take_turn(splits, thresholds.NODES_PER_TURN) and self._region_tree:
+            return [self._region_tree, splits]
+        return [splits]
+
+    def _if_mostly_fixed(self) -> RegionTree | None:
+        """The tree of regions, if the stated box decides most of a deep graph's maxima."""
+        system = self.system
+        if not thresholds.enclosing_may_pay(system.leaf_bits) or max(system.depths) < 2:
+            return None
+        box = self._splits.bounding.stated_box()
+        is_boxed = all(x in box.lower and x in box.upper for x in range(system.variable_count))
+        if not is_boxed or not (regions := self._region_tree):
+            return None
+        regions.advance(1)
+        is_fixed = thresholds.is_mostly_fixed(system.leaf_bits, regions.roots[0].bits)
+        return regions if is_fixed or not regions.frontier else None
+
+    @cached_property
+    def _region_tree(self) -> RegionTree | None:
         from .tree.first_regions import region_tree
 
         self._regions = region_tree(self._splits)
-        return [self._regions] if self._regions else []
+        return self._regions
 
     def _take_turn(self, tree: Tree[Any], nodes: float) -> bool:
         """Whether the tree is finished."""

@@ -18,6 +18,12 @@ MOST_FOR_LPS = 300
 NODES_PER_TURN = 1000
 # The checker does about this many products in the time that splitting takes for a node.
 PRODUCTS_PER_NODE = 8000
+# A turn of splitting also ends after this long, since its nodes can be slow without limit.
+SECONDS_PER_TURN = 2.0
+# With more variables a round of halvings is out of reach, and a region is only enclosed once.
+MOST_FOR_HALVING = 20
+# A region takes a float for each variable and column, several times over.
+MOST_FOR_REGIONS = 10**7
 # The cones that cover k free variables number 3^k.
 MOST_FREE_VARIABLES = 5
 # Coordinates are sheared if the others explain all but this share of some variable's slopes.
@@ -34,7 +40,17 @@ LAGRANGIAN_STEPS = 12
 
 
 def halving_may_pay(variable_count: int, bits: float) -> bool:
-    return variable_count > 0 and bits > 4 + 2.5 * variable_count
+    return 0 < variable_count <= MOST_FOR_HALVING and bits > 4 + 2.5 * variable_count
+
+
+def enclosing_may_pay(bits: float) -> bool:
+    """Whether to see which maxima the box decides, before LPs that would hold them all."""
+    return bits > 50
+
+
+def is_mostly_fixed(bits: float, bits_left: float) -> bool:
+    """Short of this, a smaller LP is not worth losing the workers and a stopped tree's bound."""
+    return bits_left < bits / 2
 
 
 def splitting_may_pay(variable_count: int, bits: float) -> bool:
@@ -43,7 +59,7 @@ def splitting_may_pay(variable_count: int, bits: float) -> bool:
 
 def is_ready_to_split(variable_count: int, bits: float) -> bool:
     """Whether a region is finished sooner by LPs than by the next round of halvings."""
-    return bits <= 2 + variable_count
+    return bits <= 2 + variable_count or variable_count > MOST_FOR_HALVING
 
 
 def is_stuck(variable_count: int, bits: float, stalls: int) -> bool:

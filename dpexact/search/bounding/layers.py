@@ -12,6 +12,7 @@ from functools import cached_property
 import numpy as np
 
 from ...model.graph import Affine
+from ..facts import Fact
 from ..floats import FloatRows, Floats, Indices
 from ..system import System, Term
 
@@ -147,3 +148,19 @@ class Layers:
         for layer in self.all:
             columns[layer.columns] = layer.values(columns).max(axis=1)
         return columns
+
+    def slopes(self, columns: Floats, weights: Floats) -> Floats:
+        """The gradient of a weighted sum of the columns, at the points where they have values."""
+        for layer in reversed(self.all):
+            is_top = (
+                np.arange(layer.arity)[:, None] == layer.values(columns).argmax(axis=1)[:, None]
+            )
+            spread = is_top * weights[layer.columns, None]
+            layer.arguments.transposed.add_to(weights, spread.reshape(-1, weights.shape[1]))
+        return weights[: self.variable_count]
+
+
+def beyond_bounds(system: System) -> list[Fact]:
+    """The constraints that do more than bound one variable."""
+    count = system.variable_count
+    return [f for f in system.constraints if len(f.form.nodes) != 1 or f.form.nodes[0] >= count]

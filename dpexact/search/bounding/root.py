@@ -10,9 +10,9 @@ from fractions import Fraction
 from ...model.graph import Affine, combine
 from ..clock import Stop
 from ..facts import Combination, Fact, Lemma, Subtree
-from ..floats import FloatRows
+from ..floats import FloatRows, Floats
 from ..lp.guide import Estimate
-from ..lp.safe_bounds import rounded_up
+from ..lp.safe_bounds import Box, rounded_up
 from ..thresholds import COVER_BITS, FEW_BITS, MOST_FOR_LPS, SMALL
 from ..tree.splitting import Splitter
 from .covers import Covers
@@ -31,15 +31,27 @@ class RootBounding:
         self.splitter, self.root, self.lemmas = splitter, root, lemmas
         self.relaxation, self.incumbent = splitter.relaxation, splitter.incumbent
         self.system, self.clock = splitter.system, splitter.clock
+        self._is_started = self._is_stated = False
 
     def start(self) -> None:
-        system, descent = self.system, self.system.leaf_bits > FEW_BITS
+        """Bounds on every column, and a first descent. A second call does nothing."""
+        if self._is_started:
+            return
+        self._is_started, system, descent = True, self.system, self.system.leaf_bits > FEW_BITS
         self._adopt(forced_cases(system))
         if system.choices and (descent or system.size > SMALL or self.clock.is_limited):
             self._bound_columns(by_lp=system.leaf_bits > math.log2(8 * system.size))
         if descent:
-            floats = self.splitter.descent.floats
-            self.splitter.descent.start_from(floats.of_point(self.incumbent.point or ()))
+            self.descend_from(self.splitter.descent.floats.of_point(self.incumbent.point or ()))
+
+    def stated_box(self) -> Box:
+        if not self._is_stated:
+            self._is_stated = True
+            self._keep(stated_bounds(self.relaxation))
+        return self.relaxation.box
+
+    def descend_from(self, point: Floats) -> None:
+        self.splitter.descent.start_from(point)
 
     def least_under_cutoff(self, form: Affine) -> Combination:
         self._enter_cutoff()
@@ -60,7 +72,7 @@ class RootBounding:
 
     def _bound_columns(self, by_lp: bool) -> None:
         relaxation = self.relaxation
-        self._keep(stated_bounds(relaxation))
+        self.stated_box()
         with contextlib.suppress(Stop):
             self._keep(implied_bounds(relaxation) if by_lp else ())
         with self.clock.grace():

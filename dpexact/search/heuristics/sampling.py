@@ -1,56 +1,108 @@
-"""Good points among many that are tried in floats at once."""
+"""Good points among many that are tried in floats at once, and steps downhill from them."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from fractions import Fraction
+from typing import NamedTuple
 
 import numpy as np
 
-from ...model.graph import Point
-from ..bounding.layers import Forms, Layers
+from ...rationals import to_float
+from ..bounding.layers import Forms, Layers, beyond_bounds
 from ..floats import Floats
-from .descent import Descent
+from ..lp.safe_bounds import Box
 from .incumbent import Incumbent
 
-_DIGITS = (3, 6, 12)  # a point is offered with as few as keep it good
+_DIGITS = (3, 6, 12, 17)  # a point is offered with as few as keep it good
+_HUNTS = {4**k for k in range(16)}  # the looks that search further: ever fewer of them
+_FIRST_DESCENT = 16  # an LP on the whole problem costs about that many looks
+_HUNTERS, _STEPS = 64, 24
+
+
+class _Merits(NamedTuple):
+    values: Floats
+    violations: Floats
+
+    def best(self) -> int:
+        return int(np.lexsort((self.values, self.violations))[0])
 
 
 class Sampler:
+    """`box` has bounds on the variables. `descend` goes on from a point by LPs."""
+
     def __init__(
-        self, layers: Layers, incumbent: Incumbent, descent: Descent | None = None
+        self,
+        layers: Layers,
+        incumbent: Incumbent,
+        box: Box,
+        descend: Callable[[Floats], object] | None = None,
     ) -> None:
-        self.layers, self.incumbent, self.descent = layers, incumbent, descent
+        self.layers, self.incumbent, self.box, self._descend = layers, incumbent, box, descend
         system = incumbent.system
-        self._objective = Forms([system.objective], system.size)
-        self._slacks = Forms([fact.form for fact in system.constraints], system.size)
-        self._equalities = np.array([fact.equality for fact in system.constraints], bool)[:, None]
+        rows = beyond_bounds(system)
+        failures = [fact.form.negated() for fact in rows] + [f.form for f in rows if f.equality]
+        self._goals = Forms([system.objective, *failures], system.size)
+        self._low = {x: -fact.form.offset for x, fact in box.lower.items()}
+        self._high = {x: fact.form.offset for x, fact in box.upper.items()}
+        self._ends = np.outer([-np.inf, np.inf], np.ones(system.variable_count))[..., None]
+        for ends, side in zip(self._ends, (self._low, self._high), strict=True):
+            for x, end in side.items():
+                ends[x] = to_float(*end.as_integer_ratio())
         self._looks = 0
+        self._random = np.random.default_rng(0)
 
-    def look_at(self, points: Floats) -> None:
-        """Offer the best, and now and then descend from it, ever more rarely."""
+    @np.errstate(all="ignore")
+    def look_at(self, points: Floats, spreads: Floats) -> None:
+        """`spreads` says how far from each point it is worth looking, by variable."""
         self._looks += 1
-        values, violations = self._judge(points)
-        best = int(np.lexsort((values, violations))[0])
-        is_better = not violations[best] and values[best] < self.incumbent.target
-        if is_better or not (violations[best] or self.incumbent.any_feasible):
-            self._offer(points[:, best], values[best])
-        if self.descent and not self._looks & (self._looks - 1):
-            start = self.layers.padded(points[:, [best]])[:-1, 0]
-            self.descent.start_from(start)
+        points = points.clip(*self._ends)
+        if self._looks in _HUNTS:
+            points = np.hstack([points, self._hunt(points, spreads)])
+        merits = self._judge(points)
+        best, incumbent = merits.best(), self.incumbent
+        is_wanted = merits.values[best] < incumbent.target or incumbent.any_feasible is None
+        if is_wanted and not merits.violations[best]:
+            self._offer(points[:, best], merits.values[best])
+        if self._descend and self._looks in _HUNTS and self._looks >= _FIRST_DESCENT:
+            self._descend(self.layers.padded(points[:, [best]])[:-1, 0])
 
-    def _judge(self, points: Floats) -> tuple[Floats, Floats]:
-        with np.errstate(all="ignore"):
-            columns = self.layers.values(points)
-            slacks = self._slacks.plain @ columns
-            violations = np.where(self._equalities, np.abs(slacks), -slacks).max(axis=0, initial=0)
-            return (self._objective.plain @ columns)[0], violations
+    def _hunt(self, starts: Floats, spreads: Floats) -> Floats:
+        """Shrinking steps against the slope of the worst constraint, or else of the objective."""
+        chosen = self._random.integers(starts.shape[1], size=_HUNTERS)
+        spreads = spreads[:, chosen]
+        points = starts[:, chosen] + spreads * self._random.uniform(-1, 1, spreads.shape)
+        visited = []
+        for step in range(_STEPS):
+            columns = self.layers.values(points := points.clip(*self._ends))
+            goals = self._goals.plain @ columns
+            visited.append(points[:, self._merits(goals).best()])
+            goals[0] = 0
+            worst = np.arange(len(goals))[:, None] == goals.argmax(axis=0)
+            slopes = self.layers.slopes(columns, self._goals.transposed @ (worst * 1.0)) * spreads
+            pull = np.abs(slopes).mean(axis=0) + 1e-300
+            points = points - spreads * (slopes / pull).clip(-1, 1) * 0.4 * 0.8**step
+        return np.array(visited).T
+
+    def _judge(self, points: Floats) -> _Merits:
+        return self._merits(self._goals.plain @ self.layers.values(points))
+
+    @staticmethod
+    def _merits(goals: Floats) -> _Merits:
+        return _Merits(goals[0], goals[1:].max(axis=0, initial=0))
 
     def _offer(self, point: Floats, value: float) -> None:
         if not np.isfinite(point).all():
             return
-        options = [tuple(Fraction(f"{x:.{digits}g}") for x in point) for digits in _DIGITS]
-        values, violations = self._judge(np.array(options, np.float64).T)
+        options = [
+            tuple(self._within(x, Fraction(f"{each:.{digits}g}")) for x, each in enumerate(point))
+            for digits in _DIGITS
+        ]
+        merits = self._judge(np.array(options, np.float64).T)
         room = abs(min(self.incumbent.target - value, 1 + abs(value))) / 16
-        good = np.flatnonzero((violations == 0) & (values <= value + room))
-        chosen: Point = options[good[0]] if len(good) else tuple(map(Fraction, point.tolist()))
-        self.incumbent.offer(chosen)
+        for k in np.flatnonzero((merits.violations == 0) & (merits.values <= value + room))[:2]:
+            if self.incumbent.offer(options[k]):
+                return
+
+    def _within(self, x: int, value: Fraction) -> Fraction:
+        return min(max(value, self._low.get(x, value)), self._high.get(x, value))

@@ -20,7 +20,7 @@ from ..facts import Combination, Fact, combination
 from ..floats import Floats, float_weights
 from ..lp.safe_bounds import Box, rounded_up
 from ..system import System
-from ..thresholds import LOOSE_BOX, SHEAR_BELOW
+from ..thresholds import LOOSE_BOX, MOST_FOR_HALVING, SHEAR_BELOW
 from .regions import Region
 
 _ONE = Affine((), (), 1, 1)
@@ -127,7 +127,8 @@ class Atlas:
             [*map(unit, axes), _ONE], [*axes], np.eye(self.count), np.zeros(len(axes), bool)
         )
         region = self._region(upright, cone.sides, None)
-        chart, sides = self._sheared(region), dict(cone.sides)
+        chart = self._sheared(region) if self.count <= MOST_FOR_HALVING else upright
+        sides = dict(cone.sides)
         self.overshoots |= chart is not upright
         for side in cone.sides.values():
             box.keep(side.fact)

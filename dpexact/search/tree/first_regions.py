@@ -8,20 +8,23 @@ from fractions import Fraction
 
 from ...certificates.claims import Step
 from ...model.graph import Affine, combine, unit
-from ..bounding.layers import Forms, Layers
+from ..bounding.layers import Forms, Layers, beyond_bounds
 from ..facts import NOTHING_PROVED, Combination, Fact, assemble
 from ..heuristics.sampling import Sampler
 from ..lp.safe_bounds import Box, rounded_up
-from ..thresholds import MOST_FREE_VARIABLES
+from ..thresholds import MOST_FOR_REGIONS, MOST_FREE_VARIABLES
 from .charts import Atlas
 from .region_tree import RegionTree
 from .split_tree import SplitTree
 
 
 def region_tree(splits: SplitTree) -> RegionTree | None:
-    """None if floats cannot hold the data, too many variables are free, or one LP settles it."""
+    """None if floats cannot hold it, it is too large or too free, or one LP settles it."""
     system, box, count = splits.system, Box(), splits.system.variable_count
+    if count * system.size > MOST_FOR_REGIONS:
+        return None
     lemmas: list[Step] = []
+    stated = {fact.name for fact in system.constraints}
     for name, form, proof in _variable_bounds(splits):
         if proof.bound == math.inf:
             return None
@@ -30,7 +33,8 @@ def region_tree(splits: SplitTree) -> RegionTree | None:
         fact = Fact(name, combine([(1, form)], offset if is_stated else rounded_up(offset)))
         box.keep(fact)
         # Inside this lemma, the names of those that it rests on stay out of the way.
-        lemmas += [system.step("lemma", fact), *assemble([*splits.lemmas, *proof.steps()])]
+        earlier = [] if proof.multipliers.keys() <= stated else splits.lemmas
+        lemmas += [system.step("lemma", fact), *assemble([*earlier, *proof.steps()])]
     layers, sides = Layers(system), [*box.lower.values(), *box.upper.values()]
     forms = [system.objective, *(fact.form for fact in [*system.constraints, *sides])]
     widths = [
@@ -42,18 +46,20 @@ def region_tree(splits: SplitTree) -> RegionTree | None:
         return None
     atlas = Atlas(system, layers, box, splits.incumbent.point)
     cover = [*lemmas, *atlas.cover()]
-    rows = [f for f in system.constraints if len(f.form.nodes) != 1 or f.form.nodes[0] >= count]
-    sampler = Sampler(layers, splits.incumbent, splits.splitter.descent)
+    # With nothing to minimise, the regions' own LPs find points sooner than one on the whole.
+    descend = splits.bounding.descend_from if system.objective.nodes else None
+    sampler, rows = Sampler(layers, splits.incumbent, box, descend), beyond_bounds(system)
     return RegionTree(splits.clock, sampler, cover, rows + sides if atlas.overshoots else rows)
 
 
 def _variable_bounds(splits: SplitTree) -> Iterator[tuple[str, Affine, Combination]]:
     """From the constraints, or else from the cutoff."""
-    box = splits.splitter.relaxation.box
+    box = splits.bounding.stated_box()
     for x in range(splits.system.variable_count):
         for sign in (1, -1):
             proof = box.bound(form := combine([(sign, unit(x))]))
             if proof is NOTHING_PROVED:
+                splits.bounding.start()
                 proof = splits.bounding.least_under_cutoff(form)
             if proof.bound > -math.inf:
                 yield f"r{x}{'+' if sign > 0 else '-'}", form, proof

@@ -36,8 +36,8 @@ class Halver:
         self._is_term[system.variable_count : -1] = True
 
     @np.errstate(all="ignore")
-    def bound(self, regions: Sequence[Region], goal: float) -> Floats:
-        """Give each region its bound and witness. Returns points that are worth a look."""
+    def bound(self, regions: Sequence[Region], goal: float) -> tuple[Floats, Floats]:
+        """Give each region its bound and witness. Returns points in them, and their spreads."""
         boxes = Boxes.of([each.chart for each in regions], [each.corners for each in regions])
         found = enclose(self.layers, boxes, np.stack([each.fixed for each in regions], axis=-1))
         bounds = Lagrangian(self.goals, found, goal).solve(LAGRANGIAN_STEPS)
@@ -57,7 +57,9 @@ class Halver:
             region.stalls = region.stalls + 1 if bits[k] >= region.bits - 1e-9 else 0
             region.bits = float(bits[k])
             region.work = self.effort.of(columns, region.fixed)
-        return np.hstack([bounds.point, found.boxes.points(found.boxes.nearest_face()[0])])
+        middle, half = boxes.nearest_face()
+        spreads = np.einsum("ijb,jb->ib", np.abs(boxes.inverse), half)
+        return np.hstack([bounds.point, boxes.points(middle)]), np.tile(spreads, 2)
 
     def _losses(self, found: Enclosures, by_coordinate: Floats) -> Floats:
         """With the radius last, scaled as its effect on the kinks is to that of the widths."""

@@ -20,7 +20,7 @@ from ..clock import Clock, Stop
 from ..facts import Bound, Fact
 from ..heuristics.incumbent import Incumbent
 from ..heuristics.sampling import Sampler
-from ..lp.safe_bounds import rounded_up
+from ..lp.safe_bounds import Box, rounded_up
 from ..system import System
 from .frontier import Frontier
 from .halving import Halver
@@ -60,11 +60,11 @@ class RegionTree:
         if not fresh:
             self.frontier.replace(taken, [])
             return
-        points = self.halver.bound(fresh, self.incumbent.rough_goal)
+        points, spreads = self.halver.bound(fresh, self.incumbent.rough_goal)
         self.frontier.replace(taken, [region for region in fresh if not self._is_closed(region)])
         self.clock.nodes += len(fresh)
         self._charge(sum(region.work for region in fresh))
-        self.sampler.look_at(points)
+        self.sampler.look_at(points, spreads)
 
     def affordable_bound(self) -> Bound:
         """The frontier's bound, or after a stop the best that there is time to check."""
@@ -89,7 +89,9 @@ class RegionTree:
             raise
 
     def share(self, nodes: list[Region]) -> _Regions:
-        return _Regions([copy.copy(region) for region in nodes], self._constraints)
+        return _Regions(
+            [copy.copy(region) for region in nodes], self._constraints, self.sampler.box
+        )
 
     def graft(self, nodes: list[Region], proofs: list[Any]) -> bool:
         grown = [list(proof.tree()) for proof in proofs]
@@ -153,9 +155,10 @@ class _Regions:
 
     regions: list[Region]
     constraints: list[Fact]
+    box: Box
 
     def __call__(self, clock: Clock, incumbent: Incumbent, nodes: int, until: float) -> list[Any]:
-        sampler = Sampler(Layers(incumbent.system), incumbent)
+        sampler = Sampler(Layers(incumbent.system), incumbent, self.box)
         tree = RegionTree(clock, sampler, [*self.regions], self.constraints)
         until += clock.elapsed()
         with contextlib.suppress(Stop):
