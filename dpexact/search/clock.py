@@ -62,6 +62,7 @@ class Clock:
         self._progress = progress
         self._next_report = self.started
         self._shift = 0.0
+        self._turn_ends = math.inf
 
     @property
     def is_limited(self) -> bool:
@@ -71,7 +72,19 @@ class Clock:
         return time.monotonic() - self.started
 
     def remaining(self) -> float:
-        return max(0.0, self.deadline + self._shift - self.reserved - time.monotonic())
+        return max(0.0, self._end() - time.monotonic())
+
+    def _end(self) -> float:
+        return min(self.deadline - self.reserved, self._turn_ends) + self._shift
+
+    @contextmanager
+    def at_most(self, seconds: float) -> Iterator[None]:
+        """Inside, ticks also raise Stop after so many seconds. The deadline stays as it is."""
+        before, self._turn_ends = self._turn_ends, min(self._turn_ends, time.monotonic() + seconds)
+        try:
+            yield
+        finally:
+            self._turn_ends = before
 
     @contextmanager
     def _shifted(self, seconds: float) -> Iterator[None]:
@@ -104,5 +117,5 @@ class Clock:
             seen = Progress(seconds=now - self.started, nodes=self.nodes, value=value, bound=bound)
             if self._progress(seen):
                 self.deadline = now
-        if now >= self.deadline + self._shift - self.reserved:
+        if now >= self._end():
             raise Stop

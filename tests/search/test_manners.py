@@ -130,3 +130,12 @@ def test_no_time_cuts_a_large_set_up_short(question, monkeypatch):
     result = getattr(dp, question)(fit(300), [0, 0, 0], time_limit=0)
     assert [claim.kind for claim in dp.check(result.certificate)] == ["feasible"]
     assert len(built) < 50
+
+
+def test_a_turn_ends_without_moving_the_deadline():
+    unlimited = clock.Clock()
+    with unlimited.at_most(0), unlimited.at_most(99), pytest.raises(clock.Stop):
+        assert unlimited.remaining() == 0
+        unlimited.tick()
+    unlimited.tick()
+    assert not unlimited.is_limited

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import chain
 from typing import Any, NamedTuple
 
@@ -20,6 +21,7 @@ from ..clock import Clock
 from ..floats import Flags, Floats, Indices
 from .running import new_highs, nonbasic, run, run_cold
 
+_SCALING_PASSES = 6
 _FARTHEST = 56  # as a power of two: HiGHS gives up on bounds and costs much past this
 _STATUSES = [
     getattr(highspy.HighsBasisStatus, name) for name in ("kBasic", "kLower", "kUpper", "kZero")
@@ -62,14 +64,13 @@ class Magnifier:
 
     def __init__(self, rows: Sequence[Row], size: int, clock: Clock) -> None:
         self.count, self.size, self.clock = len(rows), size, clock
-        self.lower, self.upper, self.general = sorted_out(rows, size)
+        self.lower, self.upper, self.general = _sorted_out(rows, size)
         self.equalities = np.array([row.equality for row in rows] + [True] * size, bool)
         lengths = [len(rows[position].columns) for position in self.general]
         owners = np.arange(len(lengths)).repeat(lengths)
         columns = np.fromiter(chain.from_iterable(rows[k].columns for k in self.general), np.intp)
         weights = Wide.of(Vector([w for k in self.general for w in rows[k].weights], 1))
-        row_powers = _largest_by(owners, weights.exponents, len(lengths))
-        column_powers = _largest_by(columns, weights.exponents - row_powers[owners], size)
+        row_powers, column_powers = _scaling(owners, columns, weights.exponents, len(lengths), size)
         # One unit of HiGHS's variable for a row is this much of the row's own slack.
         leading = [row.weights[0] if len(row.weights) == 1 else 1 for row in rows]
         self.units = Wide.of(Vector(leading + [1] * size, 1))
@@ -83,7 +84,11 @@ class Magnifier:
         self.homes[self.loose] = size + np.arange(len(self.loose))
         self.width = size + len(self.loose)
         entries = weights.floats(-row_powers[owners] - column_powers[columns])
-        self.highs = _model(lengths, columns, entries, size, np.flatnonzero(self.is_loose))
+        self._matrix = lengths, columns, entries
+
+    @cached_property
+    def highs(self) -> Any:
+        return _model(*self._matrix, self.size, np.flatnonzero(self.is_loose))
 
     def distances(self, slacks: Vector) -> Wide:
         """By position, how far inside each row the vertex lies, in HiGHS's units."""
@@ -144,7 +149,7 @@ class Magnifier:
         return [*self.general[rows].tolist(), *walls[columns[: self.size]].tolist()]
 
 
-def sorted_out(rows: Sequence[Row], size: int) -> tuple[Indices, Indices, Indices]:
+def _sorted_out(rows: Sequence[Row], size: int) -> tuple[Indices, Indices, Indices]:
     """The tightest lower and upper bound of each column, or -1, and the rows that are no bounds.
 
     A bound that contradicts another counts as a row, since HiGHS would not look at such an LP.
@@ -172,6 +177,23 @@ def sorted_out(rows: Sequence[Row], size: int) -> tuple[Indices, Indices, Indice
         if lowers and (high < 0 or equality or excess(high, position) > 0):
             upper[columns[0]] = position
     return np.array(lower, np.intp), np.array(upper, np.intp), np.array(general, np.intp)
+
+
+def _scaling(
+    rows: Indices, columns: Indices, exponents: Indices, count: int, size: int
+) -> tuple[Indices, Indices]:
+    """Powers of two to divide the rows and columns by, so that each one's largest entry is near 1.
+
+    Geometric means go first: else one huge column would make all the others look like zeros.
+    """
+    row_lengths = np.bincount(rows, minlength=count).clip(1)
+    column_lengths = np.bincount(columns, minlength=size).clip(1)
+    by_column: Any = np.zeros(size)
+    for _ in range(_SCALING_PASSES):
+        by_row = np.bincount(rows, exponents - by_column[columns], count) / row_lengths
+        by_column = np.bincount(columns, exponents - by_row[rows], size) / column_lengths
+    row_powers = _largest_by(rows, exponents - np.rint(by_column).astype(int)[columns], count)
+    return row_powers, _largest_by(columns, exponents - row_powers[rows], size)
 
 
 def _largest_by(owners: Indices, exponents: Indices, count: int) -> Indices:

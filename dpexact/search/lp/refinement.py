@@ -22,7 +22,7 @@ from ...exact.lp import LinearResult, Multipliers, OutOfPivots, Simplex
 from ...exact.vectors import Rough
 from ..clock import Clock
 from .conditioning import better_variables
-from .magnifier import Magnifier, sorted_out
+from .magnifier import Magnifier
 from .running import verdict
 
 _MOST_ROUNDS = 24
@@ -196,17 +196,16 @@ class _Program:
         the multipliers are Farkas's. An equality needs a second row, for its other side.
         """
         size, count, rows = self.size, len(self.rows), list(self.rows)
-        general = sorted_out(rows, size)[2].tolist()
+        general, powers = self.magnifier.general.tolist(), self.magnifier.units.exponents.tolist()
         twins = [position for position in general if rows[position].equality]
         rows += [rows[position].negated() for position in twins]
+        origins, least = [*range(count), *twins], min((powers[k] for k in general), default=0)
         for position in (*general, *range(count, len(rows))):
-            row = rows[position]
-            unit = 1 << max(map(abs, row.weights), default=0).bit_length()
+            row, unit = rows[position], 1 << (powers[origins[position]] - least)
             rows[position] = Row((*row.columns, size), (*row.weights, unit), row.constant)
         excess = Row((size,), (1,), 0)
         start = start and [*(each for each in start if each < count), len(rows)]
         result = self._optimum(excess, [*rows, excess], size + 1, start)
-        origins = [*range(count), *twins]
         basis = tuple(origins[each] for each in result.basis if each < len(rows))
         point = Vector(result.point.numerators[:size], result.point.denominator)
         value = Fraction(self.objective.dot(point.numerators), point.denominator)
