@@ -78,7 +78,7 @@ class Network:
             raise InputError(f"{self!r} takes {len(self.inputs)} of them, not {len(inputs)} inputs")
         given = [as_array(each, "the input") for each in inputs]
         fitted = [
-            _fitted(np.asarray(array(each)), name, shape)
+            _fitted(np.asarray(array(each.ravel())).reshape(each.shape), name, shape)
             for each, (name, shape) in zip(given, self.inputs.items(), strict=True)
         ]
         results = run(self._program, fitted)

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from numpy.typing import NDArray
 
 from ...errors import InputError, LimitError
+from ...formats.sources import Doubts
 from ...rationals import brief
 
 # A small file can ask for a huge tensor. Either limit is about 1 GB of model.
@@ -31,6 +32,14 @@ class Node:
     inputs: tuple[str, ...]
     output: str
     attributes: Mapping[str, Any]
+    _said: set[str] = field(default_factory=set)
+
+    def warn_once(self, reason: str) -> None:
+        if reason not in self._said:
+            self._said.add(reason)
+            doubts = Doubts()
+            doubts.add(reason, None, f"{self.place}: {reason}")
+            doubts.warn()
 
 
 @dataclass(frozen=True)

@@ -99,9 +99,9 @@ def _windows(
     """The shape of an output map, and for each of its entries the positions in a flat input map."""
     axes = _axes(node, data.shape[2:], kernel)
     rounds_up = bool(node.attributes.get("ceil_mode"))
-    shape = [axis.windows(rounds_up) for axis in axes]
-    if node.attributes["auto_pad"] != "NOTSET" and shape != [each.windows(False) for each in axes]:
-        raise _disputed("ceil_mode")
+    shape = [axis.windows(rounds_up and node.attributes["auto_pad"] == "NOTSET") for axis in axes]
+    if shape != [axis.windows(rounds_up) for axis in axes]:
+        _warn_of_runtime(node, "ceil_mode")
     if min(shape) < 1 or not data.size:
         raise InputError(f"a kernel of shape {kernel} does not fit an input of shape {data.shape}")
     budget.hold((*data.shape[:2], *shape, *kernel))
@@ -141,21 +141,25 @@ def _axes(node: Node, lengths: Sequence[int], kernel: list[int]) -> list[_Axis]:
         raise InputError(f"its auto_pad cannot be {brief(mode)}")
     if mode != "NOTSET" and any(pads):
         raise InputError("it cannot have both pads and auto_pad")
-    return [_same(axis, mode) for axis in axes] if mode.startswith("SAME") else axes
+    return [_same(node, axis) for axis in axes] if mode.startswith("SAME") else axes
 
 
-def _same(axis: _Axis, mode: str) -> _Axis:
+def _same(node: Node, axis: _Axis) -> _Axis:
     """Padded so that there are ceil(length / stride) windows."""
     padding = (axis.length - 1) // axis.stride * axis.stride + axis.reach - axis.length
+    if axis.reach > axis.kernel and node.operator != "Conv":
+        _warn_of_runtime(node, "dilations")
+    if padding < -1:
+        _warn_of_runtime(node, "strides longer than the kernel")
     padding = max(padding, 0)
-    before = (padding + (mode == "SAME_LOWER")) // 2
+    before = (padding + (node.attributes["auto_pad"] == "SAME_LOWER")) // 2
     return axis._replace(before=before, after=padding - before)
 
 
-def _disputed(partner: str) -> InputError:
-    return InputError(
-        f"ONNX's specification and its runtime place these windows differently, since auto_pad "
-        f"comes with {partner}: give explicit pads"
+def _warn_of_runtime(node: Node, partner: str) -> None:
+    node.warn_once(
+        f"auto_pad with {partner} is read by ONNX's specification, but onnxruntime may place the "
+        "windows otherwise: give explicit pads"
     )
 
 
