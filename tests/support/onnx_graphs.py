@@ -1,6 +1,10 @@
 """Small ONNX models, and what onnxruntime computes for them."""
 
+import re
+from pathlib import Path
+
 import numpy as np
+import onnx
 import onnxruntime
 from onnx import TensorProto, helper, numpy_helper
 
@@ -46,3 +50,31 @@ def runtime(source, *inputs):
     session = onnxruntime.InferenceSession(data, options, providers=["CPUExecutionProvider"])
     names = [each.name for each in session.get_inputs()]
     return session.run(None, dict(zip(names, inputs, strict=True)))[0]
+
+
+def confirms(network_file, property_file, counterexample, tolerance=1e-5):
+    """Whether the assertions hold in onnxruntime, to float precision. It uses none of our code."""
+    graph = onnx.load(network_file).graph
+    (declared,) = (x for x in graph.input if x.name not in {t.name for t in graph.initializer})
+    tensor = declared.type.tensor_type
+    x = np.array([float(counterexample[f"X_{k}"]) for k in range(len(counterexample))])
+    x = x.astype(helper.tensor_dtype_to_np_dtype(tensor.elem_type))
+    y = runtime(network_file, x.reshape([each.dim_value or 1 for each in tensor.shape.dim]))
+    values = {f"{s}_{k}": float(v) for s, a in (("X", x), ("Y", y)) for k, v in enumerate(a.flat)}
+
+    def at_most(*sides):
+        low, high = (values[each] if each in values else float(each) for each in sides)
+        return low <= high + tolerance * max(1, abs(low), abs(high))
+
+    meanings = {"<=": at_most, ">=": lambda a, b: at_most(b, a), "declare-const": lambda *_: True}
+    meanings |= {"or": lambda *parts: any(parts), "and": lambda *parts: all(parts), "assert": bool}
+    stack = [[]]
+    for token in re.findall(r"[()]|[^\s()]+", re.sub(";.*", "", Path(property_file).read_text())):
+        if token == "(":
+            stack.append([])
+        elif token == ")":
+            word, *arguments = stack.pop()
+            stack[-1].append(meanings[word](*arguments))
+        else:
+            stack[-1].append(token)
+    return all(stack[0])

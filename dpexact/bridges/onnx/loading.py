@@ -123,7 +123,8 @@ def _check_operators(nodes: Sequence[Any], functions: Any) -> None:
     names = list(dict.fromkeys(map(_operator_name, others)))
     subject = f"operators {listing(names)} are" if names[1:] else f"operator {names[0]} is"
     if others[0].op_type in _FINAL_OPERATORS and others[0].input:
-        advice = f"To stop before {names[0]}, ask for the output {brief(others[0].input[0])}"
+        before = brief(others[0].input[0])
+        advice = f"To stop before {names[0]}, give output={before}, or --tensor {before}"
     else:
         advice = f"These are: {', '.join(sorted(known))}"
     raise InputError(f"the {subject} not supported. {advice}")

@@ -75,7 +75,8 @@ class Network:
         vector; the output comes in the same way. Several outputs come as a tuple.
         """
         if len(inputs) != len(self.inputs):
-            raise InputError(f"{self!r} takes {len(self.inputs)} of them, not {len(inputs)} inputs")
+            plural = "s" * (len(self.inputs) > 1)
+            raise InputError(f"{self!r} takes {len(self.inputs)} input{plural}, not {len(inputs)}")
         given = [as_array(each, "the input") for each in inputs]
         fitted = [
             _fitted(np.asarray(array(each.ravel())).reshape(each.shape), name, shape)
