@@ -21,6 +21,16 @@ SAMPLES = {
     "p.dp": ("# coût × 2\nminimize |é - 1|\nsubject to\n  é >= 2\n", dp.read),
     "p.json": ('{"A1": [[0.1, 2]],\n "b1": [1],\n "bounds": [null, 1]}\n', dp.read),
     "p.mps": ("NAME\nROWS\n N c\nCOLUMNS\n é c 1.5\nRHS\n RHS_V c 2\nENDATA\n", dp.read),
+    "p.lp": (
+        "\\ coût\nMaximize\n c: 1.5 é + 2\nSubject To\n r: é - y <= 2\nBounds\n y free\nPWLObj\n"
+        " y: (0, 1) (2, 0)\nGeneral Constraints\n g: z = MAX ( é , y , 1 )\nEnd\n",
+        dp.read,
+    ),
+    "g.mps": (
+        "ROWS\n N c\nCOLUMNS\n x c 0\n y c 1\nPWLOBJ\n x 0 1\n x 2 0\n"
+        "GENCONS\n MAX g\n y\n x\n 1\n PWL p\n x y\n 0 0\n 1 1\nENDATA\n",
+        dp.read,
+    ),
     "c.json": (json.dumps(best(), indent=1), dp.check),
     "s.csv": ("name,value\né,1.5\nb,-2\n", lambda path: read_solution(path, ["b", "é"])),
     "s.sol": ("objective value: 3\né 1.5 (obj:2)\n", lambda path: read_solution(path, ["b", "é"])),
@@ -132,8 +142,8 @@ def test_a_suffix_compresses_what_is_written(tmp_path, suffix, codec):
 def test_missing_files_and_unwritten_formats(tmp_path):
     with pytest.raises(dp.FileError, match="absent.dp: No such file"):
         dp.read(tmp_path / "absent.dp")
-    with pytest.raises(dp.InputError, match="not as .mps"):
-        dp.write(dp.parse("min x"), tmp_path / "p.mps")
+    with pytest.raises(dp.InputError, match="not as .npz"):
+        dp.write(dp.parse("min x"), tmp_path / "p.npz")
 
 
 FUZZED = {name: (text.encode(), read) for name, (text, read) in SAMPLES.items()}

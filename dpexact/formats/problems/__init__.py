@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 import re
+from typing import Any
 
 from ...errors import InputError
 from ...files import PathLike, decode, read_bytes, suffix_of, write_file
+from ...model.foreign import as_problem
 from ...model.printing import problem_text
 from ...model.problem import Problem, graph_of
 from ...rationals import Floats, check_floats
 from ..numpy_files import NPZ_MARK, read_npz
 from ..sources import reading
-from .dp import parse
 from .json_problems import from_named_arrays, parse_json, problem_json
 from .mps import parse_mps
+from .recognising import parse_algebraic
 
 _MPS_START = re.compile(r"(?:\*[^\n]*\n|\s)*+(?:NAME|ROWS|OBJSENSE)\b")
 
 
 def read(path: PathLike, *, floats: Floats = "exact") -> Problem:
-    """Read .dp text, JSON, MPS or .npz, compressed or not. `floats` applies to .npz alone."""
+    """Read .dp text, JSON, MPS, LP or .npz, compressed or not. `floats` applies to .npz alone."""
     check_floats(floats)
     data = read_bytes(path)
     with reading(path):
@@ -28,14 +30,23 @@ def read(path: PathLike, *, floats: Floats = "exact") -> Problem:
         text, suffix = decode(data), suffix_of(path)
         if suffix == ".json" or text.lstrip().startswith("{"):
             return parse_json(text)
-        return parse_mps(text) if suffix == ".mps" or _MPS_START.match(text) else parse(text)
+        if suffix == ".mps" or _MPS_START.match(text):
+            return parse_mps(text)
+        return parse_algebraic(text, suffix)
 
 
-def write(problem: Problem, path: PathLike) -> None:
-    """Write JSON to a .json path, and .dp text to any other; .gz, .bz2 or .xz compresses."""
-    suffix = suffix_of(path)
-    if suffix in (".mps", ".npz", ".npy", ".lp", ".smt2"):
-        raise InputError(f"problems are written as .dp or .json, not as {suffix}")
-    write_file(
-        path, problem_json(problem) if suffix == ".json" else problem_text(graph_of(problem))
-    )
+def write(problem: Problem | Any, path: PathLike) -> None:
+    """Write JSON, LP or MPS by the suffix, and else .dp text; .gz, .bz2 or .xz compresses.
+
+    In LP and MPS, a nonconvex problem is a big-M model, and a rounded number gives a warning.
+    """
+    problem, suffix = as_problem(problem), suffix_of(path)
+    if suffix in (".npz", ".npy", ".smt2"):
+        raise InputError(f"problems are written as .dp, .json, .lp or .mps, not as {suffix}")
+    if suffix in (".lp", ".mps"):
+        from .export import exported  # it loads the search
+
+        text = exported(graph_of(problem), suffix[1:])
+    else:
+        text = problem_json(problem) if suffix == ".json" else problem_text(graph_of(problem))
+    write_file(path, text)

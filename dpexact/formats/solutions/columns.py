@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from ...model.points import as_point
 from ...rationals import brief
+from ..solver_names import is_helper, written_names
 from ..sources import Doubts
 from .cells import Line, Names, check_commas
 from .report import UNFINISHED, Precision, Report, Rounding
@@ -40,6 +41,7 @@ class Layout:
     def report(
         self, variables: Sequence[str], entries: list[Entry], status: str, objective: Entry | None
     ) -> Report:
+        entries = _of_the_model(entries, variables)
         stated = [objective] if objective and status != UNFINISHED else []
         check_commas([(entry.line, entry.cell) for entry in entries + stated])
         named = zip(entries, self._variables_of(entries, variables), strict=True)
@@ -81,13 +83,32 @@ class Layout:
         return None
 
 
-def _by_name(entries: list[Entry], variables: Sequence[str], doubts: Doubts) -> list[str]:
-    # Writers turn a space in a name into an underscore, or drop it.
+def _of_the_model(entries: list[Entry], variables: Sequence[str]) -> list[Entry]:
+    """Without the columns that a writer added, and with the names that `write` had to change."""
+    known = set(variables)
+    if all(entry.name in known or not entry.name for entry in entries):
+        return entries
+    kept = [entry for entry in entries if entry.name in known or not is_helper(entry.name)]
+    if {entry.name for entry in kept} <= _bearers(variables).keys():
+        return kept
+    for style in ("mps", "lp"):
+        originals = dict(zip(written_names(variables, style), variables, strict=True))
+        if all(entry.name in originals for entry in kept):
+            return [entry._replace(name=originals[entry.name]) for entry in kept]
+    return kept
+
+
+def _bearers(variables: Sequence[str]) -> dict[str, list[str]]:
+    """Writers turn a space in a name into an underscore, or drop it."""
     bearers = {name: [name] for name in variables}
     for name in variables:
         for spelling in {name.replace(" ", "_"), name.replace(" ", "")} - {name}:
             bearers.setdefault(spelling, []).append(name)
-    loose, found = Names(variables), []
+    return bearers
+
+
+def _by_name(entries: list[Entry], variables: Sequence[str], doubts: Doubts) -> list[str]:
+    bearers, loose, found = _bearers(variables), Names(variables), []
     for entry in entries:
         fitting = bearers.get(entry.name, [])
         if len(fitting) > 1 and entry.position is not None:

@@ -27,15 +27,7 @@ def read(lines: list[Line], variables: Sequence[str]) -> Report | None:
         return None  # people put the same comment above plain points
     stated = (Entry(line, "", match[1]) for line, match in headings if match and match[1])
     entries = [named_entry(line, line.text.rsplit(None, 1), k) for k, line in enumerate(rows)]
-    return _LAYOUT.report(
-        variables, _without_ranges(entries, variables), "optimal", next(stated, None)
-    )
-
-
-def _without_ranges(entries: list[Entry], variables: Sequence[str]) -> list[Entry]:
-    """Gurobi gives each ranged row of an MPS file a variable of its own."""
-    known = set(variables)
-    return [each for each in entries if each.name in known or not each.name.startswith("MPS_Rg")]
+    return _LAYOUT.report(variables, entries, "optimal", next(stated, None))
 
 
 def _is_column(line: Line, variables: Sequence[str]) -> bool:
@@ -57,7 +49,7 @@ def read_json(document: dict[str, Any], variables: Sequence[str]) -> Report:
     objective = Entry(_NO_LINE, "", _cell(summary["ObjVal"])) if "ObjVal" in summary else None
     # Once variables have tags, one that is left out may be untagged rather than zero.
     layout = replace(_LAYOUT, omits_zeros=not any("VTag" in each for each in columns))
-    return layout.report(variables, _without_ranges(entries, variables), status, objective)
+    return layout.report(variables, entries, status, objective)
 
 
 def _name(column: dict[str, Any]) -> str:

@@ -35,7 +35,7 @@ _REFUSED = {
         ["^", "**", *"⁰¹²³⁴⁵⁶⁷⁸⁹"], "a power is not piecewise linear; for 10^-3 write 1e-3"
     ),
     '"': "this quoted name has no closing quote",
-    "\\": "LaTeX and the LP format are not read: see the .dp text, or save as MPS",
+    "\\": "LaTeX is not read, and a file in the LP format must have End as its last line",
     "∈": "write an interval as 0 <= x <= 1",
     "∞": "infinity is not allowed here: leave out a bound that is infinite",
 }

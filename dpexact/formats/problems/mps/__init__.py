@@ -12,7 +12,17 @@ from .records import Records
 from .writers import Writer, writer_of
 
 _HEAD = ("NAME", "OBJSENSE", "OBJNAME")
-_SECTIONS = (*_HEAD, "ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA")
+_SECTIONS: tuple[str, ...] = (
+    *_HEAD,
+    "ROWS",
+    "LAZYCONS",
+    "COLUMNS",
+    "RHS",
+    "RANGES",
+    "BOUNDS",
+    "ENDATA",
+)
+_SECTIONS += ("PWLOBJ", "GENCONS")
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 
 
@@ -98,7 +108,8 @@ class _Reader:
         if self.section in ("", *_HEAD):
             return word in _SECTIONS
         if line[0].isspace():
-            return len(words) == 1 and word in _SECTIONS
+            is_column = self.section == "GENCONS" and words[0] in self.records.columns
+            return len(words) == 1 and word in _SECTIONS and not is_column
         return len(words) == 1 or word in ("OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION")
 
     def _header(self, words: list[str]) -> None:

@@ -12,8 +12,11 @@ from ....model.expression import Variable
 from ....model.graph import Affine
 from ....model.problem import Problem
 from ....rationals import brief
+from ...solver_names import ONE
 from ...sources import Doubts
+from ..general import replaced_cost
 from ..linear import Column, Limit, Row, linear_problem
+from .gurobi import Extensions
 from .numbers import FieldError, Numbers, is_number
 from .writers import LP_SOLVE, UNKNOWN, Writer
 
@@ -31,6 +34,7 @@ class Records:
         self.kinds: dict[str, str] = {}
         self.terms: dict[str, dict[int, Fraction]] = {}
         self.columns: dict[str, int] = {}
+        self.extensions = Extensions(self.columns, self.numbers)
         self.last_column = -1
         self.integer_marker: int | None = None
         self.sides: dict[str, dict[str, Limit]] = {"RHS": {}, "RANGES": {}}
@@ -53,6 +57,10 @@ class Records:
             self._side(section, self._uncommented(fields))
         elif section == "BOUNDS":
             self._bound(fields[0].upper(), fields[1:])
+        elif section == "PWLOBJ":
+            self.extensions.add_point(fields, self.line)
+        elif section == "GENCONS":
+            self.extensions.add_general(fields, self.line)
         elif section == "OBJSENSE":
             self.sense(fields)
         elif section == "OBJNAME":
@@ -233,10 +241,19 @@ class Records:
 
     def problem(self) -> Problem:
         goal = self._objective_row()
-        objective = Affine.of(self.terms.get(goal, {}), self._constant(goal))
+        costs, constant = self.terms.get(goal, {}), self._constant(goal)
+        curves, functions = self.extensions.curves.values(), self.extensions.functions
+        for curve in curves:
+            if costs.pop(self.columns[curve.name], 0):
+                self.doubts.add("cost", curve.line, replaced_cost(curve.name))
         rows = [self._ranged(name, kind) for name, kind in self.kinds.items() if kind != "N"]
         columns = [self._bounded(name) for name in self.columns]
-        return linear_problem(objective, rows, columns, bool(self.maximize))
+        last = len(columns) - 1
+        is_in_use = curves or functions or any(last in row.terms for row in rows)
+        if columns[last:] == [(ONE, 1, 1)] and not is_in_use:
+            constant, columns = constant + costs.pop(last, 0), columns[:last]
+        objective = Affine.of(costs, constant)
+        return linear_problem(objective, rows, columns, bool(self.maximize), curves, functions)
 
     def _objective_row(self) -> str:
         first = next((name for name, kind in self.kinds.items() if kind == "N"), "")

@@ -1,0 +1,120 @@
+"""A problem as a linear program, with binaries for the maxima that something pushes up."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from functools import cached_property
+from typing import NamedTuple
+
+from ....errors import InputError
+from ....model.graph import Affine, Graph, Relation, combine, operands, unit
+from ....rationals import brief
+from ....search.system import System
+from ...solver_names import ONE, written_names
+from ..linear import Column
+from .decimals import is_decimal
+from .intervals import Intervals, rounded_up
+
+OBJECTIVE = "obj"
+_DIGITS_OF_BIG_M = 4
+_LEAST_BIG_M = Fraction(1, 1000)  # a larger one is always right, and solvers drop a tiny one
+
+
+class Constraint(NamedTuple):
+    name: str
+    terms: dict[int, Fraction]  # by column
+    relation: Relation
+    side: Fraction
+
+
+class Program:
+    """The variables come first, in their order, and names are legal in the style "lp" or "mps"."""
+
+    def __init__(self, graph: Graph, style: str) -> None:
+        self.graph, self.maximize = graph, graph.maximize
+        self.columns = [Column(name, -math.inf, math.inf) for name in graph.variables]
+        self.binaries: set[int] = set()
+        self.rows: list[Constraint] = []
+        terms = System(graph).terms
+        self._places = {node: node for node in range(len(graph.variables))}
+        for term in terms:
+            self._places[term.node] = self._column(f"dp_max{term.node}", -math.inf, math.inf)
+        for position, name in enumerate(graph.constraint_names):
+            node, relation = graph.constraints[position]
+            if name is not None or not self._takes_as_bound(graph.form(node), relation):
+                self._row(name or f"dp_row{position + 1}", graph.form(node), relation)
+        for term in terms:
+            self._maximum(term.node, term.pushed_up)
+        goal = graph.form(graph.objective)
+        self.costs = self._placed(goal)
+        if goal.constant or not self.columns:
+            self.costs[self._column(ONE, Fraction(1), Fraction(1))] = goal.offset
+        if not self.rows:  # GLPK requires one
+            self._row("dp_row", Affine.of({}), ">=")
+        self._rename(style)
+
+    def _column(self, name: str, low: Fraction | float, high: Fraction | float) -> int:
+        self.columns.append(Column(name, low, high))
+        return len(self.columns) - 1
+
+    def _placed(self, form: Affine) -> dict[int, Fraction]:
+        return {self._places[node]: weight for node, weight in form.terms.items()}
+
+    def _row(self, name: str, form: Affine, relation: Relation) -> None:
+        self.rows.append(Constraint(name, self._placed(form), relation, -form.offset))
+
+    def _takes_as_bound(self, form: Affine, relation: Relation) -> bool:
+        if len(form.nodes) != 1 or form.nodes[0] >= len(self.graph.variables):
+            return False
+        side = Fraction(-form.constant, form.weights[0])
+        name, low, high = self.columns[form.nodes[0]]
+        is_upper = (relation == "<=") == (form.weights[0] > 0)
+        low = max(low, side) if relation == "==" or not is_upper else low
+        high = min(high, side) if relation == "==" or is_upper else high
+        if low > high or not is_decimal(side):  # some solvers refuse crossed bounds
+            return False
+        self.columns[form.nodes[0]] = Column(name, low, high)
+        return True
+
+    def _maximum(self, node: int, is_pushed_up: bool) -> None:
+        """t >= u for each argument; and if t is pushed up, t <= u for the one that is picked."""
+        arguments = [self.graph.form(each) for each in operands(self.graph.nodes[node])]
+        gaps = [combine([(1, unit(node)), (-1, each)]) for each in arguments]
+        for number, gap in enumerate(gaps):
+            self._row(f"dp_floor{node}_{number}", gap, ">=" if len(gaps) > 1 else "==")
+        if not is_pushed_up or len(gaps) == 1:
+            return
+        picks = {}
+        for number, gap in enumerate(gaps):
+            big = self._widest_gap(node, arguments, number)
+            pick = self._column(f"dp_pick{node}_{number}", Fraction(0), Fraction(1))
+            terms, picks[pick] = self._placed(gap) | {pick: big}, Fraction(1)
+            self.rows.append(Constraint(f"dp_cap{node}_{number}", terms, "<=", big - gap.offset))
+        self.binaries.update(picks)
+        self.rows.append(Constraint(f"dp_choice{node}", picks, "==", Fraction(1)))
+
+    @cached_property
+    def _intervals(self) -> Intervals:
+        return Intervals(self.graph)
+
+    def _widest_gap(self, node: int, arguments: list[Affine], number: int) -> Fraction:
+        """By how much the maximum can exceed one argument."""
+        rival = arguments[1 - number] if len(arguments) == 2 else unit(node)
+        lead = combine([(1, rival), (-1, arguments[number])])
+        if (widest := self._intervals.highest(lead)) is None:
+            name = self.graph.variables[self._intervals.open_node(lead)]
+            raise InputError(
+                f"the problem is not convex, so it is written as a big-M model, which needs limits "
+                f"on {brief(name)}: bound it on both sides, or write .dp text or JSON"
+            )
+        return rounded_up(max(widest, _LEAST_BIG_M), _DIGITS_OF_BIG_M)
+
+    def _rename(self, style: str) -> None:
+        count = len(self.graph.variables)
+        # The variables' names must not depend on the rest, since a solution is read by them alone.
+        own = written_names(self.graph.variables, style)
+        names = written_names([*own, *(each.name for each in self.columns[count:])], style)
+        self.columns = [each._replace(name=n) for each, n in zip(self.columns, names, strict=True)]
+        *names, self.goal_name = written_names([*(row.name for row in self.rows), OBJECTIVE], style)
+        self.rows = [row._replace(name=name) for row, name in zip(self.rows, names, strict=True)]

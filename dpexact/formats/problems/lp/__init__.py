@@ -1,0 +1,119 @@
+"""The CPLEX LP format, with every decimal exact: from its statements to a problem."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections import Counter
+from fractions import Fraction
+
+from ....errors import ParseError
+from ....model.graph import Affine
+from ....model.problem import Problem
+from ....rationals import brief
+from ...solver_names import CONSTANT_COLUMNS
+from ...sources import Doubts
+from ..general import Function, replaced_cost
+from ..linear import Column, Row, linear_problem
+from . import gurobi
+from .sections import CPLEX, GLPK, OR_TOOLS, split, writer_of
+from .statements import Statement, Statements
+
+_LOST_CONSTANT = re.compile(r"\\\* constant term = (\S+)")
+_RANGE_SLACKS = {CPLEX: re.compile(r"Rg.+"), GLPK: re.compile(r"~r_[0-9]+")}
+
+
+def parse_lp(text: str) -> Problem:
+    writer, doubts = writer_of(text), Doubts()
+    maximize, lines = split(text, writer)
+    statements = Statements(writer, doubts)
+    goal = statements.objective(lines["objective"])
+    rows = statements.constraints(lines["constraints"])
+    statements.bounds(lines["bounds"])
+    curves = gurobi.curves(lines["curves"], statements)
+    functions = gurobi.constraints(lines["functions"], statements)
+    _make_way_for(curves, goal, statements)
+    columns = {name: _column(name, statements) for name in statements.columns}
+    in_use = {name for each in curves + functions for name in (each.result, *each.operands)}
+    _fold_constants(goal, rows, columns, in_use)
+    if writer in _RANGE_SLACKS:
+        _fold_ranges(_RANGE_SLACKS[writer], rows, columns, in_use | goal.terms.keys())
+    if writer is GLPK and (lost := _LOST_CONSTANT.search(text)):
+        reason = (
+            f"the objective's constant {lost[1]} is in a comment, so it is left out, as in GLPK"
+        )
+        doubts.add("constant", text.count("\n", 0, lost.start()) + 1, reason)
+    places = {name: position for position, name in enumerate(columns)}
+
+    def placed(statement: Statement) -> dict[int, Fraction]:
+        return {places[name]: weight for name, weight in statement.terms.items()}
+
+    objective = Affine.of(placed(goal), goal.constant)
+    listed = [Row(row.name, placed(row), row.low, row.high) for row in rows]
+    problem = linear_problem(objective, listed, [*columns.values()], maximize, curves, functions)
+    doubts.warn()
+    return problem
+
+
+def _make_way_for(curves: list[Function], goal: Statement, statements: Statements) -> None:
+    """Gurobi marks a curve's place in the objective with __pwl(x), where x is first named."""
+    marks = {f"__pwl({curve.name})": curve.name for curve in curves}
+    if len(marks) < len(curves):
+        twice = Counter(each.name for each in curves).most_common(1)[0][0]
+        line = max(each.line for each in curves if each.name == twice)
+        raise ParseError(f"{brief(twice)} has two curves", line)
+    for curve in curves:
+        if goal.terms.pop(curve.name, 0):
+            statements.doubts.add("cost", curve.line, replaced_cost(curve.name))
+    for name, line in statements.columns.items():
+        if name.startswith("__pwl(") and (name not in marks or goal.terms.pop(name, 0) != 1):
+            raise ParseError(f"{brief(name)} needs a curve in PWLObj, and no factor", line)
+    statements.columns = {marks.get(name, name): at for name, at in statements.columns.items()}
+
+
+def _column(name: str, statements: Statements) -> Column:
+    low, high = statements.lower.get(name, Fraction(0)), statements.upper.get(name, math.inf)
+    if name not in statements.lower and high < math.inf:
+        line = statements.bound_lines[name]
+        if statements.writer is OR_TOOLS:
+            low = -math.inf
+            reason = (
+                f"{brief(name)} is read with no lower bound, which is what OR-Tools means by an "
+                "upper bound alone: solvers that read the file give it the lower bound 0"
+            )
+            statements.doubts.add("upper alone", line, reason)
+        elif high < 0:
+            reason = (
+                f"{brief(name)} has a negative upper bound and keeps the lower bound 0, so the "
+                f"problem is infeasible: to open it below, write -inf <= {name} <= ..."
+            )
+            statements.doubts.add("upper alone", line, reason)
+    return Column(name, low, high)
+
+
+def _fold_constants(
+    goal: Statement, rows: list[Statement], columns: dict[str, Column], kept: set[str]
+) -> None:
+    """A writer's column that is fixed at 1 is no variable of the model."""
+    for name in CONSTANT_COLUMNS:
+        if name in columns and name not in kept and columns[name].low == columns[name].high == 1:
+            del columns[name]
+            goal.constant += goal.terms.pop(name, 0)
+            for row in rows:
+                if name in row.terms:
+                    weight = row.terms.pop(name)
+                    row.low, row.high = row.low - weight, row.high - weight
+
+
+def _fold_ranges(
+    slack: re.Pattern[str], rows: list[Statement], columns: dict[str, Column], kept: set[str]
+) -> None:
+    """CPLEX and GLPK write a range as an equation, less a slack that has the range's width."""
+    uses = Counter(name for row in rows for name in row.terms)
+    for row in rows:
+        name = next(reversed(row.terms), "")
+        is_slack = slack.fullmatch(name) and uses[name] == 1 and name not in kept
+        if is_slack and row.low == row.high and row.terms[name] == -1:
+            del row.terms[name]
+            _, low, high = columns.pop(name)
+            row.low, row.high = row.low + low, row.high + high

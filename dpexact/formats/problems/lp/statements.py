@@ -1,0 +1,208 @@
+"""What the objective, constraints and bounds of an LP file say."""
+
+from __future__ import annotations
+
+import math
+import re
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from ....errors import InputError
+from ....model.names import checked_name
+from ....rationals import brief
+from ...sources import Doubts
+from ..linear import Limit
+from ..mps.numbers import Numbers
+from ..mps.writers import UNKNOWN, Writer
+from .sections import CBC, GUROBI, SCIP, Line
+from .tokens import Token, Tokens
+
+_RELATIONS = {**dict.fromkeys(("<", "<=", "=<", "≤"), "<="), "=": "==", "==": "=="}
+_RELATIONS |= dict.fromkeys((">", ">=", "=>", "≥"), ">=")
+_TURNED = {"<=": ">=", ">=": "<=", "==": "=="}
+_ONE = Fraction(1)
+_LIKE_A_FORMULA = re.compile(r"(?i).*/[0-9.]+|[/|(].*|.*[,;]|(abs|max|min)\(.*")
+_WITH_AN_OPERATOR = re.compile(r"[0-9].*|[^\[]*[-+].*")
+
+
+@dataclass
+class Statement:
+    """An objective, or a row between limits."""
+
+    name: str = ""
+    terms: dict[str, Fraction] = field(default_factory=dict)
+    constant: Fraction = Fraction(0)
+    low: Limit = -math.inf
+    high: Limit = math.inf
+
+
+class Statements:
+    def __init__(self, writer: Writer, doubts: Doubts) -> None:
+        self.writer, self.doubts, self.tokens = writer, doubts, Tokens((), False)
+        self.numbers = Numbers(writer, self._doubt)
+        self.columns: dict[str, int] = {}  # in order, with the line where each is first named
+        self.lower: dict[str, Limit] = {}
+        self.upper: dict[str, Limit] = {}
+        self.bound_lines: dict[str, int] = {}
+
+    def _open(self, lines: list[Line]) -> Tokens:
+        self.tokens = Tokens(lines, self.writer in (GUROBI, SCIP))
+        return self.tokens
+
+    def _doubt(self, kind: str, reason: str) -> None:
+        self.doubts.add(kind, self.tokens.last.line, reason)
+
+    def objective(self, lines: list[Line]) -> Statement:
+        tokens = self._open(lines)
+        goal = self._sum(self._labelled())
+        if tokens.next.kind != "end":
+            raise tokens.unexpected("+, - or Subject To")
+        return goal
+
+    def constraints(self, lines: list[Line]) -> list[Statement]:
+        tokens, rows = self._open(lines), []
+        while tokens.next.kind != "end":
+            if tokens.next.line == tokens.last.line and tokens.next.kind != "label":
+                raise tokens.unexpected("a new line, since a right side is one number")
+            rows.append(self._row())
+        return rows
+
+    def _labelled(self) -> Statement:
+        return Statement(self.tokens.take().text if self.tokens.next.kind == "label" else "")
+
+    def _row(self) -> Statement:
+        tokens, row = self.tokens, self._labelled()
+        if row.name.lower() == "bounds":
+            self._doubt("bounds", "Bounds with a colon names a constraint, and begins no section")
+        has_left_side = tokens.next.kind != "relation"
+        self._sum(row)
+        relation, sides = self._relation(), list[tuple[str, Limit]]()
+        if has_left_side and not row.terms and self._continues_with_a_variable():
+            sides.append((_TURNED[relation], row.constant))
+            self._sum(row := Statement(row.name))
+            if tokens.next.kind == "relation":
+                sides.append((self._second_relation(relation), self._limit(row)))
+        else:
+            sides.append((relation, self._limit(row)))
+        if row.constant and row.terms:
+            self._doubt(
+                "left constant",
+                "a constant on the left side is moved to the right: HiGHS drops it, Gurobi takes "
+                "it for a variable, and CPLEX, SCIP and GLPK refuse the file",
+            )
+        for sign, side in sides:
+            row.low = row.low if sign == "<=" else side - row.constant
+            row.high = row.high if sign == ">=" else side - row.constant
+        return row
+
+    def _continues_with_a_variable(self) -> bool:
+        """Whether a variable comes next on this line, perhaps after a sign and a number."""
+        for token in self.tokens.rest_of_line():
+            if token.kind not in ("sign", "number"):
+                return token.kind == "name" and not _is_infinity(token)
+        return False
+
+    def _relation(self) -> str:
+        return _RELATIONS[self.tokens.expect("relation", "+, -, <=, >= or =").text]
+
+    def _second_relation(self, first: str) -> str:
+        if self._relation() != first or first == "==":
+            raise self.tokens.last.error("a range needs <= twice or >= twice")
+        return first
+
+    def _sum(self, into: Statement) -> Statement:
+        tokens, is_first = self.tokens, True
+        while tokens.next.kind == "sign" or (is_first and tokens.next.kind in ("number", "name")):
+            is_first, is_negative, weight = False, self._is_negative(), _ONE
+            if has_number := tokens.next.kind == "number":
+                weight = self._finite(tokens.take())
+            weight = -weight if is_negative else weight
+            if has_number and tokens.next.text != "*" and tokens.next.kind != "name":
+                into.constant += weight
+                continue
+            if has_number and tokens.next.text == "*":
+                tokens.take()
+            name = self.column(tokens.expect("name", "a number or a variable"))
+            into.terms[name] = into.terms[name] + weight if name in into.terms else weight
+        return into
+
+    def _is_negative(self) -> bool:
+        is_negative = False
+        while self.tokens.next.kind == "sign":
+            is_negative ^= self.tokens.take().text != "+"
+        return is_negative
+
+    def _finite(self, token: Token) -> Fraction:
+        try:
+            return self.numbers.finite(token.text)
+        except InputError as error:
+            raise token.error(error) from None
+
+    def _limit(self, row: Statement | None = None) -> Limit:
+        is_negative, tokens = self._is_negative(), self.tokens
+        if tokens.next.kind != "number" and not _is_infinity(tokens.next):
+            raise tokens.unexpected("a number")
+        try:
+            size = self.numbers.limit(tokens.take().text, row.terms.values() if row else ())
+        except InputError as error:
+            raise tokens.last.error(error) from None
+        return -size if is_negative else size
+
+    def column(self, token: Token) -> str:
+        if (name := token.text) in self.columns:
+            return name
+        if name.lower() in ("inf", "infinity", "nan"):
+            raise token.error(f"{name} is not allowed here: coefficients must be finite")
+        try:
+            self.columns[checked_name(name, "a variable")] = token.line
+        except InputError as error:
+            raise token.error(error) from None
+        if self.writer is UNKNOWN and _LIKE_A_FORMULA.fullmatch(name):
+            reason = f"{brief(name)} is read as one name, as the LP format has no formulas"
+            self.doubts.add("formula", token.line, reason)
+        elif _WITH_AN_OPERATOR.fullmatch(name):
+            reason = f"{brief(name)} is read as one name, as in Gurobi: other solvers split it"
+            self.doubts.add("operator", token.line, reason)
+        return name
+
+    def bounds(self, lines: list[Line]) -> None:
+        tokens = self._open(lines)
+        while tokens.next.kind != "end":
+            if tokens.next.kind == "name" and not _is_infinity(tokens.next):
+                name = self.column(tokens.take())
+                if tokens.next.text.lower() == "free":
+                    self._free(name)
+                else:
+                    self._bound(name, self._bound_relation(), self._limit())
+            else:
+                side, relation = self._limit(), self._bound_relation()
+                name = self.column(tokens.expect("name", "a variable"))
+                self._bound(name, _TURNED[relation], side)
+                if tokens.next.kind == "relation":
+                    self._bound(name, self._second_relation(relation), self._limit())
+
+    def _bound_relation(self) -> str:
+        return _RELATIONS[self.tokens.expect("relation", "<=, >=, = or free in a bound").text]
+
+    def _bound(self, name: str, relation: str, side: Limit) -> None:
+        self.bound_lines[name] = self.tokens.last.line
+        if relation != "<=":
+            self.lower[name] = side
+        if relation != ">=":
+            self.upper[name] = side
+
+    def _free(self, name: str) -> None:
+        self.tokens.take()
+        self.lower[name] = -math.inf
+        if self.writer is CBC:  # which writes an upper bound and then Free for that bound alone
+            return
+        if self.upper.pop(name, math.inf) != math.inf:
+            self._doubt(
+                "free",
+                f"free drops the upper bound of {brief(name)}, as in CPLEX, HiGHS and GLPK: "
+                "Gurobi and SCIP keep it",
+            )
+
+
+def _is_infinity(token: Token) -> bool:
+    return token.text.lower() in ("inf", "infinity")
