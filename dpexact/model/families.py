@@ -16,12 +16,21 @@ _ADVICE = 'for arithmetic on whole arrays, use dp.vector("x", n)'
 
 class VariableTuple(tuple[T, ...]):
     __slots__ = ()
+    __array_priority__ = -1  # NumPy's scalars then leave `*` to us, and its arrays do not
 
     def __add__(self, other: Any) -> Any:
         return _Joined((*self, *other)) if isinstance(other, tuple) else NotImplemented
 
     def __radd__(self, other: Any) -> Any:
-        return _Joined((*other, *self)) if isinstance(other, tuple) else NotImplemented
+        if isinstance(other, tuple):
+            return _Joined((*other, *self))
+        return other + self._entries() if hasattr(other, "dtype") else NotImplemented
+
+    def __rsub__(self, other: Any) -> Any:
+        return other - self._entries() if hasattr(other, "dtype") else NotImplemented
+
+    def _entries(self) -> Any:
+        return object_array(self, (len(self),))
 
     def __mul__(self, other: Any) -> Any:
         if not isinstance(other, numbers.Number):

@@ -112,8 +112,13 @@ class Search:
         until = tree.effort + nodes
         if self._executor is not None and not spread(tree, self._executor, until):
             self._executor = None
-        while tree.frontier and tree.effort < until:
-            tree.advance(thresholds.NODES_PER_TURN)
+        is_timed = tree is self._splits and nodes < math.inf
+        seconds = thresholds.SECONDS_PER_TURN if is_timed else math.inf
+        with contextlib.suppress(Stop), self.clock.at_most(seconds):
+            while tree.frontier and tree.effort < until:
+                tree.advance(thresholds.NODES_PER_TURN)
+        if tree.frontier:
+            self.clock.tick()
         return not tree.frontier
 
     def _glimpse(self) -> tuple[Fraction | None, Fraction | None]:

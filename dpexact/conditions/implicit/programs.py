@@ -28,10 +28,11 @@ class Relay(Clock):
         self._outer, self._most_nodes = outer, most_nodes
 
     def remaining(self) -> float:
-        return self._outer.remaining()
+        return min(self._outer.remaining(), super().remaining())
 
     def tick(self) -> None:
         self._outer.tick()
+        super().tick()
         if self.nodes > self._most_nodes:
             raise Stop
 
