@@ -64,9 +64,10 @@ class Question:
 
     def answer(self, clock: Clock, executor: Executor | None) -> NetworkProof:
         proof = _decided(self.problem, clock, executor)
+        if proof.holds is None:  # a bound on the objective says nothing of the network
+            return NetworkProof(**vars(replace(proof, vacuous=None, certificate=None)))
         if proof.counterexample is None:
-            vacuous = self._is_vacuous(clock) if proof.holds else None
-            return NetworkProof(**vars(replace(proof, vacuous=vacuous)))
+            return NetworkProof(**vars(replace(proof, vacuous=self._is_vacuous(clock))))
         point = tuple(proof.counterexample[name] for name in self._inputs)
         inputs = NamedPoint(tuple(self._inputs), point)
         values = inputs[list(self._outputs.values())]

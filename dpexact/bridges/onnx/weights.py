@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 import onnx
 
-from ...errors import InputError, LimitError
-from ...limits import MAX_FILE_BYTES
+from ...errors import InputError
 from ...rationals import brief
 from .layout import FLOAT_TYPES
 from .nodes import Budget, Tensor
@@ -68,8 +67,6 @@ class Store:
         entries = {entry.key: entry.value for entry in stored.external_data}
         location = entries.get("location", "")
         offset, length = int(entries.get("offset", 0)), int(entries.get("length", size))
-        if size > MAX_FILE_BYTES:
-            raise LimitError(f"it is larger than the limit of {MAX_FILE_BYTES // 2**20} MiB")
         try:
             with self._beside(location).open("rb") as file:
                 file.seek(offset)

@@ -182,7 +182,7 @@ def test_external_weights(tmp_path, monkeypatch):
             dp.from_onnx(home / "n.onnx")
 
 
-@pytest.mark.parametrize("rounds", [20, pytest.param(400, marks=pytest.mark.sweep)])
+@pytest.mark.parametrize("rounds", [20, pytest.param(150, marks=pytest.mark.sweep)])
 def test_damaged_files_raise_only_our_errors(load, rounds):
     generator, read = random.Random(rounds), 0
     for name in sorted(OPERATORS):

@@ -74,7 +74,14 @@ def test_conflicting_inputs_are_pointed_out(prove):
 
 def test_out_of_time(prove):
     proof = prove(f"{BOX}(assert (>= Y_0 0.2))", time_limit=0)
-    assert (proof.holds, proof.counterexample) == (None, None) and "Undecided" in repr(proof)
+    assert (proof.holds, proof.certificate) == (None, None) and "Undecided" in repr(proof)
+
+
+def test_progress_can_stop_it(prove):
+    seen = []
+    proof = prove(f"{BOX}(assert (>= Y_0 0.21))", progress=lambda each: not seen.append(each))
+    assert isinstance(seen[0], dp.Progress) and proof.holds is not False
+    assert len(seen) == 1
 
 
 def test_the_deepest_nesting_that_is_read(prove):
