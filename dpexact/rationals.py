@@ -20,6 +20,7 @@ Floats = Literal["exact", "decimal"]
 _SAFE_DIGITS = 600
 _SAFE_BITS = 1990
 _DECIMAL = re.compile(r"([+-]?)(?=\.?[0-9])([0-9]*)(?:\.([0-9]*))?(?:[eE]([+-]?[0-9]+))?")
+_PLAIN = re.compile(r"(-?(?=\.?[0-9])[0-9]*)(?:\.([0-9]*))?")
 _NOT_FINITE = re.compile(r"[+-]?(s?nan|inf|infinity)", re.IGNORECASE)
 
 
@@ -146,6 +147,9 @@ def check_floats(floats: object) -> None:
 
 def parse_number(text: str) -> Fraction:
     """Read an integer, a decimal with an optional exponent, or a quotient of two of those."""
+    if len(text) < _SAFE_DIGITS and (plain := _PLAIN.fullmatch(text)):
+        whole, decimals = plain.groups("")
+        return Fraction(int(whole + decimals), 10 ** len(decimals))
     above, slash, below = text.replace("\N{MINUS SIGN}", "-").partition("/")
     number = _parse_decimal(above.strip(), text)
     if not slash:
@@ -196,8 +200,10 @@ def integer_text(number: int) -> str:
 def ratio_text(numerator: int, denominator: int) -> str:
     """A quotient in lowest terms, as "-12" or "3/4". The denominator must be positive."""
     common = math.gcd(numerator, denominator)
-    above = integer_text(numerator // common)
-    return above if common == denominator else f"{above}/{integer_text(denominator // common)}"
+    above, below = numerator // common, denominator // common
+    if (abs(above) | below).bit_length() > _SAFE_BITS:
+        return integer_text(above) + ("" if below == 1 else f"/{integer_text(below)}")
+    return str(above) if below == 1 else f"{above}/{below}"
 
 
 def exact_text(number: Fraction | int) -> str:
@@ -237,6 +243,8 @@ def common_denominator(values: Iterable[Fraction | int]) -> tuple[list[int], int
 
 def scale_ratios(ratios: list[tuple[int, int]]) -> tuple[list[int], int]:
     denominator = math.lcm(*{below for _, below in ratios})
+    if denominator == 1:
+        return [above for above, _ in ratios], 1
     return [above * (denominator // below) for above, below in ratios], denominator
 
 

@@ -13,13 +13,22 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from flint import fmpq, fmpz
 
 from ..rationals import common_denominator
-from .elimination import ALWAYS_DENSE, Elimination, Singular, pivot_columns
+from .elimination import ALWAYS_DENSE, Elimination, Singular, independent_rows, pivot_columns
 from .vectors import Vector, to_fmpq, to_fraction
 
 if TYPE_CHECKING:
     from .lifting import Lifting
 
-__all__ = ["Factor", "Row", "Singular", "Vector", "pivot_columns", "to_fmpq", "to_fraction"]
+__all__ = [
+    "Factor",
+    "Row",
+    "Singular",
+    "Vector",
+    "meeting_point",
+    "pivot_columns",
+    "to_fmpq",
+    "to_fraction",
+]
 
 _LIFT_ROWS, _LIFT_ENTRIES = 100, 800  # a smaller nucleus is sooner eliminated
 _PACE = 256  # substitutions between two ticks
@@ -123,15 +132,13 @@ class Factor:
         return type(inner)(*Vector.of(values, int(scale)))
 
     def independent(self) -> tuple[list[int], list[int]]:
-        """A largest independent set of the rows, and columns whose unit rows complete it."""
-        kept, missing = self._elimination().independent()
+        """Independent rows, nearly always as many as can be, and columns whose unit rows complete
+        them."""
+        if self._lifting is not None:
+            return list(range(self.size)), []
+        kept, missing = independent_rows(self._nucleus, len(self._columns), self.tick)
         outer = [position for position, _, _ in (*self._first, *self._last)]
         return outer + [self._inner[k] for k in kept], [self._columns[k] for k in missing]
-
-    def _elimination(self) -> Elimination:
-        if self._eliminated is None:
-            self._eliminated = Elimination(self._nucleus, len(self._columns), self.tick)
-        return self._eliminated
 
     def _solve_nucleus(self, sides: Sequence[int], transposed: bool, enough: float) -> Vector:
         if len(self.rows) != self.size:
@@ -142,7 +149,9 @@ class Factor:
             with suppress(IllConditioned):
                 return self._lifting.solve(sides, transposed, enough)
             self._lifting = None
-        elimination = self._elimination()
+        if self._eliminated is None:
+            self._eliminated = Elimination(self._nucleus, len(self._columns), self.tick)
+        elimination = self._eliminated
         return elimination.express(sides) if transposed else elimination.solve(sides)
 
     def _substitute(
@@ -200,6 +209,16 @@ class Factor:
                         singles.append(other)
         self._inner = list(compress(range(len(rows)), unused))
         self._columns = list(compress(range(self.size), unknown))
+
+
+def meeting_point(
+    rows: Sequence[Row], start: Sequence[Fraction], tick: Callable[[], None]
+) -> tuple[Fraction, ...]:
+    """Where a largest independent set of the rows is 0, with other coordinates as they start."""
+    kept, missing = Factor(rows, len(start), tick).independent()
+    chosen = [rows[position] for position in kept]
+    chosen += [Row((c,), (start[c].denominator,), -start[c].numerator) for c in missing]
+    return Factor(chosen, len(start), tick).solve([-row.constant for row in chosen]).fractions()
 
 
 def _quotient(value: Any, weight: int) -> Any:

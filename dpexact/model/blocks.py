@@ -23,8 +23,9 @@ def block_of(graph: Graph) -> dict[str, Any]:
 def affine_block(form: Affine) -> dict[str, Any]:
     below = form.denominator
     pairs = zip(form.nodes, form.weights, strict=True)
-    terms = [[node, ratio_text(weight, below)] for node, weight in pairs]
-    return {"terms": terms, "constant": ratio_text(form.constant, below)}
+    texts = {weight: ratio_text(weight, below) for weight in {form.constant, *form.weights}}
+    terms = [[node, texts[weight]] for node, weight in pairs]
+    return {"terms": terms, "constant": texts[form.constant]}
 
 
 def _node_block(node: Node) -> dict[str, Any]:

@@ -7,13 +7,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from itertools import compress
-from operator import mul
-from typing import Literal, NamedTuple
+from operator import mul, neg
+from typing import Any, Literal, NamedTuple
 
 from ..rationals import Floats, common_denominator
 
 Relation = Literal["<=", ">=", "=="]
 Point = tuple[Fraction, ...]
+
+_ZERO = Fraction(0)
 
 
 class Input(NamedTuple):
@@ -30,9 +32,12 @@ class Affine(NamedTuple):
 
     @staticmethod
     def of(terms: Mapping[int, Fraction | int], constant: Fraction | int = 0) -> Affine:
-        nodes = sorted(node for node, weight in terms.items() if weight)
-        scaled, denominator = common_denominator([*(terms[node] for node in nodes), constant])
-        return Affine(tuple(nodes), tuple(scaled[:-1]), scaled[-1], denominator)
+        nodes = sorted(terms)
+        scaled, denominator = common_denominator([*map(terms.__getitem__, nodes), constant])
+        offset = scaled.pop()
+        return Affine(
+            tuple(compress(nodes, scaled)), tuple(filter(None, scaled)), offset, denominator
+        )
 
     @property
     def terms(self) -> dict[int, Fraction]:
@@ -44,8 +49,7 @@ class Affine(NamedTuple):
         return Fraction(self.constant, self.denominator)
 
     def negated(self) -> Affine:
-        weights = tuple(-weight for weight in self.weights)
-        return Affine(self.nodes, weights, -self.constant, self.denominator)
+        return Affine(self.nodes, tuple(map(neg, self.weights)), -self.constant, self.denominator)
 
     def shifted(self, above: int, below: int) -> Affine:
         """The form plus the quotient above / below."""
@@ -168,20 +172,30 @@ class Graph:
 
     def values(self, point: Sequence[Fraction]) -> list[Fraction]:
         """The exact value of every node."""
-        # Integers over shared denominators avoid one gcd for each term of each sum.
+        return self._completed(list(point), *common_denominator(point), 1)
+
+    def value_if_feasible(self, point: Sequence[Fraction]) -> Fraction | None:
+        """The objective. Times the point's denominator, no other value needs a long gcd."""
         above, shared = common_denominator(point)
+        values = self._completed(list(above), above, 1, shared)
+        return None if self.violated(values) else Fraction(values[self.objective]) / shared
+
+    def _completed(self, values: list[Any], above: list[int], shared: int, one: int) -> list[Any]:
+        """The variables' values, which are also above / shared, followed by the other nodes'."""
+        # Integers over shared denominators avoid one gcd for each term of each sum.
         count = len(above)
-        values = list(point)
         for node in self.nodes[count:]:
             if isinstance(node, Max):
-                values.append(max(values[argument] for argument in node.arguments))
+                values.append(max(map(values.__getitem__, node.arguments)))
             elif isinstance(node, Affine):
-                if not node.nodes or node.nodes[-1] < count:
-                    scaled, scale = [above[i] for i in node.nodes], shared
+                nodes, weights, constant, denominator = node
+                scaled: Iterable[int]
+                if not nodes or nodes[-1] < count:
+                    scaled, scale = map(above.__getitem__, nodes), shared
                 else:
-                    scaled, scale = common_denominator(values[i] for i in node.nodes)
-                total = sum(map(mul, node.weights, scaled)) + node.constant * scale
-                values.append(Fraction(total, scale * node.denominator))
+                    scaled, scale = common_denominator(map(values.__getitem__, nodes))
+                total = sum(map(mul, weights, scaled)) + constant * one * scale
+                values.append(Fraction(total, scale * denominator) if total else _ZERO)
         return values
 
     def violated(self, values: Sequence[Fraction]) -> list[int]:
@@ -189,7 +203,7 @@ class Graph:
         return [
             position
             for position, (node, relation) in enumerate(self.constraints)
-            if not holds(values[node], relation)
+            if not holds(values[node].numerator, relation)
         ]
 
 

@@ -63,6 +63,13 @@ class _Judge:
         is_local = near.bound == near.incumbent.value
         if not is_global:
             return self._so_far(near, is_local)
+        # Only a split can tell the active arguments from the others.
+        if (
+            is_local
+            and not near.system.choices
+            and not any("split" in step for step in near.steps())
+        ):
+            return [(self._claim("global_optimum"), near.steps())]
         if (far := self._search(True)) is None:
             return self._so_far(near, is_local)
         if far.unbounded:
@@ -88,7 +95,7 @@ class _Judge:
         """None if time runs out while the system is being set up."""
         try:
             if is_global:
-                system = System(self.graph, clock=self.clock)
+                system = System(self.graph, clock=self.clock, start=self.point)
             else:
                 system = System.near(self.graph, self.values, self.clock)
         except Stop:

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 from ..certificates.certificate import Certificate, issue
 from ..certificates.claims import Claim, Step
 from ..certificates.results import Solution, solution_from
+from ..collector import collector_paused
 from ..errors import InputError, SearchError
 from ..exact.hulls import plus
 from ..model.foreign import as_problem
@@ -59,18 +60,22 @@ def solve_from(
     gap: Fraction | None = None,
 ) -> Solution:
     graph = graph_of(problem)
+    start = starts[0] if starts else None
     starts = [*starts, (Fraction(0),) * len(graph.variables)]
 
     def attempt(means: Means) -> Certificate | None:
         try:
-            with clock.grace():
-                incumbent = Incumbent(System(graph, clock=clock), gap=gap or Fraction(0))
+            with clock.grace(), collector_paused():
+                system = System(graph, clock=clock, start=start)
         except Stop:
             return _first_feasible(graph, starts)
-        for point in starts:
-            incumbent.offer(point)
-        claims = _claims(graph, Search(incumbent, clock, means).run())
-        return issue(graph, claims) if claims else None
+        incumbent = Incumbent(system, gap=gap or Fraction(0))
+        # One LP leaves little garbage, but a long search of a tree might leave much.
+        with contextlib.nullcontext() if system.choices else collector_paused():
+            for point in starts:
+                incumbent.offer(point)
+            claims = _claims(graph, Search(incumbent, clock, means).run())
+            return issue(graph, claims) if claims else None
 
     return solution_from(problem, distrusting(executor, attempt), gap)
 

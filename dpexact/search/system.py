@@ -79,9 +79,12 @@ class System:
         names: Sequence[str] | None = None,
         labels: Mapping[int, int] | None = None,
         clock: Clock | None = None,
+        start: Point | None = None,
     ) -> None:
         """For a graph that is only a part of the problem, `names` has what the checker calls each
-        constraint, and `labels` the problem's number for each node. A `clock` may raise Stop."""
+        constraint, and `labels` the problem's number for each node. A `clock` may raise Stop.
+        The first LP begins at `start`, if that is nearly one of its vertices."""
+        self.start = start
         paced = (clock or Clock()).paced
         self.graph, self._names, self._labels = graph, names, labels
         self.sign = graph.sign
@@ -116,7 +119,8 @@ class System:
         active = restricted(graph, lambda t, u: values[t] == values[u])
         positions = [k for k, (node, _) in enumerate(graph.constraints) if not values[node]]
         tight = tuple(graph.constraints[position] for position in positions)
-        return System(replace(active, constraints=tight), [f"c{k}" for k in positions], clock=clock)
+        names, point = [f"c{k}" for k in positions], tuple(values[: len(graph.variables)])
+        return System(replace(active, constraints=tight), names, clock=clock, start=point)
 
     def margin(self, value: float, share: float) -> float:
         """A small share of a value of the objective, or of its scale where the value is near 0."""
@@ -140,8 +144,8 @@ class System:
         return self.terms[column - self.variable_count]
 
     def value_if_feasible(self, point: Point) -> Fraction | None:
-        values = self.graph.values(point)
-        return None if self.graph.violated(values) else self.sign * values[self.graph.objective]
+        value = self.graph.value_if_feasible(point)
+        return None if value is None else self.sign * value
 
     def step(self, rule: str, fact: Fact) -> Step:
         """The lemma or branch that brings in a fact."""

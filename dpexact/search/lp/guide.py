@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-import highspy
 import numpy as np
 
 from ...model.graph import Affine
@@ -15,9 +14,8 @@ from ...rationals import to_float
 from ..clock import Clock
 from ..facts import Fact, Scope
 from ..floats import LARGEST, FloatRows, Floats, float_weights
-from .running import new_highs, run, run_cold, verdict
+from .running import new_highs, nonbasic, run, run_cold, start_at, verdict
 
-_BASIC, _AT_UPPER = int(highspy.HighsBasisStatus.kBasic), int(highspy.HighsBasisStatus.kUpper)
 _DUAL, _PRIMAL = 1, 4
 _ROWS_AT_ONCE = 20_000  # between two looks at the clock
 _MOST_FOR_PLAIN_PRICING = 300  # columns; on small LPs, edge weights cost more than they save
@@ -39,11 +37,12 @@ class Guide:
         self.size, self.clock = size, clock
         self.faithful = True
         self.status = ""  # of the last run
+        self.start: Floats | None = None  # a vertex for the first run to begin at
         self.rows: list[Fact] = []
         self.row_limits: list[int] = []
         self.lower: dict[int, Fact] = {}
         self.upper: dict[int, Fact] = {}
-        self._bounds = np.array([[-math.inf] * size, [math.inf] * size])
+        self._lows, self._tops = [-math.inf] * size, [math.inf] * size
         self._positions: dict[str, int] = {}
         self._tightened: dict[int, Fact] = {}
         self._slots: dict[int, int] = {}
@@ -54,17 +53,20 @@ class Guide:
         self._highs = new_highs()
         if size <= _MOST_FOR_PLAIN_PRICING:
             self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 0)
-        self._highs.addVars(size, *self._bounds)
+        self._highs.addVars(size, self._lows, self._tops)
 
     def add(self, facts: Sequence[Fact]) -> None:
         """Facts that hold from now on."""
-        rows = []
+        rows, bounded = [], set()
         for fact in self.clock.paced(facts):
             # A floor t >= u stays a row even if u is constant, so that a case can tighten it.
             if len(fact.form.nodes) == 1 and not fact.name.startswith("m"):
-                self._bound_column(fact)
+                bounded.add(self._bound_column(fact))
             else:
                 rows.append(fact)
+        if columns := sorted(bounded):
+            sides = ([side[each] for each in columns] for side in (self._lows, self._tops))
+            self._highs.changeColsBounds(len(columns), columns, *sides)
         self._positions.update((fact.name, k) for k, fact in enumerate(rows, len(self.rows)))
         for first in range(0, len(rows), _ROWS_AT_ONCE):
             if first:
@@ -101,11 +103,19 @@ class Guide:
         limit += 1e-3 * (1 + abs(limit))
         self._highs.setOptionValue("objective_bound", limit if math.isfinite(limit) else math.inf)
         self._highs.setOptionValue("simplex_strategy", _PRIMAL if self._prefer_primal else _DUAL)
-        self.status = status = verdict((run if self.status else run_cold)(self._highs, self.clock))
+        is_warm = self.status or (self.start is not None and start_at(self._highs, self.start))
+        self.status = status = verdict((run if is_warm else run_cold)(self._highs, self.clock))
         self._prefer_primal = False
         try:
             return self._estimate(status)
         except Exception:  # whatever goes wrong in HiGHS, exact pivots can take over
+            return Estimate("unknown")
+
+    def so_far(self) -> Estimate:
+        """Where HiGHS stands, even after a stop, as if that were optimal."""
+        try:
+            return self._estimate("optimal")
+        except Exception:  # as in `solve`
             return Estimate("unknown")
 
     def multipliers(self, estimate: Estimate) -> list[tuple[Fact, float]]:
@@ -145,21 +155,25 @@ class Guide:
             return []
 
     def _basis(self) -> list[Fact]:
-        # Not getBasicVariables: it crashes the process on an LP whose matrix is all zeros.
-        basis, solution = self._highs.getBasis(), self._highs.getSolution()
-        if not basis.valid:
+        if (held := nonbasic(self._highs, len(self.rows), self.size)) is None:
             return []
-        duals, costs = solution.row_dual, solution.col_dual
+        rows, columns, at_upper = held
+        solution = self._highs.getSolution()
+        duals = solution.row_dual if self._tightened else []
         facts = [
-            self._tightened[row] if duals[row] < 0 and row in self._tightened else self.rows[row]
-            for row, status in enumerate(map(int, basis.row_status))
-            if status != _BASIC and self._is_kept(row)
+            self._tightened[row] if row in self._tightened and duals[row] < 0 else self.rows[row]
+            for row in rows
+            if self._is_kept(row)
         ]
-        statuses = basis.col_status if self.lower or self.upper else []
-        for column, status in enumerate(map(int, statuses)):
-            is_fixed = self._bounds[0, column] == self._bounds[1, column]
-            at_upper = costs[column] < 0 if is_fixed else status == _AT_UPPER
-            if status != _BASIC and (fact := (self.upper if at_upper else self.lower).get(column)):
+        costs = solution.col_dual if self.lower or self.upper else []
+        for column in columns if costs else ():
+            is_fixed = self._lows[column] == self._tops[column]
+            side = (
+                self.upper
+                if (costs[column] < 0 if is_fixed else column in at_upper)
+                else self.lower
+            )
+            if fact := side.get(column):
                 facts.append(fact)
         return facts
 
@@ -234,13 +248,13 @@ class Guide:
         self.rows[row] = fact
         self._highs.changeRowBounds(row, self._floor(fact), math.inf)
 
-    def _bound_column(self, fact: Fact) -> None:
+    def _bound_column(self, fact: Fact) -> int:
         (column,), (weight,), constant, _ = fact.form
         value = self._clipped(to_float(-constant, weight))
-        low, high = self._bounds[:, column]
+        low, high = self._lows[column], self._tops[column]
         if (weight > 0 or fact.equality) and value > low:
             self.lower[column], low = fact, value
         if (weight < 0 or fact.equality) and value < high:
             self.upper[column], high = fact, value
-        self._bounds[:, column] = low, high
-        self._highs.changeColBounds(column, low, high)
+        self._lows[column], self._tops[column] = low, high
+        return column

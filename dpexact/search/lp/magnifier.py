@@ -13,19 +13,15 @@ from functools import cached_property
 from itertools import chain
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 
 from ...exact.linear import Row, Vector
 from ..clock import Clock
 from ..floats import Flags, Floats, Indices
-from .running import new_highs, nonbasic, run, run_cold
+from .running import basis_of, new_highs, nonbasic, run, run_cold
 
 _SCALING_PASSES = 6
 _FARTHEST = 56  # as a power of two: HiGHS gives up on bounds and costs much past this
-_STATUSES = [
-    getattr(highspy.HighsBasisStatus, name) for name in ("kBasic", "kLower", "kUpper", "kZero")
-]
 _BASIC, _LOWER, _UPPER, _FREE = range(4)
 
 
@@ -128,10 +124,9 @@ class Magnifier:
         statuses[unbounded & (statuses == _LOWER)] = _UPPER
         statuses[unbounded & (statuses == _UPPER) & np.append(np.isinf(highs_), False)] = _FREE
         is_basic = ~self.is_loose & ~np.isin(self.general, tight)
-        start = highspy.HighsBasis()
-        start.col_status = [_STATUSES[each] for each in statuses[:-1].tolist()]
-        start.row_status = [_STATUSES[each] for each in np.where(is_basic, _BASIC, _LOWER).tolist()]
-        highs.setBasis(start)
+        highs.setBasis(
+            basis_of(np.where(is_basic, _BASIC, _LOWER).tolist(), statuses[:-1].tolist())
+        )
         return run(highs, self.clock)
 
     def basis(self) -> list[int]:
@@ -139,7 +134,10 @@ class Magnifier:
         found = nonbasic(self.highs, len(self.general), self.width)
         if found is None:
             return []
-        rows, columns, at_upper = found
+        counts = len(self.general), self.width, self.width
+        rows, columns, at_upper = (
+            np.isin(np.arange(n), list(f)) for n, f in zip(counts, found, strict=True)
+        )
         rows[self.is_loose] &= columns[self.size :]
         first, second = np.where(
             at_upper[: self.size], [self.upper, self.lower], [self.lower, self.upper]

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -13,14 +13,15 @@ import numpy as np
 
 from ...exact.linear import Factor, Row, Singular
 from ...exact.lp import LinearResult, pin
-from ...model.graph import Affine
+from ...model.graph import Affine, Point
 from ..clock import Clock
 from ..facts import NOTHING_PROVED, Bound, Combination, Fact, Scope
-from ..floats import Floats, FloatTerms
+from ..floats import Floats, FloatSystem, FloatTerms
 from ..system import System, Term
 from ..thresholds import SMALL
 from .guide import Estimate, Guide
-from .refinement import solve_exactly
+from .refinement import Trail, solve_exactly
+from .running import is_large
 from .safe_bounds import ZERO, Box
 
 _PLAIN_ATTEMPTS = 3  # at one LP, after which the batches of admitted rows double
@@ -56,6 +57,9 @@ class Relaxation:
             self.guide.faithful &= self._floors.rows.faithful
             self._admit(self._floors.rows.constants, -math.inf, 3)
         self._exact_basis: list[Fact] = []
+        self._passed: tuple[Trail, list[Fact]] = Trail(), []
+        if system.start is not None and is_large(len(self.guide.rows)):
+            self.guide.start = FloatSystem(system).of_point(system.start)
 
     def add(self, facts: Sequence[Fact]) -> None:
         """Proved facts that hold throughout the search."""
@@ -95,7 +99,9 @@ class Relaxation:
         start = [positions[f.name] for f in proposed or self._exact_basis if f.name in positions]
         rows = [fact.row for fact in self.clock.paced(facts)]
         expected = self.guide.status if self.guide.faithful else "unknown"
-        result = solve_exactly(_row(objective), rows, self.system.size, start, self.clock, expected)
+        self._passed = (trail := Trail()), facts
+        size = self.system.size
+        result = solve_exactly(_row(objective), rows, size, start, self.clock, expected, trail)
         self._exact_basis = [facts[position] for position in result.basis]
         if result.status == "unbounded":
             return Exact(result, NOTHING_PROVED, Counter())
@@ -106,6 +112,25 @@ class Relaxation:
         for fact, weight in weights:
             prices[fact.limits] += weight * fact.form.denominator
         return Exact(result, from_rows(bound, weights, divisor), prices)
+
+    def points_passed(self) -> Iterator[Point]:
+        """After a stop: the last LP's vertices, newest first. They need not be feasible."""
+        count = self.system.variable_count
+        for vertex in reversed(self._passed[0].points):
+            yield vertex.fractions(count)
+        if len(floats := self.guide.so_far().point):
+            yield tuple(map(Fraction, floats[:count].tolist()))
+
+    def bounds_passed(self, objective: Affine) -> Iterator[Combination]:
+        """After a stop in an LP with this objective: what its multipliers prove, cheapest first."""
+        trail, facts = self._passed
+        for value, multipliers in trail.bounds:
+            weights = [(facts[k], weight) for k, weight in multipliers.numerators.items()]
+            divisor = multipliers.denominator * objective.denominator
+            yield from_rows(value / objective.denominator, weights, divisor)
+        if (estimate := self.guide.so_far()).status == "optimal":
+            yield self.box.bound(objective, self.guide.multipliers(estimate))
+            yield self._basis_proof(objective)
 
     def lower_bound(self, objective: Affine) -> Combination:
         """A proved bound that is close to the best one, where there is any."""

@@ -14,7 +14,7 @@ import highspy
 import numpy as np
 
 from ..clock import Clock
-from ..floats import Flags
+from ..floats import Floats
 
 Status = highspy.HighsModelStatus
 
@@ -35,6 +35,9 @@ _VERDICTS = {
     Status.kUnboundedOrInfeasible: "unbounded",
 }
 _BASIC, _AT_UPPER = int(highspy.HighsBasisStatus.kBasic), int(highspy.HighsBasisStatus.kUpper)
+_PLACES = [getattr(highspy.HighsBasisStatus, k) for k in ("kBasic", "kLower", "kUpper", "kZero")]
+_NEAR = 1e-7
+_MOSTLY = 0.999  # of the rows that a vertex needs; free columns may be left at 0
 _LARGE = 400  # rows, from which presolve and the interior-point method give the quicker start
 
 
@@ -58,9 +61,13 @@ def run(highs: Any, clock: Clock, is_long: bool = False) -> Any:
     return _run_aside(highs, clock)
 
 
+def is_large(row_count: int) -> bool:
+    return row_count >= _LARGE
+
+
 def run_cold(highs: Any, clock: Clock) -> Any:
     """A run with no basis to start from. Presolve pays on large LPs, but explains no failure."""
-    if highs.getNumRow() < _LARGE:
+    if not is_large(highs.getNumRow()):
         return run(highs, clock)
     highs.setOptionValue("presolve", "on")
     highs.setOptionValue("solver", "ipm")
@@ -77,14 +84,51 @@ def verdict(status: Any) -> str:
     return _VERDICTS.get(status, "unknown")
 
 
-def nonbasic(highs: Any, row_count: int, size: int) -> tuple[Flags, Flags, Flags] | None:
+def start_at(highs: Any, point: Floats) -> bool:
+    """Have the LP begin at the point, if that is nearly a vertex; and say whether it is."""
+    given = highspy.HighsSolution()
+    given.col_value = point
+    highs.setSolution(given)
+    model, activities = highs.getLp(), np.array(highs.getSolution().row_value)
+    if len(activities) != model.num_row_:
+        return False
+    values = np.append(point, activities)
+    room = np.array(
+        [
+            values - [*model.col_lower_, *model.row_lower_],
+            [*model.col_upper_, *model.row_upper_] - values,
+        ]
+    )
+    is_tight = np.abs(room) <= _NEAR * (1 + np.abs(values))
+    if (room[~is_tight] < 0).any() or is_tight.any(0).sum() < len(point) * _MOSTLY:
+        highs.clearSolver()
+        return False
+    codes = np.where(is_tight[0], 1, np.where(is_tight[1], 2, 0)).tolist()
+    highs.setBasis(basis_of(codes[len(point) :], codes[: len(point)]))
+    return True
+
+
+def basis_of(rows: list[int], columns: list[int]) -> Any:
+    """From codes: 0 is basic, 1 at the lower bound, 2 at the upper, and 3 free but held at 0.
+
+    HiGHS completes it, or thins it out, if it is no basis.
+    """
+    basis = highspy.HighsBasis()
+    basis.row_status = [*map(_PLACES.__getitem__, rows)]
+    basis.col_status = [*map(_PLACES.__getitem__, columns)]
+    return basis
+
+
+def nonbasic(highs: Any, row_count: int, size: int) -> tuple[list[int], list[int], set[int]] | None:
     """The rows and the columns that are held at a bound, and the columns held at their upper."""
     # Not getBasicVariables: it crashes the process on an LP whose matrix is all zeros.
     basis = highs.getBasis()
-    rows, columns = (np.fromiter(map(int, s), int) for s in (basis.row_status, basis.col_status))
+    rows, columns = [*map(int, basis.row_status)], [*map(int, basis.col_status)]
     if not basis.valid or (len(rows), len(columns)) != (row_count, size):
         return None
-    return rows != _BASIC, columns != _BASIC, columns == _AT_UPPER
+    held = [column for column, status in enumerate(columns) if status != _BASIC]
+    at_upper = {column for column in held if columns[column] == _AT_UPPER}
+    return [row for row, status in enumerate(rows) if status != _BASIC], held, at_upper
 
 
 def _run_here(highs: Any, seconds: float) -> Any:

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from ...certificates.claims import Step
+from ..bounding.propagation import term_bounds
 from ..bounding.root import RootBounding
 from ..bounding.sharpness import Sharpness
-from ..clock import Clock
+from ..clock import Clock, Stop
 from ..facts import NOTHING_PROVED, Combination, Entry, Fact, Lemma, Scope, Subtree, assemble
 from ..heuristics.incumbent import Incumbent
 from ..lp.relaxation import Relaxation
@@ -51,6 +53,26 @@ class SplitTree:
         self.clock.tick()
         subtree = self.frontier.take()
         self.frontier.replace([subtree], self.splitter.explore(subtree, nodes))
+        if self.frontier and not self.system.choices:
+            self._salvage()
+
+    def _salvage(self) -> None:
+        """The one LP of a convex problem was stopped: keep the best of what it had seen."""
+        relaxation, objective, clock = self.splitter.relaxation, self.system.objective, self.clock
+        with suppress(Stop), clock.grace():
+            for point in relaxation.points_passed():
+                self.incumbent.offer(point)
+                clock.tick()
+        with suppress(Stop), clock.grace(2):
+            box = self.bounding.stated_box()
+            for term in self.system.terms:
+                clock.tick()
+                self.lemmas += term_bounds(relaxation, term)
+            self._root.improve(box.bound(objective))
+        with suppress(Stop), clock.grace(3):
+            for proof in relaxation.bounds_passed(objective):
+                self._root.improve(proof)
+                clock.tick()
 
     def steps(self) -> list[Step]:
         return assemble([*self.lemmas, self._root])
