@@ -13,8 +13,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..certificates.claims import Step
 from . import thresholds
 from .clock import Clock, Stop
-from .facts import Bound
+from .facts import NOTHING_PROVED, Bound
 from .heuristics.incumbent import Improved, Incumbent, Unbounded
+from .heuristics.steering import asks_feasibility, steered
 from .tree.split_tree import SplitTree
 from .tree.workers import Tree, spread
 
@@ -40,10 +41,13 @@ class Search:
         self.unbounded: Unbounded | None = None
         self.bound: Bound = -math.inf
         self._executor, self._may_halve = means
-        self._splits = SplitTree(clock, incumbent)
+        self._is_steered = asks_feasibility(self.system)
+        self._splits = SplitTree(clock, steered(self.system) if self._is_steered else incumbent)
         self._regions: RegionTree | None = None
 
     def steps(self) -> list[Step]:
+        if self._is_steered and self.bound < math.inf:
+            return NOTHING_PROVED.steps()  # a constant objective is its own bound
         return self._regions.steps(self.bound) if self._regions else self._splits.steps()
 
     def run(self) -> Search:
@@ -53,7 +57,10 @@ class Search:
                 self._search()
         except Unbounded as found:
             self.unbounded = found
-        bound = self._splits.frontier.bound
+        if self._is_steered and self._splits.incumbent.point is not None:
+            with contextlib.suppress(Improved):
+                self.incumbent.offer(self._splits.incumbent.point)
+        bound = self._split_bound()
         if self._regions and (halved := self._regions.affordable_bound()) > bound:
             bound = halved
         else:
@@ -65,6 +72,10 @@ class Search:
     def _search(self) -> None:
         with self.clock.grace():
             self.clock.tick()
+        if self._is_steered:
+            if self.incumbent.value <= self.system.objective.offset:
+                return
+            self.incumbent.stop_when_improved = True
         trees = self._trees()
         for tree in cycle(trees):
             if self._take_turn(tree, thresholds.NODES_PER_TURN if len(trees) > 1 else math.inf):
@@ -104,7 +115,7 @@ class Search:
     def _region_tree(self) -> RegionTree | None:
         from .tree.first_regions import region_tree
 
-        self._regions = region_tree(self._splits)
+        self._regions = region_tree(self._splits, self.incumbent)
         return self._regions
 
     def _take_turn(self, tree: Tree[Any], nodes: float) -> bool:
@@ -121,8 +132,12 @@ class Search:
             self.clock.tick()
         return not tree.frontier
 
+    def _split_bound(self) -> Bound:
+        bound = self._splits.frontier.bound
+        return self.system.objective.offset if self._is_steered and bound < math.inf else bound
+
     def _glimpse(self) -> tuple[Fraction | None, Fraction | None]:
-        incumbent, bound = self.incumbent, self._splits.frontier.bound
+        incumbent, bound = self.incumbent, self._split_bound()
         if self._regions:
             bound = max(bound, self._regions.frontier.bound)
         best = math.inf if incumbent.point is None else incumbent.value

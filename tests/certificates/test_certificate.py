@@ -34,6 +34,24 @@ def test_version_1_problems_open_whole(name):
     assert dp.read(STORED / name) == expected
 
 
+@pytest.mark.parametrize(
+    "name", ["global_optimum", "global_optimum-free", "local_optimum", "bound", "infeasible"]
+)
+def test_version_2_certificates_open_whole(name):
+    path = STORED.with_name("version-2") / f"{name}.json"
+    certificate = dp.Certificate.load(path)
+    assert dp.check(certificate, dp.read(path))[-1].kind == name.partition("-")[0]
+    assert json.loads(certificate.to_json()) == json.loads(path.read_text())
+    assert "Work in the box" in certificate.explain(None)
+
+
+def test_a_version_2_problem_opens_with_its_names():
+    x, y = dp.variables("x y")
+    problem = dp.read(STORED.with_name("version-2") / "problem.json")
+    assert problem == dp.Problem(abs(x - y), [x + y <= 1, x >= 0, y >= 0])
+    assert problem.constraint_names == ("unit budget", "floor[0]", "floor[1]")
+
+
 def test_a_certificate_is_tied_to_its_problem():
     assert dp.check(best(), TENT)[0].value == -2
     for text, part in [

@@ -10,6 +10,7 @@ from ...certificates.claims import Step
 from ...model.graph import Affine, combine, unit
 from ..bounding.layers import Forms, Layers, beyond_bounds
 from ..facts import NOTHING_PROVED, Combination, Fact, assemble
+from ..heuristics.incumbent import Incumbent
 from ..heuristics.sampling import Sampler
 from ..lp.safe_bounds import Box, rounded_up
 from ..thresholds import MOST_FOR_REGIONS, MOST_FREE_VARIABLES
@@ -18,9 +19,9 @@ from .region_tree import RegionTree
 from .split_tree import SplitTree
 
 
-def region_tree(splits: SplitTree) -> RegionTree | None:
+def region_tree(splits: SplitTree, incumbent: Incumbent) -> RegionTree | None:
     """None if floats cannot hold it, it is too large or too free, or one LP settles it."""
-    system, box, count = splits.system, Box(), splits.system.variable_count
+    system, box, count = incumbent.system, Box(), splits.system.variable_count
     if count * system.size > MOST_FOR_REGIONS:
         return None
     lemmas: list[Step] = []
@@ -44,11 +45,11 @@ def region_tree(splits: SplitTree) -> RegionTree | None:
         return None
     if not (layers.faithful and Forms(forms, system.size).faithful):
         return None
-    atlas = Atlas(system, layers, box, splits.incumbent.point)
+    atlas = Atlas(system, layers, box, incumbent.point)
     cover = [*lemmas, *atlas.cover()]
     # With nothing to minimise, the regions' own LPs find points sooner than one on the whole.
     descend = splits.bounding.descend_from if system.objective.nodes else None
-    sampler, rows = Sampler(layers, splits.incumbent, box, descend), beyond_bounds(system)
+    sampler, rows = Sampler(layers, incumbent, box, descend), beyond_bounds(system)
     return RegionTree(splits.clock, sampler, cover, rows + sides if atlas.overshoots else rows)
 
 

@@ -20,6 +20,7 @@ from ..clock import Clock, Stop
 from ..facts import Bound, Fact
 from ..heuristics.incumbent import Incumbent
 from ..heuristics.sampling import Sampler
+from ..heuristics.steering import asks_feasibility, steered
 from ..lp.safe_bounds import Box, rounded_up
 from ..system import System
 from .frontier import Frontier
@@ -137,7 +138,9 @@ class RegionTree:
         return True
 
     def _solve(self, system: System) -> list[Step]:
-        part = self.incumbent.for_part(system)
+        # Only a search for any feasible point ends at one, so the whole problem must be such.
+        is_steered = asks_feasibility(self.system) and asks_feasibility(system)
+        part = steered(system) if is_steered else self.incumbent.for_part(system)
         tree = SplitTree(self.clock, part)
         try:
             tree.bounding.start()
