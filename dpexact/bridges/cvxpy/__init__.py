@@ -21,8 +21,8 @@ from ...model.names import Directory, element_name
 from ...model.problem import Problem
 from ...rationals import Floats, check_floats, rational
 from ..common import Named, assembled, inside, limited, not_a_model, point_left, shown
-from .leaves import entries_of, kind_of, limits_of, value_of
-from .walking import Walk, is_data, variables_under
+from .leaves import entries_of, is_data, kind_of, limits_of, value_of
+from .walking import Walk, variables_under
 
 # Each kind of constraint compares its first argument with its second, or else with 0.
 _RELATIONS: dict[str, Relation] = {"Inequality": "<=", "NonPos": "<=", "NonNeg": ">="}
@@ -88,7 +88,7 @@ def _compared(constraint: Any, walk: Walk) -> Any:
             f"{shown(constraint)} is of the kind {kind_of(constraint)}: "
             "only <=, >= and == are piecewise linear"
         )
-    left, right, *_ = *map(walk.value, constraint.args), 0
+    left, right, *_ = *map(walk.value, constraint.args), np.array(0)
     if is_data(left) and not is_data(right):
         left, right, relation = right, left, ">=" if relation == "<=" else relation
     limits = as_array(right)

@@ -20,7 +20,6 @@ from ...model.arrays.entries import (
     as_expressions,
     elementwise,
     extreme,
-    holds,
     reduce,
 )
 from ...model.arrays.products import matmul
@@ -37,6 +36,7 @@ from ...model.expression import (
     total,
 )
 from ...rationals import Floats, rational
+from .leaves import is_data
 from .order_statistics import LargestSums
 
 Rule = Callable[..., Any]
@@ -54,9 +54,13 @@ MOVES = frozenset(
 
 def moved(atom: Any, arguments: Sequence[Any]) -> Any:
     """CVXPY itself says where each entry goes: it is given their positions, counted from 1."""
-    is_constant = not any(holds(Expression, each) for each in arguments)
+    is_constant = all(map(is_data, arguments))
     if is_constant and len(arguments) == 1 and is_sparse(arguments[0]) and _transposes(atom):
         return arguments[0].T
+    if type(atom).__name__ == "index" and not is_sparse(arguments[0]):
+        # Without numbering every entry, which would make a loop over x[i] quadratic.
+        picked = atom.numeric(arguments)
+        return picked if isinstance(picked, np.ndarray) else object_array([picked], ())
     arrays = [as_array(each) if is_constant else as_expressions(each) for each in arguments]
     starts = np.cumsum([1, *(each.size for each in arrays)])
     positions = [
@@ -102,9 +106,7 @@ def _running(step: Callable[[Expression, Expression], Expression]) -> Rule:
 
 def _bilinear(function: Callable[[Any, Any], Any]) -> Rule:
     def rule(atom: Any, left: Any, right: Any, floats: Floats) -> Any:
-        return (
-            None if holds(Expression, left) and holds(Expression, right) else function(left, right)
-        )
+        return function(left, right) if is_data(left) or is_data(right) else None
 
     return rule
 
@@ -130,7 +132,7 @@ def _convolution(left: Any, right: Any) -> Objects:
 
 
 def _quotient(atom: Any, above: Any, below: Any, floats: Floats) -> Objects | None:
-    if holds(Expression, below):
+    if not is_data(below):
         return None
     return elementwise(divide, [as_expressions(above), as_expressions(below)])
 
@@ -180,7 +182,7 @@ def _sum_largest(atom: Any, argument: Any, floats: Floats) -> Objects:
 
 def _dot_sort(atom: Any, argument: Any, weights: Any, floats: Floats) -> Objects | None:
     """The k largest entries all take the step from the k-th largest weight down to the next."""
-    if holds(Expression, weights):
+    if not is_data(weights):
         return None
     entries = as_expressions(argument).ravel().tolist()
     given = [rational(each, floats) for each in flat_entries(as_array(weights))]

@@ -30,7 +30,15 @@ def kind_of(item: object) -> str:
 
 def value_of(leaf: Any) -> Any:
     """Its value or None, without the warning that `.value` gives for a sparse one."""
-    return leaf.value if getattr(leaf, "sparse_idx", None) is None else leaf.value_sparse
+    is_sparse_leaf = _is_set(leaf.attributes.get("sparsity")) and hasattr(
+        type(leaf), "value_sparse"
+    )
+    return leaf.value_sparse if is_sparse_leaf else leaf.value
+
+
+def is_data(array: Any) -> bool:
+    """An array holds numbers alone or expressions alone, so its first entry tells."""
+    return array.dtype != object or not array.size or not isinstance(array.flat[0], Expression)
 
 
 def data_of(leaf: Any) -> Any:

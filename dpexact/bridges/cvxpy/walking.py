@@ -8,21 +8,17 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...model.arrays.entries import as_expressions, holds
+from ...model.arrays.entries import as_expressions
 from ...model.containers import as_array, object_array
-from ...model.expression import Constant, Constraint, Expression
+from ...model.expression import Constant, Constraint
 from ...model.lowering import lower
-from ...rationals import Floats, rational
+from ...rationals import Floats, is_float, rational
 from ..common import inside, shown
 from .atoms import MOVES, RULES, moved
-from .leaves import data_of, entries_of, kind_of
+from .leaves import data_of, entries_of, is_data, kind_of
 
 _DATA = ("Constant", "Parameter", "CallbackParam")
 _WITH_JUMPS = ("ceil", "floor", "sign", "length", "indicator")
-
-
-def is_data(value: Any) -> bool:
-    return not holds(Expression, value)
 
 
 def _bottom_up(roots: Iterable[Any], seen: set[int]) -> Iterator[Any]:
@@ -56,9 +52,11 @@ class Walk:
 
     def _settled(self, value: Any) -> Any:
         """A lone float as its number. Left a float, it would draw advice about `dp.Problem`."""
-        if value.shape == () and value.dtype.kind == "f" and np.isfinite(value):
-            return object_array([rational(value[()], self.floats)], ())
-        return value
+        if value.shape != ():
+            return value
+        entry = value[()]
+        is_finite = is_float(entry) and np.isfinite(entry)
+        return object_array([rational(entry, self.floats)], ()) if is_finite else np.asarray(value)
 
     def _translated(self, node: Any) -> Any:
         kind = kind_of(node)
@@ -72,6 +70,8 @@ class Walk:
         is_constant = all(map(is_data, arguments))
         if kind in MOVES:
             return moved(node, arguments)
+        if kind == "NegExpression" and arguments[0].dtype.kind == "f":
+            return -arguments[0]  # exact as it is, so a matrix stays sparse and an infinity open
         try:
             result = RULES[kind](node, *arguments, floats=self.floats) if kind in RULES else None
         except InputError as error:
