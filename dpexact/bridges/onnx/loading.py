@@ -2,8 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from typing import Any
@@ -14,6 +13,7 @@ from google.protobuf.message import DecodeError  # type: ignore[import-untyped]
 from ...errors import InputError
 from ...model.names import listing
 from ...rationals import brief
+from ..common import inside
 from .layout import FLOAT_TYPES
 from .nodes import DeclaredShape, Node, Program
 from .running import OPERATORS
@@ -55,19 +55,11 @@ def program_of(model: Any, folder: Path | None, wanted: Sequence[str] | None) ->
     constants = {}
     for name, tensor in stored:
         if name in read:
-            with _at(f"the tensor {brief(name)}"):
+            with inside(f"the tensor {brief(name)}"):
                 constants[name] = store.array(tensor)
     if not inputs:
         raise InputError("the network has no input")
     return Program({each.name: _declared_shape(each) for each in inputs}, constants, nodes, outputs)
-
-
-@contextmanager
-def _at(place: str) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise type(error)(f"{place}: {error}") from None
 
 
 def _opset(model: Any) -> int:
@@ -139,7 +131,7 @@ def _operator_name(node: Any) -> str:
 def _node(node: Any, position: int, opset: int, store: Store, read: set[str]) -> Node:
     place = f"node {brief(node.name) if node.name else position + 1} ({node.op_type})"
     schema = onnx.defs.get_schema(node.op_type, opset)
-    with _at(place):
+    with inside(place):
         if not schema.min_input <= len(node.input) <= schema.max_input:
             raise InputError(f"it cannot take {len(node.input)} inputs")
         optional = onnx.defs.OpSchema.FormalParameterOption.Optional
@@ -184,7 +176,7 @@ def _value(attribute: Any, store: Store) -> Any:
 
 def _declared_shape(declared: Any) -> DeclaredShape:
     tensor = declared.type.tensor_type
-    with _at(f"the input {brief(declared.name)}"):
+    with inside(f"the input {brief(declared.name)}"):
         if not tensor.elem_type or number_type(tensor.elem_type).name not in FLOAT_TYPES:
             raise InputError("it must be a tensor of floats")
         if not tensor.HasField("shape"):
