@@ -18,6 +18,7 @@ import re
 import sys
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import lru_cache
 from math import gcd, lcm
 from typing import Any, NamedTuple
 
@@ -39,6 +40,7 @@ FIELDS = {
     "unbounded": ("point", "value", "ray"),
     "not_feasible": ("point", "value", "constraint"),
 }
+MISVALUED = "the value is not the objective at the point"
 GLOSSES = {"bound": " (no feasible point beats the value)", "not_feasible": " (of this point)"}
 
 Ratio = tuple[int, int]  # a numerator and a positive denominator
@@ -123,14 +125,20 @@ def integer(digits: str) -> int:
         return int(digits)
     expect(len(digits) <= MAX_DIGITS, f"a number is past the limit of {MAX_DIGITS:,} digits")
     half = len(digits) // 2
-    return int(integer(digits[:-half]) * 10**half + integer(digits[-half:]))
+    return int((integer(digits[:-half]) * 5**half << half) + integer(digits[-half:]))
 
 
-def number(item: Any) -> Ratio:
-    match: Any = type(item) is str and NUMBER.fullmatch(item)
+@lru_cache(4096)
+def quotient(digits: str) -> Ratio:
+    match: Any = NUMBER.fullmatch(digits)
     expect(match, 'a number must be a string like "-12" or "3/4", with no zero denominator')
     minus, above, below = match.groups()
     return -integer(above) if minus else integer(above), integer(below) if below else 1
+
+
+def number(item: Any) -> Ratio:
+    digits = item if type(item) is str else ""
+    return (quotient if len(digits) < 30 else quotient.__wrapped__)(digits)  # keep no long one
 
 
 def total(parts: list[tuple[Ratio, Form]]) -> Form:
@@ -254,22 +262,24 @@ def read_claim(item: Any, problem: Problem, version: int) -> dict[str, Any]:
 # Evaluation
 
 
-def evaluate(problem: Problem, point: Any, cases: Cases, one: int) -> list[Fraction]:
-    """Every node's value, a maximum ranging over its cases. With one=0, slopes instead."""
-    shared = lcm(*(each.denominator for each in point))
-    known = {ONE: (one * shared, shared)}
+def evaluate(problem: Problem, point: Any, cases: Cases, one: int) -> list[Any]:
+    """Every node's value, a maximum ranging over its cases. With one=0, slopes instead.
+    All are times the point's common denominator, which comes last: that spares long gcds."""
+    shared = lcm(*{each.denominator for each in point})
+    known = {ONE: (one * shared, 1)}
     for node, each in zip(problem.names, point, strict=True):
-        known[node] = each.numerator * (shared // each.denominator), shared
-    values: list[Fraction] = []
+        known[node] = each.numerator * (shared // each.denominator), 1
+    values: list[Any] = []
     for node, (coefficients, denominator) in enumerate(problem.forms):
         if node in cases:
             known[node] = max(values[argument] for argument in cases[node]).as_integer_ratio()
-        sums: dict[int, int] = {}  # numerators by denominator, to keep gcds few
+        sums: dict[int, int] = {}  # numerators by denominator
         for unknown, coefficient in coefficients.items():
             above, below = known[unknown]
             sums[below] = sums.get(below, 0) + coefficient * above
-        values.append(sum((Fraction(a, b * denominator) for b, a in sums.items()), Fraction()))
-    return values
+        parts = [Fraction(a, b * denominator) for b, a in sums.items() if a]
+        values.append(sum(parts[1:], parts[0]) if parts else 0)
+    return [*values, shared]
 
 
 def active(problem: Problem, values: list[Fraction]) -> Cases:
@@ -280,14 +290,14 @@ def active(problem: Problem, values: list[Fraction]) -> Cases:
 def satisfied(problem: Problem, first: list[Fraction], second: list[Fraction]) -> Iterator[bool]:
     """Whether each constraint holds for the pair (first, second) in lexicographic order."""
     for node, relation in problem.constraints:
-        leading = first[node] or second[node]
+        leading = first[node].numerator or second[node].numerator
         yield leading == 0 if relation == "==" else SIGNS[relation] * leading >= 0
 
 
 def feasible_values(problem: Problem, point: Any, value: Fraction) -> list[Fraction]:
     values = evaluate(problem, point, problem.maxima, 1)
     require(all(satisfied(problem, values, values)), "the point is not feasible")
-    require(values[problem.objective] == value, "the value is not the objective at the point")
+    require(values[problem.objective] == value * values[-1], MISVALUED)
     return values
 
 
@@ -432,7 +442,7 @@ def check_claim(problem: Problem, claim: dict[str, Any]) -> None:
         values = evaluate(problem, point, problem.maxima, 1)
         holds = list(satisfied(problem, values, values))[claim["constraint"]]
         require(not holds, "the named constraint holds at the point")
-        require(values[problem.objective] == value, "the value is not the objective at the point")
+        require(values[problem.objective] == value * values[-1], MISVALUED)
         return
     values = feasible_values(problem, point, claim["value"])
     if kind == "global_optimum":
