@@ -11,12 +11,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...checker import WHOLE
 from ..floats import Floats, Indices
 from .boxes import FAR, NEARLY_FAR, ROUNDING, Boxes
 from .layers import Layer, Layers, one_of
 
 OPEN = -1
+WHOLE = 1024  # the format states shares out of this
 _FORWARD_DEPTH = 2  # up to here, substituting back finds nothing that carrying forwards missed
 _MOST_ENTRIES = 2**21  # in one array of rows that are substituted back
 _OFFSET_BITS = 12

@@ -11,12 +11,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...checker import WHOLE
 from ..facts import Fact
 from ..floats import Floats
 from ..system import System
 from .boxes import NEARLY_FAR, ROUNDING
-from .enclosures import Enclosures
+from .enclosures import WHOLE, Enclosures
 from .layers import Forms
 
 _ALL = slice(None)

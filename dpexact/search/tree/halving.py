@@ -6,9 +6,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ...checker import WHOLE
 from ..bounding.boxes import FAR, Boxes
-from ..bounding.enclosures import OPEN, Enclosures, enclose
+from ..bounding.enclosures import OPEN, WHOLE, Enclosures, enclose
 from ..bounding.lagrangian import Goals, Lagrangian
 from ..bounding.layers import Layers
 from ..floats import Floats

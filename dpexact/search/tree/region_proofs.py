@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from ... import checker
 from ...certificates.claims import Step
+from ...model.graph import Affine, combine
 from ...rationals import ratio_text
 from ..bounding.boxes import FAR
 from ..bounding.enclosures import OPEN
@@ -130,10 +130,11 @@ class Effort:
 
 @functools.cache
 def seconds_per_product() -> float:
-    parts = [((3**40, 1), (dict.fromkeys(range(50), 5**20), 1))] * 40
+    """On this machine now, from a sum like the checker's."""
+    parts = [(3**40, Affine(tuple(range(50)), (5**20,) * 50, 0, 1))] * 40
     times = []
     for _ in range(3):
         began = time.perf_counter()
-        checker.total(parts)
+        combine(parts)
         times.append(time.perf_counter() - began)
     return min(times) / 2000
