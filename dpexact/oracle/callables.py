@@ -11,11 +11,11 @@ import numpy as np
 
 from ..errors import InputError
 from ..model.decomposition import Decomposition
-from ..model.graph import Graph
+from ..model.graph import Affine, Graph
 from ..model.points import as_point
 from ..model.problem import Problem, graph_of
 from ..rationals import to_float
-from ..search.floats import Floats, FloatSystem
+from ..search.floats import Floats, FloatSystem, float_weights
 from ..search.system import System
 
 
@@ -41,7 +41,7 @@ class _Function:
             gradient += layer.rows.transposed(shares)
         return gradient[: self.count]
 
-    def _completed(self, x: Any) -> Floats:
+    def coordinates(self, x: Any) -> Floats:
         if hasattr(x, "keys") or hasattr(x, "toarray") or np.ma.is_masked(x):
             x = [to_float(*each.as_integer_ratio()) for each in as_point(self.variables, x)]
         try:
@@ -50,9 +50,29 @@ class _Function:
             raise InputError(f"the point is not an array of numbers: {error}") from None
         if len(given) != self.count:
             raise InputError(f"the point has the wrong length: {len(given)}, not {self.count}")
+        return given
+
+    def _completed(self, x: Any) -> Floats:
         point = np.zeros(self.floats.system.size)
-        point[: self.count] = given
+        point[: self.count] = self.coordinates(x)
         return self.floats.completed(point)
+
+
+class _Linear:
+    """A form in the variables alone. Unlike a _Function, it costs only its own nonzeros."""
+
+    def __init__(self, form: Affine, reader: _Function) -> None:
+        self.reader, self.columns = reader, np.array(form.nodes, np.intp)
+        self.weights = np.array(float_weights(form), np.float64)
+        self.constant = to_float(form.constant, form.denominator)
+
+    def value(self, x: Any) -> float:
+        return float(self.weights @ self.reader.coordinates(x)[self.columns] + self.constant)
+
+    def gradient(self, x: Any) -> Floats:
+        gradient = np.zeros(len(self.reader.coordinates(x)))
+        gradient[self.columns] = self.weights
+        return gradient
 
 
 class NumpyProblem:
@@ -89,7 +109,12 @@ class NumpyProblem:
         """Every constraint, bounds included, as `scipy.optimize.minimize` takes them."""
         listed = []
         for node, relation in self._graph.constraints:
-            side = _Function(replace(self._graph, objective=node, maximize=relation == "<="))
+            form, is_ceiling = self._graph.form(node), relation == "<="
+            side: _Function | _Linear
+            if max(form.nodes, default=-1) < self._whole.count:
+                side = _Linear(form.negated() if is_ceiling else form, self._whole)
+            else:
+                side = _Function(replace(self._graph, objective=node, maximize=is_ceiling))
             kind = "eq" if relation == "==" else "ineq"
             listed.append({"type": kind, "fun": side.value, "jac": side.gradient})
         return listed

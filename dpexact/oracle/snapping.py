@@ -10,13 +10,14 @@ from fractions import Fraction
 from flint import fmpq_mat, nmod_mat
 
 from ..exact.hulls import plus
-from ..exact.linear import pivot_columns, to_fmpq, to_fraction
+from ..exact.linear import Row, meeting_point, pivot_columns, to_fmpq, to_fraction
 from ..model.graph import Affine, Graph, Max, Point, combine, on_cell
 from ..rationals import to_float
 from ..search.clock import Clock, Stop
 
 _MOST_ENTRIES = 250_000  # in the dense system of kinks and constraints
 _PRIME = 2**61 - 1
+_HAIR = Fraction(1, 10**5)
 _SLACK = 100  # kinks that cross at a flat angle meet farther away than either one is
 
 
@@ -51,10 +52,12 @@ class Neighbourhood:
         """A short point on as many of the walls as meet nearby, the nearest walls first."""
         start = tuple(_simplest(each, self.radius) for each in self.point)
         walls = [form for _, form in self._walls]
-        if not walls or len(walls) * len(start) > _MOST_ENTRIES:
+        if not walls:
             return start
         with suppress(Stop):
             clock.tick()
+            if len(walls) * len(start) > _MOST_ENTRIES:
+                return self._on_sparse_walls(start, clock)
             walls = _independent(walls, len(start))
             while walls:
                 clock.tick()
@@ -62,6 +65,19 @@ class Neighbourhood:
                 if max(map(abs, plus(point, self.point, -1))) <= _SLACK * self.radius:
                     return point
                 del walls[-1 - len(walls) // 8 :]
+        return start
+
+    def _on_sparse_walls(self, start: Point, clock: Clock) -> Point:
+        """A vertex of the walls, in time that follows their nonzeros. Coordinates that they leave
+        open stay as they start. A solver's own vertex is nearly exact, so its walls go first."""
+        for reach in (self.radius * _HAIR, self.radius):
+            walls = [form for distance, form in self._walls if distance <= reach]
+            rows = [Row(form.nodes, form.weights, form.constant) for form in walls]
+            point = meeting_point(rows, start, clock.tick)
+            if all(
+                abs(a - b) <= _SLACK * self.radius for a, b in zip(point, self.point, strict=True)
+            ):
+                return point
         return start
 
     def _within_reach(self, gap: Fraction, *nodes: int) -> bool:
@@ -93,6 +109,8 @@ class Neighbourhood:
 
 def _simplest(number: Fraction, radius: Fraction) -> Fraction:
     """A fraction with a small denominator within the radius."""
+    if number.denominator == 1:
+        return number
     limit = 1
     while abs((short := number.limit_denominator(limit)) - number) > radius:
         limit *= max(10, limit)

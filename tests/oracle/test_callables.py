@@ -50,3 +50,15 @@ def test_labels_and_masks_are_heeded():
     assert f(pandas.Series({"y": 1.0, "x": 2.0})) == f({"y": 1, "x": 2}) == 12
     with pytest.raises(dp.InputError, match="mask"):
         f(np.ma.array([1.0, 2.0], mask=[False, True]))
+
+
+def test_many_sparse_constraints_are_not_each_a_copy_of_the_problem(monkeypatch):
+    import scipy.sparse
+
+    from dpexact.oracle import callables
+
+    rows, ones = -scipy.sparse.identity(500, format="csr"), np.ones(500)
+    functions = dp.to_numpy(dp.Problem.from_arrays([ones], [0], A_ub=2 * rows, b_ub=-ones))
+    monkeypatch.setattr(callables, "System", None)
+    last = functions.constraints[-1]  # 2 x500 - 1 >= 0
+    assert last["fun"](3 * ones) == 5 and last["jac"](ones).tolist() == [0] * 499 + [2]

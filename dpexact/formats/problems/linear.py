@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
@@ -43,13 +42,19 @@ def linear_problem(
     places = {column.name: position for position, column in enumerate(columns)}
     costs = [objective, *(curve.form(builder, places) for curve in curves)]
     goal = builder.affine(combine((1, cost) for cost in costs))
-    bounds = (Row(name, {k: Fraction(1)}, *limits) for k, (name, *limits) in enumerate(columns))
-    constraints, names = [], []
-    for is_row, group in ((True, rows), (False, bounds)):
-        for row in group:
-            for relation, side in _sides(row):
-                constraints.append((builder.affine(Affine.of(row.terms, -side)), relation))
-                names.append(_usable(row.name) if is_row else None)
+    constraints: list[tuple[int, Relation]] = []
+    names: list[str | None] = []
+
+    def add(form: Affine, limited: Row | Column, name: str | None) -> None:
+        for relation, side in _sides(limited):
+            above, below = side.as_integer_ratio()
+            constraints.append((builder.affine(form.shifted(-above, below)), relation))
+            names.append(name)
+
+    for row in rows:
+        add(Affine.of(row.terms), row, _usable(row.name))
+    for position, column in enumerate(columns):
+        add(unit(position), column, None)
     for each in functions:
         gap = combine([(-1, each.form(builder, places)), (1, unit(places[each.result]))])
         constraints.append((builder.affine(gap), "=="))
@@ -61,10 +66,12 @@ def _usable(name: str) -> str | None:
     return name if name and name.isprintable() else None
 
 
-def _sides(row: Row) -> list[tuple[Relation, Fraction]]:
-    if row.low == math.inf or row.high == -math.inf:
-        raise InputError(f"{brief(row.name) if row.name else 'a row'} is required to be infinite")
-    pairs: list[tuple[Relation, Limit]] = (
-        [("==", row.low)] if row.low == row.high else [(">=", row.low), ("<=", row.high)]
-    )
-    return [(relation, side) for relation, side in pairs if isinstance(side, Fraction)]
+def _sides(limited: Row | Column) -> list[tuple[Relation, Fraction]]:
+    name, low, high = limited.name, limited.low, limited.high
+    if (isinstance(low, float) and low > 0) or (isinstance(high, float) and high < 0):
+        raise InputError(f"{brief(name) if name else 'a row'} is required to be infinite")
+    if isinstance(low, float):
+        return [] if isinstance(high, float) else [("<=", high)]
+    if isinstance(high, float):
+        return [(">=", low)]
+    return [("==", low)] if low == high else [(">=", low), ("<=", high)]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable
 
+from ....collector import collector_paused
 from ....errors import InputError, LimitError, ParseError
 from ....model.problem import Problem
 from ....rationals import brief
@@ -30,7 +31,8 @@ def parse_mps(text: str) -> Problem:
     """Fields are split at white space; failing that, by column, where names may hold spaces."""
     lines, writer = text.split("\n"), writer_of(text)
     try:
-        return _Reader(str.split, writer).read(lines)
+        with collector_paused():
+            return _Reader(str.split, writer).read(lines)
     except LimitError:
         raise
     except ParseError as free:
@@ -58,6 +60,9 @@ class _Reader:
     def read(self, lines: list[str]) -> Problem:
         for number, line in enumerate(lines, 1):
             if not (words := line.split()):
+                continue
+            is_entry = self.section == "COLUMNS" and self.split is str.split and line[0] == " "
+            if is_entry and words[0] != "*" and self.records.add_plain_entries(words):
                 continue
             self.records.line = number
             try:

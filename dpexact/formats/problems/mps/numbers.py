@@ -14,6 +14,7 @@ from .writers import UNKNOWN, Writer
 
 _FORTRAN_EXPONENT = re.compile(r"(?<=[0-9.])[dD](?=[-+]?[0-9])")
 _NUMBER = re.compile(r"(?i)[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[ed][-+]?[0-9]++)?|inf\w*)")
+_PLAIN = re.compile(r"-?(?=\.?[0-9])[0-9]{0,30}(?:\.[0-9]{0,30})?")
 _USUAL_INFINITIES = (10**30, 10**100)  # with the largest floats, what people write for no limit
 _HUGE_COEFFICIENT = 10**10  # beside one of these, even 1e30 may be meant
 
@@ -40,6 +41,12 @@ class Numbers:
             number = self._known[text] = self._parsed(text)
         return number
 
+    def plain(self, text: str) -> Fraction | None:
+        """The number, if it has been seen before or is an ordinary decimal."""
+        if (number := self._known.get(text)) is None and _PLAIN.fullmatch(text):
+            number = self._known[text] = parse_number(text)
+        return number
+
     def _parsed(self, text: str) -> Fraction:
         decimal = _FORTRAN_EXPONENT.sub("e", text)
         try:
@@ -57,7 +64,7 @@ class Numbers:
         """A bound, or a side or range of the row that has these coefficients."""
         if text.lower().lstrip("+-") not in ("inf", "infinity"):
             number = self.finite(text)
-            if abs(number) < self.writer.infinity:
+            if abs(number.numerator) < self.writer.infinity or abs(number) < self.writer.infinity:
                 return number
             is_scaled_up = any(abs(each) > _HUGE_COEFFICIENT for each in coefficients)
             if is_scaled_up or not self._is_written_for_infinity(abs(number)):

@@ -22,6 +22,7 @@ from .writers import LP_SOLVE, UNKNOWN, Writer
 
 _DISCRETE = {"BV": "binary", "LI": "integer", "UI": "integer"}
 _DISCRETE |= {"SC": "semi-continuous", "SI": "semi-integer"}
+_ZERO = Fraction(0)
 _SPELLINGS_COMPARED = 200_000  # pairs of names, in the search for a misspelt column
 
 
@@ -67,6 +68,23 @@ class Records:
             self.named_objective = fields[0], self.line
         else:
             raise InputError(f"expected a section such as ROWS, but found {brief(fields[0])}")
+
+    def add_plain_entries(self, fields: list[str]) -> bool:
+        """A short cut for most lines of COLUMNS: new entries of the current column, in known rows.
+
+        False, with nothing added, if the line needs a closer look.
+        """
+        column, terms, count = self.last_column, self.terms, len(fields)
+        if count not in (3, 5) or self.columns.get(fields[0]) != column or self.integer_marker:
+            return False
+        first, last = terms.get(fields[1]), terms.get(fields[-2])
+        a, b = self.numbers.plain(fields[2]), self.numbers.plain(fields[-1])
+        if first is None or last is None or a is None or b is None:
+            return False
+        if column in first or column in last or (count == 5 and first is last):
+            return False
+        first[column], last[column] = a, b
+        return True
 
     def sense(self, fields: list[str]) -> None:
         if not re.fullmatch(r"(MAX|MIN)(IMI[SZ]E)?", " ".join(fields).upper()):
@@ -290,16 +308,18 @@ class Records:
         return self.writer.constant_sign * side
 
     def _ranged(self, name: str, kind: str) -> Row:
-        side = self.sides["RHS"].get(name, Fraction(0))
-        width = self.sides["RANGES"].get(name, Fraction(0) if kind == "E" else math.inf)
+        side = self.sides["RHS"].get(name, _ZERO)
+        if (width := self.sides["RANGES"].get(name)) is None:
+            low, high = -math.inf if kind == "L" else side, math.inf if kind == "G" else side
+            return Row(name, self.terms[name], low, high)
         size = max(width, -width)
         if kind == "G" or (kind == "E" and width > 0):
             return Row(name, self.terms[name], side, math.inf if size == math.inf else side + size)
         return Row(name, self.terms[name], -math.inf if size == math.inf else side - size, side)
 
     def _bounded(self, name: str) -> Column:
-        low, high = self.lower.get(name, Fraction(0)), self.upper.get(name, math.inf)
-        if name not in self.lower and high < 0:
+        low, high = self.lower.get(name, _ZERO), self.upper.get(name, math.inf)
+        if name not in self.lower and name in self.upper and high < 0:
             if self.writer.negative_upper_frees is None:
                 raise ParseError(
                     f"{brief(name)} has a negative UP bound and no lower bound. CPLEX, Gurobi and "
@@ -308,7 +328,7 @@ class Records:
                     self.upper_lines[name],
                 )
             low = -math.inf if self.writer.negative_upper_frees else low
-        if low > high and name in self.only_in_bounds:
+        if name in self.only_in_bounds and low > high:
             self.doubts.add("new column", self.upper_lines[name], _new_column_doubt(name))
         return Column(name, low, high)
 
