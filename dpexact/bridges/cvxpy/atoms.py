@@ -14,6 +14,7 @@ from typing import Any
 
 import numpy as np
 
+from ...errors import InputError
 from ...model.arrays.entries import (
     Objects,
     accumulate,
@@ -67,13 +68,23 @@ def moved(atom: Any, arguments: Sequence[Any]) -> Any:
         np.arange(start, start + each.size, dtype=float).reshape(each.shape)
         for start, each in zip(starts, arrays, strict=False)
     ]
-    picks = np.asarray(atom.numeric(positions)).astype(int).ravel()
+    picks = shaped(np.asarray(atom.numeric(positions)), atom).astype(int).ravel()
     if len({each.dtype for each in arrays}) > 1:
         arrays = [object_array(flat_entries(each), each.shape) for each in arrays]
     pool = arrays[0].ravel() if len(arrays) == 1 else np.concatenate([e.ravel() for e in arrays])
     result = pool[picks - 1]
     result[picks == 0] = 0 if is_constant else Constant(0)
     return result.reshape(atom.shape)
+
+
+def shaped(array: Any, atom: Any) -> Any:
+    """Old versions of CVXPY declare wrong shapes for some atoms with more than two axes."""
+    if array.size and array.squeeze().shape != tuple(n for n in atom.shape if n != 1):
+        raise InputError(
+            f"CVXPY gives {type(atom).__name__} the shape {tuple(map(int, atom.shape))}, but its "
+            f"value has the shape {array.shape}: upgrade CVXPY"
+        )
+    return array.reshape(atom.shape)
 
 
 def _transposes(atom: Any) -> bool:
@@ -121,7 +132,8 @@ def _matrix_product(left: Any, right: Any) -> Objects:
 
 def _kronecker(left: Any, right: Any) -> Objects:
     left, right = np.atleast_2d(as_expressions(left), as_expressions(right))
-    return _times(left[:, None, :, None], right[None, :, None, :])
+    blocks = _times(left[:, None, :, None], right[None, :, None, :])
+    return blocks.reshape(len(left) * len(right), -1)
 
 
 def _convolution(left: Any, right: Any) -> Objects:

@@ -14,7 +14,7 @@ from ...model.expression import Constant, Constraint
 from ...model.lowering import lower
 from ...rationals import Floats, is_float, rational
 from ..common import inside, shown
-from .atoms import MOVES, RULES, moved
+from .atoms import MOVES, RULES, moved, shaped
 from .leaves import data_of, entries_of, is_data, kind_of
 
 _DATA = ("Constant", "Parameter", "CallbackParam")
@@ -77,7 +77,7 @@ class Walk:
         except InputError as error:
             raise type(error)(f"{shown(node)}: {error}") from None
         if result is not None:
-            result = np.asarray(result, dtype=object).reshape(node.shape)
+            result = shaped(np.asarray(result, dtype=object), node)
             return self._as_numbers(result) if is_constant else as_expressions(result)
         if not is_constant:
             raise _refusal(node)

@@ -7,6 +7,7 @@ import re
 from collections import Counter
 from fractions import Fraction
 
+from ....collector import collector_paused
 from ....errors import ParseError
 from ....model.graph import Affine
 from ....model.problem import Problem
@@ -24,6 +25,11 @@ _RANGE_SLACKS = {CPLEX: re.compile(r"Rg.+"), GLPK: re.compile(r"~r_[0-9]+")}
 
 
 def parse_lp(text: str) -> Problem:
+    with collector_paused():
+        return _parsed(text)
+
+
+def _parsed(text: str) -> Problem:
     writer, doubts = writer_of(text), Doubts()
     maximize, lines = split(text, writer)
     statements = Statements(writer, doubts)
