@@ -21,7 +21,8 @@ _QUIET_SECONDS = 1.0
 class _Monitor:
     """The progress callback. The first Ctrl-C asks the search to stop; a second one aborts."""
 
-    def __init__(self) -> None:
+    def __init__(self, has_objective: bool) -> None:
+        self.has_objective = has_objective
         self.interrupted = self.shown = False
 
     def __call__(self, progress: Progress) -> bool:
@@ -31,7 +32,7 @@ class _Monitor:
                 for each in (progress.value, progress.bound)
             )
             work = f"{progress.seconds:.0f} s, {progress.nodes:,} nodes"
-            self._show(f"{work}, incumbent {value}, bound {bound}")
+            self._show(work + f", incumbent {value}, bound {bound}" * self.has_objective)
         return self.interrupted
 
     def interrupt(self, *_: object) -> None:
@@ -53,7 +54,7 @@ def search_options(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
     """The keyword arguments time_limit, progress and, with --jobs, executor."""
     if options.jobs < 1:
         raise InputError("--jobs must be 1 or more")
-    monitor = _Monitor()
+    monitor = _Monitor(has_objective=getattr(options, "property", None) is None)
     keywords = {"time_limit": number(options.time_limit, "--time-limit"), "progress": monitor}
     with ExitStack() as stack:
         stack.callback(monitor.clear)

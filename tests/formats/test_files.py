@@ -176,3 +176,9 @@ def test_any_damage_gives_a_result_or_an_error(tmp_path_factory, name, edits):
         assert read(path) is not None
     except dp.Error as error:
         assert str(error)
+
+
+def test_a_network_is_pointed_to_its_own_reader(tmp_path):
+    (tmp_path / "net.onnx").write_bytes(b"\x08\x00")
+    with pytest.raises(dp.ParseError, match="use dp.from_onnx"):
+        dp.read(tmp_path / "net.onnx")

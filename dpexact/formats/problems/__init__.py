@@ -27,7 +27,12 @@ def read(path: PathLike, *, floats: Floats = "exact") -> Problem:
     with reading(path):
         if data.startswith(NPZ_MARK):
             return from_named_arrays(read_npz(data), floats)
-        text, suffix = decode(data), suffix_of(path)
+        if (suffix := suffix_of(path)) in (".onnx", ".vnnlib"):
+            raise InputError(
+                "a network is not a problem by itself: use dp.from_onnx, or "
+                "dpexact prove NET.onnx --property P.vnnlib"
+            )
+        text = decode(data)
         if suffix == ".json" or text.lstrip().startswith("{"):
             return parse_json(text)
         if suffix == ".mps" or _MPS_START.match(text):
