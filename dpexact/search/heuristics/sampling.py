@@ -22,10 +22,11 @@ _HUNTERS, _STEPS = 64, 24
 
 class _Merits(NamedTuple):
     values: Floats
-    violations: Floats
+    failures: Floats  # of the worst constraint; below 0 where all hold with room to spare
 
     def best(self) -> int:
-        return int(np.lexsort((self.values, self.violations))[0])
+        """Room breaks ties, so that a counterexample survives a run in floats."""
+        return int(np.lexsort((self.failures, self.values, self.failures.clip(0, None)))[0])
 
 
 class Sampler:
@@ -62,8 +63,8 @@ class Sampler:
         merits = self._judge(points)
         best, incumbent = merits.best(), self.incumbent
         is_wanted = merits.values[best] < incumbent.target or incumbent.any_feasible is None
-        if is_wanted and not merits.violations[best]:
-            self._offer(points[:, best], merits.values[best])
+        if is_wanted and merits.failures[best] <= 0:
+            self._offer(points[:, best], merits.values[best], merits.failures[best])
         if self._descend and self._looks in _HUNTS and self._looks >= _FIRST_DESCENT:
             self._descend(self.layers.padded(points[:, [best]])[:-1, 0])
 
@@ -77,7 +78,7 @@ class Sampler:
             columns = self.layers.values(points := points.clip(*self._ends))
             goals = self._goals.plain @ columns
             visited.append(points[:, self._merits(goals).best()])
-            goals[0] = 0
+            goals[0] = 0 if self.incumbent.system.objective.nodes else -np.inf
             worst = np.arange(len(goals))[:, None] == goals.argmax(axis=0)
             slopes = self.layers.slopes(columns, self._goals.transposed @ (worst * 1.0)) * spreads
             pull = np.abs(slopes).mean(axis=0) + 1e-300
@@ -89,9 +90,9 @@ class Sampler:
 
     @staticmethod
     def _merits(goals: Floats) -> _Merits:
-        return _Merits(goals[0], goals[1:].max(axis=0, initial=0))
+        return _Merits(goals[0], goals[1:].max(axis=0, initial=-np.inf))
 
-    def _offer(self, point: Floats, value: float) -> None:
+    def _offer(self, point: Floats, value: float, failure: float) -> None:
         if not np.isfinite(point).all():
             return
         options = [
@@ -100,7 +101,8 @@ class Sampler:
         ]
         merits = self._judge(np.array(options, np.float64).T)
         room = abs(min(self.incumbent.target - value, 1 + abs(value))) / 16
-        for k in np.flatnonzero((merits.violations == 0) & (merits.values <= value + room))[:2]:
+        is_good = (merits.failures <= failure / 2) & (merits.values <= value + room)
+        for k in np.flatnonzero(is_good)[:2]:
             if self.incumbent.offer(options[k]):
                 return
 
