@@ -21,7 +21,6 @@ from ..floats import Flags, Floats, Indices
 from .running import basis_of, new_highs, nonbasic, run, run_cold
 
 _SCALING_PASSES = 6
-_FARTHEST = 56  # as a power of two: HiGHS gives up on bounds and costs much past this
 _BASIC, _LOWER, _UPPER, _FREE = range(4)
 
 
@@ -45,9 +44,18 @@ class Wide(NamedTuple):
         return Wide(mantissas[:-1] / mantissas[-1], exponents[:-1] - exponents[-1])
 
     def floats(self, power: Any) -> Floats:
-        """Times 2^power, as far as HiGHS can follow."""
-        scaled: Floats = np.ldexp(self.mantissas, (self.exponents + power).clip(-900, _FARTHEST))
+        """Times 2^power."""
+        scaled: Floats = np.ldexp(self.mantissas, (self.exponents + power).clip(-900, 900))
         return scaled
+
+    def magnified(self, power: int, far: int, farthest: int) -> Floats:
+        """Times 2^power, but with entries past 2^far drawn in, so that none passes 2^farthest.
+
+        Those keep their proportions, so that a long step still meets the right wall first.
+        """
+        exponents = self.exponents + power
+        excess = max(0, exponents[self.mantissas != 0].max(initial=0) - farthest)
+        return self.floats(power - (exponents - far).clip(0, excess))
 
     def largest(self, among: Flags) -> float:
         """The exponent of the largest entry among some."""
@@ -93,10 +101,11 @@ class Magnifier:
         return Wide(mantissas / np.abs(units), exponents - powers)
 
     def prices(self, basis: Sequence[int], duals: Vector) -> Wide:
-        """The multipliers of the basis, in HiGHS's units."""
+        """The multipliers of the basis, in HiGHS's units. An equality's only adds a constant."""
         mantissas, exponents = Wide.of(duals)
         units, powers = self.units.mantissas[list(basis)], self.units.exponents[list(basis)]
-        return Wide(mantissas * np.abs(units), exponents + powers)
+        is_fixed = self.equalities[list(basis)] & (np.array(basis) < self.count)
+        return Wide(np.where(is_fixed, 0, mantissas * np.abs(units)), exponents + powers)
 
     def solve(self, basis: Sequence[int], distances: Floats, prices: Floats, is_cold: bool) -> Any:
         """HiGHS's status, from the vertex where the basis meets."""
@@ -113,7 +122,7 @@ class Magnifier:
         sides = np.where(self.is_loose, 0, walls[self.general])
         _change_rows(highs, sides)
         homes = self.homes[tight]
-        costs = np.zeros(self.width + 1)  # the last takes the equalities', which are constants
+        costs = np.zeros(self.width + 1)  # the last is for rows that have no column
         costs[homes] = prices * signs[tight]
         highs.changeColsCost(self.width, everything, costs[:-1])
         if is_cold:

@@ -27,8 +27,12 @@ from .running import verdict
 
 _MOST_ROUNDS = 24
 _FEW = 2  # pivots
+_MOST_FOR_A_TRY = 300  # columns
 _ROUGH_BITS = 320
 _NOISE = 200  # bits; a smaller fault may be the rough solution's own
+# As powers of two: where a magnified number counts as far, and how far it may be. The second pair
+# is gentler on HiGHS and the third is truer to the LP; each is for when those before it fail.
+_REACHES = (12, 30), (8, 20), (24, 52)
 _FIRST_POWER = 10  # the magnification of a side on which nothing was yet found wrong
 
 
@@ -45,38 +49,41 @@ class Trail:
     bounds: list[tuple[Fraction, Multipliers]] = field(default_factory=list)
 
 
-def solve_exactly(
-    objective: Row,
-    rows: Sequence[Row],
-    size: int,
-    start: Sequence[int],
-    clock: Clock,
-    expected: str = "optimal",
-    trail: Trail | None = None,
-) -> LinearResult:
-    """As `exact.lp.minimize`. `expected` is what the floats made of the LP."""
-    program = _Program(objective, rows, size, clock, trail or Trail())
-    if cheap_pivots(size) or not size:
-        try:
-            return program.pivoted(start, cheap_pivots(size))
-        except OutOfPivots as stopped:
-            start = start and stopped.basis
-    if expected == "optimal":
-        first = program.examined(start)
-        if result := first.result:
+class ExactSolver:
+    """For a run of LPs over the same columns and much the same rows."""
+
+    def __init__(self, size: int, clock: Clock) -> None:
+        self.size, self.clock = size, clock
+        self.trail = Trail()  # of the last LP
+        self._is_well_conditioned = False
+
+    def minimize(
+        self, objective: Row, rows: Sequence[Row], start: Sequence[int], expected: str
+    ) -> LinearResult:
+        """As `exact.lp.minimize`. `expected` is what the floats made of the LP."""
+        self.trail = Trail()
+        program = _Program(objective, rows, self.size, self.clock, self.trail)
+        if (pivots := cheap_pivots(self.size)) or not self.size:
+            try:
+                return program.pivoted(start, pivots)
+            except OutOfPivots as stopped:
+                start = start and stopped.basis
+        if expected == "optimal" and (result := program.examined(start).result):
             return result
-        if not cheap_pivots(size) and first.is_nearly_right:
+        if not pivots and start and program.is_nearly_right(start, expected):
             with suppress(OutOfPivots):
                 return program.pivoted(start, _FEW)
-    if (change := better_variables(rows, clock.tick)) is None:
-        return program.solved(start, expected)
-    *changed, aim = change.rows([*rows, objective])
-    passed = Trail([], program.trail.bounds)
-    try:
-        result = _Program(aim, changed, size, clock, passed).solved((), "optimal")
-    finally:
-        program.trail.points += map(change.back, passed.points)
-    return replace(result, point=change.back(result.point), ray=change.back(result.ray))
+        change = None if self._is_well_conditioned else better_variables(rows, self.clock.tick)
+        if change is None:
+            self._is_well_conditioned = True
+            return program.solved(start, expected)
+        *changed, aim = change.rows([*rows, objective])
+        passed = Trail([], self.trail.bounds)
+        try:
+            result = _Program(aim, changed, self.size, self.clock, passed).solved((), "optimal")
+        finally:
+            self.trail.points += map(change.back, passed.points)
+        return replace(result, point=change.back(result.point), ray=change.back(result.ray))
 
 
 class _Examined(NamedTuple):
@@ -85,12 +92,6 @@ class _Examined(NamedTuple):
     duals: Vector
     outside: list[bool]  # by position, whether the vertex violates the row
     wrong: list[bool]  # along the basis, whether the multiplier has the wrong sign
-
-    @property
-    def is_nearly_right(self) -> bool:
-        """Whether a few exact pivots may mend it, and would be quick."""
-        longest = max(self.slacks.denominator, self.duals.denominator).bit_length()
-        return sum(self.outside) + sum(self.wrong) <= _FEW and longest < _NOISE
 
     @property
     def result(self) -> LinearResult | None:
@@ -150,6 +151,14 @@ class _Program:
         self._last = start, _Examined(vertex, slacks, duals, outside, wrong)
         return self._last[1]
 
+    def is_nearly_right(self, start: Sequence[int], expected: str) -> bool:
+        """Whether a few exact pivots from the basis may be enough, and would be quick."""
+        if expected != "optimal":
+            return expected != "unknown" and self.size < _MOST_FOR_A_TRY
+        _, slacks, duals, outside, wrong = self.examined(start)
+        longest = max(slacks.denominator, duals.denominator).bit_length()
+        return sum(outside) + sum(wrong) <= _FEW and longest < _NOISE
+
     def pivoted(self, start: Sequence[int], most: float = math.inf) -> LinearResult:
         simplex = Simplex(self.objective, self.rows, self.size, start, self.clock.tick)
         try:
@@ -160,13 +169,15 @@ class _Program:
     def refined(self, start: Sequence[int]) -> LinearResult | None:
         """The optimum, unless HiGHS finds that there is none or stops making headway."""
         seen: set[frozenset[int]] = set()
-        powers, least = [_FIRST_POWER, _FIRST_POWER], math.inf
+        powers, least, reaches = [_FIRST_POWER, _FIRST_POWER], math.inf, list(_REACHES)
         self.best, self.status = start, "unknown"
         for _ in range(_MOST_ROUNDS):
             vertex, slacks, duals, outside, wrong = examined = self.examined(start)
             if result := examined.result:
                 return result
             if (meeting := frozenset(vertex.basis)) in seen:
+                seen, reaches = set(), reaches[1:]
+            if not reaches:
                 break
             seen.add(meeting)
             magnifier = self.magnifier
@@ -181,11 +192,14 @@ class _Program:
                 p if fault == -math.inf else -int(fault)
                 for p, fault in zip(powers, faults, strict=True)
             ]
-            scaled = distances.floats(powers[0]), prices.floats(powers[1])
+            scaled = (
+                distances.magnified(powers[0], *reaches[0]),
+                prices.magnified(powers[1], *reaches[0]),
+            )
             self.status = verdict(magnifier.solve(vertex.basis, *scaled, is_cold=not start))
-            start = magnifier.basis()
-            if self.status != "optimal" or not start:
-                self.best = start or self.best
+            start = magnifier.basis() or start
+            if self.status in ("infeasible", "unbounded"):
+                self.best = start
                 break
         return None
 

@@ -1,5 +1,5 @@
 """The LP under a scope, and three ways to an exact bound from it, cheapest first:
-rounded multipliers over a box, one exact solve of the proposed basis, and exact pivots."""
+rounded multipliers over a box, one exact solve of the proposed basis, and refinement."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ from ..floats import Floats, FloatSystem, FloatTerms
 from ..system import System, Term
 from ..thresholds import SMALL
 from .guide import Estimate, Guide
-from .refinement import Trail, solve_exactly
+from .refinement import ExactSolver
 from .running import is_large
 from .safe_bounds import ZERO, Box
 
@@ -57,7 +57,8 @@ class Relaxation:
             self.guide.faithful &= self._floors.rows.faithful
             self._admit(self._floors.rows.constants, -math.inf, 3)
         self._exact_basis: list[Fact] = []
-        self._passed: tuple[Trail, list[Fact]] = Trail(), []
+        self._exact_facts: list[Fact] = []
+        self._solver = ExactSolver(system.size, clock)
         if system.start is not None and is_large(len(self.guide.rows)):
             self.guide.start = FloatSystem(system).of_point(system.start)
 
@@ -99,9 +100,8 @@ class Relaxation:
         start = [positions[f.name] for f in proposed or self._exact_basis if f.name in positions]
         rows = [fact.row for fact in self.clock.paced(facts)]
         expected = self.guide.status if self.guide.faithful else "unknown"
-        self._passed = (trail := Trail()), facts
-        size = self.system.size
-        result = solve_exactly(_row(objective), rows, size, start, self.clock, expected, trail)
+        self._exact_facts = facts
+        result = self._solver.minimize(_row(objective), rows, start, expected)
         self._exact_basis = [facts[position] for position in result.basis]
         if result.status == "unbounded":
             return Exact(result, NOTHING_PROVED, Counter())
@@ -116,15 +116,15 @@ class Relaxation:
     def points_passed(self) -> Iterator[Point]:
         """After a stop: the last LP's vertices, newest first. They need not be feasible."""
         count = self.system.variable_count
-        for vertex in reversed(self._passed[0].points):
+        for vertex in reversed(self._solver.trail.points):
             yield vertex.fractions(count)
         if len(floats := self.guide.so_far().point):
             yield tuple(map(Fraction, floats[:count].tolist()))
 
     def bounds_passed(self, objective: Affine) -> Iterator[Combination]:
         """After a stop in an LP with this objective: what its multipliers prove, cheapest first."""
-        trail, facts = self._passed
-        for value, multipliers in trail.bounds:
+        facts = self._exact_facts
+        for value, multipliers in self._solver.trail.bounds:
             weights = [(facts[k], weight) for k, weight in multipliers.numerators.items()]
             divisor = multipliers.denominator * objective.denominator
             yield from_rows(value / objective.denominator, weights, divisor)
