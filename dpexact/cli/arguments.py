@@ -12,7 +12,7 @@ LOCAL_METHODS = {"6.3": "subdifferential", "6.12": "codifferential", "6.14": "co
 METHODS = {**LOCAL_METHODS, "7.7": "global"}
 
 _SIGNED_OPTIONS = ("--at", "--start", "--value", "--window", "--at-least", "--at-most", "--gap")
-_FILE = "a .dp, .json, .mps or .npz file, or a name from `dpexact gallery`, or - for standard input"
+_FILE = "a .dp, .json, .mps, .lp or .npz file, a name from `dpexact gallery`, or - for stdin"
 
 
 def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:

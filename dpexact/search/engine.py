@@ -85,8 +85,8 @@ class Search:
         system, splits = self.system, self._splits
         size = system.variable_count, system.leaf_bits
         halves = self._may_halve and thresholds.halving_may_pay(*size)
-        if system.objective.nodes:  # for a first point, and a bound that any stop can give
-            splits.bounding.start()
+        if system.objective.nodes:  # for a bound that any stop can give
+            splits.bounding.propagate()
         if halves and not thresholds.splitting_may_pay(*size):
             if self._region_tree:
                 return [self._region_tree]

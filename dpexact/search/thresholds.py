@@ -69,4 +69,4 @@ def is_stuck(variable_count: int, bits: float, stalls: int) -> bool:
 
 def may_be_stuck(variable_count: int, stalls: int) -> bool:
     """Whether to look if the kinks meet. In a box far larger than the data they only seem to."""
-    return stalls >= 10 * variable_count
+    return stalls >= 10 * variable_count and not stalls % (2 * variable_count)

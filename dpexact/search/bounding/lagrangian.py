@@ -39,6 +39,7 @@ class Bounds:
 
     bound: Floats  # +inf if the box holds no feasible point
     score: Floats  # positive if the box is closed, and lower the further it is from that
+    error: Floats  # what the bound gives away to rounding
     mix: Floats  # of the goals; the objective's weight is 1, or 0 to show that none is feasible
     share: Floats  # the floors that go with the mix
     point: Floats  # where the relaxation is low
@@ -48,7 +49,7 @@ class Bounds:
         is_better = np.where(
             other.bound == self.bound, other.score > self.score, other.bound > self.bound
         )
-        for name in ("bound", "score", "mix", "share"):
+        for name in ("bound", "score", "error", "mix", "share"):
             np.copyto(getattr(self, name), getattr(other, name), where=is_better)
 
 
@@ -120,7 +121,8 @@ class Lagrangian:
         mix = mix.clip(0, 1e30).astype(np.float32).astype(np.float64)
         weights = self.goals.forms.transposed @ mix
         function = self.found.substitute(weights, _ALL)
-        lowest = self.boxes.least(function) - (mix * self.errors).sum(axis=0)
+        error = (mix * self.errors).sum(axis=0)
+        lowest = self.boxes.least(function) - error
         has_objective = mix[0] > 0
         bound = np.where(has_objective, lowest, np.where(lowest > 0, np.inf, -np.inf))
         bound[lowest < -NEARLY_FAR] = -np.inf
@@ -128,7 +130,7 @@ class Lagrangian:
         if not self.has_level:
             score[has_objective] = -np.inf
         empty = np.zeros(0)
-        bounds = Bounds(bound, score, mix, self.found.share.copy(), empty, empty)
+        bounds = Bounds(bound, score, error, mix, self.found.share.copy(), empty, empty)
         return bounds, weights, function[:-1]
 
     def _relaxed(self, points: Floats, weights: Floats) -> tuple[Floats, Floats]:

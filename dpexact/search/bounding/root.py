@@ -31,18 +31,23 @@ class RootBounding:
         self.splitter, self.root, self.lemmas = splitter, root, lemmas
         self.relaxation, self.incumbent = splitter.relaxation, splitter.incumbent
         self.system, self.clock = splitter.system, splitter.clock
-        self._is_started = self._is_stated = False
+        self._has_descended = self._is_propagated = self._is_stated = False
 
     def start(self) -> None:
         """Bounds on every column, and a first descent. A second call does nothing."""
-        if self._is_started:
-            return
-        self._is_started, system, descent = True, self.system, self.system.leaf_bits > FEW_BITS
-        self._adopt(forced_cases(system))
-        if system.choices and (descent or system.size > SMALL or self.clock.is_limited):
-            self._bound_columns(by_lp=system.leaf_bits > math.log2(8 * system.size))
-        if descent:
+        self.propagate()
+        if not self._has_descended and self.system.leaf_bits > FEW_BITS:
+            self._has_descended = True
             self.descend_from(self.splitter.descent.floats.of_point(self.incumbent.point or ()))
+
+    def propagate(self) -> None:
+        if self._is_propagated:
+            return
+        self._is_propagated, system = True, self.system
+        is_large = system.leaf_bits > FEW_BITS or system.size > SMALL
+        self._adopt(forced_cases(system))
+        if system.choices and (is_large or self.clock.is_limited):
+            self._bound_columns(by_lp=system.leaf_bits > math.log2(8 * system.size))
 
     def stated_box(self) -> Box:
         if not self._is_stated:

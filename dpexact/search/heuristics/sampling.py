@@ -16,8 +16,9 @@ from .incumbent import Incumbent
 
 _DIGITS = (3, 6, 12, 17)  # a point is offered with as few as keep it good
 _HUNTS = {4**k for k in range(16)}  # the looks that search further: ever fewer of them
-_FIRST_DESCENT = 16  # an LP on the whole problem costs about that many looks
-_HUNTERS, _STEPS = 64, 24
+_COLUMNS_PER_LOOK = 8  # a descent by LPs costs about one look for so many columns
+_ENTRIES = 2**15  # in a step of a hunt: fewer points go where there are more columns
+_STEPS = 24
 
 
 class _Merits(NamedTuple):
@@ -62,15 +63,18 @@ class Sampler:
             points = np.hstack([points, self._hunt(points, spreads)])
         merits = self._judge(points)
         best, incumbent = merits.best(), self.incumbent
-        is_wanted = merits.values[best] < incumbent.target or incumbent.any_feasible is None
+        is_wanted = merits.values[best] < incumbent.rough_goal or incumbent.any_feasible is None
         if is_wanted and merits.failures[best] <= 0:
             self._offer(points[:, best], merits.values[best], merits.failures[best])
-        if self._descend and self._looks in _HUNTS and self._looks >= _FIRST_DESCENT:
+        is_due = self._looks >= self.layers.width / _COLUMNS_PER_LOOK
+        if self._descend and self._looks in _HUNTS and is_due:
             self._descend(self.layers.padded(points[:, [best]])[:-1, 0])
 
     def _hunt(self, starts: Floats, spreads: Floats) -> Floats:
         """Shrinking steps against the slope of the worst constraint, or else of the objective."""
-        chosen = self._random.integers(starts.shape[1], size=_HUNTERS)
+        chosen = self._random.integers(
+            starts.shape[1], size=np.clip(_ENTRIES // self.layers.width, 4, 64)
+        )
         spreads = spreads[:, chosen]
         points = starts[:, chosen] + spreads * self._random.uniform(-1, 1, spreads.shape)
         visited = []
@@ -100,7 +104,7 @@ class Sampler:
             for digits in _DIGITS
         ]
         merits = self._judge(np.array(options, np.float64).T)
-        room = abs(min(self.incumbent.target - value, 1 + abs(value))) / 16
+        room = abs(min(self.incumbent.rough_goal - value, 1 + abs(value))) / 16
         is_good = (merits.failures <= failure / 2) & (merits.values <= value + room)
         for k in np.flatnonzero(is_good)[:2]:
             if self.incumbent.offer(options[k]):

@@ -15,9 +15,9 @@ from ...model.graph import Affine, Point, combine, unit
 from ...rationals import to_float
 from ..bounding.boxes import FAR, Boxes, Chart
 from ..bounding.enclosures import OPEN, enclose
-from ..bounding.layers import Layers
+from ..bounding.layers import Forms, Layers
 from ..facts import Combination, Fact, combination
-from ..floats import Floats, float_weights
+from ..floats import Floats
 from ..lp.safe_bounds import Box, rounded_up
 from ..system import System
 from ..thresholds import LOOSE_BOX, MOST_FOR_HALVING, SHEAR_BELOW
@@ -56,7 +56,7 @@ class Atlas:
             if x in side
         }
         free = [x for x in range(self.count) if x not in box.lower or x not in box.upper]
-        self.scales = {x: self._scale(x, centre) for x in free}
+        self.scales = self._scales(free, centre) if free else {}
         self.overshoots = bool(free)  # whether the regions reach past the known bounds
         self._serial = 0
 
@@ -158,8 +158,9 @@ class Atlas:
         if kept.min() > SHEAR_BELOW:
             return region.chart
         mantissas, exponents = np.frexp(shear)
-        shear = np.ldexp(np.round(mantissas * 2**16), exponents - 16)
-        shear[np.abs(shear) * widths < 1e-6 * widths[:, None]] = 0
+        bits = 12 - math.frexp(max(kept.min(), 1e-9))[1]  # enough to leave the small part alone
+        shear = np.ldexp(np.round(mantissas * 2**bits), exponents - bits)
+        shear[np.abs(shear) * widths < 2.0**-bits * widths[:, None]] = 0
         np.fill_diagonal(shear, 1)
         forms = [Affine.of(dict(enumerate(map(Fraction, row)))) for row in shear.tolist()]
         return replace(
@@ -193,20 +194,26 @@ class Atlas:
         facts = (*(side.fact for side in low), beyond), (*(side.fact for side in high), None)
         return Region(chart, np.array(corners), facts, np.full(self.layers.width, OPEN, np.int32))
 
-    def _scale(self, x: int, centre: Point | None) -> Fraction:
+    def _scales(self, free: list[int], centre: Point | None) -> dict[int, Fraction]:
         """Far enough out that the kinks' constants and bounded variables count for little."""
-        reaches = dict.fromkeys(range(self.count), 0.0)
-        for (y, _), side in self.known.items():
-            reaches[y] = max(reaches[y], abs(_rough(side.reach)))
-        leads = (term.lead() for term in self.system.terms if len(term.arguments) > 1)
-        distances = []
-        for lead in (lead for lead in leads if x in lead.nodes):
-            weights = dict(zip(lead.nodes, map(abs, float_weights(lead)), strict=True))
-            rest = sum(w * reaches.get(y, 0) for y, w in weights.items() if y != x)
-            distances.append((abs(_rough(lead.offset)) + rest / 8) / weights[x])
-        sizes = [float(np.median([each for each in distances if each] or [1.0])), reaches[x]]
-        sizes += [abs(_rough(centre[x])) / 8] if centre else []
-        return Fraction(2) ** math.frexp(ROOM * min(max(sizes), 1e12))[1]
+        reaches = np.zeros(self.count)
+        for (x, _), side in self.known.items():
+            reaches[x] = max(reaches[x], abs(_rough(side.reach)))
+        leads = [term.lead() for term in self.system.terms if len(term.arguments) > 1]
+        rows = Forms(leads, self.system.size).plain
+        axes = np.zeros((self.layers.width, self.count + 1))
+        axes[range(self.count), range(self.count)] = axes[-1, -1] = 1
+        normals, constants = np.hsplit(rows @ axes, [self.count])
+        offsets = np.abs(constants[:, 0]) + np.abs(normals) @ reaches / 8
+        # The box around the ellipsoid on which the kinks' normals move as much as their offsets.
+        lengths = np.linalg.norm(normals[:, free], axis=0) + 1e-300
+        inverse = np.linalg.pinv(normals[:, free] / lengths, rcond=1e-10)
+        extents = np.linalg.norm(inverse, axis=1) / lengths * np.linalg.norm(offsets)
+        scales = {}
+        for x, extent in zip(free, extents.tolist(), strict=True):
+            sizes = [extent / 4 or 1.0, reaches[x], abs(_rough(centre[x])) / 8 if centre else 0]
+            scales[x] = Fraction(2) ** math.frexp(ROOM * min(max(sizes), 1e12))[1]
+        return scales
 
     def _name(self) -> str:
         self._serial += 1

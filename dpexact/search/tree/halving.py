@@ -19,6 +19,7 @@ from .regions import Region, Witness
 
 _ENTRIES_PER_BATCH = 2**18  # arrays of about this size stay in the cache
 _LARGEST_BATCH = 64
+_TIED = 8  # times the allowance for rounding, which the ceilings' offsets hold too
 _NEGLIGIBLE = 2.0**-32  # a ceiling this close, for the sizes in it, is off by rounding alone
 
 
@@ -42,7 +43,7 @@ class Halver:
         bounds = Lagrangian(self.goals, found, goal).solve(LAGRANGIAN_STEPS)
         shares = [found.share, found.on_first, found.on_second, bounds.share]
         numbers = np.stack([found.first, found.second, *(WHOLE * each for each in shares)], axis=-1)
-        small = self.system.margin(goal if goal < np.inf else 0, 1e-7)
+        small = 1e-7 * abs(goal) or np.inf
         is_loose = np.abs(found.offset) > np.minimum(_NEGLIGIBLE * found.sizes, small)
         bits = self._bits @ (is_loose | (found.on_first + found.on_second == 0))
         axes = self._losses(found, bounds.losses).argmax(axis=0).tolist()
@@ -52,6 +53,7 @@ class Halver:
             region.witness = Witness(columns, *own, bounds.mix[:, k].copy())
             region.fixed, region.axis = found.fixed[:, k].copy(), axes[k]
             region.own_bound, region.score = float(bounds.bound[k]), float(bounds.score[k])
+            region.is_tied = bool(bounds.score[k] >= -_TIED * bounds.error[k])
             region.bound = max(region.bound, region.own_bound)
             region.stalls = region.stalls + 1 if bits[k] >= region.bits - 1e-9 else 0
             region.bits = float(bits[k])

@@ -103,7 +103,7 @@ class Writer:
 class Effort:
     """A guess at the work of writing and checking a region, in the checker's products."""
 
-    _PER_STEP = 60  # products that cost as much as the handling of one substitution
+    _PER_STEP = 36  # products that cost as much as the handling of one substitution
 
     def __init__(self, system: System) -> None:
         self._costs = costs = np.zeros(system.size + 1)
@@ -120,7 +120,7 @@ class Effort:
 
     @staticmethod
     def _size(nodes: tuple[int, ...]) -> float:
-        return len(nodes) / 2 + 4
+        return 0.8 * len(nodes) + 2
 
     def of(self, stated: Indices, fixed: Indices) -> float:
         costs = self._costs[stated]

@@ -128,7 +128,7 @@ class RegionTree:
         count, bits, stalls = self.system.variable_count, region.bits, region.stalls
         is_ready = thresholds.is_ready_to_split(count, bits) or region.is_narrow
         is_ready |= thresholds.is_stuck(count, bits, stalls)
-        is_ready |= region.own_bound >= self.incumbent.target  # only exact work can tell
+        is_ready |= region.is_tied
         if not is_ready and not thresholds.may_be_stuck(count, stalls):
             return False
         system = remainder(self.system, region)

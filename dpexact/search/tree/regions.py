@@ -40,6 +40,7 @@ class Region:
     own_bound: Bound = -math.inf  # what its witness, or else its steps, prove
     bound: Bound = -math.inf  # the best of that and its ancestors' bounds
     score: float = -math.inf
+    is_tied: bool = False  # only rounding keeps it open, so exact work must tell
     witness: Witness | None = None
     axis: int = 0  # the coordinate whose width costs the bound most
     bits: float = math.inf  # of the cases that its open maxima would make
