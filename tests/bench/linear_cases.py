@@ -27,3 +27,18 @@ def minimax(X, y):
 
 def identity_data(count):
     return np.ones(count), -scipy.sparse.identity(count, format="csr"), -np.ones(count)
+
+
+def from_sparse(costs, A, b):
+    return dp.Problem.from_arrays([costs], [0], A_ub=A, b_ub=b)
+
+
+CASES = {
+    "noisy fit, 1,000": (least_deviations, lambda: fit_data(1000, 1)),
+    "noise-free fit, 1,000": (least_deviations, lambda: fit_data(1000, 0)),
+    "noisy fit, 10,000": (least_deviations, lambda: fit_data(10_000, 1)),
+    "noise-free fit, 10,000": (least_deviations, lambda: fit_data(10_000, 0)),
+    "monomial minimax, degree 24": (minimax, minimax_data),
+    "monomial minimax, degree 45": (minimax, lambda: minimax_data(45)),
+    "sparse identity(50,000)": (from_sparse, lambda: identity_data(50_000)),
+}

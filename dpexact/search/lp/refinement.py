@@ -133,9 +133,9 @@ class _Program:
         """What is wrong at a basis. It is solved to the last digit only if nothing seems to be."""
         if self._last is not None and self._last[0] is start:
             return self._last[1]
-        self.clock.tick()
         vertex = Simplex(self.objective, self.rows, self.size, start, self.clock.tick, _ROUGH_BITS)
         self.trail.points.append(vertex.point)
+        self.clock.tick()
         slacks, duals = vertex.slacks(), vertex.factor.express(self.objective, _ROUGH_BITS)
         outside, wrong = self._outside(slacks, vertex.point), self._wrong(duals, vertex.basis)
         if not any(outside) and not any(wrong):
