@@ -242,10 +242,24 @@ def common_denominator(values: Iterable[Fraction | int]) -> tuple[list[int], int
 
 
 def scale_ratios(ratios: list[tuple[int, int]]) -> tuple[list[int], int]:
-    denominator = math.lcm(*{below for _, below in ratios})
+    belows = {below for _, below in ratios}
+    if max(belows, default=1).bit_length() > _SAFE_BITS:
+        return _scale_long_ratios(ratios, belows)
+    denominator = math.lcm(*belows)
     if denominator == 1:
         return [above for above, _ in ratios], 1
     return [above * (denominator // below) for above, below in ratios], denominator
+
+
+def _scale_long_ratios(ratios: list[tuple[int, int]], belows: set[int]) -> tuple[list[int], int]:
+    """In FLINT, since Python divides in quadratic time."""
+    from flint import fmpz
+
+    common = fmpz(1)
+    for below in sorted(belows, reverse=True):
+        if common % below:
+            common *= below // common.gcd(below)
+    return [above and int(common // below * above) for above, below in ratios], int(common)
 
 
 def to_float(numerator: int, denominator: int = 1) -> float:

@@ -75,7 +75,8 @@ def solve_from(
             for point in starts:
                 incumbent.offer(point)
             claims = _claims(graph, Search(incumbent, clock, means).run())
-            return issue(graph, claims) if claims else None
+            with collector_paused():
+                return issue(graph, claims) if claims else None
 
     return solution_from(problem, distrusting(executor, attempt), gap)
 

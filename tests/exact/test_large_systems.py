@@ -8,6 +8,7 @@ import pytest
 from dpexact.exact import dense, elimination
 from dpexact.exact.linear import Factor, Row, Singular
 from dpexact.exact.vectors import Rough
+from dpexact.rationals import common_denominator
 
 
 def sparse(seed, size, bits, spread=0):
@@ -84,3 +85,9 @@ def test_a_long_solve_reads_the_clock_as_the_digits_come(size, bits, monkeypatch
     assert len(ticks) < 10
     digits = factor.solve([1] * size).denominator.bit_length()
     assert len(ticks) > digits / 64 > 50
+
+
+def test_long_fractions_go_over_their_least_common_denominator():
+    long = 3**2000
+    values = [Fraction(1, 2 * long), Fraction(0), Fraction(-5, 7 * long), Fraction(2, 3)]
+    assert common_denominator(values) == ([7, 0, -10, 28 * long // 3], 14 * long)

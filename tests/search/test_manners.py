@@ -1,6 +1,7 @@
 """The search as a guest: it leaves the user's HiGHS alone, and stops when it is told to."""
 
 import _thread
+import gc
 import threading
 
 import highspy
@@ -139,3 +140,15 @@ def test_a_turn_ends_without_moving_the_deadline():
         unlimited.tick()
     unlimited.tick()
     assert not unlimited.is_limited
+
+
+@pytest.mark.parametrize("is_enabled", [True, False])
+def test_the_collector_is_left_as_it_was(is_enabled):
+    (gc.enable if is_enabled else gc.disable)()
+    try:
+        dp.solve(fit(5))
+        with pytest.raises(ZeroDivisionError):
+            dp.solve(fit(5), progress=lambda _: 1 / 0)
+        assert gc.isenabled() == is_enabled
+    finally:
+        gc.enable()
