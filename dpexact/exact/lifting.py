@@ -117,7 +117,7 @@ class Lifting:
                 steps = [_added(steps)]
                 if found := self._recognised(steps[0][1] >> _STEP, places - _STEP, matrix, right):
                     return Vector((found[0] << after).tolist(), found[1])
-                if places >= enough:
+                if places >= enough + 2 * self.width:  # shifts and weights magnify the error
                     return Rough((steps[0][1] << after).tolist(), 1 << places)
                 known = self.denominator.bit_length() + 8 * _STEP
                 next_look = min(places * 5 // 4 + _STEP, known if places < known else 2 * places)

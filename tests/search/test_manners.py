@@ -16,11 +16,11 @@ from tests.support.places import python
 USER = """
 import warnings, highspy, dpexact as dp
 from scipy.optimize import linprog, milp
-from dpexact.search.lp import running
+from dpexact.search.lp import guide
 
 warnings.simplefilter("ignore")
-runs, genuine = [], running._run_here
-running._run_here = lambda *given: runs.append(genuine(*given)) or runs[-1]
+runs, genuine = [], guide.verdict
+guide.verdict = lambda *given: runs.append(genuine(*given)) or runs[-1]
 
 def model(threads):
     highs = highspy.Highs()
@@ -41,7 +41,10 @@ def theirs(threads, highs=None):
 def ours(progress=None):
     runs.clear()
     assert dp.solve(dp.parse("min |x - 1| + |y| s.t. x + y >= 3"), progress=progress).value == 2
-    assert runs and set(runs) == {highspy.HighsModelStatus.kOptimal}
+    assert runs and set(runs) == {"optimal"}
+
+from dpexact.exact.linear import Factor, Row
+Factor([Row.of([(i == j) * 999 + i * j % 7 for j in range(100)], 0)[0] for i in range(100)], 100)
 
 for threads in (3, 1, 2, 0):
     ours()

@@ -78,6 +78,7 @@ class Magnifier:
         # One unit of HiGHS's variable for a row is this much of the row's own slack.
         leading = [row.weights[0] if len(row.weights) == 1 else 1 for row in rows]
         self.units = Wide.of(Vector(leading + [1] * size, 1))
+        # The column of HiGHS's that stands for each row: its own, a slack column, or none.
         homes = [row.columns[0] if row.columns else 0 for row in rows] + list(range(size))
         self.homes = np.array(homes, np.intp)
         self.units.exponents[:] -= column_powers[self.homes]
@@ -110,32 +111,27 @@ class Magnifier:
     def solve(self, basis: Sequence[int], distances: Floats, prices: Floats, is_cold: bool) -> Any:
         """HiGHS's status, from the vertex where the basis meets."""
         highs, tight = self.highs, np.array(basis, np.intp)
-        signs = np.sign(self.units.mantissas)
-        walls = np.append(-distances * signs[: self.count], [math.inf, -math.inf])
-        lows = np.concatenate([walls[self.lower], walls[self.loose]])
-        highs_ = np.append(
-            np.where(self.upper < 0, math.inf, walls[self.upper]),
-            np.full(len(self.loose), math.inf),
-        )
-        everything = np.arange(self.width, dtype=np.int32)
-        highs.changeColsBounds(self.width, everything, np.minimum(lows, highs_), highs_)
-        sides = np.where(self.is_loose, 0, walls[self.general])
-        _change_rows(highs, sides)
-        homes = self.homes[tight]
-        costs = np.zeros(self.width + 1)  # the last is for rows that have no column
-        costs[homes] = prices * signs[tight]
-        highs.changeColsCost(self.width, everything, costs[:-1])
+        signs, everything = np.sign(self.units.mantissas), np.arange(self.width, dtype=np.int32)
+        walls = np.append(-distances * signs[: self.count], -math.inf)  # the last is for "none"
+        lows = walls[np.append(self.lower, self.loose)]
+        tops = np.full(self.width, math.inf)
+        tops[: self.size] = np.where(self.upper < 0, math.inf, walls[self.upper])
+        highs.changeColsBounds(self.width, everything, np.minimum(lows, tops), tops)
+        for row, side in enumerate(np.where(self.is_loose, 0, walls[self.general]).tolist()):
+            highs.changeRowBounds(row, side, side)
+        housed = self.homes[tight] >= 0
+        homes, slopes = self.homes[tight][housed], signs[tight][housed]
+        costs = np.zeros(self.width)
+        costs[homes] = prices[housed] * slopes
+        highs.changeColsCost(self.width, everything, costs)
         if is_cold:
             return run_cold(highs, self.clock)
-        statuses = np.full(self.width + 1, _BASIC)
-        statuses[homes] = np.where(signs[tight] > 0, _LOWER, _UPPER)
-        unbounded = np.append(np.isinf(lows), False)
-        statuses[unbounded & (statuses == _LOWER)] = _UPPER
-        statuses[unbounded & (statuses == _UPPER) & np.append(np.isinf(highs_), False)] = _FREE
-        is_basic = ~self.is_loose & ~np.isin(self.general, tight)
-        highs.setBasis(
-            basis_of(np.where(is_basic, _BASIC, _LOWER).tolist(), statuses[:-1].tolist())
-        )
+        columns = np.full(self.width, _BASIC)
+        columns[homes] = np.where(slopes > 0, _LOWER, _UPPER)
+        columns[np.isinf(lows) & (columns == _LOWER)] = _UPPER
+        columns[np.isinf(tops) & (columns == _UPPER)] = _FREE
+        rows = np.where(self.is_loose | np.isin(self.general, tight), _LOWER, _BASIC)
+        highs.setBasis(basis_of(rows.tolist(), columns.tolist()))
         return run(highs, self.clock)
 
     def basis(self) -> list[int]:
@@ -218,8 +214,3 @@ def _model(lengths: list[int], columns: Indices, entries: Floats, size: int, loo
     count = len(loose)
     highs.addCols(count, zeros, zeros, zeros, count, np.arange(count), loose, -np.ones(count))
     return highs
-
-
-def _change_rows(highs: Any, sides: Floats) -> None:
-    for row, side in enumerate(sides.tolist()):
-        highs.changeRowBounds(row, side, side)
