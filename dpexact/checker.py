@@ -376,8 +376,8 @@ def check_combination(
         sign, form, is_equality = fact_named(facts, name)
         require(above >= 0 or is_equality, "an inequality has a negative multiplier")
         parts.append(((-sign * above, below), form))
-    opposite = total(parts)
-    rest = total([(divisor, goal), ((1, 1), opposite)])
+    opposite, share = total(parts), Fraction(divisor[0], divisor[1] * goal[1])  # it mostly cancels
+    rest = total([(share.as_integer_ratio(), (goal[0], 1)), ((1, 1), opposite)])
     # In the second case the facts contradict each other, so there is no point to speak of.
     closes = least(problem, rest, sides, box) >= 0 or least(problem, opposite, sides, box) > 0
     require(closes, "the combination does not match the goal's coefficients, or is weaker")
