@@ -43,9 +43,9 @@ def test_a_stop_proves_only_what_there_is_time_to_check(fit, strictly, monkeypat
     def stopped():
         return dp.solve(fit, progress=lambda now: now.nodes >= 45)
 
-    monkeypatch.setattr(region_tree, "seconds_per_product", lambda: 0)
+    monkeypatch.setattr(region_tree.Pace, "seconds", lambda *_: 0)
     whole = stopped()
-    monkeypatch.setattr(region_tree, "seconds_per_product", lambda: 1e-5)
+    monkeypatch.setattr(region_tree.Pace, "seconds", lambda _, products: products / 50_000)
     part = stopped()
     assert part.bound < whole.bound < OPTIMUM
     assert len(part.certificate.to_json()) < len(whole.certificate.to_json())

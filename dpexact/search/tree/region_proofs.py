@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import functools
 import time
 from collections.abc import Iterable
 from fractions import Fraction
@@ -128,13 +127,25 @@ class Effort:
         return float(products)
 
 
-@functools.cache
-def seconds_per_product() -> float:
-    """On this machine now, from a sum like the checker's."""
-    parts = [(3**40, Affine(tuple(range(50)), (5**20,) * 50, 0, 1))] * 40
-    times = []
-    for _ in range(3):
+class Pace:
+    """The seconds that a product takes on this machine under its present load."""
+
+    _PARTS = [(3**40, Affine(tuple(range(50)), (5**20,) * 50, 0, 1))] * 12
+    _PRODUCTS = 600
+
+    def __init__(self) -> None:
+        # Several quick samples to start with, so that one interrupted sample counts for little.
+        self._samples = 16
+        self._seconds = self._samples * min(self._timed() for _ in range(3))
+
+    def sample(self) -> None:
+        self._samples += 1
+        self._seconds += self._timed()
+
+    def seconds(self, products: float) -> float:
+        return products * self._seconds / (self._samples * self._PRODUCTS)
+
+    def _timed(self) -> float:
         began = time.perf_counter()
-        combine(parts)
-        times.append(time.perf_counter() - began)
-    return min(times) / 2000
+        combine(self._PARTS)
+        return time.perf_counter() - began

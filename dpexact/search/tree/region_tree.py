@@ -25,12 +25,13 @@ from ..lp.safe_bounds import Box, rounded_up
 from ..system import System
 from .frontier import Frontier
 from .halving import Halver
-from .region_proofs import Writer, seconds_per_product
+from .region_proofs import Pace, Writer
 from .regions import Region
 from .remainder import kinks_meet, remainder
 from .split_tree import SplitTree
 
 _SECONDS_AFTER_A_STOP = 0.6  # for checking what was proved by then
+_ENTRIES_AFTER_A_STOP = 2_500_000  # about 75 MB of certificate, and 1 GB to check it
 
 
 class RegionTree:
@@ -43,7 +44,7 @@ class RegionTree:
         self.halver = Halver(self.system, sampler.layers, Goals(self.system, constraints))
         self.roots = [each for each in cover if isinstance(each, Region)]
         self.frontier = Frontier(self.roots)
-        self._work = 0.0
+        self._work, self._pace = 0.0, Pace()
         self._has_grafts = False
 
     @property
@@ -73,10 +74,12 @@ class RegionTree:
             return math.inf
         self.clock.reserved = 0
         seconds = self.clock.remaining() + _SECONDS_AFTER_A_STOP + self.clock.elapsed() / 100
+        entries = _ENTRIES_AFTER_A_STOP
         halved = (each for root in self.roots for each in root.tree() if each.halves)
         for region in sorted(halved, key=lambda region: region.bound):
-            seconds -= sum(half.work for half in region.halves) * seconds_per_product()
-            if seconds < 0:
+            seconds -= self._pace.seconds(sum(half.work for half in region.halves))
+            entries -= sum(len(half.witness.columns) for half in region.halves if half.witness)
+            if seconds < 0 or entries < 0:
                 return _short(min(region.bound, self.frontier.bound))
         return _short(self.frontier.bound)
 
@@ -112,7 +115,8 @@ class RegionTree:
 
     def _charge(self, work: float) -> None:
         self._work += work
-        self.clock.reserved = self._work * seconds_per_product()
+        self._pace.sample()
+        self.clock.reserved = self._pace.seconds(self._work)
 
     def _is_closed(self, region: Region) -> bool:
         if region.bound < self.incumbent.rough_goal:
