@@ -13,7 +13,17 @@ import numpy as np
 import dpexact as dp
 from tests.support.places import EXAMPLE, ROOT, python
 
-LAYERS = ["checker", "errors", "limits", "rationals", "files", "extras", "exact", "model"]
+LAYERS = [
+    "checker",
+    "collector",
+    "errors",
+    "limits",
+    "rationals",
+    "files",
+    "extras",
+    "exact",
+    "model",
+]
 LAYERS += ["certificates", "search", "conditions", "algorithms", "formats", "bridges", "oracle"]
 LAYERS += ["gallery", "strategies", "testing", "plot", "__init__", "cli", "__main__"]
 MODULES = ["", ".conditions", ".algorithms", ".strategies", ".testing", ".gallery", ".plot"]

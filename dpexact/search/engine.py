@@ -57,9 +57,11 @@ class Search:
                 self._search()
         except Unbounded as found:
             self.unbounded = found
-        if self._is_steered and self._splits.incumbent.point is not None:
+        if self._is_steered:  # what its stand-in objective does is of no account
+            point = self.unbounded.point if self.unbounded else self._splits.incumbent.point
+            self.unbounded = None
             with contextlib.suppress(Improved):
-                self.incumbent.offer(self._splits.incumbent.point)
+                self.incumbent.merge(point, math.inf)
         bound = self._split_bound()
         if self._regions and (halved := self._regions.affordable_bound()) > bound:
             bound = halved

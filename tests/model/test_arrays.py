@@ -2,6 +2,7 @@ import ast
 import copy
 import graphlib
 import pickle
+import re
 import warnings
 from collections import Counter
 from fractions import Fraction
@@ -304,7 +305,8 @@ def test_the_modules_of_the_model_form_no_circle():
     """But for one import: an expression that meets an array becomes one."""
     sorter = graphlib.TopologicalSorter()
     for path in (ROOT / "dpexact" / "model").glob("*.py"):
-        for node in ast.walk(ast.parse(path.read_text())):
+        running = re.sub(r"if TYPE_CHECKING:\n(    .*\n)+", "", path.read_text())
+        for node in ast.walk(ast.parse(running)):
             if isinstance(node, ast.ImportFrom) and node.level == 1:
                 sorter.add(path.stem, node.module or node.names[0].name)
     order = list(sorter.static_order())

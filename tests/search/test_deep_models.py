@@ -48,3 +48,9 @@ def test_a_stopped_search_for_a_feasible_point_claims_no_more_than_its_constant(
     problem = dp.Problem(3, [*(abs(each) == 1 for each in x), sum(x) == 1])
     stopped = dp.solve(problem, progress=lambda _: True)
     assert (stopped.status, stopped.point, stopped.bound) == ("undecided", None, 3)
+
+
+def test_failures_that_fall_without_limit_do_not_make_a_constant_unbounded():
+    x = dp.variables("x", 6)
+    solution = dp.solve(dp.Problem(3, [abs(each - 1) >= 2 for each in x]))
+    assert (solution.status, solution.value) == ("optimal", 3)
