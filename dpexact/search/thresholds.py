@@ -26,6 +26,8 @@ MOST_FOR_HALVING = 20
 MOST_FOR_REGIONS = 10**7
 # The cones that cover k free variables number 3^k.
 MOST_FREE_VARIABLES = 5
+# A bound this many times past the kinks counts as none: cones cost less than halving down from it.
+REMOTE = 2**16
 # Coordinates are sheared if the others explain all but this share of some variable's slopes.
 # Short of that, the larger first box costs more than the better shape saves.
 SHEAR_BELOW = 0.5

@@ -44,6 +44,7 @@ def best_two_centres(rows):
         ("iris", [1, 3], 3, "1/5", 20),
         ("iris", [2, 0], 2, "3/10", None),
         ("wine", [5, 6], 2, "1/4", 10**9),
+        ("wine", [6, 11], 4, "1/4", 10**20),
         pytest.param("wine", [0, 12], 1, "150", None, marks=sweep),
         pytest.param("diabetes", [8, fits.TARGET], 1, "40", 1000, marks=sweep),
     ],

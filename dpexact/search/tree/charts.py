@@ -20,7 +20,7 @@ from ..facts import Combination, Fact, combination
 from ..floats import Floats
 from ..lp.safe_bounds import Box, rounded_up
 from ..system import System
-from ..thresholds import LOOSE_BOX, MOST_FOR_HALVING, SHEAR_BELOW
+from ..thresholds import LOOSE_BOX, MOST_FOR_HALVING, MOST_FREE_VARIABLES, REMOTE, SHEAR_BELOW
 from .regions import Region
 
 _ONE = Affine((), (), 1, 1)
@@ -49,13 +49,18 @@ class Atlas:
 
     def __init__(self, system: System, layers: Layers, box: Box, centre: Point | None) -> None:
         self.system, self.layers, self.count = system, layers, system.variable_count
-        self.known = {
+        stated = {
             (x, sign): _Side(side[x], side[x].form.offset)
             for sign, side in ((-1, box.lower), (1, box.upper))
             for x in range(self.count)
             if x in side
         }
-        free = [x for x in range(self.count) if x not in box.lower or x not in box.upper]
+        self.known: dict[tuple[int, int], _Side] = {}
+        if self.count <= MOST_FREE_VARIABLES:
+            usual = self._scales([*range(self.count)], None)
+            stated = {k: side for k, side in stated.items() if side.reach < REMOTE * usual[k[0]]}
+        self.known = stated
+        free = [x for x in range(self.count) if (x, 1) not in stated or (x, -1) not in stated]
         self.scales = self._scales(free, centre) if free else {}
         self.overshoots = bool(free)  # whether the regions reach past the known bounds
         self._serial = 0

@@ -10,6 +10,7 @@ from ...certificates.claims import Step
 from ...model.graph import Affine, combine, unit
 from ..bounding.layers import Forms, Layers, beyond_bounds
 from ..facts import NOTHING_PROVED, Combination, Fact, assemble
+from ..floats import LARGEST
 from ..heuristics.incumbent import Incumbent
 from ..heuristics.sampling import Sampler
 from ..lp.safe_bounds import Box, rounded_up
@@ -37,7 +38,8 @@ def region_tree(splits: SplitTree, incumbent: Incumbent) -> RegionTree | None:
         earlier = [] if proof.multipliers.keys() <= stated else splits.lemmas
         lemmas += [system.step("lemma", fact), *assemble([*earlier, *proof.steps()])]
     layers, sides = Layers(system), [*box.lower.values(), *box.upper.values()]
-    forms = [system.objective, *(fact.form for fact in [*system.constraints, *sides])]
+    rows = beyond_bounds(system)
+    forms = [system.objective, *(fact.form for fact in rows)]
     widths = [
         box.lower[x].form.offset + box.upper[x].form.offset for x in box.lower.keys() & box.upper
     ]
@@ -46,10 +48,13 @@ def region_tree(splits: SplitTree, incumbent: Incumbent) -> RegionTree | None:
     if not (layers.faithful and Forms(forms, system.size).faithful):
         return None
     atlas = Atlas(system, layers, box, incumbent.point)
+    if any(abs(side.reach) > LARGEST for side in atlas.known.values()):
+        return None
     cover = [*lemmas, *atlas.cover()]
     # With nothing to minimise, the regions' own LPs find points sooner than one on the whole.
     descend = splits.bounding.descend_from if system.objective.nodes else None
-    sampler, rows = Sampler(layers, incumbent, box, descend), beyond_bounds(system)
+    sampler = Sampler(layers, incumbent, box, descend)
+    sides = [fact for fact in sides if abs(fact.form.offset) < LARGEST]
     return RegionTree(splits.clock, sampler, cover, rows + sides if atlas.overshoots else rows)
 
 
