@@ -119,6 +119,8 @@ def plain(text: str) -> str:
     """The text with one kind of line end and of space, and no invisible marks."""
     if not text.isascii() or "\x0c" in text:
         text = _INVISIBLE.sub("", _SPACE.sub(" ", text))
+    if "\r\r" not in text:
+        text = text.replace("\r\n", "\n")  # far quicker than the pattern
     if not text.isascii() or "\r" in text:
         text = _LINE_END.sub("\n", text)
     return text.removesuffix("\x1a")

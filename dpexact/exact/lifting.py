@@ -195,7 +195,7 @@ class _FloatFactor:
         if status != highspy.HighsStatus.kOk or self.order.min() < 0:
             raise IllConditioned
         # A singular matrix can pass the factorisation, but not a side outside its range.
-        sides = np.random.default_rng(0).uniform(1, 2, size)
+        sides = 1 + np.sqrt(np.arange(size) + np.pi) * 1000 % 1  # as good as random
         reached = np.bincount(rows, entries * self.solve(sides, False)[columns])
         if not np.abs(reached - sides).max() < 1e-3:
             raise IllConditioned

@@ -31,6 +31,7 @@ __all__ = [
 ]
 
 _LIFT_ROWS, _LIFT_ENTRIES = 100, 800  # a smaller nucleus is sooner eliminated
+_LONG = 3000  # bits
 _PACE = 256  # substitutions between two ticks
 
 _Pivot = tuple[int, int, int]  # a row's position, a column, and the weight where they meet
@@ -104,7 +105,7 @@ class Factor:
         right = Vector.of([sides[each] - rows[each].dot(values) for each in self._inner])
         inner = self._solve_nucleus(right.numerators, False, enough)
         # With the one long denominator set aside, those that remain are short and cheap.
-        scale = fmpz(inner.denominator * right.denominator)
+        scale = _quick(inner.denominator * right.denominator)
         values = [each and each * scale for each in values]
         for column, value in zip(self._columns, inner.numerators, strict=True):
             values[column] = value
@@ -122,12 +123,12 @@ class Factor:
         self._take_away(self._last, left, values)
         right = Vector.of([left[column] for column in self._columns])
         inner = self._solve_nucleus(right.numerators, True, enough)
-        scale = fmpz(inner.denominator * right.denominator)
+        scale = _quick(inner.denominator * right.denominator)
         left, values = ([each and each * scale for each in part] for part in (left, values))
         for position, share in zip(self._inner, inner.numerators, strict=True):
             if share:
                 values[position] = share
-                self._subtract(position, fmpz(share), left)
+                self._subtract(position, _quick(share), left)
         self._take_away(self._first[::-1], left, values)
         return type(inner)(*Vector.of(values, int(scale)))
 
@@ -224,4 +225,11 @@ def meeting_point(
 def _quotient(value: Any, weight: int) -> Any:
     if weight in (1, -1):
         return value if weight > 0 else -value
-    return value / weight if type(value) is fmpq else fmpq(value, weight)
+    if type(value) is fmpq:
+        return value / weight
+    return fmpq(value, weight) if value % weight else value // weight
+
+
+def _quick(number: int) -> Any:
+    """Python's integers are the quicker while they are short, and FLINT's after that."""
+    return number if number.bit_length() < _LONG else fmpz(number)

@@ -18,8 +18,14 @@ class Vector(NamedTuple):
     @staticmethod
     def of(values: list[Any], divisor: int = 1) -> Vector:
         """Integers and FLINT's fractions, each over the divisor."""
-        numerators, denominator = fmpq_mat(len(values), 1, values).numer_denom()
-        return Vector(list(map(int, numerators.entries())), int(denominator) * divisor)
+        places = [place for place, value in enumerate(values) if type(value) is not int]
+        parts = [values[place] for place in places]
+        above, below = fmpq_mat(len(parts), 1, parts).numer_denom()
+        common = int(below)
+        numerators = [value * common if type(value) is int else 0 for value in values]
+        for place, numerator in zip(places, above.entries(), strict=True):
+            numerators[place] = int(numerator)
+        return Vector(numerators, common * divisor)
 
     def fractions(self, count: int | None = None) -> tuple[Fraction, ...]:
         numerators, below = self.numerators[:count], self.denominator

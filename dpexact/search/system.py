@@ -173,8 +173,9 @@ class System:
 
         press(objective, False, True)
         for form, equality in constraints:
-            press(form, True, equality)
-        for index in reversed(range(len(self.graph.nodes))):
+            if form.nodes and form.nodes[-1] >= self.variable_count:
+                press(form, True, equality)
+        for index in reversed(range(self.variable_count, len(self.graph.nodes))):
             node = self.graph.nodes[index]
             if isinstance(node, Max):
                 for argument in node.arguments:

@@ -2,7 +2,9 @@
 
 import argparse
 import gzip
+import importlib
 import multiprocessing
+import re
 import shutil
 import statistics
 import sys
@@ -12,10 +14,9 @@ import warnings
 from pathlib import Path
 
 import dpexact as dp
-from tests.bench import linear_peers
+from tests.bench import linear_peers, measure  # the second keeps us to one core
 from tests.bench.__main__ import seconds
 from tests.bench.linear_cases import CASES
-from tests.bench.measure import peak_megabytes  # it also keeps this process to one core
 from tests.support.places import OUTSIDE_DATA
 
 COLUMNS = ["case", "status", "dpexact", "HiGHS", "ratio", "QSopt_ex", "ratio", "memory"]
@@ -24,6 +25,8 @@ COLUMNS = ["case", "status", "dpexact", "HiGHS", "ratio", "QSopt_ex", "ratio", "
 def ours(source, limit):
     warnings.simplefilter("ignore", dp.InputWarning)
     dp.solve(dp.parse("min |x| - |x - 1|/2"))  # loads the libraries
+    for module in ("formats.problems.mps", "exact.lifting", "model.arrays"):
+        importlib.import_module(f"dpexact.{module}")
     build, data = (
         (dp.read, [source]) if source not in CASES else (CASES[source][0], CASES[source][1]())
     )
@@ -31,6 +34,13 @@ def ours(source, limit):
     solution = dp.solve(build(*data), time_limit=limit)
     spent, status = time.process_time() - start, solution.status.value
     return {"seconds": spent, "status": status, "value": solution.value, "memory": peak_megabytes()}
+
+
+def peak_megabytes():
+    """Of this process alone, where the system tells: getrusage counts its parent's peak too."""
+    status = Path("/proc/self/status")
+    found = status.exists() and re.search(r"VmHWM:\s*(\d+) kB", status.read_text())
+    return int(found[1]) * 1024 / 1e6 if found else measure.peak_megabytes()
 
 
 def written(name, folder):
@@ -53,6 +63,15 @@ def apart(function, *arguments):
         return pool.apply(function, arguments)
 
 
+def quickest(function, *arguments):
+    """Short runs are noisy, so every solver gets the best of three for those under a second."""
+    runs = [function(*arguments)]
+    if runs[0] is None or runs[0]["seconds"] >= 1:
+        return runs[0]
+    runs += [function(*arguments) for _ in range(2)]
+    return min(runs, key=lambda run: run["seconds"])
+
+
 def row(name, source, options):
     """The cells, and our time over QSopt_ex's where that found an optimum."""
     with tempfile.TemporaryDirectory() as folder:
@@ -60,10 +79,10 @@ def row(name, source, options):
             rounded, exact = apart(written, name, Path(folder))
         else:
             rounded = exact = unpacked(source, Path(folder))
-        own = apart(ours, name if source is None else exact, options.limit)
-        floating = apart(linear_peers.highs, rounded, source is not None)
+        own = quickest(apart, ours, name if source is None else exact, options.limit)
+        floating = quickest(apart, linear_peers.highs, rounded, source is not None)
         has_peer = shutil.which("esolver") and options.peer_limit
-        peer = linear_peers.qsopt(exact, options.peer_limit) if has_peer else None
+        peer = quickest(linear_peers.qsopt, exact, options.peer_limit) if has_peer else None
     cells = [name, own["status"], seconds(own["seconds"]), seconds(floating["seconds"])]
     cells += [f"{own['seconds'] / floating['seconds']:.1f}", "", "", f"{own['memory']:.0f} MB"]
     if floating["status"] != own["status"]:

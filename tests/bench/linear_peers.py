@@ -4,6 +4,7 @@ import math
 import re
 import resource
 import shutil
+import signal
 import subprocess
 import tempfile
 import time
@@ -57,10 +58,11 @@ def qsopt(path, limit):
         answer, kind = Path(folder, "answer"), ["-L"] if path.suffix == ".lp" else []
         command = [shutil.which("esolver"), *kind, "-O", answer, path]
         before = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-        subprocess.run(command, cwd=folder, capture_output=True, preexec_fn=limited)
+        ended = subprocess.run(command, cwd=folder, capture_output=True, preexec_fn=limited)
         seconds = sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2]) - before
         text = answer.read_text() if answer.exists() else ""
     if not (status := re.search(r"status = (OPTIMAL|INFEASIBLE|UNBOUNDED)", text)):
-        return None if seconds > 0.95 * limit else {"seconds": seconds, "status": "failed"}
+        was_stopped = -ended.returncode in (signal.SIGXCPU, signal.SIGKILL)
+        return None if was_stopped else {"seconds": seconds, "status": "failed"}
     value = re.search(r"Value = (\S+)", text)
     return {"seconds": seconds, "status": status[1].lower(), "value": value and Fraction(value[1])}

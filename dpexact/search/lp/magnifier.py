@@ -125,6 +125,7 @@ class Magnifier:
         costs[homes] = prices[housed] * slopes
         highs.changeColsCost(self.width, everything, costs)
         if is_cold:
+            highs.clearSolver()
             return run_cold(highs, self.clock)
         columns = np.full(self.width, _BASIC)
         columns[homes] = np.where(slopes > 0, _LOWER, _UPPER)

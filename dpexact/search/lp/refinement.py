@@ -28,6 +28,7 @@ from .running import verdict
 _MOST_ROUNDS = 24
 _FEW = 2  # pivots
 _MOST_FOR_A_TRY = 300  # columns
+_MOST_FAULTS, _IN_SIGHT = 2000, 2**20
 _ROUGH_BITS = 320
 _NOISE = 200  # bits; a smaller fault may be the rough solution's own
 # As powers of two: where a magnified number counts as far, and how far it may be. The second pair
@@ -196,7 +197,12 @@ class _Program:
                 distances.magnified(powers[0], *reaches[0]),
                 prices.magnified(powers[1], *reaches[0]),
             )
-            self.status = verdict(magnifier.solve(vertex.basis, *scaled, is_cold=not start))
+            # A basis that is wrong all over is no help, where a fresh start can see every number.
+            is_lost = sum(outside) + sum(wrong) > _MOST_FAULTS and len(seen) == 1
+            is_cold = not start or (
+                is_lost and max(float(each.max()) for each in scaled) < _IN_SIGHT
+            )
+            self.status = verdict(magnifier.solve(vertex.basis, *scaled, is_cold))
             start = magnifier.basis() or start
             if self.status in ("infeasible", "unbounded"):
                 self.best = start

@@ -38,7 +38,8 @@ _BASIC, _AT_UPPER = int(highspy.HighsBasisStatus.kBasic), int(highspy.HighsBasis
 _PLACES = [getattr(highspy.HighsBasisStatus, k) for k in ("kBasic", "kLower", "kUpper", "kZero")]
 _NEAR = 1e-7
 _MOSTLY = 0.999  # of the rows that a vertex needs; free columns may be left at 0
-_LARGE = 400  # rows, from which presolve and the interior-point method give the quicker start
+_LARGE = 400  # rows, from which presolve pays
+_MANY_ENTRIES, _TALL = 20_000, 4  # where the interior-point method is the quicker, and the surer
 
 
 def new_highs() -> Any:
@@ -70,7 +71,8 @@ def run_cold(highs: Any, clock: Clock) -> Any:
     if not is_large(highs.getNumRow()):
         return run(highs, clock)
     highs.setOptionValue("presolve", "on")
-    highs.setOptionValue("solver", "ipm")
+    if highs.getNumNz() >= _MANY_ENTRIES or highs.getNumRow() >= _TALL * highs.getNumCol():
+        highs.setOptionValue("solver", "ipm")
     try:
         status = run(highs, clock, is_long=True)
     finally:
