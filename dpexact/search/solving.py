@@ -19,7 +19,7 @@ from ..model.foreign import as_problem
 from ..model.graph import Graph, Point
 from ..model.points import as_point
 from ..model.problem import Problem, graph_of
-from ..rationals import brief, rational
+from ..rationals import brief, exact_text, rational
 from .clock import Clock, ProgressCallback, Stop
 from .engine import Means, Search
 from .heuristics.incumbent import Incumbent
@@ -93,7 +93,8 @@ def _share(gap: object) -> Fraction:
     with contextlib.suppress(InputError):
         if not isinstance(gap, bool) and (share := rational(gap, "decimal")) >= 0:
             return share
-    raise InputError(f"gap must be a number, 0 or more, such as 0.01 for 1%, not {brief(gap)}")
+    shown = exact_text(gap) if isinstance(gap, Fraction) else brief(gap)
+    raise InputError(f"gap must be a number, 0 or more, such as 0.01 for 1%, not {shown}")
 
 
 def distrusting(executor: Any, attempt: Callable[[Means], T]) -> T:

@@ -184,6 +184,14 @@ def test_what_is_refused_is_named(read, text, message):
         read(text)
 
 
+def test_a_misspelt_bound_gives_a_warning(read):
+    text = "Minimize\n obj: x + y\nSubject To\n c1: x + y >= 1\nBounds\n {} >= 2\nEnd\n"
+    with pytest.warns(dp.InputWarning, match="line 6.*'X' stands only under Bounds"):
+        assert dp.solve(read(text.format("X"))).value == 1
+    with warnings.catch_warnings(action="error"):
+        assert read(text.format("spare")).variables == ("x", "y", "spare")
+
+
 def test_the_limits_hold(read):
     for text in (lp("1e99999 x"), lp("x", "x <= " + "1" * 200_000)):
         with pytest.raises(dp.LimitError, match="line"):

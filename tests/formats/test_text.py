@@ -97,6 +97,7 @@ def test_a_constraint_may_start_with_max_or_min():
         ("minimize x\ns.t. 0 <= x, y <= 1", "for a box", 2, 12),
         ("minimize x\ns.t. x <= 4   (2)", "equation's number", 2, 15),
         ("minimize (x - 1)+ - 2x", "positive part", 1, 17),
+        ("minimize x s.t. x >= 1 or y >= 1", r"as min", 1, 24),
         ("minimize x1 + x2 s.t. x >= 0", "beside x1 and x2", 1, 23),
         ("minimize x_1 + x_2 s.t. x_i >= 0", "beside x1 and x2", 1, 25),
         ("minimize 2e1 s.t. e1 >= 0", "e1 is a name", 1, 10),

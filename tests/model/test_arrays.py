@@ -301,6 +301,14 @@ def test_one_family_may_be_asked_for_twice():
         assert dp.variables("j", 12)[10].name == dp.variables("j", 20)[10].name
 
 
+def test_a_column_of_data_against_a_vector_gives_a_warning():
+    w, column = dp.vector("w", 3), np.array([[1], [3], [5]])
+    with pytest.warns(dp.InputWarning, match="flatten the column"):
+        assert (w - column).shape == (3, 3)
+    with warnings.catch_warnings(action="error"):
+        assert (w[None, :] - column).shape == (w - w[:, None]).shape == (3, 3)
+
+
 def test_the_modules_of_the_model_form_no_circle():
     """But for one import: an expression that meets an array becomes one."""
     sorter = graphlib.TopologicalSorter()

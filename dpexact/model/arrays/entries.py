@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...errors import InputError
+from ...errors import InputError, warn
 from ..containers import as_array, flat_entries, index_text, is_collection, object_array
-from ..expression import Constraint, Expression, as_constant, as_expression, largest
+from ..expression import Constant, Constraint, Expression, as_constant, as_expression, largest
 
 Objects = NDArray[Any]
 Pick = Callable[[Iterable[Expression]], Expression]
@@ -45,12 +45,25 @@ def holds(kind: type[Expression | Constraint], value: Any) -> bool:
     return isinstance(value, kind)
 
 
+def _warn_of_a_column_of_data(arrays: Sequence[Objects], count: int) -> None:
+    """As in X @ w - y, where y came out of a table as a column."""
+    columns = [each for each in arrays if each.shape == (count, 1)]
+    is_data = any(all(isinstance(entry, Constant) for entry in each.flat) for each in columns)
+    if is_data and any(each.shape == (count,) for each in arrays):
+        warn(
+            f"shapes ({count},) and ({count}, 1) broadcast to {count} by {count}, each entry with "
+            "every other. To pair them, flatten the column; to mean this, add [None, :] to the row"
+        )
+
+
 def elementwise(function: Callable[..., Any], arrays: Sequence[Objects]) -> Objects:
     try:
         shape = np.broadcast_shapes(*(each.shape for each in arrays))
     except ValueError:
         shapes = " and ".join(str(each.shape) for each in arrays)
         raise InputError(f"mismatched shapes: {shapes} cannot be broadcast together") from None
+    if len(shape) == 2 and shape[0] == shape[1] > 1:
+        _warn_of_a_column_of_data(arrays, shape[0])
     columns = [np.broadcast_to(each, shape).ravel().tolist() for each in arrays]
     return object_array(map(function, *columns), shape)
 

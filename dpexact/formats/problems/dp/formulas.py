@@ -20,6 +20,7 @@ _STARTS_OPERAND = ("number", "name", "quoted", "|", *OPENERS)
 _BARS = "; where nested bars are ambiguous, write abs(...)"
 _PROSE = {
     "and": "put a comma or a line end between constraints",
+    "or": "write a <= 0 or b <= 0 as min(a, b) <= 0",
     "in": "write an interval as 0 <= x <= 1",
     "for": "write each constraint out",
     "free": "a variable is free unless it is constrained",

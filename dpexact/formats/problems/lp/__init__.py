@@ -14,8 +14,10 @@ from ....model.problem import Problem
 from ....rationals import brief
 from ...solver_names import CONSTANT_COLUMNS
 from ...sources import Doubts
+from ...spelling import resembles_one_of
 from ..general import Function, replaced_cost
 from ..linear import Column, Row, linear_problem
+from ..mps.writers import UNKNOWN
 from . import gurobi
 from .sections import CPLEX, GLPK, OR_TOOLS, split, writer_of
 from .statements import Statement, Statements
@@ -35,12 +37,14 @@ def _parsed(text: str) -> Problem:
     statements = Statements(writer, doubts)
     goal = statements.objective(lines["objective"])
     rows = statements.constraints(lines["constraints"])
+    in_rows = set(statements.columns)
     statements.bounds(lines["bounds"])
     curves = gurobi.curves(lines["curves"], statements)
     functions = gurobi.constraints(lines["functions"], statements)
     _make_way_for(curves, goal, statements)
     columns = {name: _column(name, statements) for name in statements.columns}
     in_use = {name for each in curves + functions for name in (each.result, *each.operands)}
+    _doubt_spellings(statements, in_rows | in_use)
     _fold_constants(goal, rows, columns, in_use)
     if writer in _RANGE_SLACKS:
         _fold_ranges(_RANGE_SLACKS[writer], rows, columns, in_use | goal.terms.keys())
@@ -75,6 +79,17 @@ def _make_way_for(curves: list[Function], goal: Statement, statements: Statement
         if name.startswith("__pwl(") and (name not in marks or goal.terms.pop(name, 0) != 1):
             raise ParseError(f"{brief(name)} needs a curve in PWLObj, and no factor", line)
     statements.columns = {marks.get(name, name): at for name, at in statements.columns.items()}
+
+
+def _doubt_spellings(statements: Statements, in_use: set[str]) -> None:
+    """Writers name a variable with no entries under Bounds alone. So does a slip of the pen."""
+    strangers = [name for name in statements.columns if name not in in_use]
+    for name in strangers if statements.writer is UNKNOWN else ():
+        if resembles_one_of(name, in_use, len(strangers)):
+            reason = f"{brief(name)} stands only under Bounds, so it is a new variable"
+            statements.doubts.add(
+                "new column", statements.columns[name], f"{reason}. Is it misspelt?"
+            )
 
 
 def _column(name: str, statements: Statements) -> Column:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import difflib
 import math
 import re
 from fractions import Fraction
@@ -14,6 +13,7 @@ from ....model.problem import Problem
 from ....rationals import brief
 from ...solver_names import ONE
 from ...sources import Doubts
+from ...spelling import resembles_one_of
 from ..general import replaced_cost
 from ..linear import Column, Limit, Row, linear_problem
 from .gurobi import Extensions
@@ -23,7 +23,6 @@ from .writers import LP_SOLVE, UNKNOWN, Writer
 _DISCRETE = {"BV": "binary", "LI": "integer", "UI": "integer"}
 _DISCRETE |= {"SC": "semi-continuous", "SI": "semi-integer"}
 _ZERO = Fraction(0)
-_SPELLINGS_COMPARED = 200_000  # pairs of names, in the search for a misspelt column
 
 
 class Records:
@@ -241,9 +240,7 @@ class Records:
     def _column_from_bounds(self, set_name: str, name: str) -> None:
         """Writers name a column with no entries in BOUNDS alone. So does a slip of the pen."""
         self.only_in_bounds.add(name)
-        is_cheap = len(self.only_in_bounds) * len(self.columns) <= _SPELLINGS_COMPARED
-        others = map(str.lower, self.columns if is_cheap else ())
-        is_like_another = difflib.get_close_matches(name.lower(), list(others), 1, 0.85)
+        is_like_another = resembles_one_of(name, self.columns, len(self.only_in_bounds))
         if is_like_another or not set_name or name in self.kinds:
             self.doubt("new column", _new_column_doubt(name))
         self._new_column(name)
