@@ -26,6 +26,10 @@ class _Function:
         self.variables, self.count = graph.variables, len(graph.variables)
         self.floats = FloatSystem(System(replace(graph, constraints=())), limit=math.inf)
 
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Built again from the graph, so that pickles do not depend on how the floats are kept."""
+        _Function.__init__(self, state["floats"].system.graph)
+
     def value(self, x: Any) -> float:
         return float(self.floats.objective.values(self._completed(x))[0])
 
