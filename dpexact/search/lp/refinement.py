@@ -57,6 +57,7 @@ class ExactSolver:
         self.size, self.clock = size, clock
         self.trail = Trail()  # of the last LP
         self._is_well_conditioned = False
+        self._more_pivots = 0  # to try first, since refinement has been of no use
 
     def minimize(
         self, objective: Row, rows: Sequence[Row], start: Sequence[int], expected: str
@@ -64,7 +65,7 @@ class ExactSolver:
         """As `exact.lp.minimize`. `expected` is what the floats made of the LP."""
         self.trail = Trail()
         program = _Program(objective, rows, self.size, self.clock, self.trail)
-        if (pivots := cheap_pivots(self.size)) or not self.size:
+        if (pivots := cheap_pivots(self.size) + self._more_pivots) or not self.size:
             try:
                 return program.pivoted(start, pivots)
             except OutOfPivots as stopped:
@@ -77,7 +78,9 @@ class ExactSolver:
         change = None if self._is_well_conditioned else better_variables(rows, self.clock.tick)
         if change is None:
             self._is_well_conditioned = True
-            return program.solved(start, expected)
+            result = program.solved(start, expected)
+            self._more_pivots = 2 * self._more_pivots + _FEW if program.gave_up else 0
+            return result
         *changed, aim = change.rows([*rows, objective])
         passed = Trail([], self.trail.bounds)
         try:
@@ -107,6 +110,7 @@ class _Program:
         self.clock, self.trail = clock, trail
         self.best: Sequence[int] = ()  # of the bases that refinement reached
         self.status = "unknown"  # HiGHS's last word
+        self.gave_up = False  # whether it came to exact pivots in the end
         self._last: tuple[Sequence[int], _Examined] | None = None
 
     @cached_property
@@ -128,6 +132,7 @@ class _Program:
             return result
         if expected != "unbounded" and (ray := self.ray()):
             return replace(nearest, status="unbounded", ray=ray)
+        self.gave_up = True
         return self.pivoted(self.best)
 
     def examined(self, start: Sequence[int]) -> _Examined:
@@ -249,6 +254,7 @@ class _Program:
     ) -> LinearResult:
         other = _Program(objective, rows, size, self.clock, Trail())
         result = other.refined(start) or (other.refined(()) if start else None)
+        self.gave_up |= result is None
         return result or other.pivoted(other.best)
 
     def _outside(self, slacks: Vector, point: Vector) -> list[bool]:
