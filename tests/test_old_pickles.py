@@ -3,13 +3,14 @@
 import pickle
 
 import dpexact as dp
-from tests.support.places import EXAMPLE, ROOT
+from tests.support.places import ROOT
 
 
 def test_they_open_whole():
     old = pickle.loads((ROOT / "tests" / "fixtures" / "version-1" / "objects.pickle").read_bytes())
     assert all(repr(each) for each in old.values())
-    assert old["problem"] == dp.read(EXAMPLE) and old["problem"].constraint_names == ()
+    assert old["problem"] == dp.gallery.get("example-5.13").problem
+    assert old["problem"].constraint_names == ()
     assert dp.Problem(old["expression"], old["constraint"]).value([1, 2]) == 3.5
     assert dp.check(old["solution"], old["problem"])[0].value == 1 == old["run"].value
     assert old["solution"]["x1"] == old["solution"].point[0]
