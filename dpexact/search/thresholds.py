@@ -13,6 +13,8 @@ FEW_BITS = 3
 COVER_BITS = 7
 # With more maxima to split, two LPs for each would take quadratic time.
 MOST_FOR_LPS = 300
+# With more kinks in one plane, trying each pair of cases at each node costs more than its LP.
+MOST_FOR_PAIRS = 200
 
 # A turn is long enough for a dive to reach good points, and lets easy problems end in the first.
 NODES_PER_TURN = 1000

@@ -155,6 +155,10 @@ class Draw:
 STEPS = list(Draw(0).steps(cp.Variable((2, 2))))
 
 
+# Broadcasting is drawn on purpose here.
+pytestmark = pytest.mark.filterwarnings("ignore:shapes .* broadcast to")
+
+
 def dense(value):
     return value.toarray() if sp.issparse(value) else np.asarray(value)
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...exact.linear import Vector
+from ..bounding.implications import Implications
 from ..bounding.sharpness import Sharpness
 from ..clock import Stop
 from ..facts import Combination, Fact, Scope, Subtree
@@ -41,6 +42,10 @@ class Splitter:
     def descent(self) -> Descent:
         return Descent(self.relaxation, self.choices, self.incumbent)
 
+    @cached_property
+    def _implications(self) -> Implications:
+        return Implications(self.system)
+
     def explore(self, root: Subtree, budget: int, until: float = math.inf) -> list[Subtree]:
         """Search for a budget of nodes, or until a time on the clock. Returns what is left."""
         stack = [root]
@@ -55,8 +60,11 @@ class Splitter:
                     node.entries = [*outcome.steps()]
                     continue
                 term = outcome.term
-                children = [Subtree((*node.scope, case), node.fallback) for case in term.cases]
-                node.entries = [term.split_step(), *children]
+                children, node.entries = [], [term.split_step()]
+                for case in term.cases:
+                    scope, lemmas = self._implications.extended(node.scope, case)
+                    children.append(Subtree(scope, node.fallback))
+                    node.entries += [*lemmas, children[-1]]
                 stack += [children[case] for case in reversed(outcome.order)]
         if stack and stack[0] is not root:
             self._prove_parents(stack)
