@@ -45,7 +45,9 @@ def as_array(value: Any, name: str = "the array") -> NDArray[Any]:
     """
     import numpy as np
 
-    if isinstance(value, np.ma.MaskedArray) and not value.dtype.names and np.ma.is_masked(value):
+    # Asking for np.ma loads it, which takes longer than a small solve.
+    may_be_masked = hasattr(value, "_mask") and isinstance(value, np.ma.MaskedArray)
+    if may_be_masked and not value.dtype.names and np.ma.is_masked(value):
         place = index_text(np.argwhere(np.ma.getmaskarray(value))[0])
         raise InputError(f"{name}{place} is masked, and has no value: fill the MaskedArray first")
     if is_sparse(value):
