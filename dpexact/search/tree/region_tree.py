@@ -31,7 +31,7 @@ from .remainder import kinks_meet, remainder
 from .split_tree import SplitTree
 
 _SECONDS_AFTER_A_STOP = 0.6  # for checking what was proved by then
-_ENTRIES_AFTER_A_STOP = 2_500_000  # about 75 MB of certificate, and 1 GB to check it
+_ENTRIES_AFTER_A_STOP = 4_000_000  # about 80 MB of certificate, and 1.2 GB to check it
 
 
 class RegionTree:
