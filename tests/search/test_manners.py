@@ -2,6 +2,7 @@
 
 import _thread
 import gc
+import signal
 import threading
 
 import highspy
@@ -109,7 +110,10 @@ def test_progress_stops_a_run_of_highs(held):
     assert held["statuses"] == [highspy.HighsModelStatus.kInterrupt]
 
 
-def test_ctrl_c_stops_a_run_of_highs_and_leaves_no_thread(held):
+def test_ctrl_c_stops_a_run_of_highs_and_leaves_no_thread(held, request):
+    # A process started in the background inherits an ignored SIGINT.
+    inherited = signal.signal(signal.SIGINT, signal.default_int_handler)
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, inherited))
     before = set(threading.enumerate())
     user = threading.Thread(target=lambda: held["running"].wait(20) and _thread.interrupt_main())
     user.start()
