@@ -97,10 +97,6 @@ class Flattener:
     def difference(self, form: Affine) -> tuple[Pieces, Pieces]:
         return self._expanded(*self._decomposition.parts(form))
 
-    def is_convex(self, form: Affine) -> bool:
-        """Whether it is convex as written."""
-        return self._size(self._decomposition.parts(form)[1]) == 1
-
     def _size(self, form: Affine) -> int:
         size = 1
         for node in form.nodes:

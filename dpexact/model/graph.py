@@ -61,6 +61,9 @@ class Affine(NamedTuple):
         return reduced(self.nodes, weights, times * self.constant + above * (scale // below), scale)
 
 
+ONE = Affine((), (), 1, 1)
+
+
 class Max(NamedTuple):
     arguments: tuple[int, ...]
 

@@ -16,13 +16,12 @@ from typing import NamedTuple
 
 from ...exact.hulls import Vector
 from ...exact.linear import Row
-from ...model.graph import Affine, Graph, GraphBuilder, Max, combine, operands, unit
+from ...model.graph import ONE, Affine, Graph, GraphBuilder, Max, combine, operands, unit
 from ...rationals import common_denominator
 
 Choice = tuple[int, ...]  # an argument's position for each maximum
 Kept = Sequence[Sequence[int]]  # some arguments' positions for each maximum
 Direction = Sequence[Fraction | int]
-ONE = Affine((), (), 1, 1)
 ZERO = Affine((), (), 0, 1)
 
 

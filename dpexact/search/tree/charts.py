@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...certificates.claims import Step
-from ...model.graph import Affine, Point, combine, unit
+from ...model.graph import ONE, Affine, Point, combine, unit
 from ...rationals import to_float
 from ..bounding.boxes import FAR, Boxes, Chart
 from ..bounding.enclosures import OPEN, enclose
@@ -23,7 +23,6 @@ from ..system import System
 from ..thresholds import LOOSE_BOX, MOST_FOR_HALVING, MOST_FREE_VARIABLES, REMOTE, SHEAR_BELOW
 from .regions import Region
 
-_ONE = Affine((), (), 1, 1)
 _SAMPLES = 4
 ROOM = 32  # the inner box is this much wider than the kinks' usual distance from 0
 
@@ -39,7 +38,7 @@ class _Side(NamedTuple):
 class _Cone:
     sides: dict[tuple[int, int], _Side]  # by variable and sign
     scaled: frozenset[int] = frozenset()
-    radius: Affine = _ONE
+    radius: Affine = ONE
     leader: tuple[int, int] | None = None
     beyond: Fact | None = None  # the radius is 1 or more
 
@@ -129,7 +128,7 @@ class Atlas:
     def _inner(self, cone: _Cone) -> Iterator[Step | Region]:
         axes, box = range(self.count), Box()
         upright = Chart(
-            [*map(unit, axes), _ONE], [*axes], np.eye(self.count), np.zeros(len(axes), bool)
+            [*map(unit, axes), ONE], [*axes], np.eye(self.count), np.zeros(len(axes), bool)
         )
         region = self._region(upright, cone.sides, None)
         chart = self._sheared(region) if self.count <= MOST_FOR_HALVING else upright
@@ -168,9 +167,7 @@ class Atlas:
         shear[np.abs(shear) * widths < 2.0**-bits * widths[:, None]] = 0
         np.fill_diagonal(shear, 1)
         forms = [Affine.of(dict(enumerate(map(Fraction, row)))) for row in shear.tolist()]
-        return replace(
-            region.chart, forms=[*forms, _ONE], order=order, inverse=np.linalg.inv(shear)
-        )
+        return replace(region.chart, forms=[*forms, ONE], order=order, inverse=np.linalg.inv(shear))
 
     def _normals(self, region: Region) -> Floats:
         """Of the kinks that cross the region, as they lie at a few points of it.

@@ -9,12 +9,11 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...certificates.claims import Step
-from ...model.graph import Affine, combine
+from ...model.graph import ONE, combine
 from ..bounding.boxes import FAR, Chart
 from ..facts import Bound, Fact
 from ..floats import Floats, Indices
 
-_ONE = Affine((), (), 1, 1)
 # Round data lie on the round cuts of an angle, where floats could not tell up from down.
 _OFF_CENTRE = 0.4921875
 
@@ -37,7 +36,7 @@ class Region:
     sides: tuple[tuple[Fact | None, ...], tuple[Fact | None, ...]]
     fixed: Indices
     depth: int = 0
-    own_bound: Bound = -math.inf  # what its witness, or else its steps, prove
+    own_bound: Bound = -math.inf  # what its witness proves
     bound: Bound = -math.inf  # the best of that and its ancestors' bounds
     score: float = -math.inf
     is_tied: bool = False  # only rounding keeps it open, so exact work must tell
@@ -80,7 +79,7 @@ class Region:
         """Branch on a coordinate. The half where it is larger comes first, as in the proof."""
         chart, axis = self.chart, self.axis
         is_scaled = axis < len(chart.order) and chart.scaled[axis]
-        level = -Fraction(middle := self._middle()), chart.forms[-1] if is_scaled else _ONE
+        level = -Fraction(middle := self._middle()), chart.forms[-1] if is_scaled else ONE
         self.cut = cut = Fact(f"b{self.depth}", combine([(1, chart.forms[axis]), level]))
         low, high = self.sides
         sides = [
