@@ -52,11 +52,11 @@ __version__ = "0.1.0"
 
 # These load NumPy, HiGHS or FLINT, so they wait until they are asked for.
 _LAZY = {
-    "solve": "search.solving",
-    "prove": "search.proving",
-    "conflict": "search.conflicts",
-    "Conflict": "search.conflicts",
-    "unique": "search.uniqueness",
+    "solve": "queries.solving",
+    "prove": "queries.proving",
+    "conflict": "queries.conflicts",
+    "Conflict": "certificates.conflicts",
+    "unique": "queries.uniqueness",
     "certify": "oracle.near_miss",
     "audit": "oracle.auditing",
     "from_onnx": "bridges.onnx",
@@ -88,16 +88,17 @@ if _TYPE_CHECKING:
     from .bridges.onnx import Network, NetworkProof, from_onnx
     from .bridges.pulp import from_pulp
     from .bridges.pyomo import from_pyomo
+    from .certificates.conflicts import Conflict
     from .exact.polyhedron import Polyhedron
     from .model.arrays import ConstraintArray, ExpressionArray, array, matrix, vector
     from .model.flat import FlatForm, flatten
     from .oracle.auditing import audit
     from .oracle.callables import NumpyProblem, to_numpy
     from .oracle.near_miss import certify
-    from .search.conflicts import Conflict, conflict
-    from .search.proving import prove
-    from .search.solving import solve
-    from .search.uniqueness import unique
+    from .queries.conflicts import conflict
+    from .queries.proving import prove
+    from .queries.solving import solve
+    from .queries.uniqueness import unique
 else:
 
     def __getattr__(name: str) -> object:

@@ -17,8 +17,8 @@ from .files import PathLike, suffix_of, write_file
 from .model.graph import Affine, Graph, Max, Point
 from .model.problem import Problem, graph_of
 from .oracle.near_miss import certify
+from .queries.solving import solve
 from .rationals import brief, rational, short_text, to_float
-from .search.solving import solve
 
 require("matplotlib", "plot")
 

@@ -13,19 +13,10 @@ import numpy as np
 import dpexact as dp
 from tests.support.places import EXAMPLE, ROOT, python
 
-LAYERS = [
-    "checker",
-    "collector",
-    "errors",
-    "limits",
-    "rationals",
-    "files",
-    "extras",
-    "exact",
-    "model",
-]
-LAYERS += ["certificates", "search", "conditions", "algorithms", "formats", "bridges", "oracle"]
-LAYERS += ["gallery", "strategies", "testing", "plot", "__init__", "cli", "__main__"]
+LAYERS = ["checker", "collector", "errors", "limits", "rationals", "files", "extras", "exact"]
+LAYERS += ["model", "certificates", "search", "queries", "conditions", "algorithms", "formats"]
+LAYERS += ["bridges", "oracle", "gallery", "strategies", "testing", "plot", "__init__", "cli"]
+LAYERS += ["__main__"]
 MODULES = ["", ".conditions", ".algorithms", ".strategies", ".testing", ".gallery", ".plot"]
 PINNED = Path(__file__).parent / "fixtures" / "public-interface.txt"
 

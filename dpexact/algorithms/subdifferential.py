@@ -5,8 +5,8 @@ from __future__ import annotations
 from ..conditions.choosing import Chosen, farthest
 from ..conditions.implicit.programs import Relay
 from ..conditions.setting import Model
+from ..queries.solving import solve_from
 from ..search.clock import ProgressCallback
-from ..search.solving import solve_from
 from .runs import Run, RunStatus
 from .walk import Walk
 

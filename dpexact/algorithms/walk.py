@@ -17,9 +17,9 @@ from ..model.graph import Point
 from ..model.names import constraint_title
 from ..model.points import point_text
 from ..model.printing import constraint_text
+from ..queries.solving import unbounded_claim
 from ..rationals import brief
 from ..search.clock import Clock, ProgressCallback, Stop
-from ..search.solving import unbounded_claim
 from .runs import Run, RunStatus, Step
 
 MAX_BITS = 1024

@@ -29,7 +29,7 @@ _LONGEST_PROBLEM_SHOWN = 2000
 
 
 def run_solve(options: Namespace) -> int:
-    from ..search.solving import solve
+    from ..queries.solving import solve
 
     inputs.check_writable(options.certificate, options)
     problem, usual_start = inputs.load(options.file)
@@ -86,8 +86,8 @@ def run_certify(options: Namespace) -> int:
 
 
 def run_prove(options: Namespace) -> int:
+    from ..queries.proving import prove_bound
     from ..search.clock import Clock
-    from ..search.proving import prove_bound
 
     if options.property is not None:
         return networks.prove_property(options)

@@ -59,7 +59,8 @@ class Followups:
         self.lines += constraint_lines(self.graph, priced, duals, most=len(priced))
 
     def _conflict(self) -> None:
-        from ..search.conflicts import headline, narrowed
+        from ..certificates.conflicts import headline
+        from ..queries.conflicts import narrowed
 
         self.fields["minimal"] = None
         rest = self._remaining()
@@ -74,7 +75,7 @@ class Followups:
         self.is_undecided |= found.is_minimal is None
 
     def _unique(self) -> None:
-        from ..search.uniqueness import unique
+        from ..queries.uniqueness import unique
 
         self.fields["other_point"] = None
         proof = unique(self.solution, **self._remaining())

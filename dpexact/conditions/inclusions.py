@@ -13,9 +13,9 @@ from ..errors import LimitError
 from ..exact.hulls import Vector, plus
 from ..model.graph import Affine, GraphBuilder, combine, unit
 from ..model.problem import problem_of
-from ..search.certifying import judge
+from ..queries.certifying import judge
+from ..queries.solving import solve_from
 from ..search.clock import Stop
-from ..search.solving import solve_from
 from .choosing import squared
 from .implicit.circuit import largest, linear, new_builder
 from .implicit.listing import Piece

@@ -12,8 +12,8 @@ from ..exact.hulls import Vector, dot, origin
 from ..exact.polyhedron import Halfspace, Polyhedron
 from ..limits import MAX_PIECES
 from ..model.graph import Affine, combine
+from ..queries.solving import solve
 from ..search.clock import Clock
-from ..search.solving import solve
 from .implicit.circuit import Circuit, linear
 from .implicit.listing import Listing
 from .implicit.programs import Program

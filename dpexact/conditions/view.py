@@ -14,7 +14,7 @@ from ..exact.hulls import Vector, origin
 from ..limits import MAX_PIECES
 from ..model.graph import Point
 from ..model.points import as_point
-from ..search.certifying import judge
+from ..queries.certifying import judge
 from ..search.clock import Clock, Stop
 from .implicit.circuit import Circuit, linear
 from .implicit.listing import Listing, Piece, Pieces

@@ -16,10 +16,10 @@ from ..model.comparison import first_difference
 from ..model.foreign import as_problem
 from ..model.graph import Graph, Point
 from ..model.problem import Problem, graph_of, problem_of
+from ..queries.certifying import point_claim
+from ..queries.solving import solve_from
 from ..rationals import Floats, brief, check_floats, rational
-from ..search.certifying import point_claim
 from ..search.clock import Clock, ProgressCallback, Stop
-from ..search.solving import solve_from
 from .borderline import Loosening, admitting, least_infeasible, loosening
 from .findings import Audit, Finding
 from .grading import Grade, Grader

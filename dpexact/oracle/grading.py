@@ -13,9 +13,9 @@ from ..certificates.results import Solution, Status, Verdict, verdict_from
 from ..exact.hulls import plus
 from ..model.graph import Graph, Point
 from ..model.problem import Problem, graph_of, problem_of
-from ..search.certifying import judge
+from ..queries.certifying import judge
+from ..queries.solving import solve_from
 from ..search.clock import Clock, Stop
-from ..search.solving import solve_from
 from .findings import Finding, allowance
 from .snapping import Neighbourhood, radius_at
 from .variants import boxed, largest_violation

@@ -12,8 +12,8 @@ from ..errors import InputError
 from ..model.foreign import as_problem
 from ..model.points import as_point
 from ..model.problem import Problem, graph_of
+from ..queries.certifying import judge
 from ..rationals import Floats, brief, check_floats
-from ..search.certifying import judge
 from ..search.clock import Clock, ProgressCallback
 from .snapping import Neighbourhood
 

@@ -11,8 +11,8 @@ from ..errors import InputError, SearchError
 from ..exact.hulls import dot
 from ..model.graph import Affine, GraphBuilder, Point
 from ..model.problem import Problem, problem_of
+from ..queries.certifying import judge
 from ..rationals import brief, rational, to_float
-from ..search.certifying import judge
 from ..search.clock import Clock
 
 

@@ -77,7 +77,7 @@ def test_a_stop_claims_no_more_than_was_proved(monkeypatch):
     assert str(nothing).startswith("Undecided")
     limits = iter([None, None, 0, 0])
     monkeypatch.setattr(
-        "dpexact.search.conflicts.solve_from",
+        "dpexact.queries.conflicts.solve_from",
         lambda part, *_: dp.solve(part, time_limit=next(limits)),
     )
     partial = dp.conflict(problem)

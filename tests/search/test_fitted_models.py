@@ -108,8 +108,8 @@ def test_ten_times_the_rows_take_under_thirty_times_the_proof():
 
 def test_a_refused_proof_is_made_again_without_halving(monkeypatch):
     monkeypatch.undo()
-    monkeypatch.setattr("dpexact.search.bounding.enclosures._rounded_up", lambda sizes: sizes / 2)
-    monkeypatch.setattr("dpexact.search.thresholds.splitting_may_pay", lambda *_: False)
+    monkeypatch.setattr("dpexact.search.spatial.linear_bounds._rounded_up", lambda sizes: sizes / 2)
+    monkeypatch.setattr("dpexact.search.parameters.splitting_may_pay", lambda *_: False)
     rows = fits.table("iris", [2, 3], 14)
     solution = dp.solve(fits.capped_fit(rows, "3/10", 5))
     assert solution.value == best_line(rows, Fraction(3, 10))

@@ -8,7 +8,8 @@ from multiprocessing import get_context
 import pytest
 
 import dpexact as dp
-from dpexact.search.tree import region_tree, workers
+from dpexact.search import workers
+from dpexact.search.spatial import tree as spatial_tree
 from tests.bench import families, fits, peers
 from tests.search.test_limits_and_workers import Inline, crashes, invents_a_point
 from tests.support.halving import rules_in, without_second_attempts
@@ -43,9 +44,9 @@ def test_a_stop_proves_only_what_there_is_time_to_check(fit, strictly, monkeypat
     def stopped():
         return dp.solve(fit, progress=lambda now: now.nodes >= 45)
 
-    monkeypatch.setattr(region_tree.Pace, "seconds", lambda *_: 0)
+    monkeypatch.setattr(spatial_tree.Pace, "seconds", lambda *_: 0)
     whole = stopped()
-    monkeypatch.setattr(region_tree.Pace, "seconds", lambda _, products: products / 50_000)
+    monkeypatch.setattr(spatial_tree.Pace, "seconds", lambda _, products: products / 50_000)
     part = stopped()
     assert part.bound < whole.bound < OPTIMUM
     assert len(part.certificate.to_json()) < len(whole.certificate.to_json())

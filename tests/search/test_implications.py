@@ -5,7 +5,7 @@ import random
 import pytest
 
 import dpexact as dp
-from dpexact.search.tree import workers
+from dpexact.search import workers
 from tests.bench import families, fits, peers
 from tests.search.test_limits_and_workers import Inline
 from tests.support.halving import without_second_attempts

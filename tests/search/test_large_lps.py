@@ -12,7 +12,7 @@ from scipy.optimize import linprog
 import dpexact as dp
 from dpexact.exact import lp
 from dpexact.search import clock
-from dpexact.search.lp import guide
+from dpexact.search.lp import interface
 from tests.bench import families
 from tests.bench.linear_cases import fit_data, least_deviations, minimax, minimax_data
 from tests.support.places import OUTSIDE_DATA, needs_outside_data
@@ -78,8 +78,8 @@ def test_a_vertex_that_is_given_is_where_the_work_starts(runs):
 
 
 def test_one_search_certifies_a_convex_problem(monkeypatch):
-    built, genuine = [], guide.Guide.__init__
-    monkeypatch.setattr(guide.Guide, "__init__", lambda *given: built.append(genuine(*given)))
+    built, genuine = [], interface.Guide.__init__
+    monkeypatch.setattr(interface.Guide, "__init__", lambda *given: built.append(genuine(*given)))
     assert dp.certify(dp.parse("min |x - 1| + |x - 2| + |x - 5| s.t. x <= 9"), [2]).is_global
     assert len(built) == 1
 

@@ -7,8 +7,8 @@ from multiprocessing import get_context
 import pytest
 
 import dpexact as dp
-from dpexact.search import solving
-from dpexact.search.tree import workers
+from dpexact.queries import solving
+from dpexact.search import workers
 from tests.bench import families, peers
 
 
@@ -49,7 +49,7 @@ def test_a_stop_in_the_tree_brackets_the_optimum(medians, maximize, monkeypatch)
 
 def test_a_stop_at_any_moment_is_sound(monkeypatch):
     monkeypatch.setattr("dpexact.search.clock._REPORT_EVERY", 0)
-    monkeypatch.setattr("dpexact.search.thresholds.NODES_PER_TURN", 5)
+    monkeypatch.setattr("dpexact.search.parameters.NODES_PER_TURN", 5)
     problem = families.absolute(3, 9, 8, seed=1)
     optimum, statuses = peers.highs_milp(problem), set()
     for ticks in range(0, 400, 7):

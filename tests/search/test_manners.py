@@ -17,11 +17,11 @@ from tests.support.places import python
 USER = """
 import warnings, highspy, dpexact as dp
 from scipy.optimize import linprog, milp
-from dpexact.search.lp import guide
+from dpexact.search.lp import interface
 
 warnings.simplefilter("ignore")
-runs, genuine = [], guide.verdict
-guide.verdict = lambda *given: runs.append(genuine(*given)) or runs[-1]
+runs, genuine = [], interface.verdict
+interface.verdict = lambda *given: runs.append(genuine(*given)) or runs[-1]
 
 def model(threads):
     highs = highspy.Highs()

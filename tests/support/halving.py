@@ -1,6 +1,7 @@
 """Switches that make the search branch on linear forms, even on the smallest problems."""
 
-from dpexact.search import certifying, proving, solving, thresholds
+from dpexact.queries import certifying, proving, solving
+from dpexact.search import parameters
 
 
 def without_second_attempts(monkeypatch):
@@ -12,9 +13,9 @@ def without_second_attempts(monkeypatch):
 def force_halving(monkeypatch, bits=0):
     """Halve whatever has a variable, until at most `bits` of open maxima are left."""
     without_second_attempts(monkeypatch)
-    monkeypatch.setattr(thresholds, "halving_may_pay", lambda count, _: count > 0)
-    monkeypatch.setattr(thresholds, "splitting_may_pay", lambda *_: False)
-    monkeypatch.setattr(thresholds, "is_ready_to_split", lambda _, left: left <= bits)
+    monkeypatch.setattr(parameters, "halving_may_pay", lambda count, _: count > 0)
+    monkeypatch.setattr(parameters, "splitting_may_pay", lambda *_: False)
+    monkeypatch.setattr(parameters, "is_ready_to_split", lambda _, left: left <= bits)
 
 
 def rules_in(result):

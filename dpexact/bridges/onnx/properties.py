@@ -110,8 +110,8 @@ class Question:
 
 
 def _decided(problem: Problem, clock: Clock, executor: Executor | None) -> Proof:
-    from ...search.proving import prove_bound
-    from ...search.solving import solve_from
+    from ...queries.proving import prove_bound
+    from ...queries.solving import solve_from
 
     if problem.maximize:
         return prove_bound(problem, Fraction(0), clock, executor)

@@ -12,8 +12,8 @@ from ...exact.linear import Row
 from ...exact.lp import minimize
 from ...model.graph import Affine, Graph, GraphBuilder, Max, combine, unit
 from ...model.problem import problem_of
+from ...queries.solving import solve_from
 from ...search.clock import Clock, Stop
-from ...search.solving import solve_from
 from .circuit import Circuit, largest, linear, new_builder
 
 # Up to this many numbers, exact pivots from the last basis are sooner done than a search is set up.

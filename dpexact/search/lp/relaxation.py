@@ -17,9 +17,9 @@ from ...model.graph import Affine, Point
 from ..clock import Clock
 from ..facts import NOTHING_PROVED, Bound, Combination, Fact, Scope
 from ..floats import Floats, FloatSystem, FloatTerms
+from ..parameters import SMALL
 from ..system import System, Term
-from ..thresholds import SMALL
-from .guide import Estimate, Guide
+from .interface import Estimate, Guide
 from .refinement import ExactSolver
 from .running import is_large
 from .safe_bounds import ZERO, Box

@@ -1,0 +1,1 @@
+"""What users ask, each from the problem to a checked result."""

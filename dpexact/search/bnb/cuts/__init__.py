@@ -1,0 +1,1 @@
+"""Cutting planes, each with the lemma that proves it."""

@@ -1,1 +1,0 @@
-"""Lemmas that tighten the relaxation: propagated bounds and cuts."""

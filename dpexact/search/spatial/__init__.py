@@ -1,0 +1,1 @@
+"""Spatial branch and bound: boxes in the variables, bounded without an LP."""

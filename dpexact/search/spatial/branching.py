@@ -1,0 +1,77 @@
+"""Bounding regions in floats, many at a time, and choosing where to halve them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ..floats import Floats
+from ..parameters import LAGRANGIAN_STEPS
+from ..system import System
+from .boxes import FAR, Boxes
+from .coordinates import ROOM
+from .lagrangian import Goals, Lagrangian
+from .layers import Layers
+from .linear_bounds import OPEN, WHOLE, Enclosures, enclose
+from .proofs import Effort
+from .regions import Region, Witness
+
+_ENTRIES_PER_BATCH = 2**18  # arrays of about this size stay in the cache
+_LARGEST_BATCH = 64
+_TIED = 8  # times the allowance for rounding, which the ceilings' offsets hold too
+_NEGLIGIBLE = 2.0**-32  # a ceiling this close, for the sizes in it, is off by rounding alone
+
+
+class Halver:
+    def __init__(self, system: System, layers: Layers, goals: Goals) -> None:
+        self.system, self.layers, self.goals = system, layers, goals
+        self.effort = Effort(system)
+        per_region = 2 * layers.width * (system.variable_count + 1)
+        self.batch = min(_LARGEST_BATCH, 1 + _ENTRIES_PER_BATCH // per_region)
+        self._bits = np.zeros(layers.width)
+        for term in system.choices:
+            self._bits[term.column] = np.log2(len(term.arguments))
+        self._is_term = np.zeros(layers.width, bool)
+        self._is_term[system.variable_count : -1] = True
+
+    @np.errstate(all="ignore")
+    def bound(self, regions: Sequence[Region], goal: float) -> tuple[Floats, Floats]:
+        """Give each region its bound and witness. Returns points in them, and their spreads."""
+        boxes = Boxes.of([each.chart for each in regions], [each.corners for each in regions])
+        found = enclose(self.layers, boxes, np.stack([each.fixed for each in regions], axis=-1))
+        bounds = Lagrangian(self.goals, found, goal).solve(LAGRANGIAN_STEPS)
+        shares = [found.share, found.on_first, found.on_second, bounds.share]
+        numbers = np.stack([found.first, found.second, *(WHOLE * each for each in shares)], axis=-1)
+        small = 1e-7 * abs(goal) or np.inf
+        is_loose = np.abs(found.offset) > np.minimum(_NEGLIGIBLE * found.sizes, small)
+        bits = self._bits @ (is_loose | (found.on_first + found.on_second == 0))
+        axes = self._losses(found, bounds.losses).argmax(axis=0).tolist()
+        for k, region in enumerate(regions):
+            columns = np.flatnonzero((region.fixed == OPEN) & self._is_term).astype(np.int32)
+            own = numbers[columns, k].astype(np.int32), found.offset[columns, k]
+            region.witness = Witness(columns, *own, bounds.mix[:, k].copy())
+            region.fixed, region.axis = found.fixed[:, k].copy(), axes[k]
+            region.own_bound, region.score = float(bounds.bound[k]), float(bounds.score[k])
+            region.is_tied = bool(bounds.score[k] >= -_TIED * bounds.error[k])
+            region.bound = max(region.bound, region.own_bound)
+            region.stalls = region.stalls + 1 if bits[k] >= region.bits - 1e-9 else 0
+            region.bits = float(bits[k])
+            region.work = self.effort.of(columns, region.fixed)
+        middle, half = boxes.nearest_face()
+        spreads = np.einsum("ijb,jb->ib", np.abs(boxes.inverse), half)
+        return np.hstack([bounds.point, boxes.points(middle)]), np.tile(spreads, 2)
+
+    def _losses(self, found: Enclosures, by_coordinate: Floats) -> Floats:
+        """With the radius last, scaled as its effect on the kinks is to that of the widths."""
+        boxes = found.boxes
+        middle, half = boxes.nearest_face()
+        slopes = found.slopes * (found.reach > 0)[:, None]
+        stretch = np.minimum(boxes.high[-1] / boxes.low[-1] - 1, 1) / 2
+        along = np.abs((slopes * middle * boxes.scaled).sum(axis=1)).sum(axis=0) * stretch
+        # An endless cone looks the same further out, but for what does not grow with the radius.
+        still = np.maximum(-boxes.low, boxes.high)[:-1] / np.where(boxes.scaled, ROOM, 4)
+        radial = np.where(boxes.high[-1] < FAR, along, (np.abs(slopes) * still).sum(axis=(0, 1)))
+        across = (np.abs(slopes) * half).sum(axis=(0, 1)) + 1e-300
+        by_radius = radial / across * by_coordinate.sum(axis=0)
+        return np.vstack([by_coordinate + 1e-300 * (half > 0), by_radius])

@@ -1,0 +1,164 @@
+"""From enclosures to a bound on the objective over each box.
+
+The bound is a mix of the objective and the constraints, substituted back. The mix and the floors
+may be chosen freely, so a few primal-dual steps improve both, for all the boxes at once.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..facts import Fact
+from ..floats import Floats
+from ..system import System
+from .boxes import NEARLY_FAR, ROUNDING
+from .layers import Forms
+from .linear_bounds import WHOLE, Enclosures
+
+_ALL = slice(None)
+_MOST_ALONE = 6
+
+
+class Goals:
+    """The objective, and then forms that are positive only where a constraint fails."""
+
+    def __init__(self, system: System, constraints: Sequence[Fact]) -> None:
+        self.multiples = [(fact, 1) for fact in constraints]
+        self.multiples += [(fact, -1) for fact in constraints if fact.equality]
+        failures = [f.form.negated() if sign > 0 else f.form for f, sign in self.multiples]
+        self.forms = Forms([system.objective, *failures], system.size)
+        self.has_objective = bool(system.objective.nodes)
+
+
+@dataclass
+class Bounds:
+    """For each box on the last axis."""
+
+    bound: Floats  # +inf if the box holds no feasible point
+    score: Floats  # positive if the box is closed, and lower the further it is from that
+    error: Floats  # what the bound gives away to rounding
+    mix: Floats  # of the goals; the objective's weight is 1, or 0 to show that none is feasible
+    share: Floats  # the floors that go with the mix
+    point: Floats  # where the relaxation is low
+    losses: Floats  # how much of the bound each coordinate's width costs
+
+    def keep_better(self, other: Bounds) -> None:
+        is_better = np.where(
+            other.bound == self.bound, other.score > self.score, other.bound > self.bound
+        )
+        for name in ("bound", "score", "error", "mix", "share"):
+            np.copyto(getattr(self, name), getattr(other, name), where=is_better)
+
+
+class Lagrangian:
+    def __init__(self, goals: Goals, found: Enclosures, target: float) -> None:
+        self.goals, self.found, self.boxes = goals, found, found.boxes
+        self.middle, self.half = self.boxes.nearest_face()
+        # Without a level to beat, the objective takes no part in the mix.
+        self.has_level = goals.has_objective and target < np.inf
+        self.levels = np.zeros((goals.forms.count, 1))
+        self.levels[0] = target if self.has_level else 0
+        self.errors = ROUNDING * (goals.forms.absolute @ found.sizes)
+        functions = goals.forms.intervals(found.functions)
+        self.lowest = self.boxes.least(functions[:, 0]) - self.errors
+        self.takes_part = self.boxes.least(-functions[:, 1]) < 0
+        self.takes_part[0] = self.has_level
+        self.takes_part[0] |= ~self.takes_part.any(axis=0)
+        spans = (np.abs(functions[:, :, :-1]) * self.half).sum(axis=2).mean(axis=1)
+        gaps = (functions[:, 1, -1] - functions[:, 0, -1]).clip(0, None)
+        self.spans = spans + np.where(gaps < NEARLY_FAR, gaps / 8, 0) + self.errors + 1e-300
+
+    def solve(self, steps: int) -> Bounds:
+        found, alone = self.found, np.zeros_like(self.lowest)
+        alone[0] = 1
+        best, weights, slopes = self.evaluate(alone)
+        portions = self.takes_part / self.takes_part.sum(axis=0)
+        if self.takes_part[1:].any():
+            # A constraint alone may close the box, and the one that comes nearest starts the mix.
+            nearest, leading = np.full(len(self.boxes), -np.inf), alone
+            likely = np.where(self.takes_part, self.lowest / self.spans, -np.inf)[1:]
+            for rows in np.argsort(-likely, axis=0)[
+                : min(_MOST_ALONE, self.takes_part[1:].sum(axis=0).max())
+            ]:
+                single = (np.arange(len(alone))[:, None] == rows + 1) * 1.0
+                latest = self.evaluate(single)[0]
+                best.keep_better(latest)
+                nearness = latest.score / (single * self.spans).sum(axis=0)
+                leading, nearest = (
+                    np.where(nearness > nearest, single, leading),
+                    np.maximum(nearness, nearest),
+                )
+            portions = 0.1 * portions + 0.9 * (alone if self.has_level else leading)
+            latest, weights, slopes = self.evaluate(portions / self.spans)
+            best.keep_better(latest)
+        start, place = found.share, np.zeros_like(self.middle)
+        share, steepness = start.copy(), np.abs(found.slopes) * (found.reach > 0)[:, None]
+        for _ in range(steps):
+            if (best.score > 0).all():
+                break
+            rates = np.einsum("tb,tjb->jb", weights.clip(0, None), steepness) + np.abs(slopes) / 2
+            before, place = place, (place - slopes / (rates + 1e-300)).clip(-1, 1)
+            ahead = self.middle + self.half * (2 * place - before)
+            columns, leads = self._relaxed(self.boxes.points(ahead), weights)
+            moves = (weights > 0) & (found.reach > 0)
+            share = (share + moves * 2 * leads / (found.reach + ~moves)).clip(0, 1)
+            found.share = np.round(share * WHOLE) / WHOLE
+            gains = (self.goals.forms.plain @ columns - self.levels) / self.spans
+            portions = _onto_simplex(np.where(self.takes_part, portions + gains / 2, -np.inf))
+            latest, weights, slopes = self.evaluate(portions / self.spans)
+            best.keep_better(latest)
+        found.share = start
+        best.point = self.boxes.points(self.middle + self.half * place)
+        best.losses = self._losses(weights, steepness)
+        return best
+
+    def evaluate(self, mix: Floats) -> tuple[Bounds, Floats, Floats]:
+        """What one mix proves, with the weight of each column and the slope of each coordinate."""
+        mix = mix / np.where(mix[0] > 0, mix[0], mix.sum(axis=0))
+        mix = mix.clip(0, 1e30).astype(np.float32).astype(np.float64)
+        weights = self.goals.forms.transposed @ mix
+        function = self.found.substitute(weights, _ALL)
+        error = (mix * self.errors).sum(axis=0)
+        lowest = self.boxes.least(function) - error
+        has_objective = mix[0] > 0
+        bound = np.where(has_objective, lowest, np.where(lowest > 0, np.inf, -np.inf))
+        bound[lowest < -NEARLY_FAR] = -np.inf
+        score = lowest - mix[0] * self.levels[0]
+        if not self.has_level:
+            score[has_objective] = -np.inf
+        empty = np.zeros(0)
+        bounds = Bounds(bound, score, error, mix, self.found.share.copy(), empty, empty)
+        return bounds, weights, function[:-1]
+
+    def _relaxed(self, points: Floats, weights: Floats) -> tuple[Floats, Floats]:
+        """Each maximum at the side that its weight selects, and its u - v."""
+        found = self.found
+        columns = found.layers.padded(points)
+        leads = np.zeros_like(columns)
+        for layer in found.layers.all:
+            at = layer.columns
+            u, v = layer.pick(layer.values(columns), found.first[at], found.second[at])
+            leads[at] = u - v
+            ceiling = found.on_first[at] * u + found.on_second[at] * v + found.offset[at]
+            columns[at] = np.where(weights[at] < 0, ceiling, v + found.share[at] * leads[at])
+        return columns, leads
+
+    def _losses(self, weights: Floats, steepness: Floats) -> Floats:
+        found = self.found
+        is_level = found.on_first + found.on_second == 0
+        balance = np.where(is_level, 0.5, np.minimum(found.on_first, found.on_second) + 1 / 64)
+        costs = np.abs(weights) * balance * np.where(weights < 0, 1, 0.25)
+        costs += costs.mean(axis=0) * 0.5 + 1e-9  # every kink loosens those that it feeds
+        losses: Floats = np.einsum("tb,tjb->jb", costs, steepness) * self.half
+        return losses
+
+
+def _onto_simplex(columns: Floats) -> Floats:
+    """The nearest weights that are 0 or more and add up to 1."""
+    columns = (columns - columns.max(axis=0)).clip(-2, None)
+    sums = np.cumsum(-np.sort(-columns, axis=0), axis=0) - 1
+    shift = (sums / np.arange(1, len(columns) + 1)[:, None]).max(axis=0)
+    return np.asarray((columns - shift).clip(0, None))

@@ -1,0 +1,110 @@
+"""The nodes of the tree that branches on linear forms."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
+
+from ...certificates.claims import Step
+from ...model.graph import ONE, combine
+from ..facts import Bound, Fact
+from ..floats import Floats, Indices
+from .boxes import FAR, Chart
+
+# Round data lie on the round cuts of an angle, where floats could not tell up from down.
+_OFF_CENTRE = 0.4921875
+
+
+class Witness(NamedTuple):
+    """What a proof needs of a region: a row for each maximum that its parent left open."""
+
+    columns: Indices
+    numbers: Indices  # first, second, and out of WHOLE share, on_first, on_second, final share
+    offsets: Floats
+    mix: Floats
+
+
+@dataclass(eq=False)
+class Region:
+    """A box in a chart. `corners` holds its low and high sides, and `sides` the same as facts."""
+
+    chart: Chart
+    corners: Floats
+    sides: tuple[tuple[Fact | None, ...], tuple[Fact | None, ...]]
+    fixed: Indices
+    depth: int = 0
+    own_bound: Bound = -math.inf  # what its witness proves
+    bound: Bound = -math.inf  # the best of that and its ancestors' bounds
+    score: float = -math.inf
+    is_tied: bool = False  # only rounding keeps it open, so exact work must tell
+    witness: Witness | None = None
+    axis: int = 0  # the coordinate whose width costs the bound most
+    bits: float = math.inf  # of the cases that its open maxima would make
+    stalls: int = 0  # halvings in a row that fixed no further maximum
+    work: float = 0  # the products that checking it takes
+    cut: Fact | None = None
+    halves: list[Region] = field(default_factory=list)
+    steps: list[Step] | None = None
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        return self.score, -self.depth
+
+    @property
+    def is_endless(self) -> bool:
+        return bool(self.corners[1, -1] >= FAR)
+
+    @property
+    def is_narrow(self) -> bool:
+        """Whether floats are running out of digits to halve it with."""
+        low, high = self.corners[:, self.axis]
+        return bool(high - low <= 2.0**-36 * max(abs(low), abs(high)))
+
+    def _middle(self) -> float:
+        """A short number well inside the range of the coordinate."""
+        axis = self.axis
+        low, high = map(float, self.corners[:, axis])
+        if axis == len(self.chart.order):
+            return 4 * low if high >= FAR else 2 * low if high > 2 * low else (low + high) / 2
+        if self.chart.scaled[axis] and low < 0 < high:
+            return 0.0  # far out, every kink in this variable alone lies here
+        share = _OFF_CENTRE if self.chart.scaled[axis] else 0.5
+        grid = 2.0 ** (math.frexp(high - low)[1] - 8)
+        return float(round((low + share * (high - low)) / grid) * grid)
+
+    def halve(self) -> list[Region]:
+        """Branch on a coordinate. The half where it is larger comes first, as in the proof."""
+        chart, axis = self.chart, self.axis
+        is_scaled = axis < len(chart.order) and chart.scaled[axis]
+        level = -Fraction(middle := self._middle()), chart.forms[-1] if is_scaled else ONE
+        self.cut = cut = Fact(f"b{self.depth}", combine([(1, chart.forms[axis]), level]))
+        low, high = self.sides
+        sides = [
+            ((*low[:axis], cut, *low[axis + 1 :]), high),
+            (low, (*high[:axis], cut._replace(form=cut.form.negated()), *high[axis + 1 :])),
+        ]
+        upper, lower = self.corners.copy(), self.corners.copy()
+        upper[0, axis] = lower[1, axis] = middle
+        self.halves = [
+            Region(chart, corners, own, self.fixed, self.depth + 1, bound=self.bound)
+            for corners, own in zip((upper, lower), sides, strict=True)
+        ]
+        for half in self.halves:
+            half.bits, half.stalls = self.bits, self.stalls
+        return self.halves
+
+    def box(self) -> list[tuple[int, Fact]]:
+        """Each side with the variable that it cancels, in the order of cancelling."""
+        chart = self.chart
+        axes = [(axis, axis) for axis in chart.order if axis != chart.leader]
+        axes += [] if chart.leader is None else [(len(chart.order), chart.leader)]
+        return [(x, fact) for axis, x in axes for side in self.sides if (fact := side[axis])]
+
+    def tree(self) -> Iterator[Region]:
+        stack = [self]
+        while stack:
+            yield (region := stack.pop())
+            stack += region.halves

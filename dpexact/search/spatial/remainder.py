@@ -1,0 +1,80 @@
+"""What is left of the problem in a region, once its fixed maxima are substituted away.
+
+A proof about the remainder is a proof about the whole, since the checker makes the same
+substitutions at each `combine`.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from ...model.graph import Affine, Graph, Max, Node, Relation, combine
+from ..system import System, Term
+from .linear_bounds import OPEN
+from .regions import Region
+
+
+def remainder(system: System, region: Region) -> System:
+    fixed, count = region.fixed.tolist(), system.variable_count
+    facts = {fact.name: fact for fact in [*system.constraints, *(f for _, f in region.box())]}
+    goals = [system.objective, *(fact.form for fact in facts.values())]
+    goals = [_substituted(system, fixed, form) for form in goals]
+    arguments: dict[int, list[Affine]] = {}
+    wanted = [column for form in goals for column in form.nodes]
+    while wanted:
+        if (column := wanted.pop()) >= count and column not in arguments:
+            forms = system.term_at(column).arguments
+            arguments[column] = [_substituted(system, fixed, form) for form in forms]
+            wanted += (each for form in arguments[column] for each in form.nodes)
+
+    nodes: list[Node] = list(system.graph.nodes[:count])
+    places = {x: x for x in range(count)}
+    labels = dict(places)
+
+    def add(form: Affine) -> int:
+        nodes.append(form._replace(nodes=tuple(map(places.__getitem__, form.nodes))))
+        return len(nodes) - 1
+
+    for column in sorted(arguments):
+        term, indices = system.term_at(column), tuple(map(add, arguments[column]))
+        places[column] = len(nodes)
+        labels |= zip((*indices, len(nodes)), (*term.argument_nodes, term.node), strict=True)
+        nodes.append(Max(indices))
+    objective, *rows = map(add, goals)
+    relations: list[Relation] = ["==" if fact.equality else ">=" for fact in facts.values()]
+    constraints = tuple(zip(rows, relations, strict=True))
+    graph = Graph(system.graph.variables, tuple(nodes), objective, constraints)
+    return System(graph, list(facts), labels)
+
+
+def _substituted(system: System, fixed: list[int], form: Affine) -> Affine:
+    """The deepest maxima go first, so that each is met once."""
+    depths, count = system.depths, system.variable_count
+    while depth := max(
+        (depths[c] for c in form.nodes if c >= count and fixed[c] != OPEN), default=0
+    ):
+        parts: list[tuple[Fraction | int, Affine]] = []
+        kept: dict[int, int] = {}
+        for column, weight in zip(form.nodes, form.weights, strict=True):
+            if depths[column] == depth and fixed[column] != OPEN:
+                parts.append((weight, system.term_at(column).arguments[fixed[column]]))
+            else:
+                kept[column] = weight
+        parts.append((1, Affine(tuple(kept), tuple(kept.values()), form.constant, 1)))
+        form = combine([(Fraction(1, form.denominator), combine(parts))])
+    return form
+
+
+def kinks_meet(terms: Sequence[Term], count: int) -> bool:
+    """Whether the flat kinks seem to share a point, around which no halving will part them."""
+    leads = [term.lead(0, k) for term in terms for k in range(1, len(term.arguments))]
+    flat = [lead for lead in leads if lead.nodes and lead.nodes[-1] < count]
+    rows = np.zeros((len(flat), count + 1))
+    for row, lead in zip(rows, flat, strict=True):
+        largest = max(map(abs, (*lead.weights, lead.constant)))
+        row[[*lead.nodes, count]] = [each / largest for each in (*lead.weights, lead.constant)]
+    point = np.linalg.lstsq(rows[:, :-1], -rows[:, -1], rcond=None)[0]
+    return bool(np.abs(rows[:, :-1] @ point + rows[:, -1]).max(initial=0) < 1e-10)

@@ -1,0 +1,71 @@
+"""A tree of regions for a system, from the bounds that can be proved on its variables."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+
+from ...certificates.claims import Step
+from ...model.graph import Affine, combine, unit
+from ..bnb.tree import SplitTree
+from ..facts import NOTHING_PROVED, Combination, Fact, assemble
+from ..floats import LARGEST
+from ..incumbent import Incumbent
+from ..lp.safe_bounds import Box, rounded_up
+from ..parameters import MOST_FOR_REGIONS, MOST_FREE_VARIABLES
+from .coordinates import Atlas
+from .layers import Forms, Layers, beyond_bounds
+from .sampling import Sampler
+from .tree import RegionTree
+
+
+def region_tree(splits: SplitTree, incumbent: Incumbent) -> RegionTree | None:
+    """None if floats cannot hold it, it is too large or too free, or one LP settles it."""
+    system, box, count = incumbent.system, Box(), splits.system.variable_count
+    if count * system.size > MOST_FOR_REGIONS:
+        return None
+    lemmas: list[Step] = []
+    stated = {fact.name for fact in system.constraints}
+    for name, form, proof in _variable_bounds(splits):
+        if proof.bound == math.inf:
+            return None
+        offset = -Fraction(proof.bound)
+        is_stated = len(proof.multipliers) == 1
+        fact = Fact(name, combine([(1, form)], offset if is_stated else rounded_up(offset)))
+        box.keep(fact)
+        # Inside this lemma, the names of those that it rests on stay out of the way.
+        earlier = [] if proof.multipliers.keys() <= stated else splits.lemmas
+        lemmas += [system.step("lemma", fact), *assemble([*earlier, *proof.steps()])]
+    layers, sides = Layers(system), [*box.lower.values(), *box.upper.values()]
+    rows = beyond_bounds(system)
+    forms = [system.objective, *(fact.form for fact in rows)]
+    widths = [
+        box.lower[x].form.offset + box.upper[x].form.offset for x in box.lower.keys() & box.upper
+    ]
+    if count - len(widths) > MOST_FREE_VARIABLES or min(widths, default=0) < 0:
+        return None
+    if not (layers.faithful and Forms(forms, system.size).faithful):
+        return None
+    atlas = Atlas(system, layers, box, incumbent.point)
+    if any(abs(side.reach) > LARGEST for side in atlas.known.values()):
+        return None
+    cover = [*lemmas, *atlas.cover()]
+    # With nothing to minimise, the regions' own LPs find points sooner than one on the whole.
+    descend = splits.bounding.descend_from if system.objective.nodes else None
+    sampler = Sampler(layers, incumbent, box, descend)
+    sides = [fact for fact in sides if abs(fact.form.offset) < LARGEST]
+    return RegionTree(splits.clock, sampler, cover, rows + sides if atlas.overshoots else rows)
+
+
+def _variable_bounds(splits: SplitTree) -> Iterator[tuple[str, Affine, Combination]]:
+    """From the constraints, or else from the cutoff."""
+    box = splits.bounding.stated_box()
+    for x in range(splits.system.variable_count):
+        for sign in (1, -1):
+            proof = box.bound(form := combine([(sign, unit(x))]))
+            if proof is NOTHING_PROVED:
+                splits.bounding.start()
+                proof = splits.bounding.least_under_cutoff(form)
+            if proof.bound > -math.inf:
+                yield f"r{x}{'+' if sign > 0 else '-'}", form, proof

@@ -1,0 +1,114 @@
+"""Good points among many that are tried in floats at once, and steps downhill from them."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from ...rationals import to_float
+from ..floats import Floats
+from ..incumbent import Incumbent
+from ..lp.safe_bounds import Box
+from .layers import Forms, Layers, beyond_bounds
+
+_DIGITS = (3, 6, 12, 17)  # a point is offered with as few as keep it good
+_HUNTS = {4**k for k in range(16)}  # the looks that search further: ever fewer of them
+_COLUMNS_PER_LOOK = 8  # a descent by LPs costs about one look for so many columns
+_ENTRIES = 2**15  # in a step of a hunt: fewer points go where there are more columns
+_STEPS = 24
+
+
+class _Merits(NamedTuple):
+    values: Floats
+    failures: Floats  # of the worst constraint; below 0 where all hold with room to spare
+
+    def best(self) -> int:
+        """Room breaks ties, so that a counterexample survives a run in floats."""
+        return int(np.lexsort((self.failures, self.values, self.failures.clip(0, None)))[0])
+
+
+class Sampler:
+    """`box` has bounds on the variables. `descend` goes on from a point by LPs."""
+
+    def __init__(
+        self,
+        layers: Layers,
+        incumbent: Incumbent,
+        box: Box,
+        descend: Callable[[Floats], object] | None = None,
+    ) -> None:
+        self.layers, self.incumbent, self.box, self._descend = layers, incumbent, box, descend
+        system = incumbent.system
+        rows = beyond_bounds(system)
+        failures = [fact.form.negated() for fact in rows] + [f.form for f in rows if f.equality]
+        self._goals = Forms([system.objective, *failures], system.size)
+        self._low = {x: -fact.form.offset for x, fact in box.lower.items()}
+        self._high = {x: fact.form.offset for x, fact in box.upper.items()}
+        self._ends = np.outer([-np.inf, np.inf], np.ones(system.variable_count))[..., None]
+        for ends, side in zip(self._ends, (self._low, self._high), strict=True):
+            for x, end in side.items():
+                ends[x] = to_float(*end.as_integer_ratio())
+        self._looks = 0
+        self._random = np.random.default_rng(0)
+
+    @np.errstate(all="ignore")
+    def look_at(self, points: Floats, spreads: Floats) -> None:
+        """`spreads` says how far from each point it is worth looking, by variable."""
+        self._looks += 1
+        points = points.clip(*self._ends)
+        if self._looks in _HUNTS:
+            points = np.hstack([points, self._hunt(points, spreads)])
+        merits = self._judge(points)
+        best, incumbent = merits.best(), self.incumbent
+        is_wanted = merits.values[best] < incumbent.rough_goal or incumbent.any_feasible is None
+        if is_wanted and merits.failures[best] <= 0:
+            self._offer(points[:, best], merits.values[best], merits.failures[best])
+        is_due = self._looks >= self.layers.width / _COLUMNS_PER_LOOK
+        if self._descend and self._looks in _HUNTS and is_due:
+            self._descend(self.layers.padded(points[:, [best]])[:-1, 0])
+
+    def _hunt(self, starts: Floats, spreads: Floats) -> Floats:
+        """Shrinking steps against the slope of the worst constraint, or else of the objective."""
+        chosen = self._random.integers(
+            starts.shape[1], size=np.clip(_ENTRIES // self.layers.width, 4, 64)
+        )
+        spreads = spreads[:, chosen]
+        points = starts[:, chosen] + spreads * self._random.uniform(-1, 1, spreads.shape)
+        visited = []
+        for step in range(_STEPS):
+            columns = self.layers.values(points := points.clip(*self._ends))
+            goals = self._goals.plain @ columns
+            visited.append(points[:, self._merits(goals).best()])
+            goals[0] = 0 if self.incumbent.system.objective.nodes else -np.inf
+            worst = np.arange(len(goals))[:, None] == goals.argmax(axis=0)
+            slopes = self.layers.slopes(columns, self._goals.transposed @ (worst * 1.0)) * spreads
+            pull = np.abs(slopes).mean(axis=0) + 1e-300
+            points = points - spreads * (slopes / pull).clip(-1, 1) * 0.4 * 0.8**step
+        return np.array(visited).T
+
+    def _judge(self, points: Floats) -> _Merits:
+        return self._merits(self._goals.plain @ self.layers.values(points))
+
+    @staticmethod
+    def _merits(goals: Floats) -> _Merits:
+        return _Merits(goals[0], goals[1:].max(axis=0, initial=-np.inf))
+
+    def _offer(self, point: Floats, value: float, failure: float) -> None:
+        if not np.isfinite(point).all():
+            return
+        options = [
+            tuple(self._within(x, Fraction(f"{each:.{digits}g}")) for x, each in enumerate(point))
+            for digits in _DIGITS
+        ]
+        merits = self._judge(np.array(options, np.float64).T)
+        room = abs(min(self.incumbent.rough_goal - value, 1 + abs(value))) / 16
+        is_good = (merits.failures <= failure / 2) & (merits.values <= value + room)
+        for k in np.flatnonzero(is_good)[:2]:
+            if self.incumbent.offer(options[k]):
+                return
+
+    def _within(self, x: int, value: Fraction) -> Fraction:
+        return min(max(value, self._low.get(x, value)), self._high.get(x, value))

@@ -1,1 +1,0 @@
-"""Branching, the frontier of open subtrees, and workers."""
