@@ -8,7 +8,13 @@ PROGRAM = json.ml reader.ml report.ml main.ml
 COQC = coqc -q -noglob -Q _build ""
 
 .DELETE_ON_ERROR:
-.PHONY: clean
+.PHONY: all paper clean
+
+all: verified-checker paper
+
+# The paper's theorems share nothing with the checker, and have their own list of axioms.
+paper:
+	$(MAKE) -C paper
 
 verified-checker: _build/verified.ml _build/axioms.txt $(PROGRAM:%=program/%)
 	cp $(PROGRAM:%=program/%) _build
@@ -33,3 +39,4 @@ _build/verified.ml: Extract.v _build/proved
 
 clean:
 	rm -rf _build verified-checker .lia.cache .nia.cache .nra.cache
+	$(MAKE) -C paper clean
