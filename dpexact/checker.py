@@ -16,7 +16,7 @@ import json
 import os
 import re
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import lru_cache
 from math import gcd, lcm
@@ -49,6 +49,7 @@ Fact = tuple[int, Form, bool]  # sign * form >= 0; or, if the flag is set, form 
 Cases = dict[int, list[int]]  # for each maximum, the arguments that it may be equal to
 Sides = dict[tuple[int, bool], Form]  # (t, True) gives a form below t, and (t, False) one above
 Box = list[tuple[int, dict[int, int]]]  # an unknown to cancel, and coefficients of a form >= 0
+Tick = Callable[[], object]  # called as the work goes on; its result is never looked at
 
 
 class Invalid(Exception):
@@ -71,6 +72,7 @@ class Problem(NamedTuple):
     sense: int  # 1 to minimize, -1 to maximize
     constraints: list[tuple[int, str]]
     depths: dict[int, int]  # by unknown: a maximum is deeper than all that it is made from
+    tick: Tick
 
 
 def expect(condition: object, reason: str) -> None:
@@ -174,13 +176,14 @@ def read_affine(block: Any, forms: list[Form]) -> Form:
     return total(parts)
 
 
-def read_problem(block: Any) -> Problem:
+def read_problem(block: Any, tick: Tick = lambda: None) -> Problem:
     nodes, sense, objective, rows = fields(block, "nodes", "sense", "objective", "constraints")
     names: dict[int, str] = {}
     forms: list[Form] = []
     maxima: Cases = {}
     depths = {ONE: 0}
     for position, node in enumerate(array(nodes)):
+        tick()
         form = {position: 1}, 1
         if type(node) is dict and "variable" in node:
             names[position] = text(*fields(node, "variable"))
@@ -204,7 +207,8 @@ def read_problem(block: Any) -> Problem:
         expect(text(relation) in SIGNS, "a relation must be <=, >= or ==")
         constraints.append((index(node, len(forms)), relation))
     sign = 1 if sense == "minimize" else -1
-    return Problem(names, forms, maxima, index(objective, len(forms)), sign, constraints, depths)
+    objective = index(objective, len(forms))
+    return Problem(names, forms, maxima, objective, sign, constraints, depths, tick)
 
 
 def rule_of(step: Any) -> str:
@@ -246,7 +250,7 @@ def read_claim(item: Any, problem: Problem, version: int) -> dict[str, Any]:
     claim: dict[str, Any] = {"kind": kind}
     for key, entry in zip(keys, fields(item, "kind", *keys)[1:], strict=True):
         if key == "proof":
-            claim[key] = array(*fields(entry, "steps"))
+            claim[key] = list(array(*fields(entry, "steps")))
             newest = max((RULES[rule_of(step)] for step in claim[key]), default=1)
             expect(newest <= version, "a step has a rule that this version lacks")
         elif key == "constraint":
@@ -271,6 +275,7 @@ def evaluate(problem: Problem, point: Any, cases: Cases, one: int) -> list[Any]:
         known[node] = each.numerator * (shared // each.denominator), 1
     values: list[Any] = []
     for node, (coefficients, denominator) in enumerate(problem.forms):
+        problem.tick()
         if node in cases:
             known[node] = max(values[argument] for argument in cases[node]).as_integer_ratio()
         sums: dict[int, int] = {}  # numerators by denominator
@@ -347,6 +352,7 @@ def least(problem: Problem, form: Form, sides: Sides, box: Box) -> int:
 def enclosed(problem: Problem, entries: Any, cases: Cases, sides: Sides, box: Box) -> Sides:
     sides, forms = dict(sides), problem.forms
     for t, u, v, share, *above in entries:
+        problem.tick()
         require(
             {u, v} <= set(problem.maxima.get(t, ())), "an enclosure needs a maximum's arguments"
         )
@@ -401,6 +407,7 @@ def check_proof(problem: Problem, steps: list[Any], value: Fraction | None, case
     done = 0
     try:
         for rule, name, data in read_steps(steps, problem):
+            problem.tick()
             require(goals, "the proof is already complete")
             goal, sides, box, depth, label, fact = goals.pop()
             while len(scope) > depth:
@@ -463,13 +470,14 @@ def check_claim(problem: Problem, claim: dict[str, Any]) -> None:
         require(problem.sense * slopes[problem.objective] < 0, "the ray does not improve")
 
 
-def check(document: Any) -> tuple[Problem, list[dict[str, Any]]]:
+def check(document: Any, tick: Tick = lambda: None) -> tuple[Problem, list[dict[str, Any]]]:
+    """`tick` is called at each step, node and enclosure. What it raises ends the check."""
     place = "certificate"
     try:
         block, items = read_header(document)
         expect(array(items), "there are no claims")
         place = "problem"
-        problem = read_problem(block)
+        problem = read_problem(block, tick)
         claims = []
         for position, item in enumerate(items, 1):
             place = f"claim {position}"

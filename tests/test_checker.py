@@ -111,7 +111,25 @@ def test_it_is_small_and_uses_no_float_and_only_the_standard_library():
     modules += ["." * n.level + n.module for n in nodes if isinstance(n, ast.ImportFrom)]
     assert {name.partition(".")[0] for name in modules} <= sys.stdlib_module_names
     assert not any(isinstance(n, ast.Div) or type(getattr(n, "value", 0)) is float for n in nodes)
-    assert SOURCE.count("\n") <= 550
+    assert SOURCE.count("\n") <= 575
+
+
+@pytest.mark.parametrize("name", TRUE)
+def test_any_tick_can_stop_the_check(name):
+    ticks = []
+    claims = checker.check(TRUE[name], tick=lambda: ticks.append(0))[1]
+    assert len(ticks) >= len(TRUE[name]["problem"]["nodes"]) + len(claims[0].get("proof", []))
+    for allowed in range(len(ticks)):
+        # A loop could take this exception for its own end, and skip the remaining checks.
+        with pytest.raises(StopIteration):
+            checker.check(TRUE[name], tick=iter(range(allowed)).__next__)
+
+
+@pytest.mark.parametrize("result", [True, False])
+def test_no_tick_makes_a_check_pass(result):
+    for document in REJECTED.values():
+        with pytest.raises(checker.Rejected):
+            checker.check(document, tick=lambda: result)
 
 
 def test_a_name_cannot_forge_the_report():
