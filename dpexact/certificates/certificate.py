@@ -1,21 +1,27 @@
-"""The Certificate, and the only two doors to the checker: `check` and `issue`."""
+"""The Certificate, and the only way to the checker.
+
+A certificate's claims are those that the checker accepted for the problem in its own document.
+A graph that is kept beside the document adds names, and is never evidence of what it says.
+"""
 
 from __future__ import annotations
 
 import contextlib
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from .. import checker
 from ..errors import InputError, InvalidCertificate, MalformedCertificate, SearchError
 from ..files import PathLike, decode, read_bytes, write_file
 from ..limits import MAX_CERTIFICATE_BYTES
-from ..model.blocks import block_of, graph_from_block
+from ..model.blocks import block_of, graph_as_numbered, graph_from_block
 from ..model.comparison import first_difference
 from ..model.graph import Graph
 from ..model.problem import Problem, graph_of, problem_of
 from .claims import Claim, Step, claim_block, sentence
+
+Tick = Callable[[], None]
 
 
 class Certificate:
@@ -24,9 +30,11 @@ class Certificate:
     Loading one does not vouch for it. `dp.check` does, and so do `claims` and `explain`.
     """
 
-    __slots__ = ("_claims", "_document", "_graph")
+    __slots__ = ("_claims", "_document", "_graph", "_is_issued", "_problem")
     _document: Any
-    _graph: Graph | None
+    _graph: Graph | None  # the problem as the user had it, with the names that a document lacks
+    _is_issued: bool  # whether the document was written from that graph, in this process
+    _problem: Problem | None
     _claims: tuple[Claim, ...] | None
 
     def __init__(self) -> None:
@@ -68,9 +76,12 @@ class Certificate:
 
     @property
     def problem(self) -> Problem:
-        if self._graph is None:
-            self._graph = graph_from_block(self._document["problem"])
-        return problem_of(self._graph)
+        """The problem that the document states."""
+        if self._problem is None:
+            stated, kept = graph_from_block(self._document["problem"]), self._graph
+            is_same = kept is not None and first_difference(stated, kept) is None
+            self._problem = problem_of(kept if kept and is_same else stated)
+        return self._problem
 
     def explain(self, max_steps: int | None = 200) -> str:
         """The claims and proofs in readable form; None shows every step of a long proof."""
@@ -96,13 +107,14 @@ class Certificate:
 
 def _wrap(document: Any, graph: Graph | None = None) -> Certificate:
     certificate = Certificate.__new__(Certificate)
-    certificate._document, certificate._graph, certificate._claims = document, graph, None
+    certificate._document, certificate._graph, certificate._is_issued = document, graph, False
+    certificate._claims = certificate._problem = None
     return certificate
 
 
-def _verified(document: Any) -> tuple[Claim, ...]:
+def _verified(document: Any, tick: Tick | None = None) -> tuple[Claim, ...]:
     try:
-        _, claims = checker.check(document)
+        _, claims = checker.check(document, tick or (lambda: None))
     except checker.Malformed as error:
         raise MalformedCertificate(str(error)) from None
     except checker.Rejected as error:
@@ -125,41 +137,81 @@ def check(
         raise InputError("there is no certificate to check: nothing was proved")
     elif not isinstance(certificate, Certificate):
         certificate = Certificate.load(certificate)
-    certificate._claims = claims = _verified(certificate._document)
+    certificate._claims = certificate._problem = None  # rely on no earlier reading
+    claims = certificate.claims
     if problem is not None:
-        difference = first_difference(graph_of(certificate.problem), graph_of(problem))
-        if difference:
-            raise InvalidCertificate(f"it is about another problem: they differ in {difference}")
+        _require_same(graph_from_block(certificate._document["problem"]), graph_of(problem))
     return claims
 
 
-def issue(graph: Graph, claims: Iterable[tuple[Claim, list[Step] | None]]) -> Certificate:
-    """A certificate for claims with their proofs, returned only if the checker accepts it."""
-    certificate = _unchecked(graph, [claim_block(claim, steps) for claim, steps in claims])
-    try:
-        check(certificate)
-    except InvalidCertificate as error:
-        raise SearchError(f"the checker refused the answer, so it is withheld: {error}") from None
-    return certificate
+def claims_about(graph: Graph, certificate: Certificate) -> tuple[Claim, ...]:
+    """The checked claims, for showing beside a graph. It must be their problem."""
+    claims = certificate.claims
+    if not (certificate._is_issued and certificate._graph is graph):
+        _require_same(graph_of(certificate.problem), graph)
+    return claims
+
+
+def _require_same(stated: Graph, meant: Graph) -> None:
+    if stated is not meant and (difference := first_difference(meant, stated)):
+        raise InvalidCertificate(f"it is about another problem: they differ in {difference}")
+
+
+def issue(
+    graph: Graph, claims: Iterable[tuple[Claim, list[Step] | None]], tick: Tick | None = None
+) -> Certificate:
+    """A certificate for claims with their proofs, returned only if the checker accepts it.
+
+    The checker calls `tick` as it goes. What that raises ends the check, and is passed on.
+    """
+    return _issued(graph, [claim_block(claim, steps) for claim, steps in claims], tick)
 
 
 def merge(graph: Graph, certificates: Iterable[Certificate | None]) -> Certificate | None:
-    """The claims of issued certificates about one graph, each once; None if there are none."""
-    blocks: dict[Claim, Any] = {}
-    for each in filter(None, certificates):
-        blocks.update(zip(each.claims, each._document["claims"], strict=True))
-    if not blocks:
+    """The claims of certificates about one graph, each once; None if there are none."""
+    parts = list(filter(None, certificates))
+    if not parts:
         return None
-    # The checker takes claims one at a time, so it has already accepted each of these.
-    merged = _unchecked(graph, list(blocks.values()))
-    merged._claims = tuple(blocks)
+    blocks: dict[Claim, Any] = {}
+    for each in parts:
+        blocks.update(zip(each.claims, each._document["claims"], strict=True))
+    own = (each._document["problem"] for each in parts if each._is_issued and each._graph is graph)
+    problem = next(own, None) or block_of(graph)
+    if any(each._document["problem"] != problem for each in parts):
+        return _issued(graph, list(blocks.values()))
+    # The checker takes claims one at a time, and has accepted each for this very problem block.
+    newest = max((each._document for each in parts), key=lambda document: document["version"])
+    merged = _wrap({**newest, "problem": problem, "claims": list(blocks.values())}, graph)
+    merged._claims, merged._is_issued = tuple(blocks), True
     return merged
 
 
+def proof_graph(certificate: Certificate) -> Graph | None:
+    """Its problem with the nodes numbered as its proofs name them, if a Graph can be."""
+    if certificate._is_issued:
+        return certificate._graph
+    return graph_as_numbered(_checked_document(certificate)["problem"])
+
+
 def proof_steps(certificate: Certificate) -> list[Step]:
-    """The proof of the first claim."""
-    steps: list[Step] = certificate._document["claims"][0]["proof"]["steps"]
+    """The checked proof of the first claim."""
+    steps: list[Step] = _checked_document(certificate)["claims"][0]["proof"]["steps"]
     return steps
+
+
+def _checked_document(certificate: Certificate) -> Any:
+    _ = certificate.claims
+    return certificate._document
+
+
+def _issued(graph: Graph, claims: list[dict[str, Any]], tick: Tick | None = None) -> Certificate:
+    certificate = _unchecked(graph, claims)
+    try:
+        certificate._claims = _verified(certificate._document, tick)
+    except InvalidCertificate as error:
+        raise SearchError(f"the checker refused the answer, so it is withheld: {error}") from None
+    certificate._is_issued = True
+    return certificate
 
 
 def _unchecked(graph: Graph, claims: list[dict[str, Any]]) -> Certificate:

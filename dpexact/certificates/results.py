@@ -24,7 +24,7 @@ from ..model.tables import (
 )
 from ..rationals import decimal_text
 from . import multipliers
-from .certificate import Certificate, proof_steps
+from .certificate import Certificate, claims_about, proof_steps
 from .claims import Claim, sentence
 
 _MOST_VARIABLES_IN_A_SENTENCE = 3
@@ -82,6 +82,7 @@ class Solution(Sentences):
         if self.status is not Status.OPTIMAL or self.certificate is None:
             raise InputError(f"there are no duals, since the status is {self.status}, not optimal")
         graph = graph_of(self.problem)
+        claims_about(graph, self.certificate)
         return Duals(graph, multipliers.duals(graph, proof_steps(self.certificate)))
 
     @cached_property
@@ -189,7 +190,7 @@ def no_truth_value(result: object, fields: str) -> InputError:
 def claim_sentences(
     problem: Problem, certificate: Certificate | None, subject: str | None = None
 ) -> list[str]:
-    claims = () if certificate is None else certificate.claims
+    claims = () if certificate is None else claims_about(graph_of(problem), certificate)
     return [sentence(claim, graph_of(problem), subject) for claim in claims]
 
 

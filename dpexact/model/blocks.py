@@ -7,7 +7,7 @@ from typing import Any
 from ..errors import InputError
 from ..rationals import brief, ratio_text, rational
 from .expression import Constant, Constraint, Expression, Maximum, Sum, Variable, check_distinct
-from .graph import Affine, Graph, Input, Node
+from .graph import Affine, Graph, Input, Max, Node, combine, unit
 from .lowering import lower
 
 
@@ -61,6 +61,25 @@ def graph_from_block(block: Any) -> Graph:
     except InputError as error:
         raise type(error)(f"{place}: {error}") from None
     return lower(root, constraints, sense == "maximize", names)
+
+
+def graph_as_numbered(block: Any) -> Graph | None:
+    """A block that the checker has accepted, node for node. None unless its variables are first."""
+    names = tuple(node["variable"] for node in block["nodes"] if "variable" in node)
+    nodes: list[Node] = [*map(Input, names)]
+    forms = [*map(unit, range(len(names)))]
+    for node in block["nodes"][len(names) :]:
+        if "variable" in node:
+            return None
+        if "max" in node:
+            forms.append(unit(len(nodes)))
+            nodes.append(Max(tuple(node["max"])))
+        else:
+            parts = ((rational(weight), forms[index]) for index, weight in node["terms"])
+            forms.append(combine(parts, rational(node["constant"])))
+            nodes.append(forms[-1])
+    constraints = tuple((row["node"], row["relation"]) for row in block["constraints"])
+    return Graph(names, tuple(nodes), block["objective"], constraints, block["sense"] == "maximize")
 
 
 def _expression(node: Any, built: list[Expression]) -> Expression:

@@ -8,13 +8,13 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Literal
 
-from ..certificates.certificate import issue, merge
+from ..certificates.certificate import issue, merge, proof_graph
 from ..certificates.results import Solution, Status, solution_from
 from ..errors import InputError
 from ..formats.solutions.report import EITHER_STATUS, Report
 from ..model.comparison import first_difference
 from ..model.foreign import as_problem
-from ..model.graph import Graph, Point
+from ..model.graph import Point
 from ..model.problem import Problem, graph_of, problem_of
 from ..queries.certifying import point_claim
 from ..queries.solving import solve_from
@@ -52,13 +52,13 @@ def audit(
     """
     check_floats(floats)
     given, problem = problem, as_problem(problem, floats)
-    clock, graph, is_global = Clock(time_limit, progress), graph_of(problem), is_global_scope(scope)
+    clock, is_global = Clock(time_limit, progress), is_global_scope(scope)
     allowed = rational(tolerance, "decimal")
     if not 0 <= allowed < 1:
         raise InputError(f"tolerance must be at least 0 and below 1, not {brief(tolerance)}")
     report = as_report(problem, point, value, status, floats, None if given is problem else given)
     if solution is not None:
-        solution = _checked(solution, graph)
+        solution = _checked(solution, problem, clock, executor)
         problem = solution.problem
     grader = Grader(graph_of(problem), report.status == "optimal", allowed, clock, executor)
     if report.point is None:
@@ -68,15 +68,26 @@ def audit(
     return answer.globally(problem, solution) if is_global else answer.locally(problem, solution)
 
 
-def _checked(solution: object, graph: Graph) -> Solution:
+def _checked(
+    solution: object, problem: Problem, clock: Clock, executor: Executor | None
+) -> Solution:
     """The solution as its certificate has it, on the nodes that its proofs name."""
     if not isinstance(solution, Solution):
         raise InputError(f"solution must be a result of solve, not {brief(solution)}")
-    certificate = solution.certificate
-    proved = graph_of(solution.problem if certificate is None else certificate.problem)
-    if proved is not graph and (difference := first_difference(proved, graph)):
-        raise InputError(f"the solution is of another problem: they differ in {difference}")
-    return solution_from(problem_of(replace(proved, names=graph.names)), certificate)
+    graph, certificate = graph_of(problem), solution.certificate
+    numbered = None if certificate is None else proof_graph(certificate)
+    if numbered is None or (numbered is not graph and first_difference(numbered, graph)):
+        stated = graph_of((certificate or solution).problem)
+        if difference := first_difference(graph, stated):
+            raise InputError(f"the solution is of another problem: they differ in {difference}")
+        if certificate is None:
+            return solution_from(problem, None)
+        # Another program wrote it, with nodes that a Graph cannot keep. Its points still serve.
+        starts = [claim.point for claim in certificate.claims if claim.point]
+        return solve_from(problem, starts, clock, executor)
+    if numbered is not graph:
+        problem = problem_of(replace(numbered, names=graph.names, floats=graph.floats))
+    return solution_from(problem, merge(graph_of(problem), [certificate]))
 
 
 def _begun(grader: Grader, status: str, finding: Finding, exact: Solution) -> Audit:
