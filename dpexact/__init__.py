@@ -44,6 +44,7 @@ from .model.expression import (
     variable,
     variables,
 )
+from .model.integers import binary, integer
 from .model.problem import Problem
 from .oracle.findings import Audit, Finding
 from .search.clock import Progress
@@ -149,6 +150,7 @@ __all__ = [
     "algorithms",
     "array",
     "audit",
+    "binary",
     "certify",
     "check",
     "conditions",
@@ -161,6 +163,7 @@ __all__ = [
     "from_pyomo",
     "from_sympy",
     "gallery",
+    "integer",
     "matrix",
     "maximum",
     "minimum",

@@ -15,6 +15,7 @@ from .errors import InputError
 from .extras import require
 from .files import PathLike, suffix_of, write_file
 from .model.graph import Affine, Graph, Max, Point
+from .model.integers import require_continuous
 from .model.problem import Problem, graph_of
 from .oracle.near_miss import certify
 from .queries.solving import solve
@@ -49,6 +50,7 @@ def function(
     `window` is a (low, high) pair for each variable.
     """
     graph = graph_of(problem)
+    require_continuous(graph, "a picture needs", "draw the problem without that constraint")
     if len(graph.variables) not in (1, 2):
         raise InputError(f"a picture takes one or two variables, not {len(graph.variables)}")
     marks = {name: _floats(each) for name, each in _marks(problem, point, run).items()}

@@ -274,7 +274,7 @@ def _kink_points(draw: st.DrawFn, graph: Graph) -> Point:
     dimension = len(graph.variables)
     point = draw(points(dimension))
     maxima = [node for node in graph.nodes if isinstance(node, Max) and len(node.arguments) > 1]
-    walls: list[Max | int] = [*maxima, *(node for node, _ in graph.constraints)]
+    walls: list[Max | int] = [*maxima, *(node for node, _ in graph.relaxed().constraints)]
     if not walls:
         return point
     met: list[Point] = []  # the normals of the walls already reached, made orthogonal

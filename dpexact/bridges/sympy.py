@@ -18,6 +18,7 @@ from ..model.expression import (
     minimum,
 )
 from ..model.graph import Graph, Input, Max, Relation
+from ..model.integers import integer
 from ..model.lowering import lower, natural_key
 from ..model.problem import Problem, graph_of
 from ..rationals import Floats, brief, check_floats, rational
@@ -34,7 +35,7 @@ def from_sympy(
     """A Problem from SymPy's Max, Min, Abs, sums and multiples, with <=, >= and Eq constraints.
 
     A symbol's assumptions are not constraints. SymPy simplifies by them, though, so a symbol
-    assumed to have a sign or to be an integer is refused.
+    assumed to have a sign or to be an integer is refused: write Contains(n, Integers).
     """
     import sympy
 
@@ -64,7 +65,7 @@ def _check_assumptions(symbol: Any, sympy: Any) -> None:
         raise InputError(
             f"the symbol {symbol.name} is assumed to have a sign or to be an integer, or otherwise "
             "restricted, but variables here are free reals: use real=True, and state a sign as a "
-            "constraint"
+            "constraint, and integrality as Contains(n, Integers)"
         )
 
 
@@ -78,6 +79,8 @@ def _constraints(item: Any, convert: _Converter, number: int) -> list[Constraint
         )
     if item is sympy.true or item is sympy.false:
         return [Constraint(as_expression(int(item is sympy.false)), "<=")]
+    if isinstance(item, sympy.Contains) and item.args[1] is sympy.Integers:
+        return [integer(convert(item.args[0]))]
     if isinstance(item, sympy.StrictLessThan | sympy.StrictGreaterThan):
         raise InputError(f"a strict inequality is not allowed: {brief(item)}; use <= or >=")
     if not isinstance(item, sympy.LessThan | sympy.GreaterThan | sympy.Equality):
@@ -154,7 +157,10 @@ def to_sympy(model: Problem | Expression) -> Any:
         return built[graph.objective]
     relations = {"<=": sympy.Le, ">=": sympy.Ge, "==": sympy.Eq}
     constraints = [
-        relations[sign](built[node], 0, evaluate=False) for node, sign in graph.constraints
+        sympy.Contains(built[node], sympy.Integers, evaluate=False)
+        if sign == "integer"
+        else relations[sign](built[node], 0, evaluate=False)
+        for node, sign in graph.constraints
     ]
     return built[graph.objective], constraints
 

@@ -9,6 +9,7 @@ from fractions import Fraction
 
 from ..errors import InputError
 from ..model.graph import Graph, operands
+from ..model.integers import require_continuous
 from ..rationals import parse_digits
 from .claims import Step
 
@@ -31,6 +32,7 @@ def duals(graph: Graph, steps: Sequence[Step]) -> list[Fraction]:
     The proof adds up s*(f - value) from facts, among them m times +-node. Let that constraint
     compare its node with d in place of 0, and the same sum shows s*(f - value) >= +-m*d.
     """
+    require_continuous(graph, "duals need", "fix each at its value with ==, and solve that instead")
     weights = _given_facts(graph, steps)
     # The cutoff is minus the goal, so its share moves to the other side.
     scale = graph.sign / (1 + weights.get("cutoff", Fraction(0)))

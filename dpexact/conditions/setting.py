@@ -12,6 +12,7 @@ from ..model.decomposition import Decomposition
 from ..model.expression import Expression
 from ..model.flat import as_graph
 from ..model.graph import Affine, Graph, combine
+from ..model.integers import require_continuous
 from ..model.names import constraint_title
 from ..model.printing import constraint_text
 from ..model.problem import Problem, problem_of
@@ -70,6 +71,9 @@ class Setting:
     def __init__(self, model: Model, clock: Clock | None = None) -> None:
         self.clock = clock or Clock()
         self.graph = graph = as_graph(model)
+        require_continuous(
+            graph, "the paper's sets, conditions and algorithms need", "use solve or certify"
+        )
         self.problem, self.dimension, self.sign = (
             problem_of(graph),
             len(graph.variables),

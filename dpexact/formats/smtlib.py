@@ -1,4 +1,4 @@
-"""A claim as an SMT-LIB 2 script, which any solver for QF_LRA should answer with `unsat`."""
+"""A claim as an SMT-LIB 2 script, which a solver for QF_LRA or QF_LIRA should answer `unsat`."""
 
 from __future__ import annotations
 
@@ -53,7 +53,8 @@ def _script(graph: Graph, point: Point | None, value: Fraction | None) -> str:
     claim = "the problem is infeasible" if value is None else "no feasible point beats the value"
     if point is not None:
         claim += ", and the given point is feasible and attains it"
-    lines = [f"; unsat means: {claim}", "(set-logic QF_LRA)"]
+    logic = "QF_LIRA" if graph.integers else "QF_LRA"
+    lines = [f"; unsat means: {claim}", f"(set-logic {logic})"]
     free = _definitions(graph, "v", None, lines)
     doubts = [_feasible(graph, free)]
     if value is not None:
@@ -64,6 +65,7 @@ def _script(graph: Graph, point: Point | None, value: Fraction | None) -> str:
     if point is not None and value is not None:
         fixed = _definitions(graph, "p", point, lines)
         attains = [_feasible(graph, fixed), f"(= {fixed[graph.objective]} {_number(value)})"]
+        attains += [f"(is_int {fixed[node]})" for node in graph.integers]
         doubt = f"(or {doubt}\n  (not {_all(attains)}))"
     return "\n".join([*lines, f"(assert {doubt})", "(check-sat)", ""])
 
@@ -71,6 +73,7 @@ def _script(graph: Graph, point: Point | None, value: Fraction | None) -> str:
 def _definitions(graph: Graph, copy: str, point: Point | None, lines: list[str]) -> list[str]:
     """Declare one copy of the nodes, and return the symbol of each."""
     symbols: list[str] = []
+    integers = set(graph.integers)
     for index, node in enumerate(graph.nodes):
         # The prefix keeps a variable called `and` apart from SMT-LIB's own symbols.
         is_input = isinstance(node, Input)
@@ -83,6 +86,9 @@ def _definitions(graph: Graph, copy: str, point: Point | None, lines: list[str])
             lines.append(f"(define-fun {symbol} () Real {total})")
         elif is_input and point is not None:
             lines.append(f"(define-fun {symbol} () Real {_number(point[index])})")
+        elif index in integers:
+            lines.append(f"(declare-fun {symbol} () Int)")
+            symbol = f"(to_real {symbol})"
         else:
             lines.append(f"(declare-fun {symbol} () Real)")
         if not isinstance(node, Affine | Input):
@@ -95,7 +101,9 @@ def _definitions(graph: Graph, copy: str, point: Point | None, lines: list[str])
 
 
 def _feasible(graph: Graph, symbols: list[str]) -> str:
-    return _all([f"({_RELATIONS[sign]} {symbols[node]} 0.0)" for node, sign in graph.constraints])
+    """All but integrality, which a variable's sort states."""
+    rows = graph.relaxed().constraints
+    return _all([f"({_RELATIONS[sign]} {symbols[node]} 0.0)" for node, sign in rows])
 
 
 def _all(formulas: list[str]) -> str:

@@ -158,4 +158,5 @@ class Binding(_ByConstraint, Set[Label]):
 
 def binding_at(graph: Graph, point: Point) -> Binding:
     values = graph.values(point)
-    return Binding(graph, [not values[node] for node, _ in graph.constraints])
+    binds = [sign != "integer" and not values[node] for node, sign in graph.constraints]
+    return Binding(graph, binds)

@@ -52,8 +52,10 @@ def graph_from_block(block: Any) -> Graph:
         for position, row in enumerate(_list(rows)):
             place = f"constraints[{position}]"
             node, relation = _fields(row, "node", "relation")
-            if relation not in ("<=", ">=", "=="):
-                raise InputError(f"the relation must be <=, >= or ==, not {brief(relation)}")
+            if relation not in ("<=", ">=", "==", "integer"):
+                raise InputError(
+                    f"the relation must be <=, >= or ==, or integer, not {brief(relation)}"
+                )
             constraints.append(Constraint(_earlier(node, built), relation))
         place = "nodes"
         names = [each.name for each in built if isinstance(each, Variable)]

@@ -38,7 +38,9 @@ def _outline(graph: Graph, shared: GraphBuilder) -> tuple[Affine, list[tuple[Aff
     constraints: list[tuple[Affine, Relation]] = []
     for index, relation in graph.constraints:
         form = renumbered(index)
-        if relation == "==":
+        if relation == "integer":
+            constraints.append((form, relation))
+        elif relation == "==":
             constraints.append((max(form, form.negated()), "=="))
         else:
             constraints.append((form if relation == "<=" else form.negated(), "<="))

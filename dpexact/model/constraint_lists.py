@@ -10,27 +10,39 @@ from ..errors import InputError
 from ..rationals import brief
 from .containers import as_array, is_collection, items_of
 from .expression import Constraint, NamedConstraint
-from .names import checked_name, element_name
+from .names import binary_names, checked_name, element_name
 
 
 def listed_constraints(given: Any) -> tuple[list[Constraint], list[str | None]]:
-    """The constraints in order, with a name or None for each."""
+    """The constraints in order, with a name or None for each. A binary becomes three."""
     constraints: list[Constraint] = []
     names: list[str | None] = []
-    keys: set[str] = set()
+    keys: set[str | None] = set()
     for item in _leaves([] if given is None else given):
         if not isinstance(item, Mapping):
-            constraints.append(_checked(item, len(constraints) + 1))
-            names.append(item.name if isinstance(item, NamedConstraint) else None)
+            own_name = item.name if isinstance(item, NamedConstraint) else None
+            for label, part in written_out(own_name, _checked(item, len(constraints) + 1)):
+                constraints.append(part)
+                names.append(label)
             continue
         for key, group in item.items():
             for name, each in _named(checked_name(key, "a constraint"), group):
-                if name in keys:
-                    raise InputError(f"two constraints are named {brief(name)}")
-                keys.add(name)
-                constraints.append(_checked(each, name))
-                names.append(name)
+                for label, part in written_out(name, _checked(each, name)):
+                    if label in keys:
+                        raise InputError(f"two constraints are named {brief(label)}")
+                    keys.add(label)
+                    constraints.append(part)
+                    names.append(label)
     return constraints, names
+
+
+def written_out(name: str | None, constraint: Constraint) -> list[tuple[str | None, Constraint]]:
+    """The constraint with its name; for a binary, its integrality and its bounds, with theirs."""
+    if constraint.relation != "binary":
+        return [(name, constraint)]
+    variable = constraint.expression
+    parts = Constraint(variable, "integer"), variable >= 0, variable <= 1
+    return list(zip(binary_names(name), parts, strict=True))
 
 
 def _leaves(given: Any) -> Iterator[Any]:

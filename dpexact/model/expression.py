@@ -11,11 +11,11 @@ from ..errors import FloatWarning, InputError, warn
 from ..rationals import brief, float_text, is_float, rational
 from .containers import as_array, is_collection
 from .families import Family, VariableTuple, numbered_family
-from .graph import Relation
+from .graph import Domain, Relation
 from .latex import problem_latex
 from .lowering import lower
 from .names import checked_name
-from .printing import constraint_text, node_text
+from .printing import constraint_text, display_name, node_text
 from .syntax import (
     Comparison,
     ConstantTerm,
@@ -32,6 +32,7 @@ from .syntax import (
 )
 
 T = TypeVar("T")
+DOMAINS = ("integer", "binary")
 _float_warning_given = False
 
 
@@ -179,13 +180,16 @@ class Row(RowTerm, Expression):
 class Constraint(Comparison):
     """`expression relation 0`, made by comparing expressions with <=, >= or ==.
 
-    `a | b` holds where either does, and `a & b` where both do.
+    `a | b` holds where either does, and `a & b` where both do. Those from `dp.integer` and
+    `dp.binary` have a variable as their expression, and that word as their relation.
     """
 
     __slots__ = ()
     expression: Expression
 
-    def __init__(self, expression: Expression, relation: Relation) -> None:
+    def __init__(self, expression: Expression, relation: Relation | Domain) -> None:
+        if relation in DOMAINS and not isinstance(expression, Variable):
+            raise InputError(f"only a variable can be {relation}, not {brief(expression)}")
         self.expression, self.relation = expression, relation
 
     def __or__(self, other: Constraint) -> Constraint:
@@ -207,6 +211,8 @@ class Constraint(Comparison):
         )
 
     def __repr__(self) -> str:
+        if self.relation in DOMAINS:
+            return f"{self.relation} {display_name(cast(Variable, self.expression).name)}"
         return constraint_text(lower(Constant(0), [self]), 0)
 
 
@@ -281,6 +287,11 @@ def _excess(constraint: object) -> Expression:
     if not isinstance(constraint, Constraint):
         raise InputError(f"| and & join constraints, but one side is {brief(constraint)}")
     gap, relation = constraint.expression, constraint.relation
+    if relation in DOMAINS:
+        raise InputError(
+            f"{constraint!r} is not a comparison, so it cannot stand inside |, &, any or all, or "
+            "be a claim to prove: list it among the constraints by itself"
+        )
     return gap if relation == "<=" else -gap if relation == ">=" else abs(gap)
 
 

@@ -15,6 +15,7 @@ from ..rationals import brief, decimal_text
 from .decomposition import Decomposition
 from .expression import Expression
 from .graph import Affine, Graph, GraphBuilder, Max, Point, operands
+from .integers import require_continuous
 from .points import as_point
 from .printing import node_text
 from .problem import Problem, graph_of
@@ -70,7 +71,9 @@ def flatten(model: Problem | Expression, max_pieces: int = MAX_PIECES) -> FlatFo
     """The objective as f1 - f2. A difference of convex parts keeps those parts as written."""
     if not isinstance(max_pieces, int):
         raise InputError(f"max_pieces must be a whole number, not {brief(max_pieces)}")
-    flattener = Flattener(as_graph(model), max_pieces)
+    graph = as_graph(model)
+    require_continuous(graph, "the flat form needs", "flatten problem.objective by itself")
+    flattener = Flattener(graph, max_pieces)
     f1, f2 = flattener.objective()
     return FlatForm(variables=flattener.graph.variables, f1=f1, f2=f2)
 

@@ -6,13 +6,15 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property
 from itertools import compress
 from operator import mul, neg
 from typing import Any, Literal, NamedTuple
 
 from ..rationals import Floats, common_denominator
 
-Relation = Literal["<=", ">=", "=="]
+Relation = Literal["<=", ">=", "==", "integer"]
+Domain = Literal["integer", "binary"]  # in a graph, a binary is an integer and its two bounds
 Point = tuple[Fraction, ...]
 
 _ZERO = Fraction(0)
@@ -120,13 +122,16 @@ def unit(node: int) -> Affine:
 
 
 def holds(value: Fraction | int, relation: Relation) -> bool:
-    """Whether `value relation 0` is true."""
+    """Whether `value relation 0` is true, or for "integer", whether the value is whole."""
+    if relation == "integer":
+        return value.denominator == 1
     return value <= 0 if relation == "<=" else value >= 0 if relation == ">=" else value == 0
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Graph:
-    """Nodes in dependency order, the variables first. Each constraint compares a node with 0.
+    """Nodes in dependency order, the variables first. Each constraint compares a node with 0,
+    or has the relation "integer" and a node that is a variable.
 
     Affine nodes range over variables and maxima. The one exception is an objective whose
     written split f1 - f2 would be lost by merging: it is the difference of two such nodes.
@@ -143,6 +148,17 @@ class Graph:
     @property
     def constraint_names(self) -> tuple[str | None, ...]:
         return self.names or (None,) * len(self.constraints)
+
+    @cached_property
+    def integers(self) -> tuple[int, ...]:
+        """The variables that must be whole, in order."""
+        return tuple(sorted({node for node, relation in self.constraints if relation == "integer"}))
+
+    def relaxed(self) -> Graph:
+        """Without integrality. The nodes keep their numbers; the constraints close ranks."""
+        kept = [relation != "integer" for _, relation in self.constraints]
+        constraints, names = compress(self.constraints, kept), compress(self.names, kept)
+        return replace(self, constraints=tuple(constraints), names=tuple(names))
 
     @property
     def sign(self) -> int:
@@ -179,6 +195,8 @@ class Graph:
 
     def value_if_feasible(self, point: Sequence[Fraction]) -> Fraction | None:
         """The objective. Times the point's denominator, no other value needs a long gcd."""
+        if any(point[node].denominator != 1 for node in self.integers):
+            return None
         above, shared = common_denominator(point)
         values = self._completed(list(above), above, 1, shared)
         return None if self.violated(values) else Fraction(values[self.objective]) / shared
@@ -206,7 +224,9 @@ class Graph:
         return [
             position
             for position, (node, relation) in enumerate(self.constraints)
-            if not holds(values[node].numerator, relation)
+            if not holds(
+                values[node] if relation == "integer" else values[node].numerator, relation
+            )
         ]
 
 

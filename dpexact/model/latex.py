@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from ..rationals import integer_text
-from .graph import Graph
+from .graph import Domain, Graph
 from .names import split_element
 from .printing import Printer, roots_of
 
@@ -56,14 +56,17 @@ class _LatexPrinter(Printer):
     def group(self, text: str) -> str:
         return rf"\left({text}\right)"
 
+    def domain(self, domain: Domain, names: list[str]) -> str:
+        return r",\ ".join(names) + (r" \in \{0, 1\}" if domain == "binary" else r" \in \mathbb{Z}")
+
 
 def problem_latex(graph: Graph, objective_only: bool = False) -> str | None:
     printer = _LatexPrinter(graph, roots_of(graph))
     sense = "" if objective_only else "maximize" if graph.maximize else "minimize"
     rows = [(sense, printer.node(graph.objective))]
-    for position, label in enumerate(graph.constraint_names):
+    for position, (label, text) in enumerate(printer.constraints()):
         tag = "" if label is None else rf" \quad {escaped(f'({label})')}"
-        rows.append(("" if position else "subject to", printer.constraint(position) + tag))
+        rows.append(("" if position else "subject to", text + tag))
     for position, (name, text) in enumerate(printer.definitions):
         rows.append(("" if position else "where", f"{name} = {text}"))
     latex = _aligned(f"{escaped(label)}\\quad & {text}" for label, text in rows)

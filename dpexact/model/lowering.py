@@ -15,6 +15,7 @@ from .graph import (
     Affine,
     Graph,
     GraphBuilder,
+    Relation,
     combine,
     split_by_sign,
     unit,
@@ -63,7 +64,7 @@ def lower(
             lowering.add_product(each)
     builder = lowering.builder
     root = builder.difference(*lowering.written_split(objective))
-    rows = [(lowering.node(each.expression), each.relation) for each in constraints]
+    rows = list(map(lowering.constraint, constraints))
     return replace(without_unused(builder.build(root, rows, maximize)), floats=floats)
 
 
@@ -94,6 +95,10 @@ class _Lowering:
         if id(product.matrix) not in self.matrices:
             self.matrices[id(product.matrix)] = product.matrix.rows(self.floats)
         self.substitutions[id(product)] = Substitution(list(map(self.lowered, product.vector)))
+
+    def constraint(self, stated: Comparison) -> tuple[int, Relation]:
+        assert stated.relation != "binary", "listed_constraints writes a binary out"
+        return self.node(stated.expression), stated.relation
 
     def node(self, term: Term) -> int:
         return self.builder.affine(self.lowered(term))

@@ -36,6 +36,14 @@ def split_element(name: str) -> tuple[str, Index] | None:
     return (match[1], tuple(map(int, match[2].split(",")))) if match else None
 
 
+def binary_names(name: str | None) -> tuple[str | None, str | None, str | None]:
+    """For a binary's integrality and its bounds: pick[2], pick.lower[2] and pick.upper[2]."""
+    if name is None:
+        return None, None, None
+    stem = element[0] if (element := split_element(name)) else name
+    return name, f"{stem}.lower{name[len(stem) :]}", f"{stem}.upper{name[len(stem) :]}"
+
+
 class UnknownName(InputError, KeyError):
     __str__ = Exception.__str__  # KeyError's would quote the message
 

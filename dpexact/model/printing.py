@@ -10,8 +10,8 @@ from fractions import Fraction
 from itertools import count, groupby
 
 from ..rationals import exact_text, short_text
-from .graph import Affine, Graph, Max, operands
-from .names import split_element
+from .graph import Affine, Domain, Graph, Max, operands, unit
+from .names import binary_names, split_element
 
 FUNCTIONS = frozenset({"max", "min", "abs", "maximum", "minimum"})
 KEYWORDS = FUNCTIONS | {
@@ -20,6 +20,7 @@ KEYWORDS = FUNCTIONS | {
 }
 _LONGEST_INLINE = 40  # a shared part that is no longer than this is simply repeated
 _DEEPEST_INLINE = 20
+_NAMES_IN_A_LINE = 8
 _OUTLINE_LINES, _OUTLINE_WIDTH = 8, 96
 
 
@@ -68,6 +69,9 @@ class Printer:
     def group(self, text: str) -> str:
         return f"({text})"
 
+    def domain(self, domain: Domain, names: list[str]) -> str:
+        return f"{domain} {' '.join(names)}"
+
     def affine(self, form: Affine) -> str:
         terms = [
             (weight * self._signs.get(node, 1), self._atom(node))
@@ -92,10 +96,23 @@ class Printer:
 
     def constraint(self, position: int) -> str:
         node, relation = self.graph.constraints[position]
+        if relation == "integer":
+            return self.domain(relation, [self._atom(node)])
         form = self.graph.form(node)
         left = self.affine(form._replace(constant=0))
         right = self.affine(Affine((), (), -form.constant, form.denominator))
         return f"{left} {self.relations[relation]} {right}"
+
+    def constraints(self) -> Iterator[tuple[str | None, str]]:
+        """Each line's label and text. Unnamed integers or binaries in a row share their lines."""
+        for (name, domain), group in groupby(_folded(self.graph), key=lambda each: each[:2]):
+            positions = [position for *_, position in group]
+            if domain is None:
+                yield from ((name, self.constraint(position)) for position in positions)
+                continue
+            names = [self._atom(self.graph.constraints[position][0]) for position in positions]
+            for start in range(0, len(names), _NAMES_IN_A_LINE):
+                yield name, self.domain(domain, names[start : start + _NAMES_IN_A_LINE])
 
     def _atom(self, node: int) -> str:
         variables = self.graph.variables
@@ -167,6 +184,21 @@ class _BriefPrinter(_DisplayPrinter):
         return short_text(number)
 
 
+def _folded(graph: Graph) -> Iterator[tuple[str | None, Domain | None, int]]:
+    """Each constraint's name, domain and position. The three that make a binary count as one."""
+    names, position = graph.constraint_names, 0
+    while position < len(names):
+        node, relation = graph.constraints[position]
+        domain: Domain | None = None
+        if relation == "integer":
+            bounds = [(graph.form(n), r) for n, r in graph.constraints[position + 1 : position + 3]]
+            is_binary = bounds == [(unit(node), ">="), (unit(node).shifted(-1, 1), "<=")]
+            is_binary &= names[position : position + 3] == binary_names(names[position])
+            domain = "binary" if is_binary else "integer"
+        yield names[position], domain, position
+        position += 3 if domain == "binary" else 1
+
+
 def roots_of(graph: Graph) -> list[int]:
     return [graph.objective, *(node for node, _ in graph.constraints)]
 
@@ -178,9 +210,9 @@ def problem_text(graph: Graph, notation: type[Printer] = Printer) -> str:
     lines.append(f"{'maximize' if graph.maximize else 'minimize'} {printer.node(graph.objective)}")
     if graph.constraints:
         lines.append("subject to")
-        for position, name in enumerate(graph.constraint_names):
+        for name, text in printer.constraints():
             label = "" if name is None else f"{printer.name(name)}: "
-            lines.append(f"  {label}{printer.constraint(position)}")
+            lines.append(f"  {label}{text}")
     return "\n".join(lines) + "\n"
 
 

@@ -90,6 +90,11 @@ class Problem:
         return self._graph.variables
 
     @property
+    def integers(self) -> tuple[str, ...]:
+        """The names of the integer variables, binary ones included, in the order of `variables`."""
+        return tuple(self.variables[node] for node in self._graph.integers)
+
+    @property
     def maximize(self) -> bool:
         return self._graph.maximize
 

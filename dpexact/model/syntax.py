@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from .graph import Relation
+from .graph import Domain, Relation
 
 if TYPE_CHECKING:
     from .coefficients import Coefficients
@@ -95,11 +95,11 @@ class RowTerm(Term):
 
 
 class Comparison:
-    """`expression relation 0`."""
+    """`expression relation 0`, or a variable and its domain."""
 
     __slots__ = ("expression", "relation")
     expression: Term
-    relation: Relation
+    relation: Relation | Domain
 
 
 def dependency_order(

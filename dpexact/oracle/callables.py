@@ -12,6 +12,7 @@ import numpy as np
 from ..errors import InputError
 from ..model.decomposition import Decomposition
 from ..model.graph import Affine, Graph
+from ..model.integers import require_continuous
 from ..model.points import as_point
 from ..model.problem import Problem, graph_of
 from ..rationals import to_float
@@ -88,6 +89,7 @@ class NumpyProblem:
 
     def __init__(self, problem: Problem) -> None:
         self._graph = graph_of(problem)
+        require_continuous(self._graph, "to_numpy needs", "dp.write gives a file for a MIP solver")
         self._whole = _Function(self._graph)
 
     def f(self, x: Any) -> float:

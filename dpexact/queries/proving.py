@@ -47,7 +47,9 @@ def prove(
             "the claim must be a comparison of expressions with <=, >= or ==, or a list or array "
             f"of them, not {brief(claim)}"
         )
-    single: Constraint = claims[0] if len(claims) == 1 else all_of(claims)
+    single: Constraint = claims[0]
+    if len(claims) > 1 or single.relation == "integer":  # all_of refuses integrality
+        single = all_of(claims)
     side = abs(single.expression) if single.relation == "==" else single.expression
     problem = Problem(side, given, maximize=single.relation != ">=", floats=floats)
     return prove_bound(problem, Fraction(0), clock, executor)

@@ -11,6 +11,7 @@ from functools import cached_property
 from ..certificates.claims import Step
 from ..model.blocks import affine_block
 from ..model.graph import Affine, Graph, Max, Point, combine, restricted
+from ..model.integers import require_continuous
 from ..rationals import to_float
 from .clock import Clock
 from .facts import Combination, Fact, Lemma
@@ -84,6 +85,7 @@ class System:
         """For a graph that is only a part of the problem, `names` has what the checker calls each
         constraint, and `labels` the problem's number for each node. A `clock` may raise Stop.
         The first LP begins at `start`, if that is nearly one of its vertices."""
+        require_continuous(graph, "the search needs", "integers are not solved yet")
         self.start = start
         paced = (clock or Clock()).paced
         self.graph, self._names, self._labels = graph, names, labels

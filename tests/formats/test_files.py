@@ -92,7 +92,7 @@ def test_arrays_by_name(tmp_path):
         ("p.json", b'{"A1": [[1]], "b1": [1], "A1": [[2]]}', "twice"),
         ("p.json", b'{"A1": [[1]], "b1": [1], "a_ub": []}', "unknown array 'a_ub'"),
         ("p.json", b'{"A1": [[1]], "b1": [1], "maximize": "false"}', "True or False"),
-        ("p.json", b'{"format": "dpexact-problem", "version": 3}', "version 1 or 2"),
+        ("p.json", b'{"format": "dpexact-problem", "version": 4}', "version 1 or 2 or 3"),
         ("p.json", b"[" * 10**6, "limit"),
         ("p.npz", npz(A1=np.array([None]), b1=[1]), "A1: the array holds Python objects"),
         ("p.npz", npz(A1=[[1]], b1=[1])[:-9], "not a readable"),

@@ -15,8 +15,8 @@ from ...rationals import Floats, brief, parse_number
 FORMAT = "dpexact-problem"
 ARRAY_NAMES = ("A1", "b1", "A2", "b2", "A_ub", "b_ub", "A_eq", "b_eq", "bounds", "maximize")
 _CERTIFICATE = "dpexact-certificate"
-_MORE_KEYS = {(FORMAT, 1): [], (FORMAT, 2): ["names"]}
-_MORE_KEYS |= {(_CERTIFICATE, version): ["claims"] for version in (1, 2)}
+_MORE_KEYS = {(FORMAT, 1): [], (FORMAT, 2): ["names"], (FORMAT, 3): ["names"]}
+_MORE_KEYS |= {(_CERTIFICATE, version): ["claims"] for version in (1, 2, 3)}
 
 
 def load_json(text: str) -> Any:
@@ -48,6 +48,8 @@ def problem_json(problem: Problem) -> str:
     document = {"format": FORMAT, "version": 1, "problem": block_of(graph)}
     if graph.names:  # only then, so that readers of version 1 can open the rest
         document |= {"version": 2, "names": graph.names}
+    if graph.integers:
+        document["version"] = 3
     return json.dumps(document, separators=(",", ":")) + "\n"
 
 
@@ -67,6 +69,8 @@ def parse_json(text: str) -> Problem:
     if unknown := document.keys() - known:
         raise ParseError(f"unknown key {brief(min(unknown))}: expected {', '.join(known)}")
     graph = graph_from_block(document.get("problem"))
+    if graph.integers and version < 3:
+        raise ParseError(f"integer variables need version 3, but this says version {version}")
     if "names" not in document:
         return problem_of(graph)
     if not isinstance(names := document["names"], list):

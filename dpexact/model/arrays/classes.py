@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import InputError
 from ..containers import as_array, flat_entries, object_array
-from ..expression import Constant, Constraint, Expression, as_expression, total
+from ..expression import DOMAINS, Constant, Constraint, Expression, as_expression, total
 from ..lowering import lower
 from ..printing import constraint_text, node_text
 from .deference import defer_to
@@ -166,6 +166,8 @@ def _text(array: Objects) -> str:
     shown: dict[int, Constraint] = {}
 
     def note(entry: Any) -> str:
+        if isinstance(entry, Constraint) and entry.relation in DOMAINS:
+            return "?"
         if isinstance(entry, Constraint | Expression):
             shown[id(entry)] = entry if isinstance(entry, Constraint) else Constraint(entry, "<=")
         return "?"

@@ -9,10 +9,12 @@ from itertools import pairwise
 
 from ....errors import InputError, ParseError
 from ....files import plain
+from ....model.constraint_lists import written_out
 from ....model.expression import Constraint, Variable, as_expression
-from ....model.names import with_names
+from ....model.names import element_name, with_names
 from ....model.printing import KEYWORDS
 from ....model.problem import Problem, graph_of, problem_of
+from .domains import Declaration, declaration_at
 from .formulas import FormulaReader, Value, located
 from .statements import SENSES, is_call, statements
 from .tokens import OPENERS, RELATIONS, Token, tokenize
@@ -31,10 +33,13 @@ def parse(text: str) -> Problem:
             token
             for token, following in pairwise(statement)
             if token.kind in ("number", "subject")
-            or (token.kind == "name" and following.kind != ":")
+            or (token.kind in ("name", "quoted") and following.kind != ":")
         ]
     if reader.declared is None:
-        _refuse_likely_slips(seen)
+        restricted = set(reader.integers)
+        in_formulas = [token for token in seen if token not in restricted]
+        _refuse_likely_slips([token for token in in_formulas if token.kind != "quoted"])
+        _refuse_idle_integers(reader.integers, in_formulas)
     return reader.problem()
 
 
@@ -57,6 +62,17 @@ def _refuse_likely_slips(tokens: list[Token]) -> None:
                 )
 
 
+def _refuse_idle_integers(integers: list[Token], in_formulas: list[Token]) -> None:
+    """`integer x` beside x1 and x2 would leave both of them continuous."""
+    used = {_bare(token) for token in in_formulas}
+    for token in integers:
+        if _bare(token) not in used:
+            raise token.error(
+                f"{token.shown} is in no formula: name each integer variable in full, or if it "
+                "is a variable of its own, list the variables on a variables line"
+            )
+
+
 class _Reader:
     def __init__(self) -> None:
         self.declared: list[str] | None = None
@@ -67,6 +83,7 @@ class _Reader:
         self.constraints: list[Constraint] = []
         self.labels: list[str | None] = []
         self.label: str | None = None
+        self.integers: list[Token] = []
         self.in_constraints = False
 
     def problem(self) -> Problem:
@@ -86,7 +103,7 @@ class _Reader:
             self._define(tokens, formulas)
         elif first.word in SENSES and not is_constraint:
             self._set_objective(tokens, formulas)
-        elif self.in_constraints:
+        elif self.in_constraints or self._declaration(tokens, 0):
             formulas.position = int(first.kind == ":")
             self._constrain(tokens, formulas)
         else:
@@ -129,7 +146,11 @@ class _Reader:
 
     def _constrain(self, tokens: list[Token], formulas: FormulaReader) -> None:
         """Chains of relations, separated by commas. In `x, y >= 0` both names are meant."""
+        is_stated = any(token.kind in RELATIONS for token in tokens)
         while self._past_label(tokens, formulas).kind != "end":
+            if declaration := self._declaration(tokens, formulas.position):
+                formulas.position, is_stated = self._restrict(declaration, tokens), True
+                continue
             lefts, count = [formulas.read()], len(self.constraints)
             while isinstance(lefts[-1], Variable) and _is_listed_name(tokens, formulas.position):
                 formulas.position += 1
@@ -156,13 +177,35 @@ class _Reader:
                 formulas.position += 1
             else:
                 _expect_end(relation)
-        if any(token.kind in RELATIONS for token in tokens):
+        if is_stated:
             self.label = None
+
+    def _declaration(self, tokens: list[Token], start: int) -> Declaration | None:
+        is_factor = isinstance(self.values.get(tokens[start].text), Fraction)
+        return None if is_factor else declaration_at(tokens, start)
+
+    def _restrict(self, declaration: Declaration, tokens: list[Token]) -> int:
+        """Add its constraints, and give the position of whatever comes next."""
+        domain, names, end = declaration
+        for number, token in enumerate(names):
+            if not isinstance(variable := self._lookup(token), Variable):
+                raise token.error(f"only a variable can be {domain}, and {token.shown} is not one")
+            label = self.label
+            if label is not None and len(names) > 1:
+                label = element_name(label, [number])
+            for name, part in written_out(label, Constraint(variable, domain)):
+                self.constraints.append(part)
+                self.labels.append(name)
+        self.integers += names
+        if tokens[end].kind != ",":
+            _expect_end(tokens[end])
+        return end + (tokens[end].kind == ",")
 
     def _past_label(self, tokens: list[Token], formulas: FormulaReader) -> Token:
         """A label names what follows it, up to the next label or the end of that statement."""
         first, second = tokens[formulas.position : formulas.position + 2]
-        if first.kind in ("name", "quoted") and second.kind == ":":
+        is_label = first.kind in ("name", "quoted") and second.kind == ":"
+        if is_label and not self._declaration(tokens, formulas.position):
             self.label = first.text
             formulas.position += 2
         return tokens[formulas.position]

@@ -21,10 +21,10 @@ _BARS = "; where nested bars are ambiguous, write abs(...)"
 _PROSE = {
     "and": "put a comma or a line end between constraints",
     "or": "write a <= 0 or b <= 0 as min(a, b) <= 0",
-    "in": "write an interval as 0 <= x <= 1",
+    "in": 'write an interval as 0 <= x <= 1, and a domain as "integer x" or "binary x"',
     "for": "write each constraint out",
     "free": "a variable is free unless it is constrained",
-    **dict.fromkeys(["integer", "binary"], "variables are continuous"),
+    **dict.fromkeys(["integer", "binary"], 'name the variables on a line, as in "integer x y"'),
 }
 _LARGEST_BITS = 8 * MAX_DIGITS
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from .domains import DOMAINS
 from .tokens import OPENERS, RELATIONS, Token
 
 SENSES = {
@@ -53,6 +54,8 @@ def _continues(current: list[Token], line: list[Token], is_relation: bool) -> bo
     last = current[-1]
     is_heading = len(current) <= 2 and all(t.kind == ":" or t.word in _HEADINGS for t in current)
     if last.kind in _CONTINUING or (is_heading and current[0].kind != ":"):
+        return True
+    if len(current) == 1 and last.word in DOMAINS:
         return True
     if last.kind == "," and current[0].word == "variables":
         return True

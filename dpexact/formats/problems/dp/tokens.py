@@ -36,7 +36,7 @@ _REFUSED = {
     ),
     '"': "this quoted name has no closing quote",
     "\\": "LaTeX is not read, and a file in the LP format must have End as its last line",
-    "∈": "write an interval as 0 <= x <= 1",
+    "∈": 'write an interval as 0 <= x <= 1, and a domain as "integer x" or "binary x"',
     "∞": "infinity is not allowed here: leave out a bound that is infinite",
 }
 _LETTER = r"[^\W\d⁰¹²³⁴⁵⁶⁷⁸⁹₀-₉¼-¾⅐-⅞]"

@@ -50,9 +50,13 @@ def _lp_lines(program: Program, decimals: Decimals) -> Iterator[str]:
             yield f" {column.name} >= {low}"
         else:
             yield f" {column.name} = {low}" if low == high else _range(column.name, low, high)
-    if program.binaries:
-        yield "Binaries"
-        yield from _wrapped(names[column] for column in sorted(program.binaries))
+    integers = [program.columns[position] for position in sorted(program.integers)]
+    for heading, is_binary in (("Generals", False), ("Binaries", True)):
+        if listed := [
+            each.name for each in integers if ((each.low, each.high) == (0, 1)) == is_binary
+        ]:
+            yield heading
+            yield from _wrapped(listed)
     yield "End"
 
 
@@ -93,7 +97,7 @@ def _mps_lines(program: Program, decimals: Decimals) -> Iterator[str]:
         if row.side:
             yield f" RHS {row.name} {decimals.text(row.side, row.name)}"
     yield "BOUNDS"
-    for column in program.columns:
+    for position, column in enumerate(program.columns):
         low, high = _limits(column, decimals)
         if low == high:
             yield f" FR BND {column.name}" if low is None else f" FX BND {column.name} {low}"
@@ -101,6 +105,8 @@ def _mps_lines(program: Program, decimals: Decimals) -> Iterator[str]:
         yield f" MI BND {column.name}" if low is None else f" LO BND {column.name} {low}"
         if high is not None:
             yield f" UP BND {column.name} {high}"
+        elif position in program.integers:  # or GLPK makes it 1
+            yield f" PL BND {column.name}"
     yield "ENDATA"
 
 
@@ -112,9 +118,9 @@ def _mps_columns(program: Program, decimals: Decimals) -> Iterator[str]:
         for position, weight in row.terms.items():
             entries[position].append(f"{row.name} {decimals.coefficient(weight, row.name)}")
     for position, column in enumerate(program.columns):
-        is_binary = position in program.binaries
-        if is_binary and position - 1 not in program.binaries:
+        is_integer = position in program.integers
+        if is_integer and position - 1 not in program.integers:
             yield " MARKER 'MARKER' 'INTORG'"
         yield from (f" {column.name} {e}" for e in entries[position] or [f"{program.goal_name} 0"])
-        if is_binary and position + 1 not in program.binaries:
+        if is_integer and position + 1 not in program.integers:
             yield " MARKER 'MARKER' 'INTEND'"

@@ -1,4 +1,4 @@
-"""A problem as a linear program, with binaries for the maxima that something pushes up."""
+"""A problem as a mixed-integer program, with binaries for the maxima that something pushes up."""
 
 from __future__ import annotations
 
@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from ....errors import InputError
 from ....model.graph import Affine, Graph, Relation, combine, operands, unit
+from ....model.names import binary_names
 from ....rationals import brief
 from ....search.system import System
 from ...solver_names import ONE, written_names
@@ -32,17 +33,25 @@ class Program:
     """The variables come first, in their order, and names are legal in the style "lp" or "mps"."""
 
     def __init__(self, graph: Graph, style: str) -> None:
-        self.graph, self.maximize = graph, graph.maximize
+        self.integers = set(graph.integers)
+        # A file has no name for integrality, nor then for the bounds that came with a binary.
+        stated = zip(graph.constraint_names, graph.constraints, strict=True)
+        nameless = {
+            n for name, (_, sign) in stated if sign == "integer" for n in binary_names(name)
+        }
+        self.graph, self.maximize = graph.relaxed(), graph.maximize
         self.columns = [Column(name, -math.inf, math.inf) for name in graph.variables]
-        self.binaries: set[int] = set()
         self.rows: list[Constraint] = []
-        terms = System(graph).terms
+        terms = System(self.graph).terms
         self._places = {node: node for node in range(len(graph.variables))}
         for term in terms:
             self._places[term.node] = self._column(f"dp_max{term.node}", -math.inf, math.inf)
         for position, name in enumerate(graph.constraint_names):
             node, relation = graph.constraints[position]
-            if name is not None or not self._takes_as_bound(graph.form(node), relation):
+            if relation == "integer":
+                continue
+            is_named = name is not None and name not in nameless
+            if is_named or not self._takes_as_bound(graph.form(node), relation):
                 self._row(name or f"dp_row{position + 1}", graph.form(node), relation)
         for term in terms:
             self._maximum(term.node, term.pushed_up)
@@ -68,13 +77,18 @@ class Program:
         if len(form.nodes) != 1 or form.nodes[0] >= len(self.graph.variables):
             return False
         side = Fraction(-form.constant, form.weights[0])
-        name, low, high = self.columns[form.nodes[0]]
+        column = self.columns[form.nodes[0]]
+        low, high = column.low, column.high
         is_upper = (relation == "<=") == (form.weights[0] > 0)
         low = max(low, side) if relation == "==" or not is_upper else low
         high = min(high, side) if relation == "==" or is_upper else high
+        if form.nodes[0] in self.integers:  # GLPK refuses a bound that is not whole
+            low = low if isinstance(low, float) else Fraction(math.ceil(low))
+            high = high if isinstance(high, float) else Fraction(math.floor(high))
+            side = Fraction(math.floor(side))
         if low > high or not is_decimal(side):  # some solvers refuse crossed bounds
             return False
-        self.columns[form.nodes[0]] = Column(name, low, high)
+        self.columns[form.nodes[0]] = column._replace(low=low, high=high)
         return True
 
     def _maximum(self, node: int, is_pushed_up: bool) -> None:
@@ -91,7 +105,7 @@ class Program:
             pick = self._column(f"dp_pick{node}_{number}", Fraction(0), Fraction(1))
             terms, picks[pick] = self._placed(gap) | {pick: big}, Fraction(1)
             self.rows.append(Constraint(f"dp_cap{node}_{number}", terms, "<=", big - gap.offset))
-        self.binaries.update(picks)
+        self.integers.update(picks)
         self.rows.append(Constraint(f"dp_choice{node}", picks, "==", Fraction(1)))
 
     @cached_property
