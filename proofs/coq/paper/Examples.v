@@ -39,6 +39,23 @@ Proof.
     rewrite norm_one. intros. apply H. cases.
 Qed.
 
+Lemma global_only_at_zero (f : Vec 1 → R) t :
+  (∀ s, s ≠ 0 → f ⟦0⟧ < f ⟦s⟧) → global_minimizer f ⟦t⟧ ↔ t = 0.
+Proof.
+  intros H. split.
+  - intros Hmin. specialize (Hmin ⟦0⟧). destruct (Req_dec t 0) as [|Ht%H]; lra.
+  - intros -> y. destruct (vec_one y) as [s ->]. destruct (Req_dec s 0) as [->|Hs%H]; lra.
+Qed.
+
+(** The argument of Example 5.3: df2(x) has a point with θ < 0, and df1(x) has none. *)
+Lemma fails_5_1 {n} (f : DP n) x j : In j (pieces (f2 f)) → φ j x < f2 f x →
+  members (pieces (f1 f)) ⊆ active (f1 f) x → ¬ condition_5_1 f x.
+Proof.
+  intros Hj ? Hactive Hholds. apply (piece_in_d _ _ x), Hholds, zero_in_L in Hj.
+  apply (conv_ge _ (1; zero) 0) in Hj; [expand in Hj; lra|].
+  intros ? (i & [_ ?]%Hactive & ->). expand. lra.
+Qed.
+
 (** * Example 5.3 *)
 
 Definition f_5_3 := {|
@@ -62,20 +79,13 @@ Proof.
 Qed.
 
 Lemma global_5_3 t : global_minimizer f_5_3 ⟦t⟧ ↔ t = 0.
-Proof.
-  split.
-  - intros H. generalize (H ⟦0⟧). rewrite !value_5_3. cases.
-  - intros -> y. destruct (vec_one y) as [s ->]. rewrite !value_5_3. cases.
-Qed.
+Proof. apply global_only_at_zero. intros. rewrite !value_5_3. cases. Qed.
 
-(** As in the paper: (-1, 0) is in df2(0), but every point of df1(0) has leading coordinate 0. *)
 Lemma never_5_1_on_5_3 t : ¬ condition_5_1 f_5_3 ⟦t⟧.
 Proof.
   intros H. assert (t = 0) as -> by now apply global_5_3, proposition_5_2.
-  specialize (H _ _ (piece_in_d (f2 f_5_3) _ _ (or_intror (or_introl eq_refl)))).
-  apply zero_in_L, (conv_ge _ ⟦1, 0⟧ 0) in H.
-  - revert H. evaluate. cases.
-  - intros ? (i & [<-|[<-|[]]] & ->); evaluate; cases.
+  revert H. apply fails_5_1 with (affine ⟦0⟧ (-1)); [cbn; auto|evaluate; cases|].
+  intros i Hi. split; [easy|]. destruct Hi as [<-|[<-|[]]]; evaluate; cases.
 Qed.
 
 Theorem example_5_3 :
@@ -111,19 +121,13 @@ Proof.
 Qed.
 
 Lemma global_8_1 t : global_minimizer f_8_1 ⟦t⟧ ↔ t = 0.
-Proof.
-  split.
-  - intros H. generalize (H ⟦0⟧). rewrite !value_8_1. cases.
-  - intros -> y. destruct (vec_one y) as [s ->]. rewrite !value_8_1. cases.
-Qed.
+Proof. apply global_only_at_zero. intros. rewrite !value_8_1. cases. Qed.
 
 Lemma never_5_1_on_8_1 t : ¬ condition_5_1 f_8_1 ⟦t⟧.
 Proof.
   intros H. assert (t = 0) as -> by now apply global_8_1, proposition_5_2.
-  specialize (H _ _ (piece_in_d (f2 f_8_1) _ _ (or_intror (or_introl eq_refl)))).
-  apply zero_in_L, (conv_ge _ ⟦1, 0⟧ 0) in H.
-  - revert H. evaluate. cases.
-  - intros ? (i & [<-|[<-|[]]] & ->); evaluate; cases.
+  revert H. apply fails_5_1 with (affine ⟦1⟧ 0); [cbn; auto|evaluate; cases|].
+  intros i Hi. split; [easy|]. destruct Hi as [<-|[<-|[]]]; evaluate; cases.
 Qed.
 
 Theorem example_8_1 :
