@@ -28,6 +28,14 @@ class ModelArray(np.ndarray[Any, Any]):
     __pandas_priority__ = 10_000
     __hash__ = object.__hash__  # type: ignore[assignment]  # for points such as {w: values}
 
+    def __array_finalize__(self, source: Any) -> None:
+        defer_to(ModelArray)  # not on import: the bridges use this package, and make no array
+
+    def __getattr__(self, name: str) -> Any:
+        if name == "filled":  # np.ma's functions ask each operand for it
+            return _refuse_masking
+        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         return apply_ufunc(ufunc, method, inputs, options)
 
@@ -37,6 +45,9 @@ class ModelArray(np.ndarray[Any, Any]):
     def __rmatmul__(self, other: Any) -> Any:
         # Not by way of np.matmul, which pandas would turn back into `other @ self`.
         return apply_ufunc(np.matmul, "__call__", (other, self), {})
+
+    def _reflected_dot(self, other: Any) -> Any:
+        return wrapped(dot(other, self))
 
     def __bool__(self) -> NoReturn:
         raise InputError(
@@ -76,14 +87,15 @@ class ConstraintArray(ModelArray):
         return _unpickled, (gaps, self.shape, [each.relation for each in entries])
 
 
+def _refuse_masking(*_: object, **__: object) -> NoReturn:
+    raise InputError("np.ma's functions drop masked terms in silence: fill the data, and use @")
+
+
 def _unpickled(packed: Any, shape: tuple[int, ...], relations: Any = None) -> ModelArray:
     entries = [term for _, term in packed.terms]
     if relations is None:
         return object_array(entries, shape).view(ExpressionArray)
     return object_array(map(Constraint, entries, relations), shape).view(ConstraintArray)
-
-
-defer_to(ModelArray)
 
 
 def wrapped(result: Objects) -> Any:
