@@ -3,12 +3,16 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
 from ..errors import InputError
+from ..formats.solutions import cbc
+from ..formats.solutions.report import Rounding
+from ..model.catalogue import ConstraintNames, Identities, Rows, Shape, Variables
 from ..model.expression import Constant, Constraint, Expression, as_constant, subtract
 from ..model.graph import Max, Point, Relation
 from ..model.lowering import natural_key
@@ -35,12 +39,31 @@ def assembled(
     objective: Expression,
     maximize: bool,
     constraints: Sequence[Named],
-    variables: Sequence[str],
     floats: Floats,
+    variables: Variables,
+    rows: Mapping[Hashable, Rows],
+    members: Mapping[str, Mapping[Hashable, str]] | None = None,
+    identities: Identities | None = None,
 ) -> Problem:
-    listed, order = [each for _, each in constraints], sorted(variables, key=natural_key)
-    problem = Problem(objective, listed, maximize, variables=order, floats=floats)
-    return problem_of(with_names(graph_of(problem), [name or None for name, _ in constraints]))
+    """The problem, with the catalogues by which its answers are read."""
+    listed = [each for _, each in constraints]
+    problem = Problem(objective, listed, maximize, variables=variables, floats=floats)
+    graph = with_names(graph_of(problem), [name or None for name, _ in constraints])
+    names = ConstraintNames(graph.constraint_names)
+    names.rows, names.members, names.identities = rows, members or {}, identities or Identities()
+    return problem_of(replace(graph, names=names))
+
+
+def in_order(names: Iterable[str], parameters: Mapping[str, Any]) -> Variables:
+    variables = Variables(sorted(names, key=natural_key))
+    variables.parameters = parameters
+    return variables
+
+
+def appended(constraints: list[Named], new: Sequence[Named], shape: Shape = ()) -> Rows:
+    """Add what one constraint of the model became, and say where it went."""
+    constraints += new
+    return Rows(range(len(constraints) - len(new), len(constraints)), shape)
 
 
 def is_open(limit: Any, relation: Relation) -> bool:
@@ -105,14 +128,21 @@ def point_left(
         raise InputError(
             "the model's variables have no values: solve it first, or give a point or a status"
         )
-    idle = _only_bounded(problem) & bounds.keys() if missing else set()
+    idle = only_bounded(problem) & bounds.keys() if missing else set()
     if needed := [name for name in missing if name not in idle]:
         raise InputError(f"the model's variable {needed[0]} has no value: solve the model first")
     filled = {**values, **{name: nearest_to_zero(bounds[name], floats) for name in missing}}
     return as_point(problem.variables, [filled[name] for name in problem.variables], floats)
 
 
-def _only_bounded(problem: Problem) -> set[str]:
+def as_cbc_prints(problem: Problem, values: Mapping[str, Any]) -> Rounding:
+    """PuLP and Pyomo read CBC's answer from a file, with the digits that CBC prints there."""
+    printed = (rational(values.get(name) or 0, "decimal") for name in problem.variables)
+    return Rounding(cbc.PRECISION.digits, tuple(map(cbc.PRECISION.radius, printed)), Fraction(0))
+
+
+def only_bounded(problem: Problem) -> set[str]:
+    """The variables that are in no objective, maximum or row beside another."""
     graph = graph_of(problem)
     rows = [graph.form(node) for node, _ in graph.constraints]
     arguments = [each for node in graph.nodes if isinstance(node, Max) for each in node.arguments]

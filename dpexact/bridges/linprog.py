@@ -19,13 +19,21 @@ def from_linprog(
     A_eq: Any = None,
     b_eq: Any = None,
     bounds: Any = (0, None),
+    method: Any = None,
+    callback: Any = None,
+    options: Any = None,
+    x0: Any = None,
+    integrality: Any = None,
     *,
     floats: Floats = "exact",
 ) -> Problem:
     """Minimise c x with A_ub x <= b_ub and A_eq x == b_eq, in x1..xn.
 
     As in `linprog`, every variable is 0 or more unless `bounds` says otherwise, even if it is None.
+    `method`, `callback`, `options` and `x0` only concern the solver, and are ignored.
     """
+    if integrality is not None and as_array(integrality, "integrality").any():
+        raise InputError("integrality is not all 0: only continuous variables are supported")
     costs = _vector(c, "c")
     if not costs.size:
         raise InputError("c must have at least one entry")

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterable
-from fractions import Fraction
+from collections.abc import Hashable, Iterable
+from hashlib import blake2b
 from typing import Any
 
-from ..errors import InputError
+from ..errors import InputError, warn
 from ..extras import require
-from ..formats.solutions import cbc
-from ..formats.solutions.report import UNFINISHED, WITHOUT_A_POINT, Report, Rounding
+from ..formats.solutions.report import UNFINISHED, WITHOUT_A_POINT, Report
+from ..model.catalogue import ConstraintNames, Identities, Rows
 from ..model.expression import Constant, Constraint, Expression, Sum, Variable, as_constant
-from ..model.graph import Point, Relation
+from ..model.graph import Relation
 from ..model.names import Directory
 from ..model.problem import Problem
 from ..rationals import Floats, check_floats, rational
 from .common import (
     Named,
+    appended,
+    as_cbc_prints,
     assembled,
+    in_order,
     inside,
     kinds_of,
     limited,
@@ -51,6 +54,16 @@ def is_result(value: object) -> bool:
     return "LpSolveStats" in kinds_of(value)
 
 
+def is_summary(value: object, model: Any) -> bool:
+    """PuLP 3 returns its status, a small whole number."""
+    if type(value) is not int or not value or value != getattr(model, "status", None):
+        return False
+    variables = _variables(model)
+    if len(variables) == 1 and variables[0].varValue != value:
+        warn(f"{value} is read as the status that solve returned: as a point, write [{value}]")
+    return True
+
+
 def translated(model: Any, floats: Floats) -> Problem:
     if model.has_sos() if hasattr(model, "has_sos") else model.sos1 or model.sos2:
         raise InputError(f"the model {model.name} has SOS constraints, which are not supported")
@@ -59,15 +72,33 @@ def translated(model: Any, floats: Floats) -> Problem:
     with inside("the objective"):
         goal = Constant(0) if model.objective is None else _affine(model.objective, own, floats)
     constraints: list[Named] = []
+    rows: dict[Hashable, Rows] = {}
     for name, row in _constraints(model):
         with inside(f"constraint {name}"):
-            constraints.append((name, _constraint(row, own, floats)))
+            rows[name] = appended(constraints, [(name, _constraint(row, own, floats))])
+    unnamed = [(row, name) for name, row in _constraints(model) if not row.name]
+    digests = [(_digest(row), name) for row, name in unnamed]
+    uses = Counter(digest for digest, _ in digests)
+    rows |= {digest: rows[name] for digest, name in digests if uses[digest] == 1}
     for each in variables:
-        if each.cat != "Continuous":
+        if str(each.cat).lower() != "continuous":
             raise not_continuous(each.name, str(each.cat).lower())
         with inside(f"the bounds of {each.name}"):
             constraints += within(own[each.name], (each.lowBound, each.upBound))
-    return assembled(goal, model.sense == -1, constraints, list(own), floats)
+    names, maximize = in_order(own, {}), model.sense == -1
+    return assembled(goal, maximize, constraints, floats, names, rows, None, Identities(unnamed))
+
+
+def _digest(row: Any) -> bytes:
+    """What an unnamed constraint says, by which it is known again after pickling."""
+    terms = [(variable.name, weight) for variable, weight in row.items()]
+    return blake2b(repr((row.sense, row.constant, terms)).encode(), digest_size=16).digest()
+
+
+def constraint_key(item: Any, names: ConstraintNames) -> Any:
+    if "LpConstraint" not in kinds_of(item):
+        return None
+    return names.identities.key_of(item) or item.name or _digest(item)
 
 
 def _variables(model: Any) -> list[Any]:
@@ -123,7 +154,7 @@ def report(model: Any, problem: Problem, floats: Floats, result: Any) -> Report:
     point = point_left(problem, values, bounds, floats)
     stated = getattr(result, "objective", None) if status != UNFINISHED else None
     value = None if stated is None else rational(stated, floats)
-    rounding = _rounding(problem, values) if "COIN_CMD" in kinds_of(model.solver) else None
+    rounding = as_cbc_prints(problem, values) if "COIN_CMD" in kinds_of(model.solver) else None
     return Report(point, value, status, rounding)
 
 
@@ -132,9 +163,3 @@ def _claim(model: Any, result: Any) -> str:
     if result is None and getattr(model, "sol_status", None) == _ONLY_FEASIBLE:
         return UNFINISHED
     return _CLAIMS.get(getattr(model if result is None else result, "status", 1), UNFINISHED)
-
-
-def _rounding(problem: Problem, values: dict[str, Any]) -> Rounding:
-    """PuLP reads CBC's answer from a file, with the digits that CBC prints there."""
-    printed: Point = tuple(rational(values[name] or 0, "decimal") for name in problem.variables)
-    return Rounding(cbc.PRECISION.digits, tuple(map(cbc.PRECISION.radius, printed)), Fraction(0))

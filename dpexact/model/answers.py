@@ -2,19 +2,21 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence, Set
 from fractions import Fraction
 from functools import cached_property
 from numbers import Integral
 from typing import Any
 
-from ..rationals import Floats, brief, short_text
+from ..rationals import Floats, brief, rational, short_text
+from .catalogue import ConstraintNames
 from .containers import as_array, is_collection, object_array
 from .expression import Constant, Constraint, Expression, Variable, as_constant
-from .foreign import own_form
+from .foreign import bridge_for, own_form
 from .graph import Graph, Point
 from .lowering import lower
-from .names import Directory, Label, UnknownName, constraint_label, listing
+from .names import Directory, Label, UnknownName, constraint_label, element_name, laid_out, listing
 from .tables import named_point_text
 
 
@@ -22,6 +24,7 @@ class NamedPoint(Mapping[str, Fraction]):
     """A point as a mapping by name. It also evaluates expressions and arrays of them.
 
     An element of an array that the problem never mentions can have any value, and is given 0.
+    Another library's parameters and fixed variables are as they were when its model was read.
     """
 
     def __init__(self, variables: Sequence[str], point: Point, floats: Floats = "exact") -> None:
@@ -54,15 +57,20 @@ class NamedPoint(Mapping[str, Fraction]):
         return named_point_text(self._variables, self._point)
 
     def _named(self, name: str) -> Any:
-        if (elements := self._directory.elements(name)) is None:
+        if (names := self._directory.family(name)) is None:
+            names = self._directory.elements(name)
+        if names is None:
             return self._coordinate(name)
-        return object_array(map(self._coordinate, elements.flat), elements.shape)
+        if isinstance(names, dict):
+            return {index: self._coordinate(each) for index, each in names.items()}
+        return object_array(map(self._coordinate, names.flat), names.shape)
 
     def _coordinate(self, name: str) -> Fraction:
+        name = self._directory.catalogue.mirrored.get(name, name)
         if name in self._directory.positions:
             return self._point[self._directory.positions[name]]
-        if self._directory.is_unused_element(name):
-            return Fraction(0)
+        if (value := self._directory.spare_value(name)) is not None:
+            return rational(value, self._floats)
         raise UnknownName(f"unknown variable {brief(name)}: there are {listing(self._variables)}")
 
     def _evaluated(self, entries: list[Any]) -> list[Fraction]:
@@ -76,7 +84,10 @@ class NamedPoint(Mapping[str, Fraction]):
 
 
 class _ByConstraint:
-    """A value for each constraint: by name, by position, or as an array by an array's name."""
+    """A value for each constraint: by name, by position, or by another library's own object.
+
+    An array's name gives an array, or a dict where the indices do not count from 0 without gaps.
+    """
 
     def __init__(self, graph: Graph, values: Sequence[Any]) -> None:
         self._graph, self._values = graph, values
@@ -84,10 +95,39 @@ class _ByConstraint:
     def __getitem__(self, key: object) -> Any:
         if isinstance(key, slice):
             return self._array(self._values[key], (-1,))
-        if not isinstance(key, str) or (elements := self._directory.elements(key)) is None:
-            return self._values[self._position(key)]
-        values = [self._values[self._position(name)] for name in elements.flat]
-        return self._array(values, elements.shape)
+        if isinstance(key, str):
+            return self._named(key)
+        if bridge := bridge_for(key):
+            return self._of_model(bridge.constraint_key(key, self._catalogue), key)
+        return self._values[self._position(key)]
+
+    def _named(self, name: str) -> Any:
+        if name in self._catalogue.members:
+            by_index = self._of_model(self._catalogue.members[name], name)
+        elif indices := self._directory.indices(name):
+            by_index = {
+                index if index[1:] else index[0]: self._named(element_name(name, index))
+                for index in indices
+            }
+        else:
+            return self._values[self._position(name)]
+        found = laid_out(by_index)
+        return found if isinstance(found, dict) else self._array(found.ravel(), found.shape)
+
+    def _of_model(self, key: Any, asked: object) -> Any:
+        if isinstance(key, Mapping):
+            return {index: self._of_model(each, asked) for index, each in key.items()}
+        if (rows := self._catalogue.rows.get(key)) is None:
+            raise UnknownName(
+                f"no constraint {brief(str(asked))} is known from the model that was solved: "
+                "give a name or a position"
+            )
+        values, size = [self._values[each] for each in rows.positions], math.prod(rows.shape)
+        entries = [self._together(values[start::size]) for start in range(size)]
+        return self._array(entries, rows.shape) if rows.shape else entries[0]
+
+    def _together(self, parts: list[Any]) -> Any:
+        return sum(parts, Fraction(0))
 
     def _array(self, values: Sequence[Any], shape: tuple[int, ...]) -> Any:
         return object_array(values, shape)
@@ -95,6 +135,11 @@ class _ByConstraint:
     @cached_property
     def _directory(self) -> Directory:
         return Directory(self._graph.names)
+
+    @cached_property
+    def _catalogue(self) -> ConstraintNames:
+        names = self._graph.names
+        return names if isinstance(names, ConstraintNames) else ConstraintNames()
 
     def _position(self, key: object) -> int:
         count = len(self._values)
@@ -123,7 +168,7 @@ class Duals(_ByConstraint, Mapping[Label, Any]):
 class Binding(_ByConstraint, Set[Label]):
     """The constraints that hold with equality, as a set of their names or else positions.
 
-    `binding[key]` is a bool, or an array of them. An array's name is `in` it if any element is.
+    `binding[key]` is a bool, or an array or dict of them, which is `in` it if any element is.
     """
 
     def __contains__(self, key: object) -> bool:
@@ -131,6 +176,8 @@ class Binding(_ByConstraint, Set[Label]):
             found = self[key]
         except UnknownName:
             return False
+        if isinstance(found, dict):
+            return any(found.values())
         return bool(found.any()) if is_collection(found) else bool(found)
 
     def __iter__(self) -> Iterator[Label]:
@@ -150,6 +197,9 @@ class Binding(_ByConstraint, Set[Label]):
 
     def _array(self, values: Sequence[Any], shape: tuple[int, ...]) -> Any:
         return object_array(values, shape).astype(bool)
+
+    def _together(self, parts: list[Any]) -> Any:
+        return any(parts)
 
     @classmethod
     def _from_iterable(cls, labels: Any) -> Any:

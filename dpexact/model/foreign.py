@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any, Protocol, cast
 
 from ..errors import InputError
 from ..rationals import Floats, brief
+from .catalogue import ConstraintNames
 from .containers import as_array, object_array
-from .expression import Constant, Expression, Variable
+from .expression import Constant, Expression, Variable, as_constant
 from .names import Directory
 
 if TYPE_CHECKING:
@@ -24,6 +25,12 @@ class Bridge(Protocol):
 
     def counterpart(self, item: Any, variables: Directory, floats: Floats) -> Any:
         """Its variable or expression as ours: one, an array, or a dict by index."""
+
+    def constraint_key(self, item: Any, names: ConstraintNames) -> Any:
+        """Its constraint's key in `names.rows`, or a mapping of such keys by index."""
+
+    def is_summary(self, value: object, model: Any) -> bool:
+        """Whether it is the number that the model's own `solve` returned."""
 
     def is_result(self, value: object) -> bool:
         """Whether it is what the library's solvers return beside the model."""
@@ -79,10 +86,22 @@ def own_form(key: Any, variables: Directory, floats: Floats = "exact") -> Any:
     return key
 
 
+def stand_in(name: str, variables: Directory) -> Expression:
+    """A model's variable as the problem has it: a variable, a constant, or not at all."""
+    name = variables.catalogue.mirrored.get(name, name)
+    if name in variables.positions or (value := variables.spare_value(name)) is None:
+        return Variable(name)
+    return as_constant(value) if name in variables.catalogue.fixed else Unused(value)
+
+
 def own_items(items: Iterable[tuple[Any, Any]], variables: Directory) -> Iterator[tuple[Any, Any]]:
-    """A point's items, with a name and a value for each entry of another library's variable."""
+    """A point's items, with a name and a value for each entry of another library's variable.
+
+    So too for the name of a family, if the value covers more than the elements in use.
+    """
     for key, value in items:
-        if isinstance(key, str | Expression) or (own := own_form(key, variables)) is key:
+        own = _family(key, value, variables) if isinstance(key, str) else own_form(key, variables)
+        if own is key:
             yield key, value
             continue
         given: dict[str, Any] = {}
@@ -96,6 +115,25 @@ def own_items(items: Iterable[tuple[Any, Any]], variables: Directory) -> Iterato
             elif not isinstance(entry, Unused) and number != entry.value:
                 raise InputError(f"the point gives {number} where {key} is fixed at {entry.value}")
         yield from given.items()
+
+
+def _family(name: str, value: Any, variables: Directory) -> Any:
+    """The entries of the model's family, if the value is laid out as they are; else the name."""
+    if name in variables.positions or (names := variables.family(name)) is None:
+        return name
+    if isinstance(names, dict):
+        is_fitting = hasattr(value, "items") or _size(value, name) in (1, len(names))
+        return {k: stand_in(each, variables) for k, each in names.items()} if is_fitting else name
+    if isinstance(value, Mapping):
+        members = variables.catalogue.members.get(name, {})
+        return {k: stand_in(each, variables) for k, each in members.items()} or name
+    if _size(value, name) != names.size or all(each in variables.positions for each in names.flat):
+        return name
+    return object_array((stand_in(each, variables) for each in names.flat), names.shape)
+
+
+def _size(value: Any, name: str) -> int:
+    return as_array(value, f"the value of {name}").size
 
 
 def _paired(own: Any, value: Any, key: object) -> Iterable[tuple[Any, Any]]:

@@ -11,6 +11,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..rationals import Floats, brief, ratio
+from .catalogue import with_shapes
 from .graph import (
     Affine,
     Graph,
@@ -65,7 +66,9 @@ def lower(
     builder = lowering.builder
     root = builder.difference(*lowering.written_split(objective))
     rows = list(map(lowering.constraint, constraints))
-    return replace(without_unused(builder.build(root, rows, maximize)), floats=floats)
+    variables = with_shapes(variables, {each._array for each in used if hasattr(each, "_array")})
+    graph = without_unused(builder.build(root, rows, maximize))
+    return replace(graph, variables=variables, floats=floats)
 
 
 def natural_key(name: str) -> tuple[list[Any], str]:

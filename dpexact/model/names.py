@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 import math
+import operator
 import re
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from itertools import product
+from numbers import Integral
 from typing import Any
 
 from ..errors import InputError
 from ..rationals import brief
+from .catalogue import Shape, Variables
 from .containers import object_array
 from .graph import Graph
 
@@ -53,19 +56,49 @@ class Directory:
 
     def __init__(self, names: Iterable[str | None]) -> None:
         self.positions = {name: place for place, name in enumerate(names) if name is not None}
+        self.catalogue = names if isinstance(names, Variables) else Variables()
+
+    def family(self, stem: str) -> Any:
+        """All the names that go by the stem, in an array or in a dict by index; or else None."""
+        if stem in self.catalogue.members:
+            return laid_out(self.catalogue.members[stem])
+        return self.whole_array(stem)
 
     def elements(self, stem: str) -> Any:
-        """The array of the names stem[...], or None if no array goes by that name."""
-        if stem in self.positions or stem not in self._indices:
+        """The names stem[...] up to the last in use, or None if no array goes by that name."""
+        if not (indices := self.indices(stem)):
             return None
-        indices = self._indices[stem]
-        if len(set(map(len, indices))) > 1:
-            raise InputError(f"arrays of different dimensions are named {brief(stem)}")
-        shape = tuple(max(column) + 1 for column in zip(*indices, strict=True))
+        shape = _extent(indices)
         if math.prod(shape) > _SPARSEST * len(indices):
             raise InputError(f"too few elements of {brief(stem)} are in use to make an array")
-        names = (element_name(stem, index) for index in product(*map(range, shape)))
-        return object_array(names, shape)
+        return _element_names(stem, shape)
+
+    def whole_array(self, stem: str) -> Any:
+        """The names of all its elements, in use or not, or None if its shape is not known."""
+        shapes = [shape for (name, _), shape in self._shapes.items() if name == stem]
+        if stem in self.positions or not shapes:
+            return None
+        if len(shapes) > 1 or any(len(each) != len(shapes[0]) for each in self.indices(stem)):
+            raise _mixed_dimensions(stem)
+        return _element_names(stem, shapes[0])
+
+    def indices(self, stem: str) -> list[Index]:
+        """Those of the elements stem[...] that are in use."""
+        indices = [] if stem in self.positions else self._indices.get(stem, [])
+        if len(set(map(len, indices))) > 1:
+            raise _mixed_dimensions(stem)
+        return indices
+
+    def spare_value(self, name: str) -> Any:
+        """The value of an element that is no variable of the problem, or None if there is none."""
+        catalogue = self.catalogue
+        if name in catalogue.fixed or name in catalogue.unused:
+            return catalogue.fixed.get(name, catalogue.unused.get(name))
+        if catalogue.parameters is not None or not self.is_unused_element(name):
+            return None  # a bridge lists all that there are
+        stem, index = split_element(name) or (name, ())
+        shape = self._shapes.get((stem, len(index)))
+        return 0 if shape is None or all(map(operator.lt, index, shape)) else None
 
     def is_unused_element(self, name: str) -> bool:
         """Whether the name is missing, though others of its array are there."""
@@ -82,6 +115,47 @@ class Directory:
     @cached_property
     def _dimensions(self) -> set[tuple[str, int]]:
         return {(stem, len(index)) for stem, indices in self._indices.items() for index in indices}
+
+    @cached_property
+    def _shapes(self) -> dict[tuple[str, int], Shape]:
+        """By stem and dimension. Elements with one name are one variable, so arrays may overlap."""
+        corners: dict[tuple[str, int], list[Index]] = {}
+        for stem, shape in self.catalogue.shapes:
+            if (stem, len(shape)) not in corners:
+                used = self._indices.get(stem, ())
+                corners[stem, len(shape)] = [each for each in used if len(each) == len(shape)]
+            corners[stem, len(shape)].append(tuple(length - 1 for length in shape))
+        return {key: _extent(indices) for key, indices in corners.items()}
+
+
+def grid_shape(indices: Collection[Any]) -> Shape | None:
+    """The shape of the array that has just these indices, if there is one."""
+    tuples = [each if isinstance(each, tuple) else (each,) for each in indices]
+    are_whole = all(isinstance(k, Integral) and int(k) >= 0 for each in tuples for k in each)
+    if not are_whole or len(set(map(len, tuples))) != 1:
+        return None
+    shape = _extent(tuples)
+    return shape if math.prod(shape) == len(tuples) else None
+
+
+def _extent(indices: Iterable[Index]) -> Shape:
+    return tuple(int(max(column)) + 1 for column in zip(*indices, strict=True))
+
+
+def _element_names(stem: str, shape: Shape) -> Any:
+    return object_array((element_name(stem, each) for each in product(*map(range, shape))), shape)
+
+
+def _mixed_dimensions(stem: str) -> InputError:
+    return InputError(f"arrays of different dimensions are named {brief(stem)}")
+
+
+def laid_out(by_index: Mapping[Any, Any]) -> Any:
+    """An array where the indices are an array's, counting from 0, and otherwise a dict."""
+    if (shape := grid_shape(by_index)) is None:
+        return dict(by_index)
+    order = sorted(by_index, key=lambda each: each if isinstance(each, tuple) else (each,))
+    return object_array(map(by_index.__getitem__, order), shape)
 
 
 def listing(items: Sequence[str]) -> str:

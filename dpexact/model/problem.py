@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import Any
 
 from ..errors import InputError
 from ..rationals import Floats, brief, check_floats
+from .catalogue import Variables
 from .comparison import first_difference
 from .constraint_lists import listed_constraints
 from .containers import as_array, is_collection
@@ -187,7 +188,9 @@ def _objective(objective: object) -> Expression:
     return as_expression(array.flat[0])
 
 
-def _names(variables: Iterable[Any]) -> list[str]:
+def _names(variables: Iterable[Any]) -> Sequence[str]:
+    if isinstance(variables, Variables):
+        return variables
     if not is_collection(variables):
         raise InputError(f"variables must be a list of variables or names, not {brief(variables)}")
     flat = (

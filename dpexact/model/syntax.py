@@ -20,8 +20,9 @@ class Term:
 
 
 class VariableTerm(Term):
-    __slots__ = ("name",)
+    __slots__ = ("_array", "name")
     name: str
+    _array: tuple[str, tuple[int, ...]]  # set for an element: its array's name and shape
 
 
 class ConstantTerm(Term):

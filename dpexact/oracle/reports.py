@@ -40,6 +40,8 @@ def as_report(
 
 def _from_model(problem: Problem, model: Any, answer: Any, floats: Floats) -> Report | None:
     """What a solver left in a model, unless the answer is something else."""
+    if (own := bridge_for(model)) and own.is_summary(answer, model):
+        answer = None
     bridge, result = bridge_for(model if answer is None else answer), None
     if bridge is None:
         return None

@@ -42,7 +42,10 @@ def test_an_answer_of_highs_is_audited_in_one_line():
     assert dp.audit(model, value=35).finding == "wrong_value"
     assert dp.audit(model, {make: [0, 0]}).gap == 36
     make.value = np.array([1, 6])
-    assert (dp.audit(model).finding, dp.audit(model).gap) == ("not_optimal", 3)
+    with pytest.warns(dp.InputWarning, match="make has changed since this model was solved"):
+        assert dp.audit(model).point == (2, 6)
+    audit = dp.audit(model, {v: v.value for v in model.variables()})
+    assert (audit.finding, audit.gap) == ("not_optimal", 3)
 
 
 @pytest.mark.parametrize("status", ["infeasible", "unbounded"])

@@ -115,7 +115,9 @@ def test_an_answer_of_highs_is_audited_in_one_line():
     assert dp.audit(m).finding == dp.audit(m, result).finding == "optimal"
     assert m.make.extract_values() == {"doors": 2, "windows": 6}
     m.make["doors"].value = 1
-    assert (dp.audit(m).finding, dp.audit(m).gap) == ("not_optimal", 3)
+    with pytest.warns(dp.InputWarning, match="is stale"):
+        audit = dp.audit(m)
+    assert (audit.finding, audit.gap, audit.status) == ("not_optimal", 3, "unfinished")
     m.make["doors"].value = None
     with pytest.raises(dp.InputError, match=r"make\[doors\] has no value"):
         dp.audit(m)

@@ -6,21 +6,34 @@ The expression tree is read, not the canonical form, so the model need not be DC
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
+from ...errors import InputError, warn
 from ...extras import require
 from ...formats.solutions.report import UNFINISHED, WITHOUT_A_POINT, Report, claim_in
 from ...model.arrays.entries import as_expressions, elementwise
+from ...model.catalogue import ConstraintNames, Rows, Variables
 from ...model.containers import as_array, flat_entries, object_array
 from ...model.expression import Variable
 from ...model.graph import Relation
 from ...model.names import Directory, element_name
 from ...model.problem import Problem
 from ...rationals import Floats, check_floats, rational
-from ..common import Named, assembled, inside, limited, not_a_model, point_left, shown
+from ..common import (
+    Named,
+    appended,
+    assembled,
+    in_order,
+    inside,
+    kinds_of,
+    limited,
+    not_a_model,
+    point_left,
+    shown,
+)
 from .leaves import entries_of, is_data, kind_of, limits_of, value_of
 from .walking import Walk, variables_under
 
@@ -47,23 +60,62 @@ def is_result(value: object) -> bool:
     return False  # the model holds it all
 
 
+def is_summary(value: object, model: Any) -> bool:
+    """`solve` returns the model's value. Where one number could be a point, it must be that very
+    object."""
+    if not isinstance(value, float) or model.status is None or value != model.value:
+        return False
+    is_ambiguous = np.isfinite(value) and sum(each.size for each in model.variables()) == 1
+    return value is model.value or not is_ambiguous
+
+
 def translated(model: Any, floats: Floats) -> Problem:
     stems = _stems(model)
     walk = Walk(lambda variable: stems[variable.id][1], floats)
     with inside("the objective"):
         goal = as_expressions(walk.value(model.objective.args[0])).flat[0]
     constraints: list[Named] = []
+    rows: dict[Hashable, Rows] = {}
     for position, each in enumerate(model.constraints):
         label = getattr(each, "label", None)
         with inside(f"constraint {label}" if label else f"constraints[{position}]"):
-            constraints += _named(label, _compared(each, walk))
+            compared = _compared(each, walk)
+        added = appended(constraints, _named(label, compared), compared.shape)
+        if earlier := rows.get(_key(each)):  # it is listed twice
+            added = Rows([*earlier.positions, *added.positions], added.shape)
+        rows[_key(each)] = added
     names: list[str] = []
     for variable, stem in stems.values():
         entries = walk.value(variable)
         names += dict.fromkeys(each.name for each in entries.flat if isinstance(each, Variable))
         with inside(f"the bounds of {stem}"):
             constraints += limits_of(variable, entries, walk.value)
-    return assembled(goal, kind_of(model.objective) == "Maximize", constraints, names, floats)
+    variables = in_order(names, walk.parameters)
+    _note_arrays(variables, {stem: walk.value(each) for each, stem in stems.values() if each.shape})
+    maximize = "Maximize" in kinds_of(model.objective)
+    return assembled(goal, maximize, constraints, floats, variables, rows)
+
+
+def _note_arrays(variables: Variables, arrays: dict[str, Any]) -> None:
+    """Their shapes, and the entries that their structure repeats or holds at 0."""
+    mirrored, fixed = {}, {}
+    for stem, entries in arrays.items():
+        for index, entry in np.ndenumerate(entries):
+            name = element_name(stem, index)
+            if not isinstance(entry, Variable):
+                fixed[name] = 0
+            elif entry.name != name:
+                mirrored[name] = entry.name
+    variables.shapes = frozenset((stem, entries.shape) for stem, entries in arrays.items())
+    variables.mirrored, variables.fixed = mirrored, fixed
+
+
+def _key(constraint: Any) -> Hashable:
+    return constraint.id, kind_of(constraint), tuple(map(int, constraint.shape))
+
+
+def constraint_key(item: Any, names: ConstraintNames) -> Any:
+    return _key(item) if hasattr(item, "dual_value") else None
 
 
 def _stems(model: Any) -> dict[int, tuple[Any, str]]:
@@ -112,7 +164,7 @@ def counterpart(item: Any, variables: Directory, floats: Floats) -> Any:
         is_shared = unshared in variables.positions or variables.is_unused_element(absent)
         return unshared if is_shared else str(variable.name())
 
-    return as_expressions(Walk(stem, floats).value(item))[()]
+    return as_expressions(Walk(stem, floats, variables.catalogue.parameters).value(item))[()]
 
 
 def report(model: Any, problem: Problem, floats: Floats, result: Any) -> Report:
@@ -120,8 +172,16 @@ def report(model: Any, problem: Problem, floats: Floats, result: Any) -> Report:
     if status in WITHOUT_A_POINT:
         return Report(None, None, status)
     values: dict[str, Any] = {}
-    for variable, stem in _stems(model).values():
-        if (value := value_of(variable)) is not None:
+    stems = _stems(model).values()
+    # A variable holds the answer of the last problem that used it, but each keeps its own.
+    returned = getattr(model.solution, "primal_vars", None) or {}
+    if changed := [stem for each, stem in stems if _has_changed(each, returned)]:
+        warn(
+            f"{changed[0]} has changed since this model was solved, and what its solver returned "
+            "is graded. To grade the present values, pass {v: v.value for v in model.variables()}"
+        )
+    for variable, stem in stems:
+        if (value := returned.get(variable.id, value_of(variable))) is not None:
             entries = entries_of(variable, stem).flat
             for entry, number in zip(entries, flat_entries(as_array(value)), strict=True):
                 if isinstance(entry, Variable):
@@ -131,3 +191,10 @@ def report(model: Any, problem: Problem, floats: Floats, result: Any) -> Report:
         return Report(point, None, status)
     with inside("the model's value"):
         return Report(point, rational(model.value, floats), status)
+
+
+def _has_changed(variable: Any, returned: dict[int, Any]) -> bool:
+    if variable.id not in returned:
+        return False
+    then, now = (as_array(each).ravel() for each in (returned[variable.id], value_of(variable)))
+    return not np.array_equal(then, now)

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from .atoms import MOVES, RULES, moved, shaped
 from .leaves import data_of, entries_of, is_data, kind_of
 
 _DATA = ("Constant", "Parameter", "CallbackParam")
+_PRODUCTS = ("multiply", "MulExpression")
 _WITH_JUMPS = ("ceil", "floor", "sign", "length", "indicator")
 
 
@@ -39,16 +40,54 @@ def variables_under(roots: Iterable[Any]) -> list[Any]:
     return [node for node in _bottom_up(roots, set()) if kind_of(node) == "Variable"]
 
 
+class _Refused(NamedTuple):
+    """A part that is not piecewise linear. It does no harm if its factor turns out to be 0."""
+
+    error: InputError
+
+
 class Walk:
-    def __init__(self, stem: Callable[[Any], str], floats: Floats) -> None:
-        self.stem, self.floats = stem, floats
+    """Translates each shared part once. `parameters` holds the values that it gave to those.
+
+    Given that from an earlier walk, it uses those values again.
+    """
+
+    def __init__(
+        self,
+        stem: Callable[[Any], str],
+        floats: Floats,
+        parameters: Mapping[str, Any] | None = None,
+    ) -> None:
+        self.stem, self.floats, self.parameters = stem, floats, dict(parameters or {})
         self._seen: set[int] = set()
         self._values: dict[int, Any] = {}
 
     def value(self, root: Any) -> Any:
         for node in _bottom_up([root], self._seen):
-            self._values[id(node)] = self._settled(self._translated(node))
-        return self._values[id(root)]
+            found = self._translated(node)
+            self._values[id(node)] = found if isinstance(found, _Refused) else self._settled(found)
+        if isinstance(found := self._values[id(root)], _Refused):
+            raise found.error
+        return found
+
+    def _data(self, leaf: Any) -> Any:
+        if kind_of(leaf) == "Constant":
+            return data_of(leaf)
+        if (key := f"{leaf.name()}#{leaf.id}") not in self.parameters:
+            self.parameters[key] = data_of(leaf).copy()
+        return self.parameters[key]
+
+    def _computed(self, root: Any) -> Any:
+        """A function of data, at the floats that CVXPY computes from our values of parameters."""
+        floats: dict[int, Any] = {}
+        for node in _bottom_up([root], set()):
+            if kind_of(node) in _DATA:
+                floats[id(node)] = self._data(node)
+            elif not node.size:
+                floats[id(node)] = np.empty(node.shape)
+            else:
+                floats[id(node)] = node.numeric([floats[id(each)] for each in node.args])
+        return floats[id(root)]
 
     def _settled(self, value: Any) -> Any:
         """A lone float as its number. Left a float, it would draw advice about `dp.Problem`."""
@@ -63,10 +102,14 @@ class Walk:
         if kind == "Variable":
             return entries_of(node, self.stem(node))
         if kind in _DATA:
-            return data_of(node)
+            return self._data(node)
         if kind in ("indicator", "PartialProblem"):
             raise _refusal(node)
         arguments = [self._values[id(each)] for each in node.args]
+        if refused := [each for each in arguments if isinstance(each, _Refused)]:
+            if kind in _PRODUCTS and any(map(_is_zero, arguments)):
+                return as_expressions(np.zeros(node.shape, dtype=int))
+            return _postponed(node, refused[0].error)
         is_constant = all(map(is_data, arguments))
         if kind in MOVES:
             return moved(node, arguments)
@@ -80,15 +123,26 @@ class Walk:
             result = shaped(np.asarray(result, dtype=object), node)
             return self._as_numbers(result) if is_constant else as_expressions(result)
         if not is_constant:
-            raise _refusal(node)
-        with inside(shown(node)):  # a smooth function of data, at the floats that CVXPY computes
-            return as_array(node.value).reshape(node.shape)
+            return _postponed(node, _refusal(node))
+        with inside(shown(node)):
+            return as_array(self._computed(node)).reshape(node.shape)
 
     def _as_numbers(self, constants: Any) -> Any:
         roots = [Constraint(each, "==") for each in as_expressions(constants).flat]
         graph = lower(Constant(0), roots, floats=self.floats)
         values = graph.values(())
         return object_array((values[node] for node, _ in graph.constraints), constants.shape)
+
+
+def _is_zero(value: Any) -> bool:
+    return not isinstance(value, _Refused) and is_data(value) and not as_array(value).any()
+
+
+def _postponed(node: Any, error: InputError) -> _Refused:
+    """Even 0 * log(x) keeps x positive in CVXPY, so an atom with a domain is refused at once."""
+    if not hasattr(node, "_domain") or any(each.variables() for each in node._domain()):
+        raise error
+    return _Refused(error)
 
 
 def _refusal(node: Any) -> InputError:

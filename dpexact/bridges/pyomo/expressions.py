@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Container, Iterator, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from typing import Any
 
 from ...errors import InputError
+from ...model.catalogue import Variables
 from ...model.expression import Constant, Expression, Sum, Variable, largest, smallest
 from ...rationals import Floats, is_float, rational
 from ..common import inside, kinds_of, shown
@@ -18,10 +20,13 @@ Value = Fraction | Expression
 class Walk:
     """Translates expressions without recursion, each shared part once, and notes the variables."""
 
-    def __init__(self, floats: Floats) -> None:
-        self.floats = floats
+    def __init__(self, floats: Floats, catalogue: Variables | None = None) -> None:
+        """With the catalogue of an earlier reading, data are what they were then."""
+        self.floats, self._catalogue = floats, catalogue
         self.variables: dict[int, tuple[Variable, Any]] = {}
-        self._done: dict[int, tuple[Value, Any]] = {}  # holds each node, so that its id stays its
+        self.data: dict[int, Any] = {}  # the parameters and fixed variables that were met
+        # It holds each node, so that its id stays its. An error waits, since its factor may be 0.
+        self._done: dict[int, tuple[Value | InputError, Any]] = {}
 
     def expression(self, root: Any) -> Expression:
         return _as_expression(self._value(root))
@@ -30,38 +35,43 @@ class Walk:
         """One side of a comparison, which may be infinite or absent."""
         if root is None:
             return None
-        if not _is_branch(root) and not _is_free_variable(root):
-            number = _number(root)
-            if is_float(number) and math.isinf(number):
-                return float(number)
-        return self._value(root)
+        try:
+            return self._value(root)
+        except InputError:
+            with suppress(InputError):
+                if is_float(number := self._computed(root)) and math.isinf(number):
+                    return float(number)
+            raise
 
     def _value(self, root: Any) -> Value:
-        done, stack = self._done, [root]
-        while stack:
-            if id(node := stack[-1]) in done:
-                stack.pop()
-                continue
-            below = _operands(node) if _is_branch(node) else ()
-            if waiting := [each for each in below if id(each) not in done]:
-                stack += reversed(waiting)
-            elif _is_branch(node):
-                done[id(node)] = self._branch(node, [done[id(each)][0] for each in below]), node
-            else:
+        done = self._done
+        for node, below in _bottom_up(root, self._operands, done):
+            if not _is_branch(node):
                 done[id(node)] = self._leaf(node), node
-        return done[id(root)][0]
+                continue
+            operands = [done[id(each)][0] for each in below]
+            values = [each for each in operands if not isinstance(each, InputError)]
+            if len(values) == len(operands):
+                done[id(node)] = self._branch(node, values), node
+            elif "ProductExpression" in kinds_of(node) and any(map(_is_zero, values)):
+                done[id(node)] = Fraction(0), node
+            else:
+                done[id(node)] = next(e for e in operands if isinstance(e, InputError)), node
+        if isinstance(found := done[id(root)][0], InputError):
+            raise found
+        return found
 
     def _leaf(self, node: Any) -> Value:
-        if _is_free_variable(node):
+        if self._is_free(node):
             self.variables[id(node)] = (own := Variable(node.name)), node
             return own
         if type(node) is int:
             return Fraction(node)
-        number = _number(node)
+        number = self._number(node)
         with inside(shown(node)):
             return rational(number, self.floats)
 
-    def _branch(self, node: Any, values: list[Value]) -> Value:
+    def _branch(self, node: Any, values: list[Value]) -> Value | InputError:
         kinds = kinds_of(node)
         numbers = [each for each in values if isinstance(each, Fraction)]
         is_constant = len(numbers) == len(values)
@@ -88,47 +98,89 @@ class Walk:
         if "PowExpression" in kinds and isinstance(values[1], Fraction) and values[1] in (0, 1):
             return values[0] if values[1] else Fraction(1)
         if not is_constant:
-            raise InputError(f"{shown(node)} is not piecewise linear")
-        with inside(shown(node)):  # a smooth function of data, at the float that Pyomo computes
-            return rational(_computed(node), self.floats)
+            return InputError(f"{shown(node)} is not piecewise linear")
+        with inside(shown(node)):
+            return rational(self._computed(node), self.floats)
+
+    def _operands(self, node: Any) -> Sequence[Any]:
+        if "Expr_ifExpression" not in kinds_of(node):
+            return list(node.args)
+        condition, then, otherwise = node.args
+        if any(self._is_free(each) for each, _ in _bottom_up(condition, _arguments, {})):
+            raise InputError(
+                f"{shown(node)} may jump: write it with abs, or with data as its condition"
+            )
+        return [then if self._computed(condition) else otherwise]
+
+    def _is_free(self, node: Any) -> bool:
+        if not hasattr(node, "is_variable_type") or not node.is_variable_type():
+            return False
+        return not node.fixed if self._catalogue is None else node.name not in self._catalogue.fixed
+
+    def _number(self, leaf: Any) -> Any:
+        if leaf is None:
+            raise InputError("an expression in it has not been set")
+        if not hasattr(leaf, "is_variable_type"):
+            return leaf
+        if self._is_free(leaf):
+            raise InputError(f"{leaf.name} is not fixed")
+        is_variable = leaf.is_variable_type()
+        if is_variable or leaf.is_parameter_type():
+            self.data[id(leaf)] = leaf
+            if self._catalogue is not None:
+                then = self._catalogue.fixed if is_variable else self._catalogue.parameters or {}
+                if leaf.name in then:
+                    return then[leaf.name]
+        if (number := present_value(leaf)) is None:
+            kind = "fixed variable" if is_variable else "parameter"
+            raise InputError(f"the {kind} {leaf.name} has no value")
+        return number
+
+    def _computed(self, root: Any) -> Any:
+        """A function of data, at the float that Pyomo computes from our values of them."""
+        found: dict[int, Any] = {}
+        for node, below in _bottom_up(root, _arguments, found):
+            if not _is_branch(node):
+                found[id(node)] = self._number(node), node
+                continue
+            try:
+                found[id(node)] = node._apply_operation([found[id(e)][0] for e in below]), node
+            except (ValueError, ArithmeticError, TypeError) as error:
+                raise InputError(f"it has no value ({shown(error)})") from None
+        return found[id(root)][0]
+
+
+def present_value(leaf: Any) -> Any:
+    number = leaf(exception=False)
+    return None if isinstance(number, type) else number  # the class Param.NoValue
+
+
+def _bottom_up(
+    root: Any, operands: Callable[[Any], Sequence[Any]], done: Container[int]
+) -> Iterator[tuple[Any, Sequence[Any]]]:
+    """Each node whose id is not done, with its operands and after them."""
+    stack: list[tuple[Any, Sequence[Any] | None]] = [(root, None)]
+    while stack:
+        node, below = stack.pop()
+        if id(node) in done:
+            continue
+        if below is None and _is_branch(node):
+            stack.append((node, below := operands(node)))
+            stack += [(each, None) for each in reversed(below)]
+        else:
+            yield node, below or ()
+
+
+def _arguments(node: Any) -> Sequence[Any]:
+    return list(node.args)
 
 
 def _is_branch(node: Any) -> bool:
     return hasattr(node, "is_expression_type") and bool(node.is_expression_type())
 
 
-def _is_free_variable(node: Any) -> bool:
-    return hasattr(node, "is_variable_type") and node.is_variable_type() and not node.fixed
-
-
-def _operands(node: Any) -> Sequence[Any]:
-    if "Expr_ifExpression" not in kinds_of(node):
-        return list(node.args)
-    condition, then, otherwise = node.args
-    if hasattr(condition, "is_fixed") and not condition.is_fixed():
-        raise InputError(
-            f"{shown(node)} may jump: write it with abs, or with data as its condition"
-        )
-    return [then if _computed(condition) else otherwise]
-
-
-def _number(leaf: Any) -> Any:
-    if leaf is None:
-        raise InputError("an expression in it has not been set")
-    if not hasattr(leaf, "is_variable_type"):
-        return leaf
-    number = leaf(exception=False)
-    if number is None or isinstance(number, type):  # the class Param.NoValue
-        kind = "fixed variable" if leaf.is_variable_type() else "parameter"
-        raise InputError(f"the {kind} {leaf.name} has no value")
-    return number
-
-
-def _computed(node: Any) -> Any:
-    try:
-        return node() if callable(node) else node
-    except (ValueError, ArithmeticError, TypeError) as error:
-        raise InputError(f"it has no value ({shown(error)})") from None
+def _is_zero(value: Value) -> bool:
+    return isinstance(value, Fraction) and not value
 
 
 def _scaled(value: Value, factor: Fraction) -> Value:

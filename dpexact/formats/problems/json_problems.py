@@ -46,7 +46,7 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 def problem_json(problem: Problem) -> str:
     graph = graph_of(problem)
     document = {"format": FORMAT, "version": 1, "problem": block_of(graph)}
-    if graph.names:  # only then, so that readers of version 1 can open the rest
+    if any(graph.names):  # only then, so that readers of version 1 can open the rest
         document |= {"version": 2, "names": graph.names}
     if graph.integers:
         document["version"] = 3

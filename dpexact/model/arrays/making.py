@@ -35,7 +35,10 @@ def variable_array(name: str, shape: Iterable[int]) -> ExpressionArray:
     """Variables in any number of dimensions."""
     stem, lengths = checked_name(name, "an array"), tuple(map(_length, shape))
     names = (element_name(stem, index) for index in product(*map(range, lengths)))
-    return object_array(map(Variable, names), lengths).view(ExpressionArray)
+    elements, whole = list(map(Variable, names)), (stem, lengths)
+    for each in elements:
+        each._array = whole
+    return object_array(elements, lengths).view(ExpressionArray)
 
 
 def broadcast(function: Callable[..., Any], *operands: object) -> Any:
