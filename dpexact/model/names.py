@@ -75,8 +75,9 @@ class Directory:
 
     def whole_array(self, stem: str) -> Any:
         """The names of all its elements, in use or not, or None if its shape is not known."""
-        shapes = [shape for (name, _), shape in self._shapes.items() if name == stem]
-        if stem in self.positions or not shapes:
+        if stem in self.positions:
+            return None
+        if not (shapes := [shape for (name, _), shape in self._shapes.items() if name == stem]):
             return None
         if len(shapes) > 1 or any(len(each) != len(shapes[0]) for each in self.indices(stem)):
             raise _mixed_dimensions(stem)

@@ -66,7 +66,7 @@ def members_of(component: Any) -> Iterator[tuple[Any, Any]]:
     """Each index with its member. A matrix constraint has no working `items`."""
     if "MatrixConstraint" in kinds_of(component):
         return ((index, component[index]) for index in range(len(component)))
-    return iter(component.items())
+    return ((index, each) for index, each in component.items())
 
 
 def _active_parts(model: Any) -> Iterator[tuple[str, Any]]:

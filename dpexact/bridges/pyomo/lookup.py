@@ -23,7 +23,8 @@ def variable_catalogue(model: Any, walk: Walk) -> Variables:
     """The variables that the walk met, with the present values of all that are data."""
     names = {key: own.name for key, (own, _) in walk.variables.items()}
     met = [*(each for _, each in walk.variables.values()), *walk.data.values()]
-    parameters, fixed, unused, members = {}, {}, {}, {}
+    parameters: dict[str, Any] = {}
+    fixed, unused, members = {}, {}, {}
     for component in _components(model, met):
         if component.ctype.__name__ == "Param":
             entries = component.sparse_values() if component.mutable else ()

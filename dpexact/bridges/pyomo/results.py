@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from decimal import Decimal
+from importlib import import_module
 from numbers import Real
 from typing import Any
 
@@ -171,9 +172,8 @@ def _in_model(
 
 def _is_untouched_since_loading() -> bool:
     """Setting one value by hand also makes all the others stale, and this tells the two apart."""
-    from pyomo.core.staleflag import StaleFlagManager
-
-    return bool(StaleFlagManager.get_flag.__name__ == "_get_flag_delayed")
+    flags = import_module("pyomo.core.staleflag").StaleFlagManager
+    return bool(flags.get_flag.__name__ == "_get_flag_delayed")
 
 
 def _has_the_digits_of_cbc(values: ByName) -> bool:
