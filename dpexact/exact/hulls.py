@@ -14,7 +14,7 @@ from flint import fmpq, fmpq_mat, fmpz_mat
 from ..errors import SearchError
 from .linear import Row, to_fmpq
 from .lp import minimize
-from .wolfe import Floats, Tick, nearest_to_origin
+from .wolfe import FloatArray, Tick, nearest_to_origin
 
 Vector = tuple[Fraction, ...]
 
@@ -121,12 +121,12 @@ class Listed:
         products = (self._integers * fmpz_mat(len(direction), 1, direction)).entries()
         return products.index(min(products))
 
-    def roughly_lowest(self, direction: Floats) -> tuple[int, Floats]:
+    def roughly_lowest(self, direction: FloatArray) -> tuple[int, FloatArray]:
         position = int((self._floats @ direction).argmin())
         return position, self._floats[position]
 
     @cached_property
-    def _floats(self) -> Floats:
+    def _floats(self) -> FloatArray:
         return np.array(self.vectors, np.float64)
 
 

@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 from .linear import to_fraction
 
-Floats = NDArray[np.float64]
+FloatArray = NDArray[np.float64]
 Tick = Callable[[], None]
 
 _ROUNDS_PER_DIMENSION = 50  # a float run that takes more is going round in its own errors
@@ -36,7 +36,7 @@ class Generators(Protocol):
     def lowest(self, direction: Sequence[int]) -> Hashable:
         """One whose product with the direction is least."""
 
-    def roughly_lowest(self, direction: Floats) -> tuple[Hashable, Floats]:
+    def roughly_lowest(self, direction: FloatArray) -> tuple[Hashable, FloatArray]:
         """The same in floats, with the vector. It may be wrong."""
 
 
@@ -122,7 +122,7 @@ class _Rough:
 
     def __init__(self, sources: list[Generators], point_count: int, tick: Tick) -> None:
         self.sources, self.point_count, self.tick = sources, point_count, tick
-        self.rows: dict[Member, Floats] = {}
+        self.rows: dict[Member, FloatArray] = {}
 
     def corral(self, dimension: int) -> dict[Member, fmpq]:
         key, current = self.sources[0].roughly_lowest(np.zeros(dimension))
@@ -141,7 +141,7 @@ class _Rough:
         total = sum(weight for member, weight in exact.items() if member.is_point)
         return {member: weight / total for member, weight in exact.items()}
 
-    def _entering(self, current: Floats) -> Member | None:
+    def _entering(self, current: FloatArray) -> Member | None:
         worst, found = -_NEGLIGIBLE * np.linalg.norm(current), None
         for position, source in enumerate(self.sources):
             key, row = source.roughly_lowest(current)
@@ -151,7 +151,7 @@ class _Rough:
                 worst, found, self.rows[member] = lack, member, row
         return found
 
-    def _settled(self, weights: dict[Member, float]) -> tuple[dict[Member, float], Floats]:
+    def _settled(self, weights: dict[Member, float]) -> tuple[dict[Member, float], FloatArray]:
         members, shares = list(weights), np.array(list(weights.values()))
         while True:
             best, point = self._span_minimum(members)
@@ -164,7 +164,7 @@ class _Rough:
             members = [member for member, share in zip(members, shares, strict=True) if share > 0]
             shares = shares[shares > 0]
 
-    def _span_minimum(self, members: list[Member]) -> tuple[Floats, Floats]:
+    def _span_minimum(self, members: list[Member]) -> tuple[FloatArray, FloatArray]:
         rows = np.array([self.rows[member] for member in members])
         flags = np.array([member.is_point for member in members])
         base = int(flags.argmax())

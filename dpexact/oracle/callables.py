@@ -16,7 +16,7 @@ from ..model.integers import require_continuous
 from ..model.points import as_point
 from ..model.problem import Problem, graph_of
 from ..rationals import to_float
-from ..search.floats import Floats, FloatSystem, float_weights
+from ..search.floats import FloatArray, FloatSystem, float_weights
 from ..search.system import System
 
 
@@ -34,7 +34,7 @@ class _Function:
     def value(self, x: Any) -> float:
         return float(self.floats.objective.values(self._completed(x))[0])
 
-    def gradient(self, x: Any) -> Floats:
+    def gradient(self, x: Any) -> FloatArray:
         point = self._completed(x)
         gradient = self.floats.objective.transposed(np.ones(1))
         for layer in reversed(self.floats.layers):
@@ -46,7 +46,7 @@ class _Function:
             gradient += layer.rows.transposed(shares)
         return gradient[: self.count]
 
-    def coordinates(self, x: Any) -> Floats:
+    def coordinates(self, x: Any) -> FloatArray:
         if hasattr(x, "keys") or hasattr(x, "toarray") or np.ma.is_masked(x):
             x = [to_float(*each.as_integer_ratio()) for each in as_point(self.variables, x)]
         try:
@@ -57,7 +57,7 @@ class _Function:
             raise InputError(f"the point has the wrong length: {len(given)}, not {self.count}")
         return given
 
-    def _completed(self, x: Any) -> Floats:
+    def _completed(self, x: Any) -> FloatArray:
         point = np.zeros(self.floats.system.size)
         point[: self.count] = self.coordinates(x)
         return self.floats.completed(point)
@@ -74,7 +74,7 @@ class _Linear:
     def value(self, x: Any) -> float:
         return float(self.weights @ self.reader.coordinates(x)[self.columns] + self.constant)
 
-    def gradient(self, x: Any) -> Floats:
+    def gradient(self, x: Any) -> FloatArray:
         gradient = np.zeros(len(self.reader.coordinates(x)))
         gradient[self.columns] = self.weights
         return gradient
@@ -95,7 +95,7 @@ class NumpyProblem:
     def f(self, x: Any) -> float:
         return self._whole.value(x)
 
-    def subgradient(self, x: Any) -> Floats:
+    def subgradient(self, x: Any) -> FloatArray:
         return self._whole.gradient(x)
 
     def f1(self, x: Any) -> float:
@@ -104,10 +104,10 @@ class NumpyProblem:
     def f2(self, x: Any) -> float:
         return self._parts[1].value(x)
 
-    def subgradient1(self, x: Any) -> Floats:
+    def subgradient1(self, x: Any) -> FloatArray:
         return self._parts[0].gradient(x)
 
-    def subgradient2(self, x: Any) -> Floats:
+    def subgradient2(self, x: Any) -> FloatArray:
         return self._parts[1].gradient(x)
 
     @cached_property

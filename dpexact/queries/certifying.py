@@ -66,7 +66,7 @@ class _Judge:
         # Only a split can tell the active arguments from the others.
         if (
             is_local
-            and not near.system.choices
+            and not near.system.nonconvex
             and not any("split" in step for step in near.steps())
         ):
             return [(self._claim("global_optimum"), near.steps())]

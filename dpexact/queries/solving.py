@@ -71,7 +71,7 @@ def solve_from(
             return _first_feasible(graph, starts)
         incumbent = Incumbent(system, gap=gap or Fraction(0))
         # One LP leaves little garbage, but a long search of a tree might leave much.
-        with contextlib.nullcontext() if system.choices else collector_paused():
+        with contextlib.nullcontext() if system.nonconvex else collector_paused():
             for point in starts:
                 incumbent.offer(point)
             claims = _claims(graph, Search(incumbent, clock, means).run())

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..certificates.claims import Step
 from . import parameters
-from .bnb.tree import SplitTree
+from .bnb.tree import BranchAndCut
 from .clock import Clock, Stop
 from .facts import NOTHING_PROVED, Bound
 from .incumbent import Improved, Incumbent, Unbounded
@@ -20,7 +20,7 @@ from .phase_one import asks_feasibility, steered
 from .workers import Tree, spread
 
 if TYPE_CHECKING:
-    from .spatial.tree import RegionTree
+    from .spatial.tree import SpatialTree
 
 
 class Means(NamedTuple):
@@ -42,8 +42,8 @@ class Search:
         self.bound: Bound = -math.inf
         self._executor, self._may_halve = means
         self._is_steered = asks_feasibility(self.system)
-        self._splits = SplitTree(clock, steered(self.system) if self._is_steered else incumbent)
-        self._regions: RegionTree | None = None
+        self._splits = BranchAndCut(clock, steered(self.system) if self._is_steered else incumbent)
+        self._regions: SpatialTree | None = None
 
     def steps(self) -> list[Step]:
         if self._is_steered and self.bound < math.inf:
@@ -100,7 +100,7 @@ class Search:
             return [self._region_tree, splits]
         return [splits]
 
-    def _if_mostly_fixed(self) -> RegionTree | None:
+    def _if_mostly_fixed(self) -> SpatialTree | None:
         """The tree of regions, if the stated box decides most of a deep graph's maxima."""
         system = self.system
         if not parameters.enclosing_may_pay(system.leaf_bits) or max(system.depths) < 2:
@@ -114,7 +114,7 @@ class Search:
         return regions if is_fixed or not regions.frontier else None
 
     @cached_property
-    def _region_tree(self) -> RegionTree | None:
+    def _region_tree(self) -> SpatialTree | None:
         from .spatial.root import region_tree
 
         self._regions = region_tree(self._splits, self.incumbent)

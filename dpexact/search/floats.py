@@ -13,7 +13,7 @@ from ..model.graph import Affine, Point
 from ..rationals import to_float
 from .system import System, Term
 
-Floats = NDArray[np.float64]
+FloatArray = NDArray[np.float64]
 Indices = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 
@@ -43,23 +43,23 @@ class FloatRows:
             entries = entries.clip(-limit, limit)
         self.constants, self.weights = entries[: self.count], entries[self.count :]
         self.rows = np.arange(self.count).repeat(lengths)
-        self._dense: Floats | None = None
+        self._dense: FloatArray | None = None
         if self.count * size <= 8 * len(self.weights) + 4096:
             self._dense = np.zeros((self.count, size))
             self._dense[self.rows, self.columns] = self.weights
 
-    def slopes(self, direction: Floats) -> Floats:
+    def slopes(self, direction: FloatArray) -> FloatArray:
         if self._dense is not None:
             return self._dense @ direction
         products = self.weights * direction[self.columns]
         return np.bincount(self.rows, products, self.count).astype(np.float64, copy=False)
 
-    def transposed(self, shares: Floats) -> Floats:
+    def transposed(self, shares: FloatArray) -> FloatArray:
         """The sum of share * coefficients over the rows."""
         products = self.weights * shares[self.rows]
         return np.bincount(self.columns, products, self.size).astype(np.float64, copy=False)
 
-    def values(self, point: Floats) -> Floats:
+    def values(self, point: FloatArray) -> FloatArray:
         return self.slopes(point) + self.constants
 
 
@@ -71,10 +71,10 @@ class FloatTerms:
         self.starts = np.cumsum([0, *(len(term.arguments) for term in terms)])
         self.columns = np.array([term.column for term in terms], np.intp)
 
-    def largest(self, arguments: Floats) -> Floats:
+    def largest(self, arguments: FloatArray) -> FloatArray:
         return np.maximum.reduceat(arguments, self.starts[:-1]) if len(arguments) else arguments
 
-    def of(self, position: int, arguments: Floats) -> Floats:
+    def of(self, position: int, arguments: FloatArray) -> FloatArray:
         return arguments[self.starts[position] : self.starts[position + 1]]
 
 
@@ -91,19 +91,19 @@ class FloatSystem:
         self.constraints = FloatRows([fact.form for fact in system.constraints], system.size)
         self._equalities = np.array([fact.equality for fact in system.constraints], bool)
 
-    def of_point(self, point: Point) -> Floats:
+    def of_point(self, point: Point) -> FloatArray:
         floats = np.zeros(self.system.size)
         floats[: len(point)] = [to_float(*each.as_integer_ratio()) for each in point]
         return self.completed(floats.clip(-LARGEST, LARGEST))
 
-    def completed(self, point: Floats) -> Floats:
+    def completed(self, point: FloatArray) -> FloatArray:
         """The same variables, with every maximum at its true value."""
         point = point.copy()
         for layer in self.layers:
             point[layer.columns] = layer.largest(layer.rows.values(point))
         return point
 
-    def looks_better(self, completed: Floats, target: float) -> bool:
+    def looks_better(self, completed: FloatArray, target: float) -> bool:
         if not self.objective.values(completed)[0] < target:
             return False
         slacks = self.constraints.values(completed)

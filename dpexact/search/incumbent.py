@@ -33,7 +33,7 @@ class Incumbent:
     ) -> None:
         self.system, self.stop_when_improved = system, stop_when_improved
         # Past 1, a better value could raise the goal. A convex problem is one LP either way.
-        self.gap = min(gap, Fraction(1 if system.choices else 0))
+        self.gap = min(gap, Fraction(1 if system.nonconvex else 0))
         self.point: Point | None = None
         self.any_feasible: Point | None = None
         self.weakest: Bound = math.inf  # of the bounds that closed a case

@@ -15,7 +15,7 @@ from .system import System
 
 
 def asks_feasibility(system: System) -> bool:
-    return bool(system.choices) and not system.objective.nodes
+    return bool(system.nonconvex) and not system.objective.nodes
 
 
 def steered(system: System) -> Incumbent:

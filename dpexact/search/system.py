@@ -27,11 +27,11 @@ class Term:
     column: int
     argument_nodes: list[int]
     arguments: list[Affine]
-    pushed_up: bool
-    pushed_down: bool
+    is_nonconvex: bool
+    is_convex: bool
 
     @cached_property
-    def floors(self) -> list[Fact]:
+    def epigraph(self) -> list[Fact]:
         """t >= u for each argument."""
         return [
             Fact(f"m{self.node}.{node}", self._gap(form).negated())
@@ -109,8 +109,10 @@ class System:
         ]
         maxima = paced(own_nodes[self.variable_count :])
         self.terms = [self._term(node, node in up, node in down) for node in maxima]
-        self.choices = [term for term in self.terms if term.pushed_up and len(term.arguments) > 1]
-        self.leaf_bits = sum(math.log2(len(term.arguments)) for term in self.choices)
+        self.nonconvex = [
+            term for term in self.terms if term.is_nonconvex and len(term.arguments) > 1
+        ]
+        self.leaf_bits = sum(math.log2(len(term.arguments)) for term in self.nonconvex)
 
     def __reduce__(self) -> tuple[type[System], tuple[object, ...]]:
         return System, (self.graph, self._names, self._labels)
@@ -192,12 +194,12 @@ class System:
             return form
         return form._replace(nodes=tuple(map(self._columns.__getitem__, form.nodes)))
 
-    def _term(self, index: int, pushed_up: bool, pushed_down: bool) -> Term:
+    def _term(self, index: int, is_nonconvex: bool, is_convex: bool) -> Term:
         node = self.graph.nodes[index]
         assert isinstance(node, Max)
         distinct = list(dict.fromkeys(node.arguments))
         forms = [self._over_columns(self.graph.form(each)) for each in distinct]
         column = self._columns[index]
         return Term(
-            self.nodes[column], column, self._labelled(distinct), forms, pushed_up, pushed_down
+            self.nodes[column], column, self._labelled(distinct), forms, is_nonconvex, is_convex
         )

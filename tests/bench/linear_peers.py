@@ -20,13 +20,13 @@ from dpexact.search.system import System
 def lp_text(problem, number):
     """In LP format, with a column for each maximum. No constant is left in the objective."""
     system = System(graph_of(problem))
-    assert not system.choices and not system.objective.constant and system.sign == 1
+    assert not system.nonconvex and not system.objective.constant and system.sign == 1
 
     def linear(form):
         terms = form.terms.items()
         return "\n ".join(f"{'-+'[w > 0]} {number(abs(w))} x{column}" for column, w in terms)
 
-    facts = [*system.constraints, *(fact for term in system.terms for fact in term.floors)]
+    facts = [*system.constraints, *(fact for term in system.terms for fact in term.epigraph)]
     rows = [
         f" r{k}: {linear(fact.form)} {'=' if fact.equality else '>='} {number(-fact.form.offset)}"
         for k, fact in enumerate(facts)

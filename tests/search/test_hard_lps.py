@@ -128,7 +128,7 @@ def assert_z3_agrees(costs, rows, solution):
 def work(monkeypatch):
     """Counts of exact pivots and of magnified LPs, with no pivots allowed for being cheap."""
     counts = Counter()
-    for owner, name in ((lp.Simplex, "_pivot"), (refinement.Magnifier, "solve")):
+    for owner, name in ((lp.Simplex, "_pivot"), (refinement.CorrectionLP, "solve")):
 
         def counted(*given, name=name, genuine=getattr(owner, name), **named):  # noqa: B008
             counts[name] += 1

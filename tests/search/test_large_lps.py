@@ -78,8 +78,10 @@ def test_a_vertex_that_is_given_is_where_the_work_starts(runs):
 
 
 def test_one_search_certifies_a_convex_problem(monkeypatch):
-    built, genuine = [], interface.Guide.__init__
-    monkeypatch.setattr(interface.Guide, "__init__", lambda *given: built.append(genuine(*given)))
+    built, genuine = [], interface.LPInterface.__init__
+    monkeypatch.setattr(
+        interface.LPInterface, "__init__", lambda *given: built.append(genuine(*given))
+    )
     assert dp.certify(dp.parse("min |x - 1| + |x - 2| + |x - 5| s.t. x <= 9"), [2]).is_global
     assert len(built) == 1
 

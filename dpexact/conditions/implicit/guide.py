@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...exact.wolfe import Floats
+from ...exact.wolfe import FloatArray
 from ...search.floats import FloatRows
 from .circuit import Choice, Circuit
 
@@ -33,7 +33,7 @@ class FloatCircuit:
             layers.setdefault(depths[-1], []).append(position)
         self.layers = [_Layer(circuit, layers[depth]) for depth in sorted(layers)]
 
-    def highest(self, level: float, direction: Floats) -> tuple[Choice, float, Floats]:
+    def highest(self, level: float, direction: FloatArray) -> tuple[Choice, float, FloatArray]:
         """The choice that looks highest, with its piece's constant and slope."""
         values = np.concatenate([direction, np.zeros(self.maximum_count)])
         choice, chosen = np.zeros(self.maximum_count, np.intp), []

@@ -15,7 +15,7 @@ from flint import fmpq
 
 from ...exact.hulls import Membership, Nearest, Vector, dot, plus
 from ...exact.linear import to_fmpq, to_fraction
-from ...exact.wolfe import Floats, Member, nearest_to_origin
+from ...exact.wolfe import FloatArray, Member, nearest_to_origin
 from ...model.graph import Affine, GraphBuilder, combine, unit
 from ...rationals import common_denominator
 from ...search.clock import Clock
@@ -73,7 +73,7 @@ class Polytope:
         moved = (-c * below - level * x for c, x in zip(rest, above, strict=True))
         return self.circuit.highest((-level * below, *moved))
 
-    def roughly_lowest(self, direction: Floats) -> tuple[Choice, Floats]:
+    def roughly_lowest(self, direction: FloatArray) -> tuple[Choice, FloatArray]:
         if self.circuit not in _IN_FLOATS:
             _IN_FLOATS[self.circuit] = FloatCircuit(self.circuit)
         (point, shift), level = self._floats, -direction[0]
@@ -91,7 +91,7 @@ class Polytope:
         return list(map(to_fmpq, self.shift))
 
     @cached_property
-    def _floats(self) -> tuple[Floats, Floats]:
+    def _floats(self) -> tuple[FloatArray, FloatArray]:
         return np.array(self.point, np.float64), np.array(self.shift, np.float64)
 
 

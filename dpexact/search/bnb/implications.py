@@ -40,10 +40,10 @@ class Implications:
         self.system = system
         self._sides: dict[str, _Side] = {}  # by the name of the floor that a case mirrors
         self._groups: dict[int, list[_Side]] = {}
-        for group in _sharing_columns([t for t in system.choices if len(t.arguments) == 2]):
+        for group in _sharing_columns([t for t in system.nonconvex if len(t.arguments) == 2]):
             if len(group) > 1 and (plane := _plane([lead for _, lead in group])):
                 sides = [_side(t, case, lead, plane) for t, lead in group for case in (0, 1)]
-                self._sides |= {side.term.floors[side.case].name: side for side in sides}
+                self._sides |= {side.term.epigraph[side.case].name: side for side in sides}
                 self._groups |= {term.column: sides for term, _ in group}
 
     def extended(self, scope: Scope, case: Fact) -> tuple[Scope, list[Step]]:
@@ -65,7 +65,7 @@ class Implications:
     def _lemma(self, side: _Side, mix: list[tuple[_Side, Fraction]]) -> list[Step]:
         multipliers: dict[str, Fraction] = {}
         for known, weight in mix:  # its lead is its case plus the other argument's floor
-            for fact in known.term.cases[known.case], known.term.floors[1 - known.case]:
+            for fact in known.term.cases[known.case], known.term.epigraph[1 - known.case]:
                 multipliers[fact.name] = weight * known.scale / side.scale
         proofs = [combination({} if case == side.case else multipliers) for case in (0, 1)]
         statement = self.system.step("lemma", side.term.cases[side.case])

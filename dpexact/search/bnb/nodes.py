@@ -1,4 +1,4 @@
-"""Depth-first branch and bound. Floats choose the splits; only exact bounds close a case."""
+"""Depth-first branch and bound. FloatArray choose the splits; only exact bounds close a case."""
 
 from __future__ import annotations
 
@@ -13,9 +13,9 @@ import numpy as np
 from ...exact.linear import Vector
 from ..clock import Stop
 from ..facts import Combination, Fact, Scope, Subtree
-from ..floats import Floats, FloatTerms
+from ..floats import FloatArray, FloatTerms
 from ..incumbent import Incumbent, Unbounded
-from ..lp.interface import Estimate
+from ..lp.interface import LPSolution
 from ..lp.relaxation import Relaxation
 from ..parameters import FEW_BITS
 from ..system import Term
@@ -33,8 +33,8 @@ class Splitter:
     def __init__(self, relaxation: Relaxation, incumbent: Incumbent) -> None:
         self.relaxation, self.incumbent = relaxation, incumbent
         self.system, self.clock = relaxation.system, relaxation.clock
-        self.choices = FloatTerms(self.system.choices, self.system.size)
-        self._place = {term.column: k for k, term in enumerate(self.system.choices)}
+        self.choices = FloatTerms(self.system.nonconvex, self.system.size)
+        self._place = {term.column: k for k, term in enumerate(self.system.nonconvex)}
         self.sharpness: Sharpness | None = None
         self._descends = self.system.leaf_bits > FEW_BITS
 
@@ -89,11 +89,11 @@ class Splitter:
             proof = relaxation.quick_proof(estimate, objective, incumbent.goal)
             if incumbent.closes(proof.bound):
                 return proof
-        elif relaxation.guide.faithful and (split := self._choose(estimate, node.scope)):
+        elif relaxation.lp.faithful and (split := self._choose(estimate, node.scope)):
             return split
         return self._settle(node.scope)
 
-    def _follow(self, ray: Floats) -> bool:
+    def _follow(self, ray: FloatArray) -> bool:
         """Descend from a step along the ray, if that looks better; and say whether it did."""
         if self.incumbent.point is None or not ray.any():
             return False
@@ -102,16 +102,16 @@ class Splitter:
             self.descent.start_from(point)
         return is_better
 
-    def estimate(self, scope: Scope) -> Estimate:
+    def estimate(self, scope: Scope) -> LPSolution:
         self.relaxation.enter(scope)
         return self.relaxation.estimate(self.system.objective, self.incumbent.target)
 
-    def _unsplit(self, scope: Scope) -> Floats:
+    def _unsplit(self, scope: Scope) -> FloatArray:
         unsplit = np.ones(len(self._place))
         unsplit[[self._place[fact.limits] for fact in scope]] = 0
         return unsplit
 
-    def _choose(self, estimate: Estimate, scope: Scope) -> Split | None:
+    def _choose(self, estimate: LPSolution, scope: Scope) -> Split | None:
         """The maximum whose overshoot costs the bound most, if any overshoots."""
         choices, vector = self.choices, estimate.point
         if not self._place or estimate.status not in ("optimal", "unbounded"):
@@ -130,19 +130,19 @@ class Splitter:
             return None
         if is_ray:
             return self._split(int(np.argmax(excess)), self.arguments_at_incumbent())
-        prices = self.relaxation.guide.prices(estimate)[choices.columns]
+        prices = self.relaxation.lp.prices(estimate)[choices.columns]
         scores = excess * prices
         is_priced = scores.max() > self.system.margin(0, 1e-9)
         return self._split(int(np.argmax(scores if is_priced else excess > 0)), arguments)
 
-    def arguments_at_incumbent(self) -> Floats:
+    def arguments_at_incumbent(self) -> FloatArray:
         if self.incumbent.point is None or not self._descends:
             return self.choices.rows.constants
         return self.choices.rows.values(self.descent.floats.of_point(self.incumbent.point))
 
-    def _split(self, position: int, arguments: Floats) -> Split:
+    def _split(self, position: int, arguments: FloatArray) -> Split:
         order = np.argsort(-self.choices.of(position, arguments), kind="stable")
-        return Split(self.system.choices[position], order.tolist())
+        return Split(self.system.nonconvex[position], order.tolist())
 
     def _settle(self, scope: Scope) -> Combination | Split:
         """Solve exactly; then the case is closed, or a maximum truly overshoots."""
@@ -154,7 +154,7 @@ class Splitter:
             return exact.proof
         ray = result.ray if result.status == "unbounded" else None
         splits = []
-        for term in (self.system.choices[k] for k in np.flatnonzero(self._unsplit(scope))):
+        for term in (self.system.nonconvex[k] for k in np.flatnonzero(self._unsplit(scope))):
             gaps = [_gap(case, result.point, ray) for case in term.cases]
             if not any(min(gap) >= 0 for gap in gaps):
                 order = sorted(range(len(gaps)), key=gaps.__getitem__, reverse=True)

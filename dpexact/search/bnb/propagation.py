@@ -17,7 +17,7 @@ from ..system import System, Term
 def forced_cases(system: System) -> Iterator[Lemma]:
     """A maximum with one argument equals it: a split with a single case."""
     for term in system.terms:
-        if term.pushed_up and len(term.arguments) == 1:
+        if term.is_nonconvex and len(term.arguments) == 1:
             yield Lemma(term.cases[0], partial(list, [term.split_step()]))
 
 
@@ -52,7 +52,7 @@ def implied_bounds(relaxation: Relaxation) -> Iterator[Lemma]:
 def term_bounds(relaxation: Relaxation, term: Term) -> Iterator[Lemma]:
     """Interval arithmetic on a maximum, given the box of the columns before it."""
     box = relaxation.box
-    some = zip(term.floors, term.arguments[:4], strict=False)
+    some = zip(term.epigraph, term.arguments[:4], strict=False)
     proofs = [box.bound(argument).plus(floor.name) for floor, argument in some]
     best = max([*proofs, _opposite_floors(term)], key=lambda proof: proof.bound)
     yield from _column_bound(relaxation, term.column, 1, best.bound, best.steps)
@@ -74,7 +74,7 @@ def _opposite_floors(term: Term) -> Combination:
     mixed = combine([(first, u), (second, v)])
     if mixed.nodes:
         return NOTHING_PROVED
-    multipliers = {term.floors[0].name: first, term.floors[1].name: second}
+    multipliers = {term.epigraph[0].name: first, term.epigraph[1].name: second}
     return Combination(mixed.offset / (first + second), multipliers, first + second)
 
 

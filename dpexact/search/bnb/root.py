@@ -10,12 +10,12 @@ from fractions import Fraction
 from ...model.graph import Affine, combine
 from ..clock import Stop
 from ..facts import Combination, Fact, Lemma, Subtree
-from ..floats import FloatRows, Floats
-from ..lp.interface import Estimate
+from ..floats import FloatArray, FloatRows
+from ..lp.interface import LPSolution
 from ..lp.safe_bounds import Box, rounded_up
 from ..parameters import COVER_BITS, FEW_BITS, MOST_FOR_LPS, SMALL
 from .cuts.dominations import dominations
-from .cuts.majorants import Covers
+from .cuts.majorants import Majorants
 from .cuts.secants import row_secants, secant
 from .nodes import Splitter
 from .propagation import forced_cases, implied_bounds, stated_bounds, term_bounds
@@ -46,7 +46,7 @@ class RootBounding:
         self._is_propagated, system = True, self.system
         is_large = system.leaf_bits > FEW_BITS or system.size > SMALL
         self._adopt(forced_cases(system))
-        if system.choices and (is_large or self.clock.is_limited):
+        if system.nonconvex and (is_large or self.clock.is_limited):
             self._bound_columns(by_lp=system.leaf_bits > math.log2(8 * system.size))
 
     def stated_box(self) -> Box:
@@ -55,7 +55,7 @@ class RootBounding:
             self._keep(stated_bounds(self.relaxation))
         return self.relaxation.box
 
-    def descend_from(self, point: Floats) -> None:
+    def descend_from(self, point: FloatArray) -> None:
         self.splitter.descent.start_from(point)
 
     def least_under_cutoff(self, form: Affine) -> Combination:
@@ -66,12 +66,12 @@ class RootBounding:
         system, splitter = self.system, self.splitter
         if system.leaf_bits <= FEW_BITS:
             return
-        if len(system.choices) > 1:
+        if len(system.nonconvex) > 1:
             self._cut()
-        elif sharpness_pays(system) and self.relaxation.guide.faithful:
+        elif sharpness_pays(system) and self.relaxation.lp.faithful:
             best = int(splitter.arguments_at_incumbent().argmax())
             splitter.sharpness, lemmas = find_sharpness(
-                self.relaxation, system.choices[0].cases[best]
+                self.relaxation, system.nonconvex[0].cases[best]
             )
             self.lemmas += lemmas
 
@@ -84,7 +84,7 @@ class RootBounding:
             for term in self.system.terms:
                 self.clock.tick()
                 lemmas = self._keep(term_bounds(relaxation, term))
-                if term.pushed_up:
+                if term.is_nonconvex:
                     relaxation.add([each.fact for each in lemmas if each.fact.limits >= 0])
         self.root.improve(relaxation.box.bound(self.system.objective))
 
@@ -95,7 +95,7 @@ class RootBounding:
         self._add_secants()
         self._adopt(row_secants(self.system, self.relaxation.box))
         is_worth_it = COVER_BITS < self.system.leaf_bits <= MOST_FOR_LPS
-        if not is_worth_it or all(term.pushed_up for term in self.system.terms):
+        if not is_worth_it or all(term.is_nonconvex for term in self.system.terms):
             return
         for round_number in range(_COVER_ROUNDS):
             estimate = self._open_root()
@@ -104,7 +104,7 @@ class RootBounding:
 
     def _add_secants(self) -> None:
         system, relaxation = self.system, self.relaxation
-        if len(system.choices) > MOST_FOR_LPS:
+        if len(system.nonconvex) > MOST_FOR_LPS:
             self._adopt(self._secants(relaxation.box.bound))
             return
         self._enter_cutoff()
@@ -118,12 +118,12 @@ class RootBounding:
         self.relaxation.enter(tuple(scope))
 
     def _secants(self, least: Callable[[Affine], Combination]) -> Iterator[Lemma]:
-        for term in self.system.choices:
+        for term in self.system.nonconvex:
             self.clock.tick()
             if len(term.arguments) == 2 and (cut := secant(self.system, term, least)):
                 yield cut
 
-    def _open_root(self) -> Estimate | None:
+    def _open_root(self) -> LPSolution | None:
         """The root's LP after a descent from its point, unless that leaves nothing to gain."""
         estimate = self.splitter.estimate(())
         if estimate.value < self.incumbent.target and estimate.status == "optimal":
@@ -132,15 +132,15 @@ class RootBounding:
             self.relaxation.enter(())
         return estimate if estimate.value < self.incumbent.target else None
 
-    def _add_covers(self, estimate: Estimate, round_number: int) -> bool:
+    def _add_covers(self, estimate: LPSolution, round_number: int) -> bool:
         """Keep the covers that cut off the root's point; any, while it has no point."""
         is_bounded = estimate.status == "optimal"
         if not is_bounded and round_number:
             return False
         floats = self.splitter.descent.floats
         point = estimate.point if is_bounded else floats.of_point(self.incumbent.point or ())
-        covers, useful = Covers(self.relaxation, point), []
-        for term in self.system.choices:
+        covers, useful = Majorants(self.relaxation, point), []
+        for term in self.system.nonconvex:
             cut = len(term.arguments) == 2 and covers.cut(term, f"e{term.node}.{round_number}")
             if cut and (
                 not is_bounded or FloatRows([cut.fact.form], len(point)).values(point) < -1e-6

@@ -43,7 +43,7 @@ class Sharpness:
         estimate = relaxation.estimate(objective, enough)
         if estimate.status != "optimal" or estimate.value < enough:
             return NOTHING_PROVED
-        guide = relaxation.guide
+        guide = relaxation.lp
         weighted = guide.multipliers(estimate) + guide.column_multipliers(estimate)
         rounded = round_multipliers(objective, weighted, _PRECISION)
         if rounded is None:
@@ -65,9 +65,9 @@ class Sharpness:
 
 def sharpness_pays(system: System) -> bool:
     """Whether there is one f2, in the objective alone, with more pieces than there are columns."""
-    if len(system.choices) != 1 or not SMALL < system.size <= _MOST_COLUMNS:
+    if len(system.nonconvex) != 1 or not SMALL < system.size <= _MOST_COLUMNS:
         return False
-    (term,) = system.choices
+    (term,) = system.nonconvex
     forms = [*(f.form for f in system.constraints), *(u for t in system.terms for u in t.arguments)]
     return (
         term.is_wide
@@ -82,7 +82,7 @@ def find_sharpness(relaxation: Relaxation, case: Fact) -> tuple[Sharpness | None
     anchor = combine([(1, system.objective), (-weight, case.form)])
     columns = [column for column in range(system.size) if column != case.limits]
     relaxation.enter(())
-    facts = relaxation.guide.basis() if relaxation.estimate(anchor).status == "optimal" else []
+    facts = relaxation.lp.basis() if relaxation.estimate(anchor).status == "optimal" else []
     if len(facts) != len(columns):
         return None, []
     rows = [dict(zip(form.nodes, form.weights, strict=True)) for form in (f.form for f in facts)]

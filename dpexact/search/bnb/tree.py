@@ -29,7 +29,7 @@ class Unfinished(NamedTuple):
     fallback: Combination
 
 
-class SplitTree:
+class BranchAndCut:
     def __init__(self, clock: Clock, incumbent: Incumbent) -> None:
         self.system, self.clock, self.incumbent = incumbent.system, clock, incumbent
         self.lemmas: list[Lemma] = []
@@ -53,7 +53,7 @@ class SplitTree:
         self.clock.tick()
         subtree = self.frontier.take()
         self.frontier.replace([subtree], self.splitter.explore(subtree, nodes))
-        if self.frontier and not self.system.choices:
+        if self.frontier and not self.system.nonconvex:
             self._salvage()
 
     def _salvage(self) -> None:
@@ -141,7 +141,7 @@ def _entry(system: System, entry: Any) -> Entry:
     if isinstance(entry, dict) and isinstance(entry.get("combine", {}), dict):
         return entry
     path, (bound, multipliers, divisor) = entry
-    splittable = {term.column for term in system.choices}
+    splittable = {term.column for term in system.nonconvex}
     if any(column not in splittable for column, _ in path):
         raise ValueError("the path splits what is not a choice")
     exact = {str(name): int(multiplier) for name, multiplier in multipliers.items()}

@@ -18,7 +18,7 @@ from flint import fmpz_mat
 
 from ...exact.elimination import independent_columns
 from ...exact.linear import Row, Vector
-from ..floats import Floats
+from ..floats import FloatArray
 
 _MOST_COLUMNS = 120
 _MOST_ENTRIES = 400_000  # of the dense block
@@ -98,7 +98,7 @@ def _block(rows: Sequence[Row], columns: list[int]) -> dict[int, list[int]]:
     return block
 
 
-def _floats(block: list[list[int]], row_bits: Any) -> tuple[Floats, list[int]]:
+def _floats(block: list[list[int]], row_bits: Any) -> tuple[FloatArray, list[int]]:
     """Each row over 2^row_bits, then each column over the power of two that brings it near 1."""
     entries = np.array(block, object)
     bits = np.frompyfunc(int.bit_length, 1, 1)(entries).astype(np.int64)
@@ -110,7 +110,7 @@ def _floats(block: list[list[int]], row_bits: Any) -> tuple[Floats, list[int]]:
     return floats, column_bits.tolist()
 
 
-def _inverse_factor(floats: Floats) -> Floats:
+def _inverse_factor(floats: FloatArray) -> FloatArray:
     """The inverse of R, by Gram and Schmidt: LAPACK's threads cost more here than they save."""
     count = floats.shape[1]
     vectors = np.hstack([floats.T, _FLOOR * np.eye(count)])
@@ -121,7 +121,7 @@ def _inverse_factor(floats: Floats) -> Floats:
     return vectors[:, -count:].T / _FLOOR
 
 
-def _as_integers(inverse: Floats, column_bits: list[int]) -> Any:
+def _as_integers(inverse: FloatArray, column_bits: list[int]) -> Any:
     """A triangular integer matrix with no zero on its diagonal, so the change can be undone."""
     widest = max(column_bits)
     rounded = np.rint(inverse / np.abs(inverse).max(0) * 2.0**_BITS).astype(np.int64)

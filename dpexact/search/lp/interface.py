@@ -13,7 +13,7 @@ from ...model.graph import Affine
 from ...rationals import to_float
 from ..clock import Clock
 from ..facts import Fact, Scope
-from ..floats import LARGEST, FloatRows, Floats, float_weights
+from ..floats import LARGEST, FloatArray, FloatRows, float_weights
 from .running import new_highs, nonbasic, run, run_cold, start_at, verdict
 
 _DUAL, _PRIMAL = 1, 4
@@ -22,22 +22,22 @@ _MOST_FOR_PLAIN_PRICING = 300  # columns; on small LPs, edge weights cost more t
 
 
 @dataclass
-class Estimate:
+class LPSolution:
     """`point` is the optimum, a ray, or empty; `duals` are by row, and Farkas's if infeasible."""
 
     status: str
     value: float = -math.inf
-    point: Floats = field(default_factory=lambda: np.zeros(0))
+    point: FloatArray = field(default_factory=lambda: np.zeros(0))
     duals: Any = None
     reduced_costs: Any = None
 
 
-class Guide:
+class LPInterface:
     def __init__(self, size: int, clock: Clock) -> None:
         self.size, self.clock = size, clock
         self.faithful = True
         self.status = ""  # of the last run
-        self.start: Floats | None = None  # a vertex for the first run to begin at
+        self.start: FloatArray | None = None  # a vertex for the first run to begin at
         self.rows: list[Fact] = []
         self.row_limits: list[int] = []
         self.lower: dict[int, Fact] = {}
@@ -95,7 +95,7 @@ class Guide:
                 self._rewrite(row, fact)
         self._tightened, self._filled = tightened, filled
 
-    def solve(self, objective: Affine, enough: float) -> Estimate:
+    def solve(self, objective: Affine, enough: float) -> LPSolution:
         """Once the value is safely past `enough`, a dual solution passes for optimal."""
         if objective is not self._objective:
             self._aim(objective)
@@ -109,16 +109,16 @@ class Guide:
         try:
             return self._estimate(status)
         except Exception:  # whatever goes wrong in HiGHS, exact pivots can take over
-            return Estimate("unknown")
+            return LPSolution("unknown")
 
-    def so_far(self) -> Estimate:
+    def so_far(self) -> LPSolution:
         """Where HiGHS stands, even after a stop, as if that were optimal."""
         try:
             return self._estimate("optimal")
         except Exception:  # as in `solve`
-            return Estimate("unknown")
+            return LPSolution("unknown")
 
-    def multipliers(self, estimate: Estimate) -> list[tuple[Fact, float]]:
+    def multipliers(self, estimate: LPSolution) -> list[tuple[Fact, float]]:
         """The facts that the estimate leans on, other than bounds on columns."""
         found = []
         scale = self._scale if estimate.status == "optimal" else 1.0
@@ -131,7 +131,7 @@ class Guide:
                     found.append((self._tightened[row], -dual * scale))
         return found
 
-    def column_multipliers(self, estimate: Estimate) -> list[tuple[Fact, float]]:
+    def column_multipliers(self, estimate: LPSolution) -> list[tuple[Fact, float]]:
         """The bounds on columns that the estimate leans on."""
         found = []
         for column, cost in enumerate(estimate.reduced_costs):
@@ -140,11 +140,11 @@ class Guide:
                 found.append((fact, cost * slope * self._scale))
         return found
 
-    def prices(self, estimate: Estimate) -> Floats:
+    def prices(self, estimate: LPSolution) -> FloatArray:
         """For each column, what lowering its upper limits by one would add to the bound."""
         limits = np.array(self.row_limits, np.intp) + 1
         from_rows = np.bincount(limits, np.abs(estimate.duals), self.size + 1)[1:]
-        prices: Floats = (from_rows - np.minimum(estimate.reduced_costs, 0)) * self._scale
+        prices: FloatArray = (from_rows - np.minimum(estimate.reduced_costs, 0)) * self._scale
         return prices
 
     def basis(self) -> list[Fact]:
@@ -180,7 +180,7 @@ class Guide:
     def _is_kept(self, row: int) -> bool:
         return row in self._filled or self.rows[row].name in self._positions
 
-    def _estimate(self, status: str) -> Estimate:
+    def _estimate(self, status: str) -> LPSolution:
         highs = self._highs
         if status == "optimal":
             solution = highs.getSolution()
@@ -188,19 +188,19 @@ class Guide:
             duals, costs = solution.row_dual, solution.col_dual
             fits = len(duals) == len(self.rows) and len(costs) == self.size
             if not fits or not math.isfinite(value + sum(duals) + sum(costs)):
-                return Estimate("unknown")
-            return Estimate(
+                return LPSolution("unknown")
+            return LPSolution(
                 status, value, self._checked(solution.col_value, self.size), duals, costs
             )
         if status == "infeasible":
             ray = highs.getDualRay()[2] if highs.getDualRayExist()[1] else np.zeros(len(self.rows))
-            return Estimate(status, math.inf, duals=self._checked(ray, len(self.rows)).tolist())
+            return LPSolution(status, math.inf, duals=self._checked(ray, len(self.rows)).tolist())
         if status == "unbounded" and highs.getPrimalRayExist()[1]:
-            return Estimate(status, point=self._checked(highs.getPrimalRay()[2], self.size))
-        return Estimate(status)
+            return LPSolution(status, point=self._checked(highs.getPrimalRay()[2], self.size))
+        return LPSolution(status)
 
     @staticmethod
-    def _checked(entries: Any, length: int) -> Floats:
+    def _checked(entries: Any, length: int) -> FloatArray:
         vector = np.array(entries, np.float64)
         if vector.shape != (length,) or not np.abs(vector).max(initial=0) < 1e100:
             raise ValueError("HiGHS returned an unusable vector")

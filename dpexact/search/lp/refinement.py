@@ -22,7 +22,7 @@ from ...exact.lp import LinearResult, Multipliers, OutOfPivots, Simplex
 from ...exact.vectors import Rough
 from ..clock import Clock
 from .conditioning import better_variables
-from .magnifier import Magnifier
+from .correction import CorrectionLP
 from .running import verdict
 
 _MOST_ROUNDS = 24
@@ -114,8 +114,8 @@ class _Program:
         self._last: tuple[Sequence[int], _Examined] | None = None
 
     @cached_property
-    def magnifier(self) -> Magnifier:
-        return Magnifier(self.rows, self.size, self.clock)
+    def correction(self) -> CorrectionLP:
+        return CorrectionLP(self.rows, self.size, self.clock)
 
     def solved(self, start: Sequence[int], expected: str) -> LinearResult:
         if expected == "optimal":
@@ -186,11 +186,11 @@ class _Program:
             if not reaches:
                 break
             seen.add(meeting)
-            magnifier = self.magnifier
-            distances, prices = magnifier.distances(slacks), magnifier.prices(vertex.basis, duals)
+            correction = self.correction
+            distances, costs = correction.distances(slacks), correction.duals(vertex.basis, duals)
             faults = (
                 distances.largest(np.array(outside, bool)),
-                prices.largest(np.array(wrong, bool)),
+                costs.largest(np.array(wrong, bool)),
             )
             if max(faults) <= least:
                 self.best, least = vertex.basis, max(faults)
@@ -200,15 +200,15 @@ class _Program:
             ]
             scaled = (
                 distances.magnified(powers[0], *reaches[0]),
-                prices.magnified(powers[1], *reaches[0]),
+                costs.magnified(powers[1], *reaches[0]),
             )
             # A basis that is wrong all over is no help, where a fresh start can see every number.
             is_lost = sum(outside) + sum(wrong) > _MOST_FAULTS and len(seen) == 1
             is_cold = not start or (
                 is_lost and max(float(each.max()) for each in scaled) < _IN_SIGHT
             )
-            self.status = verdict(magnifier.solve(vertex.basis, *scaled, is_cold))
-            start = magnifier.basis() or start
+            self.status = verdict(correction.solve(vertex.basis, *scaled, is_cold))
+            start = correction.basis() or start
             if self.status in ("infeasible", "unbounded"):
                 self.best = start
                 break
@@ -221,7 +221,7 @@ class _Program:
         the multipliers are Farkas's. An equality needs a second row, for its other side.
         """
         size, count, rows = self.size, len(self.rows), list(self.rows)
-        general, powers = self.magnifier.general.tolist(), self.magnifier.units.exponents.tolist()
+        general, powers = self.correction.general.tolist(), self.correction.units.exponents.tolist()
         twins = [position for position in general if rows[position].equality]
         rows += [rows[position].negated() for position in twins]
         origins, least = [*range(count), *twins], min((powers[k] for k in general), default=0)

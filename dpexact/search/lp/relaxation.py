@@ -16,10 +16,10 @@ from ...exact.lp import LinearResult, pin
 from ...model.graph import Affine, Point
 from ..clock import Clock
 from ..facts import NOTHING_PROVED, Bound, Combination, Fact, Scope
-from ..floats import Floats, FloatSystem, FloatTerms
+from ..floats import FloatArray, FloatSystem, FloatTerms
 from ..parameters import SMALL
 from ..system import System, Term
-from .interface import Estimate, Guide
+from .interface import LPInterface, LPSolution
 from .refinement import ExactSolver
 from .running import is_large
 from .safe_bounds import ZERO, Box
@@ -40,51 +40,51 @@ class Relaxation:
         self.box = Box()
         self.scope: Scope = ()
         self.derived: list[Fact] = []
-        self.guide = Guide(system.size, clock)
+        self.lp = LPInterface(system.size, clock)
         self._facts = list(system.constraints)
-        self._wide = [term for term in system.terms if term.is_wide and term.pushed_down]
+        self._wide = [term for term in system.terms if term.is_wide and term.is_convex]
         narrow = clock.paced(term for term in system.terms if not term.is_wide)
-        self._facts += [fact for term in narrow for fact in term.floors]
-        self.guide.add(self._facts)
+        self._facts += [fact for term in narrow for fact in term.epigraph]
+        self.lp.add(self._facts)
         # Few arguments of a wide maximum ever bind, so HiGHS gets them as they are violated.
-        self._waiting = [fact for term in self._wide for fact in term.floors]
+        self._waiting = [fact for term in self._wide for fact in term.epigraph]
         self._facts += self._waiting
         if self._wide:
             self._floors = FloatTerms(self._wide, system.size)
             self._owners = self._floors.columns.repeat(np.diff(self._floors.starts))
             self._batches = [_batches(term) for term in self._wide]
             self._absent = np.ones(len(self._waiting), bool)
-            self.guide.faithful &= self._floors.rows.faithful
+            self.lp.faithful &= self._floors.rows.faithful
             self._admit(self._floors.rows.constants, -math.inf, 3)
         self._exact_basis: list[Fact] = []
         self._exact_facts: list[Fact] = []
         self._solver = ExactSolver(system.size, clock)
-        if system.start is not None and is_large(len(self.guide.rows)):
-            self.guide.start = FloatSystem(system).of_point(system.start)
+        if system.start is not None and is_large(len(self.lp.rows)):
+            self.lp.start = FloatSystem(system).of_point(system.start)
 
     def add(self, facts: Sequence[Fact]) -> None:
         """Proved facts that hold throughout the search."""
         self.derived += facts
         self._facts += facts
-        self.guide.add(facts)
+        self.lp.add(facts)
 
     def enter(self, scope: Scope) -> None:
         self.scope = scope
-        self.guide.enter(scope)
+        self.lp.enter(scope)
 
-    def estimate(self, objective: Affine, enough: float = math.inf) -> Estimate:
+    def estimate(self, objective: Affine, enough: float = math.inf) -> LPSolution:
         """Solve in floats. Rows still waiting do not matter once the value reaches `enough`."""
         attempt = 0
         while True:
-            estimate, attempt = self.guide.solve(objective, enough), attempt + 1
+            estimate, attempt = self.lp.solve(objective, enough), attempt + 1
             if not self._wide or estimate.value >= enough or not self._tighten(estimate, attempt):
                 return estimate
 
-    def quick_proof(self, estimate: Estimate, objective: Affine, target: Bound) -> Combination:
+    def quick_proof(self, estimate: LPSolution, objective: Affine, target: Bound) -> Combination:
         """A bound that needs no pivots. It may fall short of the target."""
         proof = NOTHING_PROVED
         if self.system.size > SMALL and (self.box.lower or self.box.upper):
-            weighted = self.guide.multipliers(estimate)
+            weighted = self.lp.multipliers(estimate)
             if estimate.status == "infeasible":
                 proof = self.box.bound(ZERO, weighted)
                 return proof._replace(bound=math.inf) if proof.bound > 0 else NOTHING_PROVED
@@ -96,10 +96,10 @@ class Relaxation:
     def exact(self, objective: Affine) -> Exact:
         facts = [*self._facts, *self.scope]
         positions = {fact.name: position for position, fact in enumerate(facts)}
-        proposed = self.guide.basis() if self.guide.faithful or not self._exact_basis else []
+        proposed = self.lp.basis() if self.lp.faithful or not self._exact_basis else []
         start = [positions[f.name] for f in proposed or self._exact_basis if f.name in positions]
         rows = [fact.row for fact in self.clock.paced(facts)]
-        expected = self.guide.status if self.guide.faithful else "unknown"
+        expected = self.lp.status if self.lp.faithful else "unknown"
         self._exact_facts = facts
         result = self._solver.minimize(_row(objective), rows, start, expected)
         self._exact_basis = [facts[position] for position in result.basis]
@@ -118,7 +118,7 @@ class Relaxation:
         count = self.system.variable_count
         for vertex in reversed(self._solver.trail.points):
             yield vertex.fractions(count)
-        if len(floats := self.guide.so_far().point):
+        if len(floats := self.lp.so_far().point):
             yield tuple(map(Fraction, floats[:count].tolist()))
 
     def bounds_passed(self, objective: Affine) -> Iterator[Combination]:
@@ -128,23 +128,23 @@ class Relaxation:
             weights = [(facts[k], weight) for k, weight in multipliers.numerators.items()]
             divisor = multipliers.denominator * objective.denominator
             yield from_rows(value / objective.denominator, weights, divisor)
-        if (estimate := self.guide.so_far()).status == "optimal":
-            yield self.box.bound(objective, self.guide.multipliers(estimate))
+        if (estimate := self.lp.so_far()).status == "optimal":
+            yield self.box.bound(objective, self.lp.multipliers(estimate))
             yield self._basis_proof(objective)
 
     def lower_bound(self, objective: Affine) -> Combination:
         """A proved bound that is close to the best one, where there is any."""
         estimate = self.estimate(objective)
-        if self.guide.faithful and estimate.status == "unbounded":
+        if self.lp.faithful and estimate.status == "unbounded":
             return NOTHING_PROVED
-        if self.guide.faithful and estimate.status != "unknown":
+        if self.lp.faithful and estimate.status != "unknown":
             proof = self.quick_proof(estimate, objective, -math.inf)
             if proof is not NOTHING_PROVED:
                 return proof
         return self.exact(objective).proof
 
     def _basis_proof(self, objective: Affine) -> Combination:
-        facts, tick = self.guide.basis(), self.clock.tick
+        facts, tick = self.lp.basis(), self.clock.tick
         rows = [fact.row for fact in facts]
         try:
             if len(rows) != self.system.size:
@@ -161,7 +161,7 @@ class Relaxation:
         divisor = denominator * objective.denominator
         return from_rows(Fraction(total, divisor), weights, divisor)
 
-    def _tighten(self, estimate: Estimate, attempt: int) -> bool:
+    def _tighten(self, estimate: LPSolution, attempt: int) -> bool:
         """Give HiGHS the waiting rows that cut off its answer; False if there are none."""
         rows, vector = self._floors.rows, estimate.point
         if not len(vector):
@@ -171,7 +171,9 @@ class Relaxation:
         arguments = rows.values(vector) if estimate.status == "optimal" else rows.slopes(vector)
         return self._admit(arguments - vector[self._owners], 1e-9, 1, attempt)
 
-    def _admit(self, violations: Floats, threshold: float, batches: int, attempt: int = 0) -> bool:
+    def _admit(
+        self, violations: FloatArray, threshold: float, batches: int, attempt: int = 0
+    ) -> bool:
         chosen: list[int] = []
         violations = np.where(self._absent, violations, -math.inf)
         if not violations.max() > threshold:
@@ -184,7 +186,7 @@ class Relaxation:
             is_wanted = own[worst] > (threshold if batch == least else -math.inf)
             chosen += (worst[is_wanted] + self._floors.starts[position]).tolist()
         self._absent[chosen] = False
-        self.guide.add([self._waiting[position] for position in chosen])
+        self.lp.add([self._waiting[position] for position in chosen])
         return True
 
 

@@ -14,7 +14,7 @@ import highspy
 import numpy as np
 
 from ..clock import Clock
-from ..floats import Floats
+from ..floats import FloatArray
 
 Status = highspy.HighsModelStatus
 
@@ -86,7 +86,7 @@ def verdict(status: Any) -> str:
     return _VERDICTS.get(status, "unknown")
 
 
-def start_at(highs: Any, point: Floats) -> bool:
+def start_at(highs: Any, point: FloatArray) -> bool:
     """Have the LP begin at the point, if that is nearly a vertex; and say whether it is."""
     given = highspy.HighsSolution()
     given.col_value = point

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...model.graph import Affine
-from ..floats import Flags, Floats, Indices
+from ..floats import Flags, FloatArray, Indices
 
 FAR = 1e100  # stands for infinity, so that 0 times it is 0
 NEARLY_FAR = 1e40  # what is left of it after some arithmetic
@@ -26,7 +26,7 @@ class Chart:
 
     forms: list[Affine]
     order: list[int]
-    inverse: Floats
+    inverse: FloatArray
     scaled: Flags
     leader: int | None = None
 
@@ -35,13 +35,13 @@ class Chart:
 class Boxes:
     """Side by side on the last axis. `low` and `high` end with the radius."""
 
-    inverse: Floats
+    inverse: FloatArray
     scaled: Flags
-    low: Floats
-    high: Floats
+    low: FloatArray
+    high: FloatArray
 
     @staticmethod
-    def of(charts: Sequence[Chart], corners: Sequence[Floats]) -> Boxes:
+    def of(charts: Sequence[Chart], corners: Sequence[FloatArray]) -> Boxes:
         inverse = np.stack([chart.inverse for chart in charts], axis=-1)
         scaled = np.stack([chart.scaled for chart in charts], axis=-1)
         return Boxes(inverse, scaled, *np.stack(corners, axis=-1))
@@ -52,22 +52,22 @@ class Boxes:
     def take(self, which: Indices) -> Boxes:
         return Boxes(*(each.take(which, axis=-1) for each in vars(self).values()))
 
-    def nearest_face(self) -> tuple[Floats, Floats]:
+    def nearest_face(self) -> tuple[FloatArray, FloatArray]:
         """The middle and the half widths of the box at its least radius."""
         factors = np.where(self.scaled, self.low[-1], 1) / 2
         low, high = self.low[:-1], self.high[:-1]
         return (low + high) * factors, (high - low) * factors
 
-    def points(self, coordinates: Floats) -> Floats:
-        points: Floats = np.einsum("ijb,jb->ib", self.inverse, coordinates)
+    def points(self, coordinates: FloatArray) -> FloatArray:
+        points: FloatArray = np.einsum("ijb,jb->ib", self.inverse, coordinates)
         return points
 
-    def in_coordinates(self, columns: Floats) -> Floats:
+    def in_coordinates(self, columns: FloatArray) -> FloatArray:
         """Functions of the variables and the constant, as functions of the coordinates."""
         slopes = np.einsum("ib,ijb->jb", columns[: len(self.inverse)], self.inverse)
         return np.concatenate([slopes, columns[-1:]])
 
-    def least(self, functions: Floats) -> Floats:
+    def least(self, functions: FloatArray) -> FloatArray:
         """The functions' last axis but one has a slope for each coordinate, then a constant."""
         slopes, constants = functions[..., :-1, :], functions[..., -1, :]
         parts = np.minimum(slopes * self.low[:-1], slopes * self.high[:-1])

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..floats import Floats
+from ..floats import FloatArray
 from ..parameters import LAGRANGIAN_STEPS
 from ..system import System
 from .boxes import FAR, Boxes
@@ -23,20 +23,20 @@ _TIED = 8  # times the allowance for rounding, which the ceilings' offsets hold 
 _NEGLIGIBLE = 2.0**-32  # a ceiling this close, for the sizes in it, is off by rounding alone
 
 
-class Halver:
+class Bounder:
     def __init__(self, system: System, layers: Layers, goals: Goals) -> None:
         self.system, self.layers, self.goals = system, layers, goals
         self.effort = Effort(system)
         per_region = 2 * layers.width * (system.variable_count + 1)
         self.batch = min(_LARGEST_BATCH, 1 + _ENTRIES_PER_BATCH // per_region)
         self._bits = np.zeros(layers.width)
-        for term in system.choices:
+        for term in system.nonconvex:
             self._bits[term.column] = np.log2(len(term.arguments))
         self._is_term = np.zeros(layers.width, bool)
         self._is_term[system.variable_count : -1] = True
 
     @np.errstate(all="ignore")
-    def bound(self, regions: Sequence[Region], goal: float) -> tuple[Floats, Floats]:
+    def bound(self, regions: Sequence[Region], goal: float) -> tuple[FloatArray, FloatArray]:
         """Give each region its bound and witness. Returns points in them, and their spreads."""
         boxes = Boxes.of([each.chart for each in regions], [each.corners for each in regions])
         found = enclose(self.layers, boxes, np.stack([each.fixed for each in regions], axis=-1))
@@ -62,7 +62,7 @@ class Halver:
         spreads = np.einsum("ijb,jb->ib", np.abs(boxes.inverse), half)
         return np.hstack([bounds.point, boxes.points(middle)]), np.tile(spreads, 2)
 
-    def _losses(self, found: Enclosures, by_coordinate: Floats) -> Floats:
+    def _losses(self, found: Enclosures, by_coordinate: FloatArray) -> FloatArray:
         """With the radius last, scaled as its effect on the kinks is to that of the widths."""
         boxes = found.boxes
         middle, half = boxes.nearest_face()

@@ -14,7 +14,7 @@ from ...certificates.claims import Step
 from ...model.graph import ONE, Affine, Point, combine, unit
 from ...rationals import to_float
 from ..facts import Combination, Fact, combination
-from ..floats import Floats
+from ..floats import FloatArray
 from ..lp.safe_bounds import Box, rounded_up
 from ..parameters import LOOSE_BOX, MOST_FOR_HALVING, MOST_FREE_VARIABLES, REMOTE, SHEAR_BELOW
 from ..system import System
@@ -44,7 +44,7 @@ class _Cone:
 
 
 class Atlas:
-    """Covers the space. The free variable that is farthest out, for its scale, leads its cone."""
+    """Majorants the space. The free variable that is farthest out, for its scale, leads its cone."""
 
     def __init__(self, system: System, layers: Layers, box: Box, centre: Point | None) -> None:
         self.system, self.layers, self.count = system, layers, system.variable_count
@@ -169,7 +169,7 @@ class Atlas:
         forms = [Affine.of(dict(enumerate(map(Fraction, row)))) for row in shear.tolist()]
         return replace(region.chart, forms=[*forms, ONE], order=order, inverse=np.linalg.inv(shear))
 
-    def _normals(self, region: Region) -> Floats:
+    def _normals(self, region: Region) -> FloatArray:
         """Of the kinks that cross the region, as they lie at a few points of it.
 
         There are none to go by if the box is so tight that its own sides should be kept.

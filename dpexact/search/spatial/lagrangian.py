@@ -12,7 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..facts import Fact
-from ..floats import Floats
+from ..floats import FloatArray
 from ..system import System
 from .boxes import NEARLY_FAR, ROUNDING
 from .layers import Forms
@@ -37,13 +37,13 @@ class Goals:
 class Bounds:
     """For each box on the last axis."""
 
-    bound: Floats  # +inf if the box holds no feasible point
-    score: Floats  # positive if the box is closed, and lower the further it is from that
-    error: Floats  # what the bound gives away to rounding
-    mix: Floats  # of the goals; the objective's weight is 1, or 0 to show that none is feasible
-    share: Floats  # the floors that go with the mix
-    point: Floats  # where the relaxation is low
-    losses: Floats  # how much of the bound each coordinate's width costs
+    bound: FloatArray  # +inf if the box holds no feasible point
+    score: FloatArray  # positive if the box is closed, and lower the further it is from that
+    error: FloatArray  # what the bound gives away to rounding
+    mix: FloatArray  # of the goals; the objective's weight is 1, or 0 to show that none is feasible
+    share: FloatArray  # the floors that go with the mix
+    point: FloatArray  # where the relaxation is low
+    losses: FloatArray  # how much of the bound each coordinate's width costs
 
     def keep_better(self, other: Bounds) -> None:
         is_better = np.where(
@@ -115,7 +115,7 @@ class Lagrangian:
         best.losses = self._losses(weights, steepness)
         return best
 
-    def evaluate(self, mix: Floats) -> tuple[Bounds, Floats, Floats]:
+    def evaluate(self, mix: FloatArray) -> tuple[Bounds, FloatArray, FloatArray]:
         """What one mix proves, with the weight of each column and the slope of each coordinate."""
         mix = mix / np.where(mix[0] > 0, mix[0], mix.sum(axis=0))
         mix = mix.clip(0, 1e30).astype(np.float32).astype(np.float64)
@@ -133,7 +133,7 @@ class Lagrangian:
         bounds = Bounds(bound, score, error, mix, self.found.share.copy(), empty, empty)
         return bounds, weights, function[:-1]
 
-    def _relaxed(self, points: Floats, weights: Floats) -> tuple[Floats, Floats]:
+    def _relaxed(self, points: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
         """Each maximum at the side that its weight selects, and its u - v."""
         found = self.found
         columns = found.layers.padded(points)
@@ -146,17 +146,17 @@ class Lagrangian:
             columns[at] = np.where(weights[at] < 0, ceiling, v + found.share[at] * leads[at])
         return columns, leads
 
-    def _losses(self, weights: Floats, steepness: Floats) -> Floats:
+    def _losses(self, weights: FloatArray, steepness: FloatArray) -> FloatArray:
         found = self.found
         is_level = found.on_first + found.on_second == 0
         balance = np.where(is_level, 0.5, np.minimum(found.on_first, found.on_second) + 1 / 64)
         costs = np.abs(weights) * balance * np.where(weights < 0, 1, 0.25)
         costs += costs.mean(axis=0) * 0.5 + 1e-9  # every kink loosens those that it feeds
-        losses: Floats = np.einsum("tb,tjb->jb", costs, steepness) * self.half
+        losses: FloatArray = np.einsum("tb,tjb->jb", costs, steepness) * self.half
         return losses
 
 
-def _onto_simplex(columns: Floats) -> Floats:
+def _onto_simplex(columns: FloatArray) -> FloatArray:
     """The nearest weights that are 0 or more and add up to 1."""
     columns = (columns - columns.max(axis=0)).clip(-2, None)
     sums = np.cumsum(-np.sort(-columns, axis=0), axis=0) - 1

@@ -13,18 +13,18 @@ import numpy as np
 
 from ...model.graph import Affine
 from ..facts import Fact
-from ..floats import FloatRows, Floats, Indices
+from ..floats import FloatArray, FloatRows, Indices
 from ..system import System, Term
 
 _MOST_ZEROS_IN_DENSE = 24  # for each nonzero; BLAS is about that much faster than gathering
 
 
 class Matrix:
-    def __init__(self, height: int, rows: Indices, columns: Indices, entries: Floats) -> None:
+    def __init__(self, height: int, rows: Indices, columns: Indices, entries: FloatArray) -> None:
         self._height = height
         self._rows, places = np.unique(rows, return_inverse=True)
         self._columns, slots = np.unique(columns, return_inverse=True)
-        self._dense: Floats | None = None
+        self._dense: FloatArray | None = None
         if len(self._rows) * len(self._columns) <= _MOST_ZEROS_IN_DENSE * len(entries):
             self._dense = np.zeros((len(self._rows), len(self._columns)))
             self._dense[places, slots] = entries
@@ -33,12 +33,12 @@ class Matrix:
         self._columns, self._entries = columns[order], entries[order, None]
         self._starts = np.searchsorted(rows[order], self._rows)
 
-    def __matmul__(self, array: Floats) -> Floats:
+    def __matmul__(self, array: FloatArray) -> FloatArray:
         product = np.zeros((self._height, array.shape[1]))
         self.add_to(product, array)
         return product
 
-    def add_to(self, total: Floats, array: Floats) -> None:
+    def add_to(self, total: FloatArray, array: FloatArray) -> None:
         if self._dense is not None:
             total[self._rows] += self._dense @ array[self._columns]
         else:
@@ -70,12 +70,12 @@ class Forms:
     def absolute(self) -> Matrix:
         return Matrix(self.count, self._rows, self._columns, np.abs(self._entries))
 
-    def intervals(self, bounds: Floats) -> Floats:
+    def intervals(self, bounds: FloatArray) -> FloatArray:
         """From each column's lower and upper bound, on the second axis, those of each form."""
         flat = self._paired @ bounds.reshape(2 * self._width, -1)
         return flat.reshape(self.count, *bounds.shape[1:])
 
-    def sides_used(self, wanted: Floats) -> Floats:
+    def sides_used(self, wanted: FloatArray) -> FloatArray:
         """Positive at the columns' bounds that go into the wanted bounds of the forms."""
         return (self._users @ wanted.reshape(-1, 1)).reshape(-1, 2)
 
@@ -104,16 +104,18 @@ class Layer:
         repeats = 2 if self.is_forced else 1
         self.arguments = Forms([u for term in terms for u in term.arguments * repeats], size)
 
-    def values(self, columns: Floats) -> Floats:
+    def values(self, columns: FloatArray) -> FloatArray:
         return (self.arguments.plain @ columns).reshape(len(self.columns), self.arity, -1)
 
-    def pick(self, arguments: Floats, first: Indices, second: Indices) -> tuple[Floats, Floats]:
+    def pick(
+        self, arguments: FloatArray, first: Indices, second: Indices
+    ) -> tuple[FloatArray, FloatArray]:
         """Two arguments of each maximum. Where there are only two, they keep their order."""
         if self.arity == 2:
             return arguments[:, 0], arguments[:, 1]
         return one_of(arguments, first), one_of(arguments, second)
 
-    def pull_back(self, total: Floats, weights: Iterable[tuple[Indices, Floats]]) -> None:
+    def pull_back(self, total: FloatArray, weights: Iterable[tuple[Indices, FloatArray]]) -> None:
         """Add multiples of arguments, each given as its position and a weight, to the total."""
         if self.arity == 2:
             spread = np.stack([weight for _, weight in weights], axis=1)
@@ -123,7 +125,7 @@ class Layer:
         self.arguments.transposed.add_to(total, spread.reshape(-1, total.shape[1]))
 
 
-def one_of(arguments: Floats, chosen: Indices) -> Floats:
+def one_of(arguments: FloatArray, chosen: Indices) -> FloatArray:
     shape = (len(chosen), *[1] * (arguments.ndim - 2), -1)
     return np.take_along_axis(arguments, chosen.reshape(shape), axis=1)[:, 0]
 
@@ -137,19 +139,19 @@ class Layers:
         self.all = [Layer(groups[key], key[0], system.size) for key in sorted(groups)]
         self.faithful = all(layer.arguments.faithful for layer in self.all)
 
-    def padded(self, points: Floats) -> Floats:
+    def padded(self, points: FloatArray) -> FloatArray:
         columns = np.zeros((self.width, points.shape[1]))
         columns[: self.variable_count], columns[-1] = points, 1
         return columns
 
-    def values(self, points: Floats) -> Floats:
+    def values(self, points: FloatArray) -> FloatArray:
         """Every column's true value at each point."""
         columns = self.padded(points)
         for layer in self.all:
             columns[layer.columns] = layer.values(columns).max(axis=1)
         return columns
 
-    def slopes(self, columns: Floats, weights: Floats) -> Floats:
+    def slopes(self, columns: FloatArray, weights: FloatArray) -> FloatArray:
         """The gradient of a weighted sum of the columns, at the points where they have values."""
         for layer in reversed(self.all):
             is_top = (

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..floats import Floats, Indices
+from ..floats import FloatArray, Indices
 from .boxes import FAR, NEARLY_FAR, ROUNDING, Boxes
 from .layers import Layer, Layers, one_of
 
@@ -34,16 +34,18 @@ class Enclosures:
     fixed: Indices  # the argument that t equals throughout the box, or OPEN
     first: Indices
     second: Indices
-    share: Floats
-    on_first: Floats
-    on_second: Floats
-    offset: Floats
-    reach: Floats  # the length of the range of u - v, or 0 if t is fixed
-    sizes: Floats  # of all that went into t, which bounds its rounding errors
-    slopes: Floats  # of u - v along each coordinate
-    functions: Floats  # a linear function of the coordinates below t, and one above
+    share: FloatArray
+    on_first: FloatArray
+    on_second: FloatArray
+    offset: FloatArray
+    reach: FloatArray  # the length of the range of u - v, or 0 if t is fixed
+    sizes: FloatArray  # of all that went into t, which bounds its rounding errors
+    slopes: FloatArray  # of u - v along each coordinate
+    functions: FloatArray  # a linear function of the coordinates below t, and one above
 
-    def substitute(self, rows: Floats, owners: Indices | slice, depth: float = np.inf) -> Floats:
+    def substitute(
+        self, rows: FloatArray, owners: Indices | slice, depth: float = np.inf
+    ) -> FloatArray:
         """Functions of the coordinates below the rows, which hold columns of less than `depth`.
 
         Each maximum's place in `rows` is left with the weight that it had when its turn came.
@@ -85,7 +87,7 @@ def enclose(layers: Layers, boxes: Boxes, inherited: Indices) -> Enclosures:
     return found
 
 
-def _enclose_layer(found: Enclosures, layer: Layer, middle: Floats, half: Floats) -> None:
+def _enclose_layer(found: Enclosures, layer: Layer, middle: FloatArray, half: FloatArray) -> None:
     at, least = layer.columns, found.boxes.least
     bounds = layer.arguments.intervals(found.functions)
     bounds = bounds.reshape(len(at), layer.arity, *bounds.shape[1:])
@@ -137,7 +139,7 @@ def _enclose_layer(found: Enclosures, layer: Layer, middle: Floats, half: Floats
     found.functions[at, 1, -1] += offset
 
 
-def _rivals(boxes: Boxes, bounds: Floats, fixed: Indices) -> tuple[Indices, Indices]:
+def _rivals(boxes: Boxes, bounds: FloatArray, fixed: Indices) -> tuple[Indices, Indices]:
     """The argument that leads in the middle of the box, and the one that can pass it by most."""
     middle = np.vstack([boxes.nearest_face()[0], np.ones(len(boxes))])
     leading = (bounds.sum(axis=2) * middle).sum(axis=2).argmax(axis=1)
@@ -148,7 +150,12 @@ def _rivals(boxes: Boxes, bounds: Floats, fixed: Indices) -> tuple[Indices, Indi
 
 
 def _sharpen(
-    found: Enclosures, layer: Layer, wanted: Floats, low: Floats, high: Floats, error: Floats
+    found: Enclosures,
+    layer: Layer,
+    wanted: FloatArray,
+    low: FloatArray,
+    high: FloatArray,
+    error: FloatArray,
 ) -> None:
     """Bound u - v again where it is wanted, by substituting back."""
     pairs, step = np.nonzero(wanted), max(1, _MOST_ENTRIES // (2 * found.layers.width))
@@ -165,7 +172,7 @@ def _sharpen(
         high[terms, boxes] = np.minimum(high[terms, boxes], error[terms, boxes] - above)
 
 
-def _floor_share(low: Floats, high: Floats, u: Floats, v: Floats) -> Floats:
+def _floor_share(low: FloatArray, high: FloatArray, u: FloatArray, v: FloatArray) -> FloatArray:
     """The argument that leaves less room under the maximum; at a valley, the flattest floor."""
     lead = u - v
     flattest = -(lead * v).sum(axis=1) / np.maximum((lead * lead).sum(axis=1), 1e-300)
@@ -175,12 +182,12 @@ def _floor_share(low: Floats, high: Floats, u: Floats, v: Floats) -> Floats:
     return np.where(is_valley | is_endless, flattest, (low >= 0) | (high > -low))
 
 
-def _chord(low: Floats, high: Floats) -> tuple[Floats, Floats, Floats]:
+def _chord(low: FloatArray, high: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
     below, above = (-low).clip(0, FAR), high.clip(0, FAR)
     on_first = np.where(low >= 0, 1, np.round(WHOLE * above / (above + below + 1e-300)) / WHOLE)
     return on_first, 1 - on_first, np.maximum(on_first * below, (1 - on_first) * above)
 
 
-def _rounded_up(values: Floats) -> Floats:
+def _rounded_up(values: FloatArray) -> FloatArray:
     mantissas, exponents = np.frexp(values)
     return np.asarray(np.ldexp(np.ceil(mantissas * 2**_OFFSET_BITS), exponents - _OFFSET_BITS))

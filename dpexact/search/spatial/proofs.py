@@ -13,7 +13,7 @@ from ...certificates.claims import Step
 from ...model.graph import Affine, combine
 from ...rationals import ratio_text
 from ..facts import Bound, combination
-from ..floats import Flags, Floats, Indices
+from ..floats import Flags, FloatArray, Indices
 from ..system import System
 from .boxes import FAR
 from .lagrangian import Goals
@@ -54,7 +54,7 @@ class Writer:
         wanted = self.goals.forms.sides_used(np.stack([mix > 0, np.zeros(len(mix))], axis=1))
         return [self._enclose(region, wanted), *combination(multipliers).steps()]
 
-    def _enclose(self, region: Region, wanted: Floats | None = None) -> Step:
+    def _enclose(self, region: Region, wanted: FloatArray | None = None) -> Step:
         """With the wanted floors and ceilings; by default, those of the maxima fixed here."""
         assert region.witness
         columns, numbers, offsets, _ = witness = region.witness
@@ -84,7 +84,7 @@ class Writer:
         box = [[self.system.nodes[x], fact.name] for x, fact in region.box()]
         return {"enclose": entries + last_floors, "box": box}
 
-    def _needed(self, fixed: Indices, witness: Witness, wanted: Floats) -> tuple[Flags, Flags]:
+    def _needed(self, fixed: Indices, witness: Witness, wanted: FloatArray) -> tuple[Flags, Flags]:
         """The sides that the wanted ones are made of, and those that checking ceilings takes."""
         is_stated = np.zeros(self.layers.width, bool)
         is_stated[witness.columns] = True

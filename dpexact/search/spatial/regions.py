@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ...certificates.claims import Step
 from ...model.graph import ONE, combine
 from ..facts import Bound, Fact
-from ..floats import Floats, Indices
+from ..floats import FloatArray, Indices
 from .boxes import FAR, Chart
 
 # Round data lie on the round cuts of an angle, where floats could not tell up from down.
@@ -23,8 +23,8 @@ class Witness(NamedTuple):
 
     columns: Indices
     numbers: Indices  # first, second, and out of WHOLE share, on_first, on_second, final share
-    offsets: Floats
-    mix: Floats
+    offsets: FloatArray
+    mix: FloatArray
 
 
 @dataclass(eq=False)
@@ -32,7 +32,7 @@ class Region:
     """A box in a chart. `corners` holds its low and high sides, and `sides` the same as facts."""
 
     chart: Chart
-    corners: Floats
+    corners: FloatArray
     sides: tuple[tuple[Fact | None, ...], tuple[Fact | None, ...]]
     fixed: Indices
     depth: int = 0

@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from ...certificates.claims import Step
 from ...model.graph import Affine, combine, unit
-from ..bnb.tree import SplitTree
+from ..bnb.tree import BranchAndCut
 from ..facts import NOTHING_PROVED, Combination, Fact, assemble
 from ..floats import LARGEST
 from ..incumbent import Incumbent
@@ -17,10 +17,10 @@ from ..parameters import MOST_FOR_REGIONS, MOST_FREE_VARIABLES
 from .coordinates import Atlas
 from .layers import Forms, Layers, beyond_bounds
 from .sampling import Sampler
-from .tree import RegionTree
+from .tree import SpatialTree
 
 
-def region_tree(splits: SplitTree, incumbent: Incumbent) -> RegionTree | None:
+def region_tree(splits: BranchAndCut, incumbent: Incumbent) -> SpatialTree | None:
     """None if floats cannot hold it, it is too large or too free, or one LP settles it."""
     system, box, count = incumbent.system, Box(), splits.system.variable_count
     if count * system.size > MOST_FOR_REGIONS:
@@ -55,10 +55,10 @@ def region_tree(splits: SplitTree, incumbent: Incumbent) -> RegionTree | None:
     descend = splits.bounding.descend_from if system.objective.nodes else None
     sampler = Sampler(layers, incumbent, box, descend)
     sides = [fact for fact in sides if abs(fact.form.offset) < LARGEST]
-    return RegionTree(splits.clock, sampler, cover, rows + sides if atlas.overshoots else rows)
+    return SpatialTree(splits.clock, sampler, cover, rows + sides if atlas.overshoots else rows)
 
 
-def _variable_bounds(splits: SplitTree) -> Iterator[tuple[str, Affine, Combination]]:
+def _variable_bounds(splits: BranchAndCut) -> Iterator[tuple[str, Affine, Combination]]:
     """From the constraints, or else from the cutoff."""
     box = splits.bounding.stated_box()
     for x in range(splits.system.variable_count):

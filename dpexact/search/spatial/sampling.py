@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...rationals import to_float
-from ..floats import Floats
+from ..floats import FloatArray
 from ..incumbent import Incumbent
 from ..lp.safe_bounds import Box
 from .layers import Forms, Layers, beyond_bounds
@@ -22,8 +22,8 @@ _STEPS = 24
 
 
 class _Merits(NamedTuple):
-    values: Floats
-    failures: Floats  # of the worst constraint; below 0 where all hold with room to spare
+    values: FloatArray
+    failures: FloatArray  # of the worst constraint; below 0 where all hold with room to spare
 
     def best(self) -> int:
         """Room breaks ties, so that a counterexample survives a run in floats."""
@@ -38,7 +38,7 @@ class Sampler:
         layers: Layers,
         incumbent: Incumbent,
         box: Box,
-        descend: Callable[[Floats], object] | None = None,
+        descend: Callable[[FloatArray], object] | None = None,
     ) -> None:
         self.layers, self.incumbent, self.box, self._descend = layers, incumbent, box, descend
         system = incumbent.system
@@ -55,7 +55,7 @@ class Sampler:
         self._random = np.random.default_rng(0)
 
     @np.errstate(all="ignore")
-    def look_at(self, points: Floats, spreads: Floats) -> None:
+    def look_at(self, points: FloatArray, spreads: FloatArray) -> None:
         """`spreads` says how far from each point it is worth looking, by variable."""
         self._looks += 1
         points = points.clip(*self._ends)
@@ -70,7 +70,7 @@ class Sampler:
         if self._descend and self._looks in _HUNTS and is_due:
             self._descend(self.layers.padded(points[:, [best]])[:-1, 0])
 
-    def _hunt(self, starts: Floats, spreads: Floats) -> Floats:
+    def _hunt(self, starts: FloatArray, spreads: FloatArray) -> FloatArray:
         """Shrinking steps against the slope of the worst constraint, or else of the objective."""
         chosen = self._random.integers(
             starts.shape[1], size=np.clip(_ENTRIES // self.layers.width, 4, 64)
@@ -89,14 +89,14 @@ class Sampler:
             points = points - spreads * (slopes / pull).clip(-1, 1) * 0.4 * 0.8**step
         return np.array(visited).T
 
-    def _judge(self, points: Floats) -> _Merits:
+    def _judge(self, points: FloatArray) -> _Merits:
         return self._merits(self._goals.plain @ self.layers.values(points))
 
     @staticmethod
-    def _merits(goals: Floats) -> _Merits:
+    def _merits(goals: FloatArray) -> _Merits:
         return _Merits(goals[0], goals[1:].max(axis=0, initial=-np.inf))
 
-    def _offer(self, point: Floats, value: float, failure: float) -> None:
+    def _offer(self, point: FloatArray, value: float, failure: float) -> None:
         if not np.isfinite(point).all():
             return
         options = [

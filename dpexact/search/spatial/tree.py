@@ -14,7 +14,7 @@ import numpy as np
 from ...certificates.claims import Step
 from ...errors import SearchError
 from .. import parameters
-from ..bnb.tree import SplitTree
+from ..bnb.tree import BranchAndCut
 from ..clock import Clock, Stop
 from ..facts import Bound, Fact
 from ..frontier import Frontier
@@ -22,7 +22,7 @@ from ..incumbent import Incumbent
 from ..lp.safe_bounds import Box, rounded_up
 from ..phase_one import asks_feasibility, steered
 from ..system import System
-from .branching import Halver
+from .branching import Bounder
 from .lagrangian import Goals
 from .layers import Layers
 from .proofs import Pace, Writer
@@ -34,14 +34,14 @@ _SECONDS_AFTER_A_STOP = 0.6  # for checking what was proved by then
 _ENTRIES_AFTER_A_STOP = 4_000_000  # about 80 MB of certificate, and 1.2 GB to check it
 
 
-class RegionTree:
+class SpatialTree:
     def __init__(
         self, clock: Clock, sampler: Sampler, cover: list[Step | Region], constraints: list[Fact]
     ) -> None:
         self.clock, self.sampler, self.cover = clock, sampler, cover
         self.incumbent, self.system = sampler.incumbent, sampler.incumbent.system
         self._constraints = constraints
-        self.halver = Halver(self.system, sampler.layers, Goals(self.system, constraints))
+        self.bounder = Bounder(self.system, sampler.layers, Goals(self.system, constraints))
         self.roots = [each for each in cover if isinstance(each, Region)]
         self.frontier = Frontier(self.roots)
         self._work, self._pace = 0.0, Pace()
@@ -54,7 +54,7 @@ class RegionTree:
     def advance(self, nodes: int) -> None:
         """Bound, finish or halve the regions with the lowest bounds."""
         self.clock.tick()
-        count = min(self.halver.batch, nodes, 1 + len(self.frontier) // 2)
+        count = min(self.bounder.batch, nodes, 1 + len(self.frontier) // 2)
         taken = [self.frontier.take() for _ in range(count)]
         fresh = [region for region in taken if region.witness is None]
         wide = [region for region in taken if region.witness and not self._finish(region)]
@@ -62,7 +62,7 @@ class RegionTree:
         if not fresh:
             self.frontier.replace(taken, [])
             return
-        points, spreads = self.halver.bound(fresh, self.incumbent.rough_goal)
+        points, spreads = self.bounder.bound(fresh, self.incumbent.rough_goal)
         self.frontier.replace(taken, [region for region in fresh if not self._is_closed(region)])
         self.clock.nodes += len(fresh)
         self._charge(sum(region.work for region in fresh))
@@ -84,7 +84,7 @@ class RegionTree:
         return _short(self.frontier.bound)
 
     def steps(self, level: Bound) -> list[Step]:
-        writer = Writer(self.system, self.halver.layers, self.halver.goals)
+        writer = Writer(self.system, self.bounder.layers, self.bounder.goals)
         try:
             return writer.steps(self.cover, level)
         except Exception as error:
@@ -145,7 +145,7 @@ class RegionTree:
         # Only a search for any feasible point ends at one, so the whole problem must be such.
         is_steered = asks_feasibility(self.system) and asks_feasibility(system)
         part = steered(system) if is_steered else self.incumbent.for_part(system)
-        tree = SplitTree(self.clock, part)
+        tree = BranchAndCut(self.clock, part)
         try:
             tree.bounding.start()
             tree.bounding.cut()
@@ -166,7 +166,7 @@ class _Regions:
 
     def __call__(self, clock: Clock, incumbent: Incumbent, nodes: int, until: float) -> list[Any]:
         sampler = Sampler(Layers(incumbent.system), incumbent, self.box)
-        tree = RegionTree(clock, sampler, [*self.regions], self.constraints)
+        tree = SpatialTree(clock, sampler, [*self.regions], self.constraints)
         until += clock.elapsed()
         with contextlib.suppress(Stop):
             while tree.frontier and clock.nodes < nodes and clock.elapsed() < until:

@@ -54,7 +54,7 @@ class Program:
             if is_named or not self._takes_as_bound(graph.form(node), relation):
                 self._row(name or f"dp_row{position + 1}", graph.form(node), relation)
         for term in terms:
-            self._maximum(term.node, term.pushed_up)
+            self._maximum(term.node, term.is_nonconvex)
         goal = graph.form(graph.objective)
         self.costs = self._placed(goal)
         if goal.constant or not self.columns:
@@ -91,13 +91,13 @@ class Program:
         self.columns[form.nodes[0]] = column._replace(low=low, high=high)
         return True
 
-    def _maximum(self, node: int, is_pushed_up: bool) -> None:
+    def _maximum(self, node: int, is_nonconvex: bool) -> None:
         """t >= u for each argument; and if t is pushed up, t <= u for the one that is picked."""
         arguments = [self.graph.form(each) for each in operands(self.graph.nodes[node])]
         gaps = [combine([(1, unit(node)), (-1, each)]) for each in arguments]
         for number, gap in enumerate(gaps):
             self._row(f"dp_floor{node}_{number}", gap, ">=" if len(gaps) > 1 else "==")
-        if not is_pushed_up or len(gaps) == 1:
+        if not is_nonconvex or len(gaps) == 1:
             return
         picks = {}
         for number, gap in enumerate(gaps):

@@ -23,12 +23,12 @@ def dominations(system: System) -> Iterator[Lemma]:
     """
     by_slope: dict[_Direction, dict[int, int]] = {}  # the position of that slope, by column
     by_kink: dict[_Direction, dict[int, tuple[int, int]]] = {}
-    for term in (term for term in system.terms if term.pushed_down):
+    for term in (term for term in system.terms if term.is_convex):
         for position, form in enumerate(term.arguments):
             by_slope.setdefault(_direction(form), {}).setdefault(term.column, position)
         for order in ((0, 1), (1, 0)) if len(term.arguments) == 2 else ():
             by_kink.setdefault(_direction(term.lead(*order)), {})[term.column] = order
-    for term in system.choices:
+    for term in system.nonconvex:
         found: dict[int, Sequence[int]] = {}
         if len(term.arguments) == 2:
             found |= islice(by_kink.get(_direction(term.lead()), {}).items(), _MOST_TRIED)
@@ -58,5 +58,5 @@ def _domination(system: System, term: Term, other: Term, matched: Sequence[int])
         highest = max(rests, key=lambda rest: rest.offset)
         form = combine([(1, highest), (factor, unit(other.column)), (-1, unit(term.column))])
         fact = Fact(f"d{term.node}.{other.node}", form, limits=term.column)
-        cases = [combination({other.floors[k].name: factor}) for k in matched]
+        cases = [combination({other.epigraph[k].name: factor}) for k in matched]
         yield system.lemma(fact, partial(term.by_cases, cases))

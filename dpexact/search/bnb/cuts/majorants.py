@@ -8,7 +8,7 @@ from functools import partial
 
 from ....model.graph import Affine, combine, unit
 from ...facts import Fact, Lemma
-from ...floats import Floats
+from ...floats import FloatArray
 from ...lp.relaxation import Relaxation
 from ...lp.safe_bounds import rounded_up
 from ...system import Term
@@ -16,16 +16,16 @@ from ...system import Term
 _HALF = Fraction(1, 2)
 
 
-class Covers:
+class Majorants:
     """Cuts that cover max(u, v) = (u + v)/2 + |u - v|/2 by the maxima that are pushed down.
 
     With those held near their heights at a point, an LP finds how far u - v can go; its prices
     on the heights are the weights of a cover that is low at that point.
     """
 
-    def __init__(self, relaxation: Relaxation, around: Floats) -> None:
+    def __init__(self, relaxation: Relaxation, around: FloatArray) -> None:
         self.relaxation, system = relaxation, relaxation.system
-        self.lowered = [term.column for term in system.terms if not term.pushed_up]
+        self.lowered = [term.column for term in system.terms if not term.is_nonconvex]
         self.probe = Relaxation(system, relaxation.clock)
         heights = around[self.lowered]
         heights += 0.5 * abs(heights).mean() + 1e-3
@@ -40,7 +40,7 @@ class Covers:
             estimate = self.probe.estimate(side)
             if estimate.status != "optimal":
                 return None
-            prices = self.probe.guide.prices(estimate)
+            prices = self.probe.lp.prices(estimate)
             for column in self.lowered:
                 if 1e-9 < prices[column] < 1e9:
                     price = Fraction(math.ceil(prices[column] * 1024), 1024)

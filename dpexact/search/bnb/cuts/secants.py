@@ -44,7 +44,7 @@ def row_secants(system: System, box: Box) -> Iterator[Lemma]:
         if 1 < len(fact.form.nodes) <= _LONGEST_ROW and not fact.equality:
             for column, weight in fact.form.terms.items():
                 rows[column].append((weight, fact))
-    for term in system.choices if rows else ():
+    for term in system.nonconvex if rows else ():
         reaches = _reaches(term, box.bound) if len(term.arguments) == 2 else {}
         for side, (form, length, _, _) in reaches.items() if len(reaches) == 2 else ():
             span = reaches["low"].length + reaches["high"].length

@@ -8,9 +8,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ...floats import Floats, FloatSystem, FloatTerms
+from ...floats import FloatArray, FloatSystem, FloatTerms
 from ...incumbent import Incumbent, Unbounded
-from ...lp.interface import Estimate
+from ...lp.interface import LPSolution
 from ...lp.relaxation import Relaxation
 
 _MOST_ROUNDS = 30
@@ -27,10 +27,10 @@ class Descent:
         self.system = relaxation.system
         self.floats = FloatSystem(self.system)
 
-    def looks_better(self, point: Floats) -> bool:
+    def looks_better(self, point: FloatArray) -> bool:
         return self.floats.looks_better(self.floats.completed(point), self.incumbent.target)
 
-    def start_from(self, point: Floats) -> bool:
+    def start_from(self, point: FloatArray) -> bool:
         """Whether the incumbent improved. Leaves the relaxation in another scope.
 
         Raises Unbounded if the objective has no floor on a cell.
@@ -38,7 +38,7 @@ class Descent:
         relaxation, objective = self.relaxation, self.system.objective
         chosen, last = self._active(self._off_the_kinks(point), ()), math.inf
         for _ in range(_MOST_ROUNDS):
-            cases = zip(self.system.choices, chosen, strict=True)
+            cases = zip(self.system.nonconvex, chosen, strict=True)
             relaxation.enter(tuple(term.cases[k] for term, k in cases))
             estimate = relaxation.estimate(objective)
             if estimate.status == "unbounded":
@@ -59,7 +59,7 @@ class Descent:
             raise Unbounded(result.point.fractions(count), result.ray.fractions(count))
         return self.incumbent.offer(result.point.fractions(count))
 
-    def _off_the_kinks(self, point: Floats) -> Floats:
+    def _off_the_kinks(self, point: FloatArray) -> FloatArray:
         """A better point nearby, if more kinks meet here than there are variables.
 
         Arguments chosen one by one at such a point mostly leave a cell that holds nothing else.
@@ -68,7 +68,7 @@ class Descent:
         point = floats.completed(point)
         arguments = self.choices.rows.values(point)
         tops = self.choices.largest(arguments).repeat(np.diff(self.choices.starts))
-        if (tops - arguments < _TIE).sum() - len(self.system.choices) <= count:
+        if (tops - arguments < _TIE).sum() - len(self.system.nonconvex) <= count:
             return point
         reach = _REACH * (1 + np.abs(point[:count]).max(initial=0))
         best, target = point, floats.objective.values(point)[0]
@@ -82,17 +82,17 @@ class Descent:
     def _random(self) -> np.random.Generator:
         return np.random.default_rng(0)
 
-    def _walls(self, estimate: Estimate) -> set[str]:
-        return {fact.name for fact, _ in self.relaxation.guide.multipliers(estimate)}
+    def _walls(self, estimate: LPSolution) -> set[str]:
+        return {fact.name for fact, _ in self.relaxation.lp.multipliers(estimate)}
 
-    def _active(self, point: Floats, walls: Iterable[str]) -> list[int]:
+    def _active(self, point: FloatArray, walls: Iterable[str]) -> list[int]:
         """The largest argument of each choice; at a tie, the one whose floor holds the LP back."""
         arguments = self.choices.rows.values(self.floats.completed(point))
         chosen = []
-        for position, term in enumerate(self.system.choices):
+        for position, term in enumerate(self.system.nonconvex):
             own = self.choices.of(position, arguments)
             if len(own) == 2 and abs(own[0] - own[1]) < _TIE:
-                chosen.append(int(term.floors[1].name in walls))
+                chosen.append(int(term.epigraph[1].name in walls))
             else:
                 chosen.append(int(np.argmax(own)))
         return chosen

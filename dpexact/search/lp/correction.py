@@ -17,7 +17,7 @@ import numpy as np
 
 from ...exact.linear import Row, Vector
 from ..clock import Clock
-from ..floats import Flags, Floats, Indices
+from ..floats import Flags, FloatArray, Indices
 from .running import basis_of, new_highs, nonbasic, run, run_cold
 
 _SCALING_PASSES = 6
@@ -25,9 +25,9 @@ _BASIC, _LOWER, _UPPER, _FREE = range(4)
 
 
 class Wide(NamedTuple):
-    """Floats with exponents of any size."""
+    """FloatArray with exponents of any size."""
 
-    mantissas: Floats
+    mantissas: FloatArray
     exponents: Indices
 
     @staticmethod
@@ -43,12 +43,12 @@ class Wide(NamedTuple):
         exponents = exponents.astype(np.int64) + dropped
         return Wide(mantissas[:-1] / mantissas[-1], exponents[:-1] - exponents[-1])
 
-    def floats(self, power: Any) -> Floats:
+    def floats(self, power: Any) -> FloatArray:
         """Times 2^power."""
-        scaled: Floats = np.ldexp(self.mantissas, (self.exponents + power).clip(-900, 900))
+        scaled: FloatArray = np.ldexp(self.mantissas, (self.exponents + power).clip(-900, 900))
         return scaled
 
-    def magnified(self, power: int, far: int, farthest: int) -> Floats:
+    def magnified(self, power: int, far: int, farthest: int) -> FloatArray:
         """Times 2^power, but with entries past 2^far drawn in, so that none passes 2^farthest.
 
         Those keep their proportions, so that a long step still meets the right wall first.
@@ -101,14 +101,16 @@ class Magnifier:
         units, powers = self.units.mantissas[: self.count], self.units.exponents[: self.count]
         return Wide(mantissas / np.abs(units), exponents - powers)
 
-    def prices(self, basis: Sequence[int], duals: Vector) -> Wide:
+    def duals(self, basis: Sequence[int], duals: Vector) -> Wide:
         """The multipliers of the basis, in HiGHS's units. An equality's only adds a constant."""
         mantissas, exponents = Wide.of(duals)
         units, powers = self.units.mantissas[list(basis)], self.units.exponents[list(basis)]
         is_fixed = self.equalities[list(basis)] & (np.array(basis) < self.count)
         return Wide(np.where(is_fixed, 0, mantissas * np.abs(units)), exponents + powers)
 
-    def solve(self, basis: Sequence[int], distances: Floats, prices: Floats, is_cold: bool) -> Any:
+    def solve(
+        self, basis: Sequence[int], distances: FloatArray, duals: FloatArray, is_cold: bool
+    ) -> Any:
         """HiGHS's status, from the vertex where the basis meets."""
         highs, tight = self.highs, np.array(basis, np.intp)
         signs, everything = np.sign(self.units.mantissas), np.arange(self.width, dtype=np.int32)
@@ -122,7 +124,7 @@ class Magnifier:
         housed = self.homes[tight] >= 0
         homes, slopes = self.homes[tight][housed], signs[tight][housed]
         costs = np.zeros(self.width)
-        costs[homes] = prices[housed] * slopes
+        costs[homes] = duals[housed] * slopes
         highs.changeColsCost(self.width, everything, costs)
         if is_cold:
             highs.clearSolver()
@@ -206,7 +208,9 @@ def _largest_by(owners: Indices, exponents: Indices, count: int) -> Indices:
     return np.where(largest == none, 0, largest)
 
 
-def _model(lengths: list[int], columns: Indices, entries: Floats, size: int, loose: Indices) -> Any:
+def _model(
+    lengths: list[int], columns: Indices, entries: FloatArray, size: int, loose: Indices
+) -> Any:
     highs, zeros = new_highs(), np.zeros(max(size, len(lengths)))
     highs.addVars(size, zeros, zeros)
     highs.addRows(
