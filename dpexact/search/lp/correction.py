@@ -63,7 +63,7 @@ class Wide(NamedTuple):
         return int(chosen.max()) if len(chosen) else -math.inf
 
 
-class Magnifier:
+class CorrectionLP:
     """Position `len(rows) + j` stands for the pin z_j = 0, as in the exact simplex method."""
 
     def __init__(self, rows: Sequence[Row], size: int, clock: Clock) -> None:
