@@ -54,9 +54,12 @@ class UnknownName(InputError, KeyError):
 class Directory:
     """Finds names among a problem's variables or constraints, and arrays by their stems."""
 
+    catalogue = Variables()  # here, since an old pickle of a counterexample has none of its own
+
     def __init__(self, names: Iterable[str | None]) -> None:
         self.positions = {name: place for place, name in enumerate(names) if name is not None}
-        self.catalogue = names if isinstance(names, Variables) else Variables()
+        if isinstance(names, Variables):
+            self.catalogue = names
 
     def family(self, stem: str) -> Any:
         """All the names that go by the stem, in an array or in a dict by index; or else None."""

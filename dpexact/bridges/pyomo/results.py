@@ -68,7 +68,7 @@ def _is_from_glpk(result: Any) -> bool:
     if "SolverResults" not in kinds_of(result) or len(result.solution):
         return False
     solver, problem = result.solver, result.problem
-    marks = str(solver.status), solver.get("Error rc"), problem.name, problem.upper_bound
+    marks = str(solver.status), getattr(solver, "error_rc", None), problem.name, problem.upper_bound
     return not isinstance(solver.name, str) and marks == ("ok", 0, "unknown", math.inf)
 
 
