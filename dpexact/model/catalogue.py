@@ -1,7 +1,8 @@
 """Lists of names that remember how a model grouped them, and what it held when it was read.
 
 They are tuples, so they go wherever a graph's names go. Code that changes a list makes a plain
-tuple, and so cannot carry along what no longer fits. They hold only plain data, which pickle.
+tuple, and so cannot carry along what no longer fits. They hold nothing of the other library's
+that would reach a pickle.
 """
 
 from __future__ import annotations
@@ -9,6 +10,8 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import Any, NamedTuple
+
+from .syntax import SumTerm
 
 Shape = tuple[int, ...]
 
@@ -24,6 +27,18 @@ class Variables(tuple[str, ...]):
     fixed: Mapping[str, Any] = _EMPTY
     unused: Mapping[str, Any] = _EMPTY  # each with a value that its bounds allow
     parameters: Mapping[str, Any] | None = None  # None unless it was another library's model
+    definitions: Definitions | None = None
+
+
+class Definitions(NamedTuple):
+    """A model's named expressions. They are the terms of one sum, so that a pickle shares parts."""
+
+    positions: Mapping[str, int]
+    total: SumTerm
+
+    def get(self, name: str | None) -> Any:
+        position = self.positions.get(name) if name else None
+        return None if position is None else self.total.terms[position][1]
 
 
 class Rows(NamedTuple):

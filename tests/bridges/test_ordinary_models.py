@@ -80,7 +80,7 @@ def test_a_smooth_pyomo_term_with_a_factor_of_zero():
 
 
 def test_matrix_constraints():
-    """By hand: x0 + x1 == 4 and -1 <= x0 - x1 <= 2 give (3, 1), where the rates are 3/2 and -1/2."""
+    """By hand: x0 + x1 == 4 and -1 <= x0 - x1 <= 2 give (3, 1), at the rates 3/2 and -1/2."""
     m = pair()
     sides = [4, -1, None], [4, 2, 9]
     m.c = MatrixConstraint([1, 1, 1, -1, 1], [0, 1, 0, 1, 0], [0, 2, 4, 5], *sides, [*m.x.values()])

@@ -52,6 +52,31 @@ def test_pyomo_s_parameters_and_bounds_are_as_they_were():
         assert (s[m.o], s[m.e], s[m.p[1]], s[m.p[2] * m.x[1]], s[m.x[2]]) == (4, 4, 4, 8, 2)
 
 
+def test_pyomo_s_named_expressions_are_as_they_were():
+    m = least_sum([1, 2])
+    m.two, m.e = pyo.Expression(expr=2), pyo.Expression(expr=m.v[1] + 1)
+    m.o.expr = m.two * m.e + m.v[2]
+    answers = with_its_pickle(dp.solve(m))
+    m.two.expr, m.e.expr, m.o.expr = 7, m.v[1] ** 2, 0
+    for s in answers:
+        assert (s[m.o], s[m.e], s[m.two * m.e - m.v[1]]) == (11, 4, 5)
+
+
+def test_references_and_blocks():
+    m = pyo.ConcreteModel()
+    m.b, m.size = pyo.Block([1, 2]), pyo.Param([1, 2], initialize={1: 2, 2: 3})
+    m.unset = pyo.Param()
+    for k, block in m.b.items():
+        block.x, block.low = pyo.Var(), pyo.Param(initialize=k, mutable=True)
+        block.c = pyo.Constraint(expr=block.x >= block.low)
+    m.x, m.low, m.c = (pyo.Reference(each) for each in (m.b[:].x, m.b[:].low, m.b[:].c))
+    m.o = pyo.Objective(expr=sum(m.size[k] * m.x[k] for k in m.b))
+    s = dp.solve(m)
+    m.b[2].low = 9
+    assert (s["x"], s[m.x], s[m.low[2]]) == ({1: 1, 2: 2}, {1: 1, 2: 2}, 2)
+    assert s.duals["c"] == s.duals[m.c] == {1: 2, 2: 3}
+
+
 def test_another_optimum_is_read_in_the_same_way():
     m = least_sum([1, 2])
     m.v[1].fix(5)
@@ -75,7 +100,7 @@ def test_cvxpy_s_parameters_are_as_they_were():
 def test_cvxpy_s_matrices_keep_their_structure_by_name():
     S, D = cp.Variable((2, 2), "S", symmetric=True), cp.Variable((2, 2), "D", diag=True)
     P = cp.Variable((2, 2), "P", sparsity=([0], [0]))
-    limits = [S >= np.array([[1, 2], [2, 3]]), cp.diag(D) >= 4, P[0, 0] >= 5]
+    limits = [S - np.array([[1, 2], [2, 3]]) >= 0, cp.diag(D) >= 4, P[0, 0] >= 5]
     s = dp.solve(cp.Problem(cp.Minimize(cp.sum(S + D + P)), limits))
     assert (s["S"].tolist(), s["S[1,0]"]) == ([[1, 2], [2, 3]], 2)
     assert (s["D"].tolist(), s["P"].tolist()) == ([[4, 0], [0, 4]], [[5, 0], [0, 0]])

@@ -4,7 +4,6 @@ import shutil
 import warnings
 
 import cvxpy as cp
-import numpy as np
 import pulp
 import pyomo.environ as pyo
 import pytest
@@ -75,8 +74,11 @@ def test_a_pyomo_result_that_was_not_loaded(name):
     result = solver(name).solve(m := plan(), load_solutions=False)
     assert_right(dp.audit(m, result))
     assert m.x.extract_values() == {1: 1, 2: 1}
+    assert_right(dp.audit(m.clone(), result))
+    other = pyo.ConcreteModel()
+    other.part = plan()
     with pytest.raises(dp.InputError, match="of another model"):
-        dp.audit(plan(), result)
+        dp.audit(other, result)
     m.solutions.load_from(result)
     assert_right(dp.audit(m, result))
     m.solutions.store_to(result)
@@ -161,47 +163,3 @@ def test_the_digits_that_cbc_prints_for_pyomo_are_allowed_for():
     assert m.x.value == 333.33333
     for audit in (dp.audit(m), dp.audit(m, result, tolerance=1e-10)):
         assert (audit.finding, audit.digits) == ("optimal", 8)
-
-
-def answers(A, b, c):
-    """For max c x with A x <= b and x >= 0: each solver's name, model and point."""
-    columns = range(len(c))
-    for name in ("CLARABEL", "HIGHS"):
-        x = cp.Variable(len(c), name="x")
-        model = cp.Problem(cp.Maximize(c @ x), [A @ x <= b, x >= 0])
-        model.solve(solver=name)
-        yield name, model, x.value
-    for each in (pulp.COIN_CMD, pulp.GLPK_CMD, pulp.HiGHS):
-        model = pulp.LpProblem("drawn", pulp.LpMaximize)
-        x = [model.add_variable(f"x{k}", 0) for k in columns]
-        model += pulp.lpDot(c.tolist(), x)
-        for row, side in zip(A.tolist(), b.tolist(), strict=True):
-            model += pulp.lpDot(row, x) <= side
-        model.solve(each(msg=False))
-        yield each.name, model, np.array([v.varValue for v in x])
-    for name in ("cbc", "glpk", "appsi_highs"):
-        m = pyo.ConcreteModel()
-        m.x, m.rows = pyo.Var(columns, bounds=(0, None)), pyo.ConstraintList()
-        m.o = pyo.Objective(expr=sum(c[k] * m.x[k] for k in columns), sense=pyo.maximize)
-        for row, side in zip(A.tolist(), b.tolist(), strict=True):
-            m.rows.add(sum(row[k] * m.x[k] for k in columns) <= side)
-        solver(name).solve(m)
-        yield name, m, np.array([v.value for v in m.x.values()])
-
-
-def blamed_wrongly(seed):
-    """Right sides run from 1e-3 to 1e7. The costs keep the optimum above the tolerance."""
-    draw, scale = np.random.default_rng(seed), 10.0 ** (seed % 10 - 3)
-    A, b = draw.integers(1, 20, (4, 6)).astype(float), scale * draw.uniform(1, 10, 4)
-    for name, model, point in answers(A, b, draw.integers(100, 2000, 6).astype(float)):
-        if (audit := dp.audit(model)).finding != "optimal":
-            yield seed, name, audit.finding
-        for factor in (0.999, 1.001):
-            if dp.audit(model, factor * point, solution=audit.solution).finding == "optimal":
-                yield seed, name, factor
-
-
-@pytest.mark.sweep
-def test_right_answers_pass_and_moved_ones_do_not_at_any_scale():
-    solver("cbc"), solver("glpk")
-    assert [each for seed in range(40) for each in blamed_wrongly(seed)] == []

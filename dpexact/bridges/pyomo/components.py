@@ -52,7 +52,7 @@ class Reading:
         self.maximize = bool(objectives) and not objectives[0].is_minimizing()
         if objectives:
             with inside(f"the objective {objectives[0].name}"):
-                self.goal = self.walk.expression(objectives[0].expr)
+                self.goal = self.walk.expression(objectives[0])
 
 
 def name_of(constraint: Any) -> str:

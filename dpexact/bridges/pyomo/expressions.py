@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import Any
 
 from ...errors import InputError
-from ...model.catalogue import Variables
+from ...model.catalogue import Definitions, Variables
 from ...model.expression import Constant, Expression, Sum, Variable, largest, smallest
 from ...rationals import Floats, is_float, rational
 from ..common import inside, kinds_of, shown
@@ -25,11 +25,17 @@ class Walk:
         self.floats, self._catalogue = floats, catalogue
         self.variables: dict[int, tuple[Variable, Any]] = {}
         self.data: dict[int, Any] = {}  # the parameters and fixed variables that were met
+        self._named: dict[str, Value] = {}
         # It holds each node, so that its id stays its. An error waits, since its factor may be 0.
         self._done: dict[int, tuple[Value | InputError, Any]] = {}
 
     def expression(self, root: Any) -> Expression:
         return _as_expression(self._value(root))
+
+    def definitions(self) -> Definitions:
+        """What each objective and Expression that was met stood for."""
+        total = Sum(tuple((1, _as_expression(value)) for value in self._named.values()))
+        return Definitions({name: position for position, name in enumerate(self._named)}, total)
 
     def side(self, root: Any) -> Value | float | None:
         """One side of a comparison, which may be infinite or absent."""
@@ -75,6 +81,11 @@ class Walk:
         kinds = kinds_of(node)
         numbers = [each for each in values if isinstance(each, Fraction)]
         is_constant = len(numbers) == len(values)
+        if node.is_named_expression_type():
+            if (earlier := self._as_defined(node)) is not None:
+                return earlier
+            if name := _component_name(node):
+                self._named[name] = values[0]
         if node.is_named_expression_type() or "Expr_ifExpression" in kinds:
             return values[0]
         if "SumExpression" in kinds:
@@ -102,7 +113,16 @@ class Walk:
         with inside(shown(node)):
             return rational(self._computed(node), self.floats)
 
+    def _as_defined(self, node: Any) -> Value | None:
+        """What a named expression stood for in the earlier reading, if that met it."""
+        if self._catalogue is None or self._catalogue.definitions is None:
+            return None
+        found: Expression | None = self._catalogue.definitions.get(_component_name(node))
+        return rational(found.value) if isinstance(found, Constant) else found
+
     def _operands(self, node: Any) -> Sequence[Any]:
+        if node.is_named_expression_type() and self._as_defined(node) is not None:
+            return []
         if "Expr_ifExpression" not in kinds_of(node):
             return list(node.args)
         condition, then, otherwise = node.args
@@ -169,6 +189,11 @@ def _bottom_up(
             stack += [(each, None) for each in reversed(below)]
         else:
             yield node, below or ()
+
+
+def _component_name(node: Any) -> str | None:
+    is_in_a_model = hasattr(node, "parent_block") and node.parent_block() is not None
+    return str(node.name) if is_in_a_model else None
 
 
 def _arguments(node: Any) -> Sequence[Any]:

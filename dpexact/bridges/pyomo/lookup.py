@@ -27,7 +27,8 @@ def variable_catalogue(model: Any, walk: Walk) -> Variables:
     fixed, unused, members = {}, {}, {}
     for component in _components(model, met):
         if component.ctype.__name__ == "Param":
-            entries = component.sparse_values() if component.mutable else ()
+            # Those that are not mutable are bare numbers.
+            entries = (each for each in component.sparse_values() if hasattr(each, "is_fixed"))
             values = ((each.name, present_value(each)) for each in entries)
             parameters |= {name: value for name, value in values if isinstance(value, Number)}
             continue
@@ -45,13 +46,16 @@ def variable_catalogue(model: Any, walk: Walk) -> Variables:
             members[component.name] = by_index
     variables = in_order(names.values(), parameters)
     variables.fixed, variables.unused, variables.members = fixed, unused, members
+    variables.definitions = walk.definitions()
     return variables
 
 
 def _components(model: Any, met: Iterable[Any]) -> Iterable[Any]:
     """Each Var and Param of the model, and those outside it that it draws on."""
     found = [*model.component_objects(descend_into=True), *(e.parent_component() for e in met)]
-    distinct = {id(each): each for each in found if each.parent_block() is not None}
+    distinct = {
+        id(each): each for each in found if each is not None and each.parent_block() is not None
+    }
     return (each for each in distinct.values() if each.ctype.__name__ in ("Var", "Param"))
 
 
@@ -91,7 +95,7 @@ def constraint_key(item: Any, names: ConstraintNames) -> Any:
 
 def counterpart(item: Any, variables: Directory, floats: Floats) -> Any:
     kinds, catalogue = kinds_of(item), variables.catalogue
-    if not kinds.isdisjoint({"IndexedVar", "IndexedExpression"}):
+    if not kinds.isdisjoint({"IndexedVar", "IndexedExpression", "IndexedObjective"}):
         return {index: counterpart(each, variables, floats) for index, each in item.items()}
     if "NumericValue" not in kinds:
         raise not_a_model(item, "a variable or an expression")

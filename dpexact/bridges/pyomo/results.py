@@ -74,30 +74,34 @@ def _is_from_glpk(result: Any) -> bool:
 
 def _in_result(result: Any, variables: ByName) -> ByName | None:
     """The values that the result still holds, as it does with load_solutions=False."""
-    if "SolverResults" not in kinds_of(result):
-        loader = getattr(result, "solution_loader", None)
-        fetch = getattr(loader, "get_vars", None) or getattr(loader, "get_primals", None)
-        try:
-            found = {id(each): value for each, value in fetch().items()} if fetch else None
-        except Exception as error:
-            # It has no point, or its solver has moved on to another run.
-            if not isinstance(error, RuntimeError) and "PyomoException" not in kinds_of(error):
-                raise
-            return None
-    elif not len(result.solution):
-        return None
-    else:
-        entries = {label: each["Value"] for label, each in result.solution(0).variable.items()}
-        if (symbols := vars(result).get("_smap")) is None:
-            is_by_name = vars(result).get("_smap_id") is None and entries.keys() >= variables.keys()
-            return entries if is_by_name else None  # or else it has been loaded since
-        objects = {**symbols.aliases, **symbols.bySymbol}
-        found = {id(objects[label]): entries[label] for label in entries.keys() & objects.keys()}
+    found = _in_solution(result) if "SolverResults" in kinds_of(result) else _in_loader(result)
     if found is None:
         return None
-    if variables and not any(id(each) in found for each in variables.values()):
+    if variables and found.keys().isdisjoint(variables):
         raise InputError("the result is of another model: it has none of this one's variables")
-    return {name: found.get(id(each)) for name, each in variables.items()}
+    return {name: found.get(name) for name in variables}
+
+
+def _in_solution(result: Any) -> ByName | None:
+    if not len(result.solution):
+        return None
+    entries = {str(label): each["Value"] for label, each in result.solution(0).variable.items()}
+    if (symbols := vars(result).get("_smap")) is None:
+        # Loading drops the map from its labels to the variables. `store_to` labels by name.
+        return entries if vars(result).get("_smap_id") is None else None
+    objects = {**symbols.aliases, **symbols.bySymbol}
+    return {objects[label].name: entries[label] for label in entries.keys() & objects.keys()}
+
+
+def _in_loader(result: Any) -> ByName | None:
+    loader = getattr(result, "solution_loader", None)
+    fetch = getattr(loader, "get_vars", None) or getattr(loader, "get_primals", None)
+    try:
+        return {each.name: value for each, value in fetch().items()} if fetch else None
+    except Exception as error:
+        if isinstance(error, RuntimeError) or "PyomoException" in kinds_of(error):
+            return None  # it has no point, or its solver has moved on to another run
+        raise
 
 
 def _incumbent(result: Any) -> float | None:
