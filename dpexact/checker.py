@@ -16,7 +16,7 @@ import json
 import os
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from fractions import Fraction
 from functools import lru_cache
 from math import gcd, lcm
@@ -45,11 +45,13 @@ GLOSSES = {"bound": " (no feasible point beats the value)", "not_feasible": " (o
 
 Ratio = tuple[int, int]  # a numerator and a positive denominator
 Form = tuple[dict[int, int], int]  # nonzero coefficients by unknown, and a positive denominator
+Parts = list[tuple[Ratio, Form]]  # stands for the sum of ratio * form
 Fact = tuple[int, Form, bool]  # sign * form >= 0; or, if the flag is set, form == 0
 Cases = dict[int, list[int]]  # for each maximum, the arguments that it may be equal to
-Sides = dict[tuple[int, bool], Form]  # (t, True) gives a form below t, and (t, False) one above
 Box = list[tuple[int, dict[int, int]]]  # an unknown to cancel, and coefficients of a form >= 0
 Tick = Callable[[], object]  # called as the work goes on; its result is never looked at
+UNIT: Form = {ONE: 1}, 1
+power = lru_cache(64)(pow)  # long numbers of like length need the same powers
 
 
 class Invalid(Exception):
@@ -75,9 +77,16 @@ class Problem(NamedTuple):
     tick: Tick
 
 
-def expect(condition: object, reason: str) -> None:
+class Enclosure(NamedTuple):
+    floors: dict[int, Form]
+    ceilings: dict[int, Form]
+    zeros: set[int]  # the maxima whose floor and ceiling are both 0, as many in a network are
+    box: Box
+
+
+def expect(condition: object, reason: str, detail: object = "") -> None:
     if not condition:
-        raise Malformed(reason)
+        raise Malformed(f"{reason}{detail}")
 
 
 def require(condition: object, reason: str) -> None:
@@ -103,7 +112,7 @@ def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def fields(item: Any, *keys: str) -> list[Any]:
-    expect(type(item) is dict and item.keys() == set(keys), f"expected exactly the keys {keys}")
+    expect(type(item) is dict and item.keys() == set(keys), "expected exactly the keys ", keys)
     return [item[key] for key in keys]
 
 
@@ -127,7 +136,7 @@ def integer(digits: str) -> int:
         return int(digits)
     expect(len(digits) <= MAX_DIGITS, f"a number is past the limit of {MAX_DIGITS:,} digits")
     half = len(digits) // 2
-    return int((integer(digits[:-half]) * 5**half << half) + integer(digits[-half:]))
+    return int((integer(digits[:-half]) * power(5, half) << half) + integer(digits[-half:]))
 
 
 @lru_cache(4096)
@@ -143,15 +152,18 @@ def number(item: Any) -> Ratio:
     return (quotient if len(digits) < 30 else quotient.__wrapped__)(digits)  # keep no long one
 
 
-def total(parts: list[tuple[Ratio, Form]]) -> Form:
-    """The sum of ratio * form over the parts."""
-    scale = lcm(*{below * form[1] for (_, below), form in parts})
+def total(parts: Parts, zeros: Container[int] = ()) -> Form:
+    """The sum of the parts, with 0 put in for the unknowns in `zeros`."""
+    scale = 1
+    for (_, below), (_, denominator) in parts:
+        scale = lcm(scale, below * denominator)
     sums: dict[int, int] = {}
     for (above, below), (coefficients, denominator) in parts:
         factor = above * (scale // (below * denominator))
-        for unknown, coefficient in coefficients.items():
-            sums[unknown] = sums.get(unknown, 0) + factor * coefficient
-    return {unknown: value for unknown, value in sums.items() if value}, scale
+        for unknown in coefficients:
+            if unknown not in zeros:
+                sums[unknown] = sums.get(unknown, 0) + factor * coefficients[unknown]
+    return ({k: c for k, c in sums.items() if c} if 0 in sums.values() else sums), scale
 
 
 def read_header(document: Any) -> list[Any]:
@@ -169,7 +181,7 @@ def sized(item: Any, *lengths: int) -> Any:
 
 def read_affine(block: Any, forms: list[Form]) -> Form:
     terms, constant = fields(block, "terms", "constant")
-    parts = [(number(constant), ({ONE: 1}, 1))]
+    parts = [(number(constant), UNIT)]
     for term in array(terms):
         expect(type(term) is list and len(term) == 2, "a term must be [node, number]")
         parts.append((number(term[1]), forms[index(term[0], len(forms))]))
@@ -197,9 +209,8 @@ def read_problem(block: Any, tick: Tick = lambda: None) -> Problem:
         else:
             form = read_affine(node, forms)
         forms.append(form)
-    expect(
-        len(set(map(json.dumps, names.values()))) == len(names), "two variables have the same name"
-    )
+    spellings = {name.encode("utf-16-le", "surrogatepass") for name in names.values()}  # as in JSON
+    expect(len(spellings) == len(names), "two variables have the same name")
     expect(sense in ("minimize", "maximize"), "the sense must be minimize or maximize")
     constraints = []
     for row in array(rows):
@@ -218,8 +229,11 @@ def rule_of(step: Any) -> str:
 
 def read_entry(item: Any, count: int) -> list[Any]:
     """[t, u, v, share], perhaps followed by the two shares and the offset of a ceiling."""
-    nodes = [index(each, count) for each in sized(item, 4, 7)[:3]]
-    return nodes + [index(each, WHOLE + 1) for each in item[3:6]] + [*map(number, item[6:])]
+    t, u, v, share = sized(item, 4, 7)[:4]
+    entry = [index(t, count), index(u, count), index(v, count), index(share, WHOLE + 1)]
+    if len(item) == 7:
+        entry += index(item[4], WHOLE + 1), index(item[5], WHOLE + 1), number(item[6])
+    return entry
 
 
 def read_steps(steps: list[Any], problem: Problem) -> Iterator[tuple[str, str, Any]]:
@@ -274,7 +288,7 @@ def evaluate(problem: Problem, point: Any, cases: Cases, one: int) -> list[Any]:
     for node, each in zip(problem.names, point, strict=True):
         known[node] = each.numerator * (shared // each.denominator), 1
     values: list[Any] = []
-    for node, (coefficients, denominator) in enumerate(problem.forms):
+    for node, (coefficients, scale) in enumerate(problem.forms):
         problem.tick()
         if node in cases:
             known[node] = max(values[argument] for argument in cases[node]).as_integer_ratio()
@@ -282,7 +296,7 @@ def evaluate(problem: Problem, point: Any, cases: Cases, one: int) -> list[Any]:
         for unknown, coefficient in coefficients.items():
             above, below = known[unknown]
             sums[below] = sums.get(below, 0) + coefficient * above
-        parts = [Fraction(a, b * denominator) for b, a in sums.items() if a]
+        parts = [Fraction(a, b * scale) if b * scale > 1 else a for b, a in sums.items() if a]
         values.append(sum(parts[1:], parts[0]) if parts else 0)
     return [*values, shared]
 
@@ -309,10 +323,6 @@ def feasible_values(problem: Problem, point: Any, value: Fraction) -> list[Fract
 # Proofs
 
 
-def gap(problem: Problem, upper: int, lower: int) -> Form:
-    return total([((1, 1), problem.forms[upper]), ((-1, 1), problem.forms[lower])])
-
-
 def fact_named(facts: dict[str, Fact], name: str) -> Fact:
     require(name in facts, "a fact is unknown, out of scope or not yet proved")
     return facts[name]
@@ -323,69 +333,77 @@ def nonnegative(facts: dict[str, Fact], name: str) -> dict[int, int]:
     return {unknown: sign * coefficient for unknown, coefficient in form[0].items()}
 
 
-def least(problem: Problem, form: Form, sides: Sides, box: Box) -> int:
-    """Substitute back. If the result is 0 or more so is the form, and likewise if positive."""
-    terms, depths = dict(form[0]), problem.depths
-    while depth := max(map(depths.__getitem__, terms), default=0):
+def least(problem: Problem, parts: Parts, enclosure: Enclosure) -> int:
+    """Substitute back. If the result is 0 or more so is the sum, and likewise if positive."""
+    floors, ceilings, zeros, box = enclosure
+    terms, depths = total(parts, zeros)[0], problem.depths
+    while not problem.maxima.keys().isdisjoint(terms):
+        depth = max(map(depths.__getitem__, terms))
         kept: dict[int, int] = {}
         parts = [((1, 1), (kept, 1))]
         for unknown, coefficient in terms.items():
             if depths[unknown] < depth:
                 kept[unknown] = coefficient
-            elif side := sides.get((unknown, coefficient > 0)):
+            elif side := (floors if coefficient > 0 else ceilings).get(unknown):
                 parts.append(((coefficient, 1), side))
             else:
                 return -1
-        terms = total(parts)[0]
+        terms = total(parts, zeros)[0]
     for unknown, row in box:
-        ours, theirs = terms.get(unknown, 0), row.get(unknown, 0)
-        if ours * theirs > 0:
-            scale = abs(theirs) // gcd(ours, theirs)
-            terms = {k: scale * value for k, value in terms.items()} if scale > 1 else terms
-            factor = scale * ours // theirs
-            for each, value in row.items():
-                terms[each] = terms.get(each, 0) - factor * value
-    constant = terms.get(ONE, 0)
-    return -1 if any(value for each, value in terms.items() if each != ONE) else constant
+        if unknown in terms and unknown in row and terms[unknown] * row[unknown] > 0:
+            common = gcd(terms[unknown], row[unknown])
+            factor, scale = abs(terms[unknown]) // common, abs(row[unknown]) // common
+            for each in terms if scale > 1 else ():
+                terms[each] *= scale
+            for each in row:
+                terms[each] = terms.get(each, 0) - factor * row[each]
+    constant = terms.pop(ONE, 0)
+    return -1 if any(terms.values()) else constant
 
 
-def enclosed(problem: Problem, entries: Any, cases: Cases, sides: Sides, box: Box) -> Sides:
-    sides, forms = dict(sides), problem.forms
+def mixture(first: Form, p: int, second: Form, q: int, offset: Ratio) -> Form:
+    """(p * first + q * second) / WHOLE + offset."""
+    if p * q == offset[0] == 0 and p + q == WHOLE:
+        return first if p else second
+    return total([((p, WHOLE), first), ((q, WHOLE), second), (offset, UNIT)])
+
+
+def enclosed(problem: Problem, entries: Any, cases: Cases, outer: Enclosure, box: Box) -> Enclosure:
+    floors, ceilings, zeros = outer.floors.copy(), outer.ceilings.copy(), outer.zeros.copy()
+    inner, forms = Enclosure(floors, ceilings, zeros, box), problem.forms
     for t, u, v, share, *above in entries:
         problem.tick()
-        require(
-            {u, v} <= set(problem.maxima.get(t, ())), "an enclosure needs a maximum's arguments"
-        )
-        sides[t, True] = total([((share, WHOLE), forms[u]), ((WHOLE - share, WHOLE), forms[v])])
+        arguments = problem.maxima.get(t, ())
+        require(u in arguments and v in arguments, "an enclosure needs a maximum's arguments")
+        floors[t] = mixture(forms[u], share, forms[v], WHOLE - share, (0, 1))
         if above:
-            mixed = [((above[0], WHOLE), forms[u]), ((above[1], WHOLE), forms[v])]
-            ceiling = total([*mixed, (above[2], ({ONE: 1}, 1))])
-            for argument in cases[t]:
-                room = total([((1, 1), ceiling), ((-1, 1), forms[argument])])
-                require(least(problem, room, sides, box) >= 0, "a ceiling is not shown to hold")
-            sides[t, False] = ceiling
-    return sides
+            ceiling = mixture(forms[u], above[0], forms[v], above[1], above[2])
+            for w in cases[t]:
+                if forms[w] is not ceiling:
+                    room = [((1, 1), ceiling), ((-1, 1), forms[w])]
+                    require(least(problem, room, inner) >= 0, "a ceiling is not shown to hold")
+            ceilings[t] = ceiling
+        zeros.discard(t)
+        if t in ceilings and not ceilings[t][0] and not floors[t][0]:
+            zeros.add(t)
+    return inner
 
 
 def check_combination(
-    problem: Problem,
-    weights: Any,
-    divisor: Ratio,
-    facts: dict[str, Fact],
-    goal: Form,
-    sides: Sides,
-    box: Box,
+    problem: Problem, data: Any, facts: dict[str, Fact], goal: Form, enclosure: Enclosure
 ) -> None:
+    weights, divisor = data
     require(divisor[0] > 0, "the divisor is not positive")
     parts = []
     for name, (above, below) in weights:
         sign, form, is_equality = fact_named(facts, name)
         require(above >= 0 or is_equality, "an inequality has a negative multiplier")
         parts.append(((-sign * above, below), form))
-    opposite, share = total(parts), Fraction(divisor[0], divisor[1] * goal[1])  # it mostly cancels
-    rest = total([(share.as_integer_ratio(), (goal[0], 1)), ((1, 1), opposite)])
+    share = Fraction(divisor[0], divisor[1] * goal[1])  # it mostly cancels
+    opposite = [((1, 1), total(parts))]
+    rest = [(share.as_integer_ratio(), (goal[0], 1)), *opposite]
     # In the second case the facts contradict each other, so there is no point to speak of.
-    closes = least(problem, rest, sides, box) >= 0 or least(problem, opposite, sides, box) > 0
+    closes = least(problem, rest, enclosure) >= 0 or least(problem, opposite, enclosure) > 0
     require(closes, "the combination does not match the goal's coefficients, or is weaker")
 
 
@@ -394,42 +412,46 @@ def check_proof(problem: Problem, steps: list[Any], value: Fraction | None, case
     facts: dict[str, Fact] = {}
     for position, (node, relation) in enumerate(problem.constraints):
         facts[f"c{position}"] = SIGNS[relation], problem.forms[node], relation == "=="
-    gaps = {(t, u): gap(problem, t, u) for t, each in problem.maxima.items() for u in each}
-    for (t, u), form in gaps.items():
-        facts[f"m{t}.{u}"] = 1, form, False
+    for t, arguments in problem.maxima.items():
+        problem.tick()
+        for u in arguments:
+            gap = total([((1, 1), problem.forms[t]), ((-1, 1), problem.forms[u])])
+            facts[f"m{t}.{u}"] = 1, gap, False
     goal: Form = {ONE: -1}, 1
     if value is not None:
-        level = (-problem.sense * value).as_integer_ratio(), ({ONE: 1}, 1)
+        level = (-problem.sense * value).as_integer_ratio(), UNIT
         goal = total([((problem.sense, 1), problem.forms[problem.objective]), level])
         facts["cutoff"] = -1, goal, False  # where this fails, the goal holds anyway
     scope: list[str] = []  # the names of the cases and lemmas now in force, oldest first
-    goals: list[tuple[Form, Sides, Box, int, str, Fact | None]] = [(goal, {}, [], 0, "", None)]
+    enclosure = Enclosure({}, {}, set(), [])
+    goals: list[tuple[Form, Enclosure, int, str, Fact | None]] = [(goal, enclosure, 0, "", None)]
     done = 0
     try:
         for rule, name, data in read_steps(steps, problem):
             problem.tick()
             require(goals, "the proof is already complete")
-            goal, sides, box, depth, label, fact = goals.pop()
+            goal, enclosure, depth, label, fact = goals.pop()
             while len(scope) > depth:
                 del facts[scope.pop()]
             if fact is not None:
                 require(label not in facts, "the name of a case or lemma is already in use")
                 facts[label] = fact
                 scope.append(label)
-            same = goal, sides, box, len(scope), name
+            same = goal, enclosure, len(scope), name
             if rule == "combine":
-                check_combination(problem, data[0], data[1], facts, goal, sides, box)
+                check_combination(problem, data, facts, goal, enclosure)
             elif rule == "lemma":
-                goals += [(*same, (1, data, False)), (data, sides, box, len(scope), "", None)]
+                goals += [(*same, (1, data, False)), (data, enclosure, len(scope), "", None)]
             elif rule == "branch":
                 goals += [(*same, (-1, data, False)), (*same, (1, data, False))]
             elif rule == "enclose":
                 box = [(x, nonnegative(facts, each)) for x, each in data[0]]
-                sides = enclosed(problem, data[1], cases, sides, box)
-                goals.append((goal, sides, box, len(scope), "", None))
+                enclosure = enclosed(problem, data[1], cases, enclosure, box)
+                goals.append((goal, enclosure, len(scope), "", None))
             else:
                 require(data in cases, "only a maximum can be split")
-                goals += [(*same, (-1, gaps[data, u], False)) for u in reversed(cases[data])]
+                gaps = [facts[f"m{data}.{u}"][1] for u in reversed(cases[data])]
+                goals += [(*same, (-1, gap, False)) for gap in gaps]
             require(len(goals) < len(steps) - done, "a case or lemma is left without a proof")
             done += 1
     except Invalid as error:

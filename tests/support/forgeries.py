@@ -60,6 +60,13 @@ IS_X, IS_MINUS_X = [2, 0, 1, 1024, 1024, 0, "0"], [2, 0, 1, 0, 0, 1024, "0"]
 POSITIVE, NEGATIVE = enclose("b c1", IS_X), enclose("c0 b", IS_MINUS_X)
 CHORD = [2, 0, 1, 512, 768, 256, "3/2"]  # t <= x/2 + 3/2, which touches at x = -1
 VALLEY = {**TENT, "objective": 2}  # minimize |x|
+DEAD = {  # minimize -t subject to x + 1 >= 0 and x <= 0, where t = max(x, 0) is node 2
+    **TENT,
+    "nodes": [TENT["nodes"][0], {"terms": [], "constant": "0"}, *TENT["nodes"][2:]],
+    "constraints": [TENT["constraints"][0], {"node": 0, "relation": "<="}],
+}
+LIVE = {**DEAD, "constraints": TENT["constraints"]}  # the same up to x = 2
+IS_ZERO, BELOW_ONE = [2, 0, 1, 0, 0, 1024, "0"], [2, 0, 1, 0, 0, 1024, "1"]
 
 
 def best(steps=(SPLIT, RIGHT, LEFT), point="2", value="-2"):
@@ -94,6 +101,7 @@ def bounded(problem, value, *steps):
 TRUE = {
     "by halves": best([SIGN, POSITIVE, DONE, NEGATIVE, DONE]),
     "by a chord": bounded(TENT, "-5/2", enclose("c0 c1", CHORD), DONE),
+    "by a maximum that is 0": bounded(DEAD, "0", enclose("c1", IS_ZERO), DONE),
     "by a floor": bounded(VALLEY, "0", enclose("", [2, 0, 1, 512]), DONE),
     "by a constant ceiling": best([enclose("c0 c1", [2, 0, 0, 0, 0, 0, "2"]), DONE]),
     "by an inherited ceiling": best(
@@ -129,6 +137,24 @@ REJECTED = {
     "a chord too low": bounded(TENT, "-5/2", enclose("c0 c1", [*CHORD[:6], "149/100"]), DONE),
     "a bound past the chord": bounded(TENT, "-249/100", enclose("c0 c1", CHORD), DONE),
     "a chord over an open box": bounded(OPEN, "-5/2", enclose("c0", CHORD), DONE),
+    "a maximum kept at 0 in the other half": bounded(
+        LIVE,
+        "0",
+        {**SIGN, "branch": TENT["nodes"][1]},
+        enclose("b", IS_ZERO),
+        DONE,
+        enclose("b c1"),
+        DONE,
+    ),
+    "a floor of 0 taken for the value": bounded(LIVE, "0", enclose("", IS_ZERO[:4]), DONE),
+    "a ceiling of 0 since raised": bounded(DEAD, "0", enclose("c1", IS_ZERO, BELOW_ONE), DONE),
+    "a floor of 0 since lowered": bounded(
+        {**DEAD, "objective": 2}, "0", enclose("c0 c1", IS_ZERO, [2, 0, 1, 1024]), DONE
+    ),
+    "a ceiling of half an argument": local([enclose("c0", [2, 0, 1, 0, 0, 512, "0"]), DONE]),
+    "a floor kept after its lemma": bounded(
+        VALLEY, "0", lemma("l", "1"), enclose("", [2, 0, 1, 512]), DONE, DONE
+    ),
     "a floor used as a ceiling": best([enclose("c0 c1", [2, 0, 1, 512]), DONE], "0", "0"),
     "a ceiling used as a floor": bounded(VALLEY, "1", enclose("c0 c1", CHORD), DONE),
     "a floor that is no argument": bounded(VALLEY, "1", enclose("c0", [2, 3, 3, 0]), DONE),
