@@ -70,9 +70,7 @@ class Certificate:
     @property
     def claims(self) -> tuple[Claim, ...]:
         """The claims, once the checker has accepted them."""
-        if self._claims is None:
-            self._claims = _verified(self._document)
-        return self._claims
+        return verify(self)
 
     @property
     def problem(self) -> Problem:
@@ -112,14 +110,20 @@ def _wrap(document: Any, graph: Graph | None = None) -> Certificate:
     return certificate
 
 
-def _verified(document: Any, tick: Tick | None = None) -> tuple[Claim, ...]:
+def verify(certificate: Certificate, tick: Tick | None = None) -> tuple[Claim, ...]:
+    """Its claims. The checker is run, calling `tick`, unless it has already accepted them."""
+    if certificate._claims is not None:
+        return certificate._claims
     try:
-        _, claims = checker.check(document, tick or (lambda: None))
+        _, claims = checker.check(certificate._document, tick or (lambda: None))
     except checker.Malformed as error:
         raise MalformedCertificate(str(error)) from None
     except checker.Rejected as error:
         raise InvalidCertificate(str(error)) from None
-    return tuple(Claim(**{k: v for k, v in claim.items() if k != "proof"}) for claim in claims)
+    certificate._claims = tuple(
+        Claim(**{k: v for k, v in claim.items() if k != "proof"}) for claim in claims
+    )
+    return certificate._claims
 
 
 def check(
@@ -200,14 +204,14 @@ def proof_steps(certificate: Certificate) -> list[Step]:
 
 
 def _checked_document(certificate: Certificate) -> Any:
-    _ = certificate.claims
+    verify(certificate)
     return certificate._document
 
 
 def _issued(graph: Graph, claims: list[dict[str, Any]], tick: Tick | None = None) -> Certificate:
     certificate = _unchecked(graph, claims)
     try:
-        certificate._claims = _verified(certificate._document, tick)
+        verify(certificate, tick)
     except InvalidCertificate as error:
         raise SearchError(f"the checker refused the answer, so it is withheld: {error}") from None
     certificate._is_issued = True

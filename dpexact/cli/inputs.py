@@ -12,7 +12,7 @@ from ..formats.problems import read
 from ..formats.solutions import Report, parse_solution, read_solution
 from ..formats.sources import reading
 from ..model.graph import Point
-from ..model.problem import Problem
+from ..model.problem import Problem, graph_of
 from ..rationals import parse_number
 
 _MAY_NAME_INPUTS = ("file", "path", "solution", "at", "start", "problem", "property")
@@ -44,9 +44,13 @@ def number(text: str | None, option: str) -> Fraction | None:
         return None if text is None else parse_number(text)
 
 
+def _solution_file(path: PathLike, problem: Problem) -> Report:
+    return read_solution(path, problem.variables, columns=graph_of(problem).file_columns)
+
+
 def typed_point(text: PathLike, option: str, problem: Problem) -> Report:
     if not isinstance(text, str) or (os.path.isfile(text) and not text[:1].isdigit()):
-        return read_solution(text, problem.variables)
+        return _solution_file(text, problem)
     with reading(option):
         return parse_solution(text, problem.variables)
 
@@ -54,7 +58,7 @@ def typed_point(text: PathLike, option: str, problem: Problem) -> Report:
 def report(options: argparse.Namespace, problem: Problem) -> Report | None:
     """What --at or --solution gives."""
     if options.solution is not None:
-        return read_solution(options.solution, problem.variables)
+        return _solution_file(options.solution, problem)
     return None if options.at is None else typed_point(options.at, "--at", problem)
 
 

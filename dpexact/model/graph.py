@@ -144,6 +144,7 @@ class Graph:
     maximize: bool = False
     names: tuple[str | None, ...] = ()  # of the constraints; () if none has one
     floats: Floats = "exact"  # how its floats were read, and so how those of s[f] are
+    file_columns: tuple[str, ...] = ()  # if its file had helper columns too: all of them, in order
 
     @property
     def constraint_names(self) -> tuple[str | None, ...]:

@@ -8,25 +8,24 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Literal
 
-from ..certificates.certificate import issue, merge, proof_graph
-from ..certificates.results import Solution, Status, solution_from
+from ..certificates.certificate import merge, proof_graph, verify
+from ..certificates.results import Solution, Status, Verdict, solution_from
 from ..errors import InputError
 from ..formats.solutions.report import EITHER_STATUS, Report
 from ..model.comparison import first_difference
 from ..model.foreign import as_problem
 from ..model.graph import Point
 from ..model.problem import Problem, graph_of, problem_of
-from ..queries.certifying import point_claim
 from ..queries.solving import solve_from
 from ..rationals import Floats, brief, check_floats, rational
 from ..search.clock import Clock, ProgressCallback, Stop
-from .borderline import Loosening, admitting, least_infeasible, loosening
+from .borderline import Loosening, admitting, least_infeasible, loosening, widest_margin
 from .findings import Audit, Finding
 from .grading import Grade, Grader
 from .near_miss import is_global_scope
 from .reports import as_report
 from .rounding import Blur
-from .variants import largest_violation, loosened_to_admit, violations
+from .variants import is_convex, largest_violation, loosened_to_admit, violations
 
 
 def audit(
@@ -45,14 +44,15 @@ def audit(
 ) -> Audit:
     """Grade a point, a SciPy result, a solution file, or a claim of infeasible or unbounded.
 
-    "optimal" means violation <= tolerance and gap <= tolerance * max(1, |optimum|), compared
-    exactly; for a claim of infeasible or unbounded, it means that the claim is true. With
-    scope="local" any local optimum will do. `solution`, from `solve`, spares solving again.
+    "optimal" means that gap <= tolerance * max(1, |optimum|), and that no constraint fails by more
+    than tolerance * max(1, its largest term at the point). Both are compared exactly. For a claim
+    of infeasible or unbounded, it means that the claim is true. With scope="local" any local
+    optimum will do. `solution`, from `solve`, spares solving again.
     Given a CVXPY, PuLP or Pyomo model alone, it grades what the solver left in that model.
     """
     check_floats(floats)
-    given, problem = problem, as_problem(problem, floats)
     clock, is_global = Clock(time_limit, progress), is_global_scope(scope)
+    given, problem = problem, as_problem(problem, floats)
     allowed = rational(tolerance, "decimal")
     if not 0 <= allowed < 1:
         raise InputError(f"tolerance must be at least 0 and below 1, not {brief(tolerance)}")
@@ -64,8 +64,8 @@ def audit(
     if report.point is None:
         exact = solve_from(problem, [], clock, executor) if solution is None else solution
         return _of_claim(grader, report.status, exact)
-    answer = _Answer(grader, report, report.point)
-    return answer.globally(problem, solution) if is_global else answer.locally(problem, solution)
+    answer = _Answer(grader, problem, report, report.point)
+    return answer.globally(solution) if is_global else answer.locally(solution)
 
 
 def _checked(
@@ -75,7 +75,14 @@ def _checked(
     if not isinstance(solution, Solution):
         raise InputError(f"solution must be a result of solve, not {brief(solution)}")
     graph, certificate = graph_of(problem), solution.certificate
-    numbered = None if certificate is None else proof_graph(certificate)
+    numbered = None
+    if certificate is not None:
+        try:
+            with clock.grace():
+                verify(certificate, clock.tick)
+        except Stop:
+            return solution_from(problem, None)
+        numbered = proof_graph(certificate)
     if numbered is None or (numbered is not graph and first_difference(numbered, graph)):
         stated = graph_of((certificate or solution).problem)
         if difference := first_difference(graph, stated):
@@ -85,9 +92,9 @@ def _checked(
         # Another program wrote it, with nodes that a Graph cannot keep. Its points still serve.
         starts = [claim.point for claim in certificate.claims if claim.point]
         return solve_from(problem, starts, clock, executor)
-    if numbered is not graph:
-        problem = problem_of(replace(numbered, names=graph.names, floats=graph.floats))
-    return solution_from(problem, merge(graph_of(problem), [certificate]))
+    if (numbered.names, numbered.floats) != (graph.names, graph.floats):
+        numbered = replace(numbered, names=graph.names, floats=graph.floats)
+    return solution_from(problem_of(numbered), merge(numbered, [certificate]))
 
 
 def _begun(grader: Grader, status: str, finding: Finding, exact: Solution) -> Audit:
@@ -112,7 +119,7 @@ def _of_claim(grader: Grader, claim: str, exact: Solution) -> Audit:
     is_true, origin = exact.status in meant, (Fraction(0),) * len(grader.graph.variables)
     result = _begun(grader, claim, Finding.OPTIMAL if is_true else Finding.WRONG_STATUS, exact)
     try:
-        loose = loosening(grader, exact, origin)
+        loose = loosening(grader, exact, None)
     except Stop:
         could_be_true = not is_true and exact.status is Status.INFEASIBLE
         return replace(result, finding=Finding.UNDECIDED) if could_be_true else result
@@ -132,17 +139,42 @@ def _of_claim(grader: Grader, claim: str, exact: Solution) -> Audit:
 class _Answer:
     """A reported point, and the steps of its audit."""
 
-    def __init__(self, grader: Grader, report: Report, point: Point) -> None:
-        self.grader, self.report, self.point = grader, report, point
+    def __init__(self, grader: Grader, problem: Problem, report: Report, point: Point) -> None:
+        self.grader, self.problem, self.report, self.point = grader, problem, report, point
         self.blur = Blur(grader, point, report.rounding)
+        self.own = grader.evaluated(problem, point)
 
-    def globally(self, problem: Problem, exact: Solution | None) -> Audit:
-        grader, point, margin = self.grader, self.point, None
-        with grader.clock.half():
-            local = grader.snap(problem, point, exact)
+    def _snapped(self, exact: Solution | None) -> Verdict:
+        """With no time to snap it, the verdict is `own`: on the point as it stands."""
+        try:
+            return self.grader.snap(self.problem, self.point, exact)
+        except Stop:
+            return self.own
+
+    def _solved(self, start: Point) -> Solution:
+        grader = self.grader
+        try:
+            grader.require_time()
+        except Stop:
+            return solution_from(self.problem, self.own.certificate if self.own.feasible else None)
+        return solve_from(self.problem, [start], grader.clock, grader.executor)
+
+    def globally(self, exact: Solution | None) -> Audit:
+        grader, point, margin, local = self.grader, self.point, None, self.own
         if exact is None:
-            exact = solve_from(problem, [local.point], grader.clock, grader.executor)
+            # A global search may not end. For a convex problem the local one is no easier.
+            if not is_convex(grader.graph):
+                with grader.clock.half():
+                    local = self._snapped(None)
+            exact = self._solved(local.point)
+        local = self._snapped(exact) if local is self.own else local
         grade = grader.globally(point, exact, local)
+        if (
+            local is self.own
+            and grade.finding is Finding.NOT_OPTIMAL
+            and not is_convex(grader.graph)
+        ):
+            grade = grade._replace(finding=Finding.UNDECIDED)  # it may stand for a local optimum
         try:
             if (loose := loosening(grader, exact, point)) is not None:
                 margin, grade = loose.margin, self._against_loosened(loose, exact)
@@ -167,9 +199,9 @@ class _Answer:
             return own if own.finding is Finding.OPTIMAL else grade
         return grade
 
-    def locally(self, problem: Problem, exact: Solution | None) -> Audit:
-        grader, point, margin = self.grader, self.point, None
-        verdict = grader.snap(problem, point)
+    def locally(self, exact: Solution | None) -> Audit:
+        grader, problem, point, margin = self.grader, self.problem, self.point, None
+        verdict = self._snapped(None)
 
         def grade_of(each: Point) -> Grade:
             own = verdict if each is point else grader.snap(problem, each)
@@ -180,8 +212,11 @@ class _Answer:
         try:
             grade = self.blur.best(grade_of(point), grade_of)
             if grade.verdict.problem is not problem:
-                nearest = least_infeasible(grader, point, grader.tolerance) or point
-                margin = largest_violation(grader.graph, nearest) or None
+                cap = widest_margin(grader, range(len(grader.graph.constraints)))
+                if (nearest := least_infeasible(grader, point, cap)) is None:
+                    grade = Grade(Finding.INFEASIBLE_POINT, verdict)
+                else:
+                    margin = largest_violation(grader.graph, nearest) or None
         except Stop:
             grade = Grade(self._when_time_is_up(), verdict)
         result = self._measured(grade, solution_from(problem, None) if exact is None else exact)
@@ -189,26 +224,21 @@ class _Answer:
         return self._with_gap(replace(result, scope="local", margin=margin), level)
 
     def _when_time_is_up(self) -> Finding:
-        is_outside = any(each > self.grader.tolerance for each in self.blur.unexplained())
-        return Finding.INFEASIBLE_POINT if is_outside else Finding.UNDECIDED
+        return Finding.INFEASIBLE_POINT if self.blur.is_outside() else Finding.UNDECIDED
 
     def _measured(self, grade: Grade, exact: Solution) -> Audit:
         graph, point, verdict = self.grader.graph, self.point, grade.verdict
-        values, reported = graph.values(point), self.report.value
-        misses = list(map(abs, violations(graph, point)))
+        residuals, reported = self.grader.at(point), self.report.value
         proofs = [exact.certificate] + [verdict.certificate] * (graph_of(verdict.problem) is graph)
-        own = point_claim(graph, point, values)
-        if not any(own in proof.claims for proof in filter(None, proofs)):
-            proofs.append(issue(graph, [(own, None)]))
         result = replace(
             _begun(self.grader, self.report.status, grade.finding, exact),
             point=point,
-            value=values[graph.objective],
-            violation=max(misses, default=Fraction(0)),
-            value_error=None if reported is None else abs(reported - values[graph.objective]),
+            value=residuals.value,
+            violation=max(residuals.violations, default=Fraction(0)),
+            value_error=None if reported is None else abs(reported - residuals.value),
             snapped=verdict.point,
             verdict=verdict,
-            certificate=merge(graph, proofs),
+            certificate=merge(graph, [*proofs, self.own.certificate]),
             digits=self.blur.digits,
             value_rounding=self.blur.of_value,
         )
@@ -218,9 +248,8 @@ class _Answer:
         is_refuted = result.finding is Finding.WRONG_STATUS and is_infeasible
         if result.finding is not Finding.INFEASIBLE_POINT and not is_refuted:
             return result
-        unexplained = self.blur.unexplained()
-        worst = max(range(len(misses)), key=lambda k: (misses[k] > 0, unexplained[k]))
-        return replace(result, constraint=worst, excess=misses[worst])
+        worst = residuals.worst(self.blur.unexplained())
+        return replace(result, constraint=worst, excess=residuals.violations[worst])
 
     def _with_gap(self, result: Audit, level: Fraction | None) -> Audit:
         if level is None or result.value is None:

@@ -6,14 +6,16 @@ and each loosened problem's optimum is the checked answer to a problem of its ow
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..certificates.results import Solution, Status
+from ..certificates.results import Solution, Status, constraints_in_proof
 from ..exact.hulls import plus
 from ..model.graph import Graph, Point
 from ..model.problem import graph_of
 from .grading import Grader
+from .tolerances import allowance
 from .variants import (
     at_infinity,
     boxed,
@@ -33,18 +35,34 @@ class Loosening(NamedTuple):
     solutions: tuple[Solution, ...]  # after each step: of the constraints, then of the objective
 
 
-def loosening(grader: Grader, exact: Solution, centre: Point) -> Loosening | None:
+def loosening(grader: Grader, exact: Solution, point: Point | None) -> Loosening | None:
     """The problem loosened just enough, or None if it has an optimum or needs too much."""
     if not grader.tolerance:
         return None
+    centre = (Fraction(0),) * len(grader.graph.variables) if point is None else point
     if exact.status is Status.UNBOUNDED:
         return _levelled(grader, exact, centre)
     if exact.status is not Status.INFEASIBLE:
         return None
-    nearest = least_infeasible(grader, centre, grader.tolerance)
+    cap = grader.tolerance
+    if point is not None and grader.is_tolerated(point):
+        cap = widest_margin(grader, constraints_in_proof(exact))
+    nearest = least_infeasible(grader, centre, cap)
     if nearest is None:
         return None
     return Loosening(largest_violation(grader.graph, nearest), admitting(grader, nearest, centre))
+
+
+def widest_margin(grader: Grader, positions: Iterable[int]) -> Fraction:
+    """The tolerance, relative to the constants of these constraints and to nothing in the point.
+
+    Far enough from the origin, x - y >= 1 and x - y <= 0 both hold to within any tolerance.
+    """
+    graph = grader.graph
+    forms = [graph.form(graph.constraints[position][0]) for position in positions]
+    return allowance(
+        grader.tolerance, max((abs(each.offset) for each in forms), default=Fraction(0))
+    )
 
 
 def least_infeasible(grader: Grader, start: Point, cap: Fraction | None) -> Point | None:
@@ -57,6 +75,7 @@ def least_infeasible(grader: Grader, start: Point, cap: Fraction | None) -> Poin
     for _ in range(_MOST_MAGNIFICATIONS):
         if not (worst := largest_violation(graph, point)):
             return point
+        grader.require_time()
         scale = Fraction(2) ** (worst.numerator.bit_length() - worst.denominator.bit_length())
         near = magnified(graph, point, scale, scale / _VISIBLE)
         found = grader.solved(least_violation(near, cap and max(cap / scale, _VISIBLE), _VISIBLE))

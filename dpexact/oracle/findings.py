@@ -22,6 +22,7 @@ from ..model.printing import constraint_text
 from ..model.problem import graph_of
 from ..model.tables import named_point_text
 from ..rationals import decimal_text, readable
+from .tolerances import allowance
 
 
 class Finding(StrEnum):
@@ -43,22 +44,23 @@ _HEADLINES = {
     Finding.WRONG_STATUS: "the problem is not what the solver says it is",
     Finding.UNDECIDED: "time ran out",
 }
+_FEASIBLE_ENOUGH = (Finding.OPTIMAL, Finding.LOCAL_ONLY, Finding.NOT_OPTIMAL, Finding.WRONG_VALUE)
+_NOTICEABLE = 100  # a relative gap of so many tolerances is worth a word
 _LOCAL_HEADLINES = {
     Finding.OPTIMAL: "the answer is right, locally",
     Finding.NOT_OPTIMAL: "the point is not at a local optimum",
 }
 
 
-def allowance(tolerance: Fraction, level: Fraction) -> Fraction:
-    return tolerance * max(Fraction(1), abs(level))
-
-
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Audit(Sentences):
     """A solver's answer against the proved one. A measure that does not apply is None.
 
-    `gap` is how much worse the point is than `optimum`; outside the constraints it can be
-    negative. `snapped` is the exact point that it stands for, and `verdict` is about that point.
+    `violation` is the most by which a constraint fails. It is not scaled, though the finding weighs
+    each constraint's against its terms. `gap` is how much worse the point is than `optimum`;
+    outside the constraints it can be negative. `snapped` is the exact point that it stands for,
+    and `verdict` is about that point.
+
     In a borderline case these speak of `loosened`, while `solution` and `certificate` are always
     about the problem as stated.
     """
@@ -104,7 +106,9 @@ class Audit(Sentences):
         headline = _HEADLINES[self.finding]
         if self.scope == "local":
             headline = _LOCAL_HEADLINES.get(self.finding, headline)
-        lines = [f"{self.finding}: {headline} (tolerance {tolerance})."]
+        if caveat := self._caveat():
+            headline = "the gap is within the tolerance, but is not small for this problem"
+        lines = [f"{self.finding}: {headline} (tolerance {tolerance}).", *caveat]
         lines += self._status_sentences() + self._evidence()
         if self.digits is not None:
             lines.append(
@@ -117,11 +121,27 @@ class Audit(Sentences):
         }
         if shown := [f"{k} {decimal_text(v, 3)}" for k, v in measures.items() if v is not None]:
             lines.append(f"At the point, {', '.join(shown)}.")
+        is_passed = self.finding in _FEASIBLE_ENOUGH and self.digits is None
+        if is_passed and self.violation is not None and self.violation > self.tolerance:
+            lines.append("Each violation is within the tolerance, for the size of the terms.")
         if self.verdict is not None:
             kind = _kind(self.verdict) + " in the loosened problem" * self.borderline
             snapped = named_point_text(self.verdict.problem.variables, self.verdict.point)
             lines.append(f"It snaps to {snapped}, {kind}.")
         return lines
+
+    def _caveat(self) -> list[str]:
+        """Below 1 the tolerance is absolute, and can pass a point far from a small optimum."""
+        if self.finding is not Finding.OPTIMAL or self.gap is None or self.value is None:
+            return []
+        level = abs(self.value - graph_of(self.solution.problem).sign * self.gap)
+        if not level or not _NOTICEABLE * self.tolerance * level < abs(self.gap) <= self.tolerance:
+            return []
+        cause = "larger than" if self.tolerance > level else "coarse beside"
+        return [
+            f"The relative gap is {decimal_text(100 * self.gap / level, 3)}%: the tolerance is "
+            f"{cause} the optimum. Lower it, or scale the objective up."
+        ]
 
     def _status_sentences(self) -> list[str]:
         lines, exact = [], self.solution.status

@@ -3,22 +3,25 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cache
 from typing import NamedTuple
 
-from ..certificates.certificate import issue, merge, proof_steps
-from ..certificates.claims import Claim
+from ..certificates.certificate import Certificate, issue, merge, proof_steps
+from ..certificates.claims import Claim, Step
 from ..certificates.results import Solution, Status, Verdict, verdict_from
 from ..exact.hulls import plus
 from ..model.graph import Graph, Point
 from ..model.problem import Problem, graph_of, problem_of
-from ..queries.certifying import judge
+from ..queries.certifying import judge, point_claim
 from ..queries.solving import solve_from
 from ..search.clock import Clock, Stop
-from .findings import Finding, allowance
+from .findings import Finding
 from .snapping import Neighbourhood, radius_at
-from .variants import boxed, largest_violation
+from .tolerances import Residuals, allowance
+from .variants import boxed, is_convex, spreads, violations
 
 _WIDENING = 10  # small, so that a box seldom takes in another valley before the point's own
 
@@ -29,58 +32,151 @@ class Grade(NamedTuple):
     reference: Solution | None = None  # what the point was measured against
 
 
-@dataclass(frozen=True)
+@dataclass
 class Grader:
-    """Violations are always those of `graph`, the problem as stated."""
+    """Violations are always those of `graph`, the problem as stated.
+
+    Every verdict and every solve has the checker read the whole problem, which on a dense one
+    takes longer than the search. So none is asked for in vain, or without the time for it.
+    """
 
     graph: Graph
     is_claimed: bool  # whether the solver said that its point is optimal
     tolerance: Fraction
     clock: Clock
     executor: Executor | None
+    _seconds_to_read: float = 0.0
+    _residuals: dict[Point, Residuals] = field(default_factory=dict)
+
+    def at(self, point: Point) -> Residuals:
+        if point not in self._residuals:
+            self._residuals[point] = Residuals(self.graph, point, self.tolerance)
+        return self._residuals[point]
+
+    def is_tolerated(self, point: Point) -> bool:
+        return self.at(point).are_tolerated()
+
+    def evaluated(self, problem: Problem, point: Point) -> Verdict:
+        """Only the point's value and whether it is feasible, which no time limit leaves out."""
+        claim, before = point_claim(self.graph, point, self.at(point).values), self.clock.elapsed()
+        certificate = issue(self.graph, [(claim, None)])
+        self._seconds_to_read = self.clock.elapsed() - before
+        return verdict_from(problem, certificate, "local")
+
+    def require_time(self) -> None:
+        """Raise Stop unless there is time for the checker to read the problem once more."""
+        with self.clock.grace():
+            self.clock.tick()
+            if self.clock.remaining() <= self._seconds_to_read:
+                raise Stop
 
     def solved(self, graph: Graph, *starts: Point) -> Solution:
         """The settled solution of a variant of the problem. Raises Stop if time runs out."""
+        self.require_time()
         solution = solve_from(problem_of(graph), list(starts), self.clock, self.executor)
         if solution.status is Status.UNDECIDED:
             raise Stop
         return solution
 
-    def is_tolerated(self, point: Point) -> bool:
-        return largest_violation(self.graph, point) <= self.tolerance
-
     def snap(self, problem: Problem, point: Point, solved: Solution | None = None) -> Verdict:
-        """The local verdict on the point, its snap, or the best point near: the first optimum."""
-        graph, clock = graph_of(problem), self.clock
-        with clock.grace():
-            # Each verdict has the checker read the whole problem, so ask for none in vain.
-            if not self.tolerance or not clock.remaining():
-                return judge(problem, point, False, clock)
-            if not graph.violated(graph.values(point)):
-                own = judge(problem, point, False, clock)
-                if own.is_local or not clock.remaining():
-                    return own
-            around = Neighbourhood(graph, point, self.tolerance)
-            snapped = judge(problem, around.snapped(clock), False, clock)
-        if snapped.is_local is not False or not clock.remaining():
-            return snapped
-        best = solved.point if solved is not None and solved.status is Status.OPTIMAL else None
-        if best is None or any(abs(each) > around.radius for each in plus(best, point, -1)):
-            box = problem_of(boxed(graph, point, [around.radius] * len(point)))
-            best = solve_from(box, [snapped.point], clock).point
-        if best is not None:
-            nearby = judge(problem, best, False, clock)
-            if nearby.is_local or not snapped.feasible:
-                return nearby
-        return snapped
+        """The verdict on the point, its snap, or the best point near: the first local optimum.
 
-    def globally(self, point: Point, reference: Solution, local: Verdict | None = None) -> Grade:
-        if local is None:
-            local = self.snap(reference.problem, point, reference)
-        if reference.status is Status.UNBOUNDED and local.is_global is None:
-            local = judge(reference.problem, local.point, True, self.clock)
-        verdict = _placed(local, reference)
+        Raises Stop if there is no time to try them.
+        """
+        graph = graph_of(problem)
+        if solved is not None and solved.status is not Status.OPTIMAL:
+            solved = None
+        # In a convex problem the value tells the optima, so only the chosen point needs a proof.
+        level = solved.value if solved is not None and is_convex(graph) else None
+        verdict_on = cache(lambda each: self._verdict(problem, each, solved))
+
+        def is_local(each: Point) -> bool | None:
+            if (value := graph.value_if_feasible(each)) is None:
+                return False
+            return verdict_on(each).is_local if level is None else value == level
+
+        if not self.tolerance or is_local(point):
+            return verdict_on(point)
+        self.require_time()
+        around = Neighbourhood(graph, point, self.tolerance)
+        with self.clock.grace():
+            snapped = around.snapped(self.clock)
+        if is_local(snapped) is not False:
+            return verdict_on(snapped)
+        is_feasible = graph.value_if_feasible(snapped) is not None
+        best = self._best_near(around, snapped, solved, level if is_feasible else None)
+        return verdict_on(
+            best if best is not None and (is_local(best) or not is_feasible) else snapped
+        )
+
+    def _best_near(
+        self, around: Neighbourhood, start: Point, solved: Solution | None, level: Fraction | None
+    ) -> Point | None:
+        """The best point of the neighbourhood. None if it has none, or none can reach `level`."""
+        graph, point, radii = around.graph, around.point, [around.radius] * len(start)
+        best = None if solved is None else solved.point
+        if best is not None and all(abs(each) <= around.radius for each in plus(best, point, -1)):
+            return best
+        reach = spreads(graph, radii)
+        misses = zip(graph.constraints, violations(graph, point), strict=True)
+        if any(abs(miss) > reach[node] for (node, _), miss in misses):
+            return None
+        if (
+            level is not None
+            and abs(around.values[graph.objective] - level) > reach[graph.objective]
+        ):
+            return None
+        self.require_time()
+        return solve_from(problem_of(boxed(graph, point, radii)), [start], self.clock).point
+
+    def _verdict(self, problem: Problem, point: Point, optimal: Solution | None) -> Verdict:
+        """The local verdict; or for one more optimal point, the proof that is already there."""
+        if optimal is not None and graph_of(problem).value_if_feasible(point) == optimal.value:
+            return verdict_from(problem, self._as_optimum(point, optimal))
+        self.require_time()
+        with self.clock.grace():
+            return judge(problem, point, False, self.clock)
+
+    def _as_optimum(self, point: Point, optimal: Solution) -> Certificate:
+        assert optimal.certificate is not None
+        if point == optimal.point:
+            return optimal.certificate
+        claim = Claim(kind="global_optimum", point=point, value=optimal.value)
+        return self._issued(graph_of(optimal.problem), claim, proof_steps(optimal.certificate))
+
+    def _issued(self, graph: Graph, claim: Claim, steps: list[Step] | None = None) -> Certificate:
+        self.require_time()
+        with self.clock.grace():
+            return issue(graph, [(claim, steps)], self.clock.tick)
+
+    def globally(self, point: Point, reference: Solution, verdict: Verdict | None = None) -> Grade:
+        if verdict is None:
+            verdict = self.snap(reference.problem, point, reference)
+        with suppress(Stop):
+            verdict = self._placed(verdict, reference)
         return Grade(self._finding(point, reference, verdict), verdict, reference)
+
+    def _placed(self, local: Verdict, solution: Solution) -> Verdict:
+        """The local verdict, completed by what the global search proved."""
+        graph, best = graph_of(local.problem), solution.value
+        if local.is_global is not None:
+            return local
+        if solution.status is Status.UNBOUNDED:
+            self.require_time()
+            return judge(solution.problem, local.point, True, self.clock)
+        if best is not None and graph.sign * (best - local.value) < 0:
+            claim = Claim(
+                kind="not_global",
+                point=local.point,
+                value=local.value,
+                better_point=solution.point,
+                better_value=best,
+            )
+            both = merge(graph, [local.certificate, self._issued(graph, claim)])
+            return verdict_from(local.problem, both or local.certificate)
+        if solution.status is Status.OPTIMAL:
+            return verdict_from(local.problem, self._as_optimum(local.point, solution))
+        return local
 
     def locally(self, point: Point, problem: Problem, verdict: Verdict | None = None) -> Grade:
         """Optimal if a local optimum nearby is better by no more than the tolerance allows."""
@@ -96,7 +192,7 @@ class Grader:
             radius *= _WIDENING
             found = self.solved(boxed(graph, point, [radius] * len(point)), best.point).point
             if found is not None:
-                best = judge(problem, found, False, self.clock)
+                best = self._verdict(problem, found, None)
                 if not self._reaches(point, best.value):
                     return Grade(Finding.NOT_OPTIMAL, verdict)
         if best.is_local is None:
@@ -109,8 +205,7 @@ class Grader:
     def _reaches(self, point: Point, level: Fraction | None) -> bool:
         if level is None:
             return False
-        value = self.graph.values(point)[self.graph.objective]
-        return self.graph.sign * (value - level) <= allowance(self.tolerance, level)
+        return self.graph.sign * (self.at(point).value - level) <= allowance(self.tolerance, level)
 
     def _finding(self, point: Point, solution: Solution, verdict: Verdict) -> Finding:
         if solution.status is Status.INFEASIBLE:
@@ -126,30 +221,6 @@ class Grader:
         if solution.value is not None and self._reaches(point, solution.bound):
             return Finding.OPTIMAL
         is_open = solution.value is None or self._reaches(point, solution.value)
-        if is_open or verdict.is_local is None:
+        if is_open or (verdict.is_local is None and not is_convex(self.graph)):
             return Finding.UNDECIDED
         return Finding.LOCAL_ONLY if is_stuck else Finding.NOT_OPTIMAL
-
-
-def _placed(local: Verdict, solution: Solution) -> Verdict:
-    """The local verdict, completed by what the global search proved."""
-    graph, better, best = graph_of(local.problem), solution.point, solution.value
-    if local.is_global is not None or solution.certificate is None or best is None:
-        return local
-    if graph.sign * (best - local.value) < 0:
-        claim = Claim(
-            kind="not_global",
-            point=local.point,
-            value=local.value,
-            better_point=better,
-            better_value=best,
-        )
-        certificate = merge(graph, [local.certificate, issue(graph, [(claim, None)])])
-    elif solution.status is not Status.OPTIMAL:
-        return local
-    elif better == local.point:
-        certificate = solution.certificate
-    else:
-        claim = Claim(kind="global_optimum", point=local.point, value=best)
-        certificate = issue(graph, [(claim, proof_steps(solution.certificate))])
-    return verdict_from(local.problem, certificate or local.certificate)

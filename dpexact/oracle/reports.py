@@ -13,7 +13,7 @@ from ..formats.solutions import read_solution
 from ..formats.solutions.report import STATUSES, UNFINISHED, WITHOUT_A_POINT, Report
 from ..model.foreign import bridge_for
 from ..model.points import as_point
-from ..model.problem import Problem
+from ..model.problem import Problem, graph_of
 from ..rationals import Floats, brief, rational
 
 
@@ -63,7 +63,7 @@ def _from_answer(problem: Problem, answer: Any, floats: Floats) -> Report:
     if isinstance(answer, str) and answer in WITHOUT_A_POINT:
         return Report(None, None, str(answer))
     if isinstance(answer, str | os.PathLike):
-        return read_solution(answer, problem.variables, floats)
+        return read_solution(answer, problem.variables, floats, graph_of(problem).file_columns)
     if is_scipy_result(answer):
         return scipy_report(problem.variables, answer, floats)
     status = "optimal"

@@ -10,9 +10,10 @@ from ..formats.solutions.report import Rounding
 from ..model.graph import Point
 from .findings import Finding
 from .grading import Grade, Grader
-from .variants import boxed, loosened, spreads, violations
+from .variants import boxed, loosened, spreads
 
 _NEGLIGIBLE = Fraction(1, 1000)  # of the tolerance
+_MOST = Fraction(99, 100)  # of a row's allowance, which changes a little with the point
 _BEST_FIRST = (
     Finding.OPTIMAL,
     Finding.UNDECIDED,
@@ -43,12 +44,15 @@ class Blur:
 
     def unexplained(self) -> list[Fraction]:
         """Each constraint's violation, less what rounding can account for."""
-        found = zip(violations(self.grader.graph, self.point), self.of_constraints, strict=True)
-        return [abs(violation) - blur for violation, blur in found]
+        found = zip(self.grader.at(self.point).violations, self.of_constraints, strict=True)
+        return [violation - blur for violation, blur in found]
+
+    def is_outside(self) -> bool:
+        """Whether a constraint fails by more than the rounding and the tolerance together."""
+        return not self.grader.at(self.point).are_tolerated(self.unexplained())
 
     def best(self, printed: Grade, grade: Callable[[Point], Grade]) -> Grade:
-        is_beyond = any(each > self.grader.tolerance for each in self.unexplained())
-        if self.digits is None or is_beyond or printed.finding is Finding.OPTIMAL:
+        if self.digits is None or printed.finding is Finding.OPTIMAL or self.is_outside():
             return printed
         best = printed
         for point in self._candidates(printed.reference):
@@ -64,8 +68,10 @@ class Blur:
             offsets = zip(reference.point, self.point, self.radii, strict=True)
             if all(abs(ours - theirs) <= radius for ours, theirs, radius in offsets):
                 yield reference.point
-        for slack in (Fraction(0), tolerance):
-            variant = loosened(graph, [(-slack, slack)] * len(graph.constraints))
+        allowed = map(self.grader.at(self.point).allowed, range(len(graph.constraints)))
+        slacks = [max(tolerance, _MOST * each) for each in allowed]
+        for share in (0, 1):
+            variant = loosened(graph, [(-share * slack, share * slack) for slack in slacks])
             found = self.grader.solved(boxed(variant, self.point, self.radii), self.point).point
             if found is not None:
                 yield found

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -41,6 +42,21 @@ class _Draft:
 
     def finished(self, constraints: Iterable[tuple[int, Relation]]) -> Graph:
         return replace(self.graph, nodes=tuple(self.nodes), constraints=(*constraints,), names=())
+
+
+def is_convex(graph: Graph) -> bool:
+    """Whether it is convex as written: no maximum has a weight that rewards raising it."""
+    count, signs = len(graph.variables), {"<=": (1,), ">=": (-1,), "==": (1, -1)}
+    if any(relation not in signs for _, relation in graph.constraints):
+        return False
+    lowered = [(node, sign) for node, relation in graph.constraints for sign in signs[relation]]
+    lowered += [(u, 1) for node in graph.nodes if isinstance(node, Max) for u in node.arguments]
+    forms = ((graph.form(node), sign) for node, sign in [(graph.objective, graph.sign), *lowered])
+    return all(
+        sign * weight > 0
+        for form, sign in forms
+        for weight in form.weights[bisect_left(form.nodes, count) :]
+    )
 
 
 def violations(graph: Graph, point: Point) -> list[Fraction]:

@@ -86,7 +86,9 @@ def test_an_answer_of_cbc_is_audited_in_one_line():
 def test_the_digits_that_cbc_prints_are_allowed_for():
     model, a, b = plan(scale=10**4 / 7)
     model.solve(cbc())
-    assert dp.audit(model, {a: a.varValue, b: b.varValue}).finding == "infeasible_point"
+    typed = {a: a.varValue, b: b.varValue}
+    assert dp.audit(model, typed, tolerance=1e-9).finding == "infeasible_point"
+    assert dp.audit(model, tolerance=1e-9).finding == "optimal"
     assert (dp.audit(model).finding, dp.audit(model).digits) == ("optimal", 8)
 
 

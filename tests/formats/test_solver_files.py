@@ -144,7 +144,7 @@ def test_every_layout_gives_the_point_the_value_and_the_claim(text):
         (("glpk raw", "OPTIMAL", "INFEASIBLE (FINAL)", "f f", "u u"), "infeasible"),
         (("glpk raw", "OPTIMAL", "UNBOUNDED", "f f", "f n"), "unbounded"),
         (("glpk integer", "2 o", "2 f"), "unfinished"),
-        (("glpk interior", "2 o", "2 n"), "infeasible"),
+        (("glpk interior", "2 o", "2 n"), "infeasible_or_unbounded"),
         (("glpk printed", "OPTIMAL", "INTEGER NON-OPTIMAL"), "unfinished"),
         (("glpk printed", "OPTIMAL", "INTEGER EMPTY"), "infeasible"),
         (("cplex", OPTIMAL, '"11" solutionStatusString="time limit exceeded"'), "unfinished"),
@@ -248,7 +248,7 @@ def test_a_guess_is_never_silent(text, names, warning):
         (("333.333 ", "333.333 "), "optimal"),
         (("333.333 ", "333.332 "), "infeasible_point"),
         (("333.333 ", "333.335 "), "not_optimal"),
-        (("333.333 ", "333.33301 "), "infeasible_point"),
+        (("333.333 ", "333.33299 "), "infeasible_point"),
         (("333.3333333333333", "333.34"), "wrong_value"),
     ],
 )
@@ -260,12 +260,16 @@ def test_rounding_excuses_only_what_it_can_explain(edit, finding):
 def test_rounding_is_not_excused_twice_or_for_typed_points():
     report = parse_solution(FILES["pretty"], NAMES)
     assert dp.audit(PROBLEM, report).snapped == (Fraction(1000, 3), 0)
+    assert dp.audit(PROBLEM, report, tolerance=1e-7).finding == "optimal"
     assert dp.audit(PROBLEM, report, scope="local").finding == "optimal"
     assert dp.audit(PROBLEM, report, tolerance=0).finding == "infeasible_point"
-    assert dp.audit(PROBLEM, parse_solution("333.333, 0", NAMES)).finding == "infeasible_point"
+    assert (
+        dp.audit(PROBLEM, parse_solution("333.333, 0", NAMES), tolerance=1e-7).finding
+        == "infeasible_point"
+    )
     # Each constraint alone is met by some x that prints as 333.333, but no one x meets both.
     apart = dp.parse("min y s.t. y >= 0, x + y >= 333.3334, x - y <= 333.3326")
-    assert dp.audit(apart, report).finding == "infeasible_point"
+    assert dp.audit(apart, report, tolerance=1e-7).finding == "infeasible_point"
 
 
 @needs_outside_data

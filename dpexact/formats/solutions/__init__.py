@@ -4,9 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from ...errors import ParseError
 from ...files import PathLike, decode, read_bytes, suffix_of
+from ...model.graph import Point
 from ...model.points import as_point
 from ...rationals import Floats
 from ..numpy_files import NPY_MARK, read_npy
@@ -14,6 +16,7 @@ from ..problems.json_problems import load_json
 from ..sources import reading
 from . import cbc, cplex, glpk, gurobi, highs, json_points, lp_solve, scip
 from .cells import content_lines
+from .columns import SurplusColumn
 from .points import read_plain
 from .report import Report
 
@@ -23,13 +26,34 @@ __all__ = ["Report", "parse_solution", "read_solution"]
 _SOLVERS = (highs, glpk, cbc, cplex, gurobi, lp_solve, scip)
 
 
-def read_solution(path: PathLike, variables: Sequence[str], floats: Floats = "exact") -> Report:
-    """`floats` applies to .npy alone: in text, a decimal means that decimal."""
+def read_solution(
+    path: PathLike, variables: Sequence[str], floats: Floats = "exact", columns: Sequence[str] = ()
+) -> Report:
+    """`floats` applies to .npy alone: in text, a decimal means that decimal.
+
+    `columns` are those of the problem's own file, where they are more than its variables.
+    """
     data = read_bytes(path)
     with reading(path):
         if data.startswith(NPY_MARK):
             return Report(as_point(variables, read_npy(data), floats))
-        return parse_solution(decode(data), variables, suffix_of(path) == ".json")
+        text, is_json = decode(data), suffix_of(path) == ".json"
+        try:
+            return parse_solution(text, variables, is_json)
+        except SurplusColumn:
+            if not columns:
+                raise
+        # It goes by position, and counts the helper columns of the problem's own file.
+        return _narrowed(parse_solution(text, columns, is_json), columns, variables)
+
+
+def _narrowed(report: Report, columns: Sequence[str], variables: Sequence[str]) -> Report:
+    def kept(entries: Point) -> Point:
+        by_name = dict(zip(columns, entries, strict=True))
+        return tuple(by_name[name] for name in variables)
+
+    rounding = report.rounding and report.rounding._replace(radii=kept(report.rounding.radii))
+    return replace(report, point=report.point and kept(report.point), rounding=rounding)
 
 
 def parse_solution(text: str, variables: Sequence[str], is_json: bool = False) -> Report:

@@ -8,12 +8,17 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
+from ...errors import ParseError
 from ...model.points import as_point
 from ...rationals import brief
 from ..solver_names import is_helper, written_names
 from ..sources import Doubts
 from .cells import Line, Names, check_commas
 from .report import UNFINISHED, Precision, Report, Rounding
+
+
+class SurplusColumn(ParseError):
+    """A file that goes by position has more columns than the problem has variables."""
 
 
 class Entry(NamedTuple):
@@ -127,5 +132,5 @@ def _by_name(entries: list[Entry], variables: Sequence[str], doubts: Doubts) -> 
 def _at(variables: Sequence[str], position: int, entry: Entry) -> str:
     if not 0 <= position < len(variables):
         reason = f"there is no variable for this column: the problem has {len(variables):,}"
-        raise entry.line.error(reason)
+        raise SurplusColumn(reason, entry.line.number or None)
     return variables[position]

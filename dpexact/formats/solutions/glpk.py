@@ -37,17 +37,24 @@ def read(lines: list[Line], variables: Sequence[str]) -> Report | None:
     return _printed(lines, variables, heads["Status"]) if has_heads else None
 
 
-def _claim(said: str) -> str:
-    return "infeasible" if "INTEGER EMPTY" in said else claim_in(said)
+def _claim(said: str, is_interior: bool) -> str:
+    """The interior-point method says "infeasible" also where it is the dual that is."""
+    claim = "infeasible" if "INTEGER EMPTY" in said else claim_in(said)
+    return EITHER_STATUS if is_interior and claim == "infeasible" else claim
 
 
 def _raw(lines: list[Line], variables: Sequence[str], said: str) -> Report:
-    claims, objective, entries = {_claim(said)} if said else set(), None, []
+    is_interior = any(line.text.split()[:2] == ["s", "ipt"] for line in lines[:12])
+    claims, objective, entries = {_claim(said, is_interior)} if said else set(), None, []
     for line in lines:
         text = " ".join(line.text.split())
         if summary := _SUMMARY.fullmatch(text):
             objective, codes = Entry(line, "", summary[3]), summary[2]
-            claims.add("infeasible" if codes[0] == "n" else _CODES.get(codes, UNFINISHED))
+            claims.add(
+                _claim("infeasible", is_interior)
+                if codes[0] == "n"
+                else _CODES.get(codes, UNFINISHED)
+            )
             said = said or "UNDEFINED" * (codes[0] == "u")
         elif column := _RAW_COLUMN.fullmatch(text):
             entries.append(Entry(line, "", column[2], int(column[1]) - 1))
@@ -62,7 +69,9 @@ def _raw(lines: list[Line], variables: Sequence[str], said: str) -> Report:
 
 
 def _printed(lines: list[Line], variables: Sequence[str], said: str) -> Report:
-    if (status := _claim(said)) in WITHOUT_A_POINT:
+    # Of an LP's two reports, only the simplex method's has a column "St" for the basis.
+    has_no_basis = any(line.text.split()[1:4] == ["Row", "name", "Activity"] for line in lines[:12])
+    if (status := _claim(said, has_no_basis and "INTEGER" not in said)) in WITHOUT_A_POINT:
         return Report(None, None, status)
     entries, objective = list(_table(lines)), None
     _check_solved(entries, said)

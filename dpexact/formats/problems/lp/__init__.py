@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 import re
 from collections import Counter
+from dataclasses import replace
 from fractions import Fraction
 
 from ....collector import collector_paused
 from ....errors import ParseError
 from ....model.graph import Affine
-from ....model.problem import Problem
+from ....model.problem import Problem, graph_of, problem_of
 from ....rationals import brief
 from ...solver_names import CONSTANT_COLUMNS
 from ...sources import Doubts
@@ -62,6 +63,8 @@ def _parsed(text: str) -> Problem:
     listed = [Row(row.name, placed(row), row.low, row.high) for row in rows]
     problem = linear_problem(objective, listed, [*columns.values()], maximize, curves, functions)
     doubts.warn()
+    if len(columns) < len(statements.columns):  # a solver's answer may count those folded away
+        return problem_of(replace(graph_of(problem), file_columns=tuple(statements.columns)))
     return problem
 
 
