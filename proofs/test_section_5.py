@@ -91,6 +91,12 @@ def test_proposition_5_4(data):
     return never_negative
 
 
+def test_the_proof_of_proposition_5_4_leaves_a_term_out_of_dh():
+    """U has the corners (0, 1) and (2, -1), and h* = 1 at d* = 1. It prints (-1, 1) and (1, -1)."""
+    dh = conditions.codifferentials(dp.parse("minimize max(d, 2 - d)"), [1])[0]
+    assert dh == Polyhedron([(0, 1), (0, -1)])
+
+
 @reaching(True, False, at_least=15)
 def test_proposition_5_5(data):
     case = draw_case(data)
@@ -142,6 +148,19 @@ def test_corollary_5_8(data):
     case = draw_case(data)
     assert conditions.condition_5_4(case.problem, case.x).holds == case.is_global
     return case.is_global
+
+
+def test_proposition_5_9_is_false_of_the_slopes_alone():
+    """The slopes 1 and -1 surround 0 however slack the constraint is. With alpha, m is -1/2."""
+    case = Case(dp.parse("minimize x s.t. -x <= 0"), (1,))
+    assert case.problem.is_feasible(case.x) and has_slater_point(case.problem)
+    assert not case.is_global
+    ((theta, *w),) = conditions.codifferentials(case.problem, case.x)[1].points
+    alpha_and_g = Polyhedron([(-1, -1)])
+    hull = conditions.L_plus(case.problem, case.x, theta, w).hull(alpha_and_g)
+    assert hull == Polyhedron([(0, 1), (-1, -1)])
+    assert (0,) in slopes(hull) and (0,) not in slopes(upper_half(hull))
+    assert conditions.condition_5_6(case.problem, case.x).holds is False
 
 
 def test_proposition_5_9_and_corollary_5_10_are_false_as_printed():

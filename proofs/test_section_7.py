@@ -20,6 +20,11 @@ def nearest_points(case):
         yield -theta, found.point[0], found.point[1:], found.squared_distance
 
 
+def test_equation_7_3_needs_minus_theta():
+    """In Example 8.1 at 2, theta is -1 and L has the corners (-3, -1) and (1, 1)."""
+    assert support(conditions.L_theta_w(example("8.1"), [2], -1, [0]), [0]) == 1
+
+
 def test_proposition_7_1_part_1_is_not_strict():
     case = Case(example("8.1"), (2,))
     _, mu, u, norm = next(nearest_points(case))
