@@ -12,7 +12,9 @@ import pytest
 import dpexact as dp
 from dpexact import conditions, gallery
 
-SOURCE = (Path(__file__).parent / "coq" / "paper" / "Examples.v").read_text(encoding="utf-8")
+TEXT = (Path(__file__).parent / "coq" / "paper" / "Examples.v").read_text(encoding="utf-8")
+# A row inside a comment is not proved.
+SOURCE = re.sub(r"\(\*.*?\*\)", "", TEXT, flags=re.DOTALL)
 COLUMNS = (
     conditions.condition_4_1,
     conditions.condition_4_2,

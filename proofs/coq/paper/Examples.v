@@ -154,6 +154,7 @@ Proof.
   rewrite E1 in Hpieces. unfold pieces in Hpieces. cbn [f1 f_5_12 first others] in Hpieces.
   rewrite !Forall_cons_iff in Hpieces. destruct Hpieces as (H1 & H2 & H3 & H4 & _).
   assert (half : 0 <= / 2 <= 1) by lra. assert (third : 0 <= / 3 <= 1) by lra.
+  (* Each of the three corners of df2 is a mixture of the corners H1 to H4 of df1. *)
   intros θ w Hw. apply zero_in_L. revert Hw. apply conv_least. rewrite E2.
   intros ? (j & [<-|[<-|[<-|[]]]] & ->).
   - refine (eq_ind _ _ (conv_mix _ _ _ _ third H1 (conv_mix _ _ _ _ half H3 H4)) _ _).

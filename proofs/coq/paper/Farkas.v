@@ -152,8 +152,8 @@ Proof.
 Qed.
 
 (** Motzkin's form, for inequalities G that hold at 0: one of their solutions puts all of A
-    strictly below y, or a combination of A and G lies above y. This is Proposition 5.4 when G is
-    empty and y is 0. *)
+    strictly below y, or a combination of A and G lies above y. When G is empty and y is 0, this
+    is the harder half of Proposition 5.4. *)
 Theorem motzkin {n} (A G : set (Vec (S n))) y :
   finite A → finite G → (∃ v, v ∈ A) → (∀ v, v ∈ G → ⟨v, (1; zero)⟩ <= 0) →
   (∃ h, (∀ v, v ∈ G → ⟨v, (1; h)⟩ <= 0) ∧ ∀ v, v ∈ A → ⟨v ⊖ y, (1; h)⟩ < 0) ∨

@@ -2,7 +2,8 @@
 
 Require Export Local.
 
-(** x is as good as y exactly when each element of df2(x) stays below f1's growth from x to y. *)
+(** x is no worse than y exactly when f1 grows from x to y by at least what each element of df2(x)
+    promises for f2. *)
 Lemma as_good_as {n} (f : DP n) x y :
   f x <= f y ↔ ∀ θ w, (θ; w) ∈ d (f2 f) x → θ + ⟨w, y ⊖ x⟩ <= f1 f y - f1 f x.
 Proof.

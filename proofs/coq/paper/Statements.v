@@ -75,7 +75,7 @@ Arguments DP : clear implicits.
 Definition difference {n} (f : DP n) x := f1 f x - f2 f x.
 Coercion difference : DP >-> Funclass.
 
-(** The active set R_k(x) of (3.2), the subdifferential and the codifferential. *)
+(** The active set R_k(x) of (3.2), the subdifferential ∂f_k(x) and the codifferential df_k(x). *)
 Definition active {n} (F : polyhedral n) x : set (piece n) := λ i, In i (pieces F) ∧ φ i x = F x.
 Definition subdifferential {n} (F : polyhedral n) x := conv (image a (active F x)).
 Notation "∂" := subdifferential.
@@ -103,10 +103,12 @@ Definition Proposition_4_5 := ∀ n (f : DP n) x, local_minimizer f x ↔ condit
 
 (** * Section 5: global optimality *)
 
+(** The sets d_θ f(x) and L+_θw(x). *)
 Definition d_θ {n} (f : DP n) θ x : set (Vec (S n)) := λ z, z ∈ d (f1 f) x ∧ Vector.hd z - θ >= 0.
 Definition L_plus {n} (f : DP n) θ w x := image (λ z, z ⊖ (θ; w)) (d_θ f θ x).
 
 Definition condition_5_1 {n} (f : DP n) x := ∀ θ w, (θ; w) ∈ d (f2 f) x → zero ∈ L f θ w x.
+(** The condition in Proposition 5.5 has no number: (5.5) is the constrained problem. *)
 Definition condition_of_5_5 {n} (f : DP n) x :=
   ∀ θ w, (θ; w) ∈ d (f2 f) x → ∃ η, (η; zero) ∈ L_plus f θ w x.
 Definition condition_5_4 {n} (f : DP n) x :=
@@ -133,7 +135,7 @@ Definition cone_condition {n} (f : DP n) C x := x ∈ feasible C ∧
   ∃ z c m, z ∈ L f θ w x ∧ c ∈ cone (normals C x) ∧ m >= 0 ∧ z ⊕ c = (m; zero).
 
 (** The paper has the second of these without its two hypotheses; the third says that neither can
-    be left out. A minimizer of (5.5) is meant, where the paper's corollary names (3.1). *)
+    be left out. Where the paper's corollary names Problem (3.1), Problem (5.5) is meant. *)
 Definition Corollary_5_10_corrected := ∀ n (f : DP n) C x,
   minimizer_over (feasible C) f x ↔ cone_condition f C x.
 Definition Corollary_5_10_with_a_slater_point := ∀ n (f : DP n) C x,
@@ -146,12 +148,14 @@ Definition Corollary_5_10_needs_a_hypothesis :=
 
     Two corrections are made: (6.6) does not ask that 0 ≠ a2j, and (6.7) has a2j for a1j. *)
 
-(** Step 2 does not stop at x, and (6.6) lets it select the piece j. *)
+(** Step 2 does not stop at x, and (6.6) lets it select the piece j: no point of ∂f2(x) is farther
+    from ∂f1(x) than its slope. *)
 Definition selects {n} (f : DP n) x j := ¬ condition_4_1 f x ∧ j ∈ active (f2 f) x ∧
   ∃ r, is_distance (a j) (∂ (f1 f) x) r ∧
   ∀ w s, w ∈ ∂ (f2 f) x → is_distance w (∂ (f1 f) x) s → s <= r.
 (** The objective of (6.7). *)
 Definition g_ {n} (f : DP n) j x := f1 f x - ⟨a j, x⟩ + b j.
+(** One pass through Steps 2 and 3 may lead from x to y. *)
 Definition step {n} (f : DP n) x y := ∃ j, selects f x j ∧ global_minimizer (g_ f j) y.
 
 Definition Proposition_6_6 := ∀ n (f : DP n) x y, step f x y → f y < f x.
