@@ -171,7 +171,8 @@ class Factor:
                 self.tick()
             if left[column]:
                 values[position] = share = _quotient(left[column], weight)
-                self._subtract(position, share, left)
+                if len(self.rows[position].columns) > 1:  # the pivot's column is not read again
+                    self._subtract(position, share, left)
 
     def _subtract(self, position: int, share: Any, left: list[Any]) -> None:
         columns, weights, _, _ = self.rows[position]
@@ -180,11 +181,17 @@ class Factor:
 
     def _peel(self) -> None:
         rows, unknown, unused = self.rows, [True] * self.size, [True] * len(self.rows)
+        # Most rows of a basis are bounds. With their columns known first, less is left to index.
+        for position, (columns, weights, _, _) in enumerate(rows):
+            if len(columns) == 1 and unknown[columns[0]]:
+                self._first.append((position, columns[0], weights[0]))
+                unknown[columns[0]] = unused[position] = False
         holders: list[list[int]] = [[] for _ in range(self.size)]
-        for position, row in enumerate(rows):
-            for column in row.columns:
+        lengths = [0] * len(rows)
+        for position in compress(range(len(rows)), unused):
+            for column in filter(unknown.__getitem__, rows[position].columns):
                 holders[column].append(position)
-        lengths = [len(row.columns) for row in rows]
+                lengths[position] += 1
         singles = [position for position, length in enumerate(lengths) if length == 1]
         for position in singles:
             if lengths[position] == 1:
