@@ -156,7 +156,8 @@ def total(parts: Parts, zeros: Container[int] = ()) -> Form:
     """The sum of the parts, with 0 put in for the unknowns in `zeros`."""
     scale = 1
     for (_, below), (_, denominator) in parts:
-        scale = lcm(scale, below * denominator)
+        if scale % (below * denominator):
+            scale = lcm(scale, below * denominator)
     sums: dict[int, int] = {}
     for (above, below), (coefficients, denominator) in parts:
         factor = above * (scale // (below * denominator))
