@@ -13,7 +13,7 @@ from operator import mul
 from ..model.graph import Affine, Graph, Max, Point, holds
 from ..rationals import common_denominator
 
-_BORROWED = Fraction(1, 100)  # at the default tolerance 1e-8, to which interior-point methods work
+_BORROWED = Fraction(1, 20)  # by default 5e-8; Clarabel works to 1e-8 of a sum of norms
 
 
 def allowance(tolerance: Fraction, size: Fraction) -> Fraction:

@@ -106,7 +106,7 @@ SEEDS = [(8, 9, 10), pytest.param(range(300), marks=pytest.mark.sweep)]
 @pytest.mark.parametrize("seeds", SEEDS, ids=["few", "many"])
 @pytest.mark.parametrize("route", ROUTES)
 def test_a_right_answer_passes_and_a_moved_one_does_not(route, seeds, tmp_path):
-    for seed in seeds:
+    for seed in seeds[:50] if route.startswith("file") else seeds:  # files have their own sweep
         A, b, c = drawn(seed)
         right = dp.audit(*ROUTES[route](A, b, c, tmp_path))
         assert right.finding == "optimal", seed
@@ -115,6 +115,18 @@ def test_a_right_answer_passes_and_a_moved_one_does_not(route, seeds, tmp_path):
             point = factor * np.array(right.point, float)
             moved = dp.audit(right.solution.problem, point, solution=right.solution)
             assert moved.finding == finding, (seed, factor)
+
+
+@pytest.mark.parametrize("seeds", [(15, 31), pytest.param(range(100), marks=pytest.mark.sweep)])
+def test_clarabel_on_equations_with_both_signs(seeds):
+    for seed in seeds:
+        random, x = np.random.default_rng(seed), cp.Variable(12)
+        A, inside = random.normal(size=(6, 12)), random.random(12) * 10 ** random.uniform(-3, 7)
+        model = cp.Problem(
+            cp.Minimize(random.integers(1, 20, 12) @ x), [A @ x == A @ inside, x >= 0]
+        )
+        model.solve(solver="CLARABEL")
+        assert dp.audit(model).finding == "optimal", seed
 
 
 def test_cbcs_eight_digits_through_pyomo():

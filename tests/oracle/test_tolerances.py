@@ -26,9 +26,9 @@ HAIR = Fraction(1, 10**30)
         ("min 0 s.t. x + y <= 1e7, y >= 1", 9 * 10**6, "0.999999", -1),
         ("min 0 s.t. x <= 1e7, 0 <= y <= 1e9", 10**7, "-1e-6", -1),
         ("min 0 s.t. max(1e7 - x, 1 - y) <= 0", 10**7 - 5, "0.999999", -1),
-        # A sign has no size of its own, and borrows a hundredth of its variable's.
-        ("min 0 s.t. x + y <= 1e6, y >= 0", 10**6, "-0.01", -1),
-        ("min 0 s.t. x + 100y <= 1e6, y >= 0", 10**6, "-0.0001", -1),
+        # A sign has no size of its own, and borrows a twentieth of its variable's.
+        ("min 0 s.t. x + y <= 1e6, y >= 0", 10**6, "-0.05", -1),
+        ("min 0 s.t. x + 100y <= 1e6, y >= 0", 10**6, "-0.0005", -1),
         ("min 0 s.t. x + y <= 1e6, 0 <= y <= 1", 10**6, "-1e-6", -1),
         ("min y s.t. x + y <= 1e6, y >= 0", 10**6, "-1e-6", -1),
     ],
