@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -57,18 +57,22 @@ def lower(
         variables = sorted(names, key=natural_key)
     elif unknown := names.keys() - variables:
         raise InputError(f"unknown name {brief(min(unknown))}: it is not among the variables")
-    lowering = _Lowering(variables, used, floats)
-    for each in order:
-        if isinstance(each, MaximumTerm):
-            lowering.add_maximum(each)
-        elif isinstance(each, MatrixProduct):
-            lowering.add_product(each)
+    positions = {name: position for position, name in enumerate(variables)}
+    lowering = _Lowering(GraphBuilder(variables), positions, order, floats)
     builder = lowering.builder
     root = builder.difference(*lowering.written_split(objective))
     rows = list(map(lowering.constraint, constraints))
     variables = with_shapes(variables, {each._array for each in used if hasattr(each, "_array")})
     graph = without_unused(builder.build(root, rows, maximize))
     return replace(graph, variables=variables, floats=floats)
+
+
+def lower_into(
+    builder: GraphBuilder, positions: Mapping[str, int], constraint: Comparison
+) -> tuple[int, Relation]:
+    """One more constraint for a graph that is being built, whose variables have these positions."""
+    order = dependency_order([constraint.expression])
+    return _Lowering(builder, positions, order, "exact").constraint(constraint)
 
 
 def natural_key(name: str) -> tuple[list[Any], str]:
@@ -83,13 +87,20 @@ def natural_key(name: str) -> tuple[list[Any], str]:
 class _Lowering:
     """Maxima and matrix products are added in dependency order; sums are collected on demand."""
 
-    def __init__(self, variables: Sequence[str], used: list[VariableTerm], floats: Floats) -> None:
-        self.builder, self.floats = GraphBuilder(variables), floats
-        positions = {name: position for position, name in enumerate(variables)}
+    def __init__(
+        self, builder: GraphBuilder, positions: Mapping[str, int], order: list[Term], floats: Floats
+    ) -> None:
+        self.builder, self.floats = builder, floats
+        used = (each for each in order if isinstance(each, VariableTerm))
         self.forms = {id(each): unit(positions[each.name]) for each in used}
         self.walked: set[int] = set()
         self.matrices: dict[int, list[Affine]] = {}
         self.substitutions: dict[int, Substitution] = {}
+        for each in order:
+            if isinstance(each, MaximumTerm):
+                self.add_maximum(each)
+            elif isinstance(each, MatrixProduct):
+                self.add_product(each)
 
     def add_maximum(self, term: MaximumTerm) -> None:
         self.forms[id(term)] = unit(self.builder.maximum(map(self.node, term.arguments)))

@@ -138,7 +138,7 @@ def test_arguments_without_spaces(tmp_path):
         ("p.lp", "( 1 )", "( 2 )", "'n1' is of the type 'NORM 2'"),
         ("p.lp", "2 u", "__pwl(u)", "needs a curve"),
         ("p.mps", "10  15", "4  15", "line 21: .* a jump at x = 4"),
-        ("p.mps", "MIN low", "AND low", "line 33.* 'low' is of the type 'AND'"),
+        ("p.mps", "MIN low", "EXP low", "line 33.* 'low' is of the type 'EXP'"),
         ("p.mps", "    hi\n", "    hj\n", "line 29, column 5: unknown column 'hj'"),
         ("p.mps", "    a\n    u\n", "", "'size'.* one variable, not 0"),
         ("p.mps", "    u  p\n", "    u\n", "the two columns"),

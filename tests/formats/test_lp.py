@@ -118,6 +118,30 @@ def test_keywords_as_variables_in_bounds(read):
     assert dp.solve(problem).point == (1, -4, 2)
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Minimize x + 2y\nSubject To -x - y >= -4\nBounds -5 <= x <= 3\nEnd",
+        "min x + 2y\nst -x\n - y >= -4\nbound -5 <= x\n x <= 3\nend",
+        "min\n x + 2y\ns.t. - x - y >= -4\nbounds +3 >= x >= -5\nend",
+        "Minimize x + 2y Subject To -x - y >= -4 Bounds -5 <= x <= 3 End",
+        "min x + 2y st c: -x - y >= -4\nbounds x >= -5 x <= 3 end\n",
+    ],
+)
+def test_a_section_may_share_its_line(read, text):
+    assert read(text) == dp.parse("min x + 2y s.t. -x - y >= -4, -5 <= x <= 3, y >= 0")
+
+
+def test_keywords_as_variables_in_sums(read):
+    problem = read(lp("x +\n st - y + 1e5 gen", "bounds - 5 x <= 3\n 1 <= 2 bin"))
+    assert problem.variables == ("x", "st", "y", "gen", "bounds", "bin")
+    assert read("Minimize gen\nSubject To\n gen >= 2\nEnd").value([3]) == 3
+
+
+def test_with_no_objective_it_is_0(read):
+    assert read("Subject To\n c: x + y >= 1\nEnd") == dp.parse("min 0 s.t. x + y >= 1; x, y >= 0")
+
+
 def test_a_variable_that_only_looks_like_a_helper_stays(read):
     assert read(lp("Constant + x", "r: x - Rgr = 1", "Constant <= 1")).variables == (
         "Constant",
@@ -154,14 +178,9 @@ def test_what_tools_read_differently_gives_a_warning(read, text, message, value)
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (lp(more="Generals\n x"), "line 8: integer variables, such as 'x'"),
-        (lp(more="bin x"), "line 7: binary variables, such as 'x'"),
-        (lp(more="Semi-Continuous\n x"), "semi-continuous variables"),
-        (lp(more="SOS\n s1: S1:: x:1 y:2"), "SOS constraints, such as 's1'"),
         (lp(more="User Cuts\n c: x >= 1"), "user cuts"),
         (lp("x + [ x ^ 2 ] / 2"), "line 2, column 11: quadratic terms"),
         (lp("x", "c: x * y >= 1"), "quadratic terms"),
-        (lp("x", "c: b = 1 -> x >= 1"), "indicator constraints"),
         (lp("x", "c: x >= y + 1"), "line 4, column 10: expected a number, but found 'y'"),
         (lp("x", "c: x >= 2 + y\n - z <= 3"), "a right side is one number"),
         (lp("x", "c: x y >= 1"), "but found 'y'"),

@@ -101,12 +101,22 @@ def test_fixed_columns_with_spaces_in_names_and_blank_sets():
     assert parse_mps(FIXED) == dp.parse('min 2"MY X" s.t. "MY X" >= 1, 0 <= "MY X" <= 20')
 
 
+@pytest.mark.filterwarnings("error::dpexact.InputWarning")
+def test_a_blank_name_continues_the_last_column():
+    continued = FIXED.replace("2.   ROW 1", "2.\n              ROW 1")
+    assert parse_mps(continued) == parse_mps(FIXED)
+
+
+@needs_outside_data
+@pytest.mark.filterwarnings("error::dpexact.InputWarning")
+def test_glpk_s_example_with_blank_names():
+    problem = dp.read(OUTSIDE_DATA / "written" / "blank-names.glpk.mps")
+    assert float(dp.solve(problem).value) == pytest.approx(296.2166, abs=1e-4)
+
+
 @pytest.mark.parametrize(
     "old, new, cause",
     [
-        (" e profit", " M 'MARKER' 'INTORG'\n e profit", "line 18.*integer"),
-        ("PL bnd d", "BV bnd d", "BV makes a binary"),
-        ("PL bnd d", "SC bnd d 4", "semi-continuous"),
         ("ENDATA", "QUADOBJ\nENDATA", "QUADOBJ"),
         ("ENDATA", "", "cut short"),
         ("b more", "b moor", "line 15, column 4: unknown row 'moor'"),

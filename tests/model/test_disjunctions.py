@@ -11,7 +11,7 @@ from dpexact.model.disjunctions import indicator, semi_continuous, special_order
 x, b = dp.variables("x b")
 
 
-@pytest.mark.parametrize(("count", "width"), product(range(5), (1, 2)))
+@pytest.mark.parametrize(("count", "width"), list(product(range(5), (1, 2))))
 def test_special_ordered_sets(count, width):
     members = dp.variables("m", count)
     for values in ((0, -1, 2), (0, 1, 3)):

@@ -11,7 +11,7 @@ from ...errors import InputError, ParseError
 from ...model.graph import Affine, GraphBuilder, combine, unit
 from ...rationals import brief, exact_text
 
-FUNCTIONS = ("ABS", "MAX", "MIN", "PWL", "NORM 1", "NORM INF")
+FUNCTIONS = ("ABS", "MAX", "MIN", "PWL", "NORM 1", "NORM INF", "AND", "OR")
 
 
 @dataclass
@@ -33,6 +33,11 @@ class Function:
                 f"only {', '.join(FUNCTIONS)} are piecewise linear"
             )
 
+    @property
+    def is_logical(self) -> bool:
+        """Of binaries, AND is the minimum and OR the maximum."""
+        return self.kind in ("AND", "OR")
+
     def form(self, builder: GraphBuilder, columns: dict[str, int]) -> Affine:
         try:
             return self._form(builder, [unit(columns[name]) for name in self.operands])
@@ -50,9 +55,9 @@ class Function:
         arguments = [*operands, *(Affine.of({}, each) for each in self.constants)]
         if not arguments:
             raise InputError("it has no arguments")
-        if self.kind == "MAX":
+        if self.kind in ("MAX", "OR"):
             return largest(arguments)
-        if self.kind == "MIN":
+        if self.kind in ("MIN", "AND"):
             return largest([each.negated() for each in arguments]).negated()
         if self.kind == "NORM INF":
             return largest([*arguments, *(each.negated() for each in arguments)])

@@ -13,13 +13,15 @@ from .dp import parse
 from .lp import parse_lp
 
 _END = re.compile(r"^[ \t]*+end[ \t]*+(?:\\.*)?$", re.IGNORECASE | re.MULTILINE)
-_BOUNDS = re.compile(r"^[ \t]*+bounds?[ \t]*+$", re.IGNORECASE | re.MULTILINE)
+_LAST_END = re.compile(r"\send\s*+\Z", re.IGNORECASE)  # on a line with more
+_BOUNDS = re.compile(r"^[ \t]*+(?:bounds?|generals?)[ \t]*+$", re.IGNORECASE | re.MULTILINE)
 _COMMENT = re.compile(r"\s*+\\")
 
 
 def parse_algebraic(text: str, suffix: str) -> Problem:
     if suffix == ".lp":
-        return parse_lp(text) if _END.search(text) else _without_end(text)
+        has_end = _END.search(text) or _LAST_END.search(text)
+        return parse_lp(text) if has_end else _without_end(text)
     try:
         return parse(text)
     except ParseError:

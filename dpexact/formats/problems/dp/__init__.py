@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import re
-from collections import Counter
 from fractions import Fraction
 from itertools import pairwise
 
@@ -16,6 +14,7 @@ from ....model.printing import KEYWORDS
 from ....model.problem import Problem, graph_of, problem_of
 from .domains import Declaration, declaration_at
 from .formulas import FormulaReader, Value, located
+from .slips import bare, check_for_slips
 from .statements import SENSES, is_call, statements
 from .tokens import OPENERS, RELATIONS, Token, tokenize
 
@@ -36,41 +35,8 @@ def parse(text: str) -> Problem:
             or (token.kind in ("name", "quoted") and following.kind != ":")
         ]
     if reader.declared is None:
-        restricted = set(reader.integers)
-        in_formulas = [token for token in seen if token not in restricted]
-        _refuse_likely_slips([token for token in in_formulas if token.kind != "quoted"])
-        _refuse_idle_integers(reader.integers, in_formulas)
+        check_for_slips(seen, reader.integers)
     return reader.problem()
-
-
-def _refuse_likely_slips(tokens: list[Token]) -> None:
-    """Without a variables line, any name is a variable, so these would pass unnoticed."""
-    uses = Counter(_bare(token) for token in tokens if token.kind == "name")
-    in_constraints = False
-    for token in tokens:
-        in_constraints |= token.kind == "subject"
-        if token.kind == "number":
-            tail = token.text.lstrip("0123456789.")
-            if tail in uses:
-                raise token.error(f"{token.shown} is ambiguous, since {tail} is a name: put in a *")
-        elif in_constraints and uses[_bare(token)] == 1:
-            stem = re.sub(r"(?<=.)_?[ijk]$", "", token.text)
-            if f"{stem}1" in uses and f"{stem}2" in uses and not stem[-1].isdigit():
-                raise token.error(
-                    f"{token.shown} is ambiguous beside {stem}1 and {stem}2: write those out, or "
-                    "if it is a variable of its own, list the variables on a variables line"
-                )
-
-
-def _refuse_idle_integers(integers: list[Token], in_formulas: list[Token]) -> None:
-    """`integer x` beside x1 and x2 would leave both of them continuous."""
-    used = {_bare(token) for token in in_formulas}
-    for token in integers:
-        if _bare(token) not in used:
-            raise token.error(
-                f"{token.shown} is in no formula: name each integer variable in full, or if it "
-                "is a variable of its own, list the variables on a variables line"
-            )
 
 
 class _Reader:
@@ -219,13 +185,13 @@ class _Reader:
             raise token.error(f"{token.shown} is a keyword; as a name it needs double quotes")
         if token.text in self.values:
             raise token.error(f"the name {token.shown} is already in use")
-        self.spellings.setdefault(_bare(token), token.text)
+        self.spellings.setdefault(bare(token), token.text)
         return token.text
 
     def _lookup(self, token: Token) -> Value:
         if token.word not in KEYWORDS:
             # x_1 and x1 are one variable, unless both were declared.
-            name = token.text if token.text in self.values else self.spellings.get(_bare(token))
+            name = token.text if token.text in self.values else self.spellings.get(bare(token))
             if name is not None:
                 return self.values[name]
             if self.declared is not None:
@@ -233,13 +199,6 @@ class _Reader:
         with located(token):
             self.values[self._new_name(token)] = variable = Variable(token.text)
         return variable
-
-
-def _bare(token: Token) -> str:
-    """The name without an underscore before its index."""
-    if token.kind != "name":
-        return token.text
-    return re.sub(r"(?<=[^\W\d_])_(?=[0-9]+$)", "", token.text)
 
 
 def _is_listed_name(tokens: list[Token], comma: int) -> bool:

@@ -12,6 +12,7 @@ from ....errors import LimitError, ParseError
 from ....limits import MAX_NESTING
 from ....model.printing import KEYWORDS
 from ....rationals import brief
+from ...spelling import DASHES, character_text
 
 OPENERS = {"(": ")", "{": "}", "[": "]"}
 RELATIONS = ("<=", ">=", "==")
@@ -20,7 +21,7 @@ _CLOSERS = ("|", *OPENERS.values())
 _BEFORE_A_VALUE = ("", *KEYWORDS)
 _SYMBOLS = {
     **{symbol: symbol for symbol in "+-*/(){}[]|,;:"},
-    **dict.fromkeys("−–‐‑﹣－", "-"),
+    **dict.fromkeys(DASHES, "-"),
     **dict.fromkeys("·×⋅∗∙", "*"),
     **dict.fromkeys("÷⁄∕", "/"),
     **dict.fromkeys("∣│", "|"),
@@ -44,7 +45,7 @@ _TOKEN = re.compile(
     rf"""(?P<skip>[ \t]+|\#[^\n]*|\.[ \t]*(?=\n|\Z))
     |(?P<newline>\n)
     |(?P<subject>(?i:subject[ \t]+to|such[ \t]+that)(?!\w)|(?i:s\.[ ]?t)(?:\.|(?!\w)))
-    |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+−–]?[0-9]+)?)
+    |(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+{DASHES}]?[0-9]+)?)
     |(?P<name>{_LETTER}(?:{_LETTER}|[0-9₀-₉])*)(?P<index>\[[ ]*[0-9]+[ ]*\]|(?<=_)\{{[0-9]+\}})?
     |(?P<quoted>"(?:[^"\\\n]|\\.)*+")
     |(?P<symbol>[<>=!:]=|=[<>]|\*\*|.)""",
@@ -58,6 +59,7 @@ class Token(NamedTuple):
     line: int
     column: int
     spaced: bool  # whether white space comes before it
+    typed: str = ""  # a name, before it was made plain
 
     def error(self, reason: str) -> ParseError:
         return ParseError(reason, self.line, self.column)
@@ -86,14 +88,18 @@ def tokenize(text: str) -> Iterator[Token]:
         if kind == "newline":
             line, line_start = line + 1, match.end()
         elif kind in ("name", "index"):
-            token = token._replace(kind="name", text=_name(match["name"], match["index"] or ""))
+            token = token._replace(
+                kind="name", text=_name(match["name"], match["index"] or ""), typed=found
+            )
         elif kind == "quoted":
             token = token._replace(text=_unquoted(token))
         elif kind == "number":
-            token = token._replace(text=found.replace("–", "-"))
+            token = token._replace(text=re.sub(f"[{DASHES}]", "-", found))
         elif kind == "symbol":
             if found not in _SYMBOLS:
-                raise token.error(_REFUSED.get(found) or _unexpected(found))
+                raise token.error(
+                    _REFUSED.get(found) or f"unexpected character {character_text(found)}"
+                )
             token = token._replace(kind=_SYMBOLS[found])
         opens = token.kind in OPENERS or (token.kind == "|" and not after_value)
         closes = not opens and token.kind in _CLOSERS
@@ -118,10 +124,6 @@ def _unquoted(token: Token) -> str:
     if not name or not name.isprintable():
         raise token.error("a quoted name must be printable text")
     return name
-
-
-def _unexpected(character: str) -> str:
-    return f"unexpected character {character!r} ({unicodedata.name(character[0], 'unnamed')})"
 
 
 def too_deep(token: Token) -> LimitError:

@@ -15,15 +15,21 @@ from ....model.problem import Problem, graph_of, problem_of
 from ....rationals import brief
 from ...solver_names import CONSTANT_COLUMNS
 from ...sources import Doubts
-from ...spelling import resembles_one_of
+from ...spelling import doubt_lookalikes, resembles_one_of
 from ..general import Function, replaced_cost
-from ..linear import Column, Row, linear_problem
+from ..linear import Column, Row, linear_problem, with_gurobi_s_binaries
 from ..mps.writers import UNKNOWN
 from . import gurobi
-from .sections import CPLEX, GLPK, OR_TOOLS, split, writer_of
+from .discrete import Domains, ordered_sets
+from .sections import split
 from .statements import Statement, Statements
+from .writers import CPLEX, GLPK, GUROBI, OR_TOOLS, PULP, PYOMO, SCIP, writer_of
 
-_LOST_CONSTANT = re.compile(r"\\\* constant term = (\S+)")
+# What a writer could not state, and left in a comment.
+_LOST = {
+    GLPK: (re.compile(r"\\\* constant term = (\S+)"), "the objective's constant"),
+    SCIP: (re.compile(r"\\ +\[\w+\] <([^>\n]*)>:"), "the constraint"),
+}
 _RANGE_SLACKS = {CPLEX: re.compile(r"Rg.+"), GLPK: re.compile(r"~r_[0-9]+")}
 
 
@@ -34,34 +40,40 @@ def parse_lp(text: str) -> Problem:
 
 def _parsed(text: str) -> Problem:
     writer, doubts = writer_of(text), Doubts()
-    maximize, lines = split(text, writer)
+    maximize, lines = split(text, writer, doubts)
     statements = Statements(writer, doubts)
     goal = statements.objective(lines["objective"])
     rows = statements.constraints(lines["constraints"])
     in_rows = set(statements.columns)
     statements.bounds(lines["bounds"])
+    domains, sets = Domains(lines, statements), ordered_sets(lines["sets"], statements)
     curves = gurobi.curves(lines["curves"], statements)
     functions = gurobi.constraints(lines["functions"], statements)
     _make_way_for(curves, goal, statements)
-    columns = {name: _column(name, statements) for name in statements.columns}
+    columns = {name: domains.restricted(_column(name, statements)) for name in statements.columns}
     in_use = {name for each in curves + functions for name in (each.result, *each.operands)}
+    in_use.update(row.switch.column for row in rows if row.switch)
+    in_use.update(name for each in sets for name in each.weights if name in statements.bound_lines)
     _doubt_spellings(statements, in_rows | in_use)
+    in_use.update(name for each in sets for name in each.weights)
+    in_use.update(name for names in domains.listed.values() for name in names)
     _fold_constants(goal, rows, columns, in_use)
     if writer in _RANGE_SLACKS:
         _fold_ranges(_RANGE_SLACKS[writer], rows, columns, in_use | goal.terms.keys())
-    if writer is GLPK and (lost := _LOST_CONSTANT.search(text)):
-        reason = (
-            f"the objective's constant {lost[1]} is in a comment, so it is left out, as in GLPK"
-        )
-        doubts.add("constant", text.count("\n", 0, lost.start()) + 1, reason)
+    if writer in _LOST and (lost := _LOST[writer][0].search(text)):
+        reason = f"{_LOST[writer][1]} {lost[1]} is in a comment, so it is left out, as in"
+        doubts.add("lost", text.count("\n", 0, lost.start()) + 1, f"{reason} {writer.name}")
     places = {name: position for position, name in enumerate(columns)}
 
     def placed(statement: Statement) -> dict[int, Fraction]:
         return {places[name]: weight for name, weight in statement.terms.items()}
 
     objective = Affine.of(placed(goal), goal.constant)
-    listed = [Row(row.name, placed(row), row.low, row.high) for row in rows]
-    problem = linear_problem(objective, listed, [*columns.values()], maximize, curves, functions)
+    listed = [Row(row.name, placed(row), row.low, row.high, row.switch) for row in rows]
+    kept = [*columns.values()]
+    if writer is GUROBI:
+        kept = with_gurobi_s_binaries(kept, listed, functions)
+    problem = linear_problem(objective, listed, kept, maximize, curves, functions, sets)
     doubts.warn()
     if len(columns) < len(statements.columns):  # a solver's answer may count those folded away
         return problem_of(replace(graph_of(problem), file_columns=tuple(statements.columns)))
@@ -85,14 +97,18 @@ def _make_way_for(curves: list[Function], goal: Statement, statements: Statement
 
 
 def _doubt_spellings(statements: Statements, in_use: set[str]) -> None:
-    """Writers name a variable with no entries under Bounds alone. So does a slip of the pen."""
+    """Some writers name a variable that is in no row. So does a slip of the pen."""
+    doubt_lookalikes(statements.columns, statements.doubts)
     strangers = [name for name in statements.columns if name not in in_use]
-    for name in strangers if statements.writer is UNKNOWN else ():
-        if resembles_one_of(name, in_use, len(strangers)):
-            reason = f"{brief(name)} stands only under Bounds, so it is a new variable"
-            statements.doubts.add(
-                "new column", statements.columns[name], f"{reason}. Is it misspelt?"
-            )
+    for name in strangers if statements.writer in (UNKNOWN, PULP, PYOMO) else ():
+        if name not in statements.bound_lines:  # then the variable that was meant stays continuous
+            place = "is in no row or bound"
+        elif resembles_one_of(name, in_use, len(strangers)):
+            place = "stands only under Bounds"
+        else:
+            continue
+        reason = f"{brief(name)} {place}, so it is a new variable. Is it misspelt?"
+        statements.doubts.add("new column", statements.columns[name], reason)
 
 
 def _column(name: str, statements: Statements) -> Column:
@@ -139,5 +155,5 @@ def _fold_ranges(
         is_slack = slack.fullmatch(name) and uses[name] == 1 and name not in kept
         if is_slack and row.low == row.high and row.terms[name] == -1:
             del row.terms[name]
-            _, low, high = columns.pop(name)
-            row.low, row.high = row.low + low, row.high + high
+            width = columns.pop(name)
+            row.low, row.high = row.low + width.low, row.high + width.high

@@ -9,11 +9,11 @@ from fractions import Fraction
 from ....errors import InputError, ParseError
 from ....rationals import brief
 from ..general import Function
-from .sections import Line
+from .sections import NUMBER, SIGN, Line
 from .statements import Statements
-from .tokens import NUMBER, Token
+from .tokens import Token
 
-_SIGNED = rf"[-+]?{NUMBER}"
+_SIGNED = rf"{SIGN}?{NUMBER}"
 _POINT = re.compile(rf"\s*\(\s*({_SIGNED})\s*,\s*({_SIGNED})\s*\)")
 _CURVE = re.compile(r"(\S+?) ?:(.*)")
 _CONSTRAINT = re.compile(r"(?:([^\s=]+?) ?: ?)?([^\s=:]+) ?= ?([A-Za-z_]\w*) ?(.*)")
@@ -69,7 +69,7 @@ def _each(lines: list[Line], mark: str, read: Callable[[str, int], Function]) ->
 
 
 def _column(name: str, line: int, statements: Statements) -> str:
-    if len(name.split()) != 1 or (name not in statements.columns and name[0] in "+-"):
+    if len(name.split()) != 1 or (name not in statements.columns and re.match(SIGN, name)):
         raise InputError(f"expected a variable, but found {brief(name)}")
     return statements.column(Token("name", name, line, 0))
 

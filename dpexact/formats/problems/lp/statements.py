@@ -11,17 +11,19 @@ from ....errors import InputError
 from ....model.names import checked_name
 from ....rationals import brief
 from ...sources import Doubts
-from ..linear import Limit
+from ...spelling import character_text, is_arithmetic, stray_character
+from ..linear import Limit, Switch
 from ..mps.numbers import Numbers
 from ..mps.writers import UNKNOWN, Writer
-from .sections import CBC, GUROBI, SCIP, Line
+from .sections import Line
 from .tokens import Token, Tokens
+from .writers import CBC
 
-_RELATIONS = {**dict.fromkeys(("<", "<=", "=<", "≤"), "<="), "=": "==", "==": "=="}
-_RELATIONS |= dict.fromkeys((">", ">=", "=>", "≥"), ">=")
+_RELATIONS = {**dict.fromkeys(("<", "<=", "=<", *"≤⩽≦"), "<="), "=": "==", "==": "=="}
+_RELATIONS |= dict.fromkeys((">", ">=", "=>", *"≥⩾≧"), ">=")
 _TURNED = {"<=": ">=", ">=": "<=", "==": "=="}
 _ONE = Fraction(1)
-_LIKE_A_FORMULA = re.compile(r"(?i).*/[0-9.]+|[/|(].*|.*[,;]|(abs|max|min)\(.*")
+_LIKE_A_FORMULA = re.compile(r"(?i).*/[0-9.]+|[/|(,;].*|.*[,;]|(abs|max|min)\(.*")
 _WITH_AN_OPERATOR = re.compile(r"[0-9].*|[^\[]*[-+].*")
 
 
@@ -34,11 +36,12 @@ class Statement:
     constant: Fraction = Fraction(0)
     low: Limit = -math.inf
     high: Limit = math.inf
+    switch: Switch | None = None
 
 
 class Statements:
     def __init__(self, writer: Writer, doubts: Doubts) -> None:
-        self.writer, self.doubts, self.tokens = writer, doubts, Tokens((), False)
+        self.writer, self.doubts, self.tokens = writer, doubts, Tokens((), writer)
         self.numbers = Numbers(writer, self._doubt)
         self.columns: dict[str, int] = {}  # in order, with the line where each is first named
         self.lower: dict[str, Limit] = {}
@@ -46,7 +49,7 @@ class Statements:
         self.bound_lines: dict[str, int] = {}
 
     def _open(self, lines: list[Line]) -> Tokens:
-        self.tokens = Tokens(lines, self.writer in (GUROBI, SCIP))
+        self.tokens = Tokens(lines, self.writer)
         return self.tokens
 
     def _doubt(self, kind: str, reason: str) -> None:
@@ -64,14 +67,26 @@ class Statements:
         while tokens.next.kind != "end":
             if tokens.next.line == tokens.last.line and tokens.next.kind != "label":
                 raise tokens.unexpected("a new line, since a right side is one number")
-            rows.append(self._row())
+            row = self._row(self._labelled())
+            rows.append(self._implied(row) if tokens.next.kind == "arrow" else row)
         return rows
+
+    def _implied(self, condition: Statement) -> Statement:
+        """The row after the arrow in `b = 1 -> x <= 3`."""
+        arrow = self.tokens.take()
+        if arrow.text[0] == "<":
+            raise arrow.error("<-> is not supported, since its converse is a strict inequality")
+        if [*condition.terms.values()] != [1] or not condition.low == condition.high in (0, 1):
+            raise arrow.error("expected a binary variable = 0 or = 1 before ->")
+        row = self._row(Statement(condition.name))
+        row.switch = Switch(next(iter(condition.terms)), int(condition.low), arrow.line)
+        return row
 
     def _labelled(self) -> Statement:
         return Statement(self.tokens.take().text if self.tokens.next.kind == "label" else "")
 
-    def _row(self) -> Statement:
-        tokens, row = self.tokens, self._labelled()
+    def _row(self, row: Statement) -> Statement:
+        tokens = self.tokens
         if row.name.lower() == "bounds":
             self._doubt("bounds", "Bounds with a colon names a constraint, and begins no section")
         has_left_side = tokens.next.kind != "relation"
@@ -157,13 +172,29 @@ class Statements:
             self.columns[checked_name(name, "a variable")] = token.line
         except InputError as error:
             raise token.error(error) from None
-        if self.writer is UNKNOWN and _LIKE_A_FORMULA.fullmatch(name):
+        if stray := stray_character(name):
+            if self.writer is UNKNOWN and is_arithmetic(stray):
+                place = token._replace(column=token.column and token.column + name.index(stray))
+                raise place.error(f"unexpected character {character_text(stray)}")
+            reason = f"{brief(name)} is read as one name, though it holds {character_text(stray)}"
+            self.doubts.add("character", token.line, reason)
+        elif self.writer is UNKNOWN and _LIKE_A_FORMULA.fullmatch(name):
             reason = f"{brief(name)} is read as one name, as the LP format has no formulas"
             self.doubts.add("formula", token.line, reason)
         elif _WITH_AN_OPERATOR.fullmatch(name):
             reason = f"{brief(name)} is read as one name, as in Gurobi: other solvers split it"
             self.doubts.add("operator", token.line, reason)
         return name
+
+    def names(self, lines: list[Line]) -> dict[str, int]:
+        """The variables that a section lists, with their lines."""
+        tokens, listed = self._open(lines), {}
+        while tokens.next.kind != "end":
+            token = tokens.expect("name", "a variable")
+            if token.text not in self.columns and re.split("[,;]", token.text)[0] in self.columns:
+                raise token.error(f"unknown variable {token.shown}: list them with spaces alone")
+            listed[self.column(token)] = token.line
+        return listed
 
     def bounds(self, lines: list[Line]) -> None:
         tokens = self._open(lines)

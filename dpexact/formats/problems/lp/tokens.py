@@ -9,24 +9,35 @@ from typing import NamedTuple
 
 from ....errors import InputError, LimitError, ParseError
 from ....rationals import brief
-from .sections import Line
+from ...spelling import DASHES, character_text
+from ..mps.writers import UNKNOWN, Writer
+from .sections import NUMBER, SIGN, Line
+from .writers import GUROBI, SCIP
 
-NUMBER = r"(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[eE][-+]?[0-9]++)?"
-_MINUS = "\N{MINUS SIGN}"
-_OTHERS = rf"""
-    |(?P<number>{NUMBER})
-    |(?P<arrow><?->)
-    |(?P<sign>[-+{_MINUS}])
-    |(?P<relation>[<>]=?|=[<>=]?|[≤≥])
-    |(?P<name>[^-+{_MINUS}\s<>=≤≥:*^\[\]](?:[^-+{_MINUS}\s<>=≤≥:*^\[\]]|\[[^\s\[\]]*+\])*+)
-    |(?P<other>\S)"""
-_PLAIN = re.compile(r"(?P<label>(?<!\S)[^\s:<>=]++)\s*:" + _OTHERS, re.VERBOSE)
+_RESERVED = r"-+\N{MINUS SIGN}\s<>=≤≥⩽⩾≦≧:*^\[\]"
+_LABEL = r"(?P<label>(?<!\S)[^\s:<>=]++)\s*:"
+
+
+def _pattern(first: str, dashes_that_end_a_name: str) -> re.Pattern[str]:
+    return re.compile(
+        rf"""{first}
+        |(?P<number>{NUMBER})
+        |(?P<arrow><?[-{DASHES}]>)
+        |(?P<sign>{SIGN})
+        |(?P<relation>[<>]=?|=[<>=]?|[≤≥⩽⩾≦≧])
+        |(?P<name>[^{_RESERVED}](?:[^{_RESERVED}{dashes_that_end_a_name}]|\[[^\s\[\]]*+\])*+)
+        |(?P<other>\S)""",
+        re.VERBOSE,
+    )
+
+
+# A dash that a person typed is a minus. Inside a name that a tool wrote, it came from the data.
+_TYPED, _WRITTEN = _pattern(_LABEL, DASHES), _pattern(_LABEL, "")
 # Gurobi and SCIP write any name as it is, and put spaces around it.
-_SPACED = re.compile(
+_SPACED = _pattern(
     rf"""(?P<label>(?<!\S)[^\s<>=]+?)\s*:(?!\S)
-    |(?P<word>(?<!\S)(?!{NUMBER}(?!\S))[^-+{_MINUS}\s<>=≤≥:*^\[\]][^\s<>=^*]*+(?!\S))"""
-    + _OTHERS,
-    re.VERBOSE,
+    |(?P<word>(?<!\S)(?!{NUMBER}(?!\S))[^{_RESERVED}{DASHES}][^\s<>=^*]*+(?!\S))""",
+    "",
 )
 
 
@@ -48,8 +59,9 @@ class Token(NamedTuple):
 class Tokens:
     """A section's tokens, one at a time: `next` is the one that `take` will give."""
 
-    def __init__(self, lines: Iterable[Line], is_spaced: bool) -> None:
-        self._stream = _tokens(lines, _SPACED if is_spaced else _PLAIN)
+    def __init__(self, lines: Iterable[Line], writer: Writer) -> None:
+        plain = _TYPED if writer is UNKNOWN else _WRITTEN
+        self._stream = _tokens(lines, _SPACED if writer in (GUROBI, SCIP) else plain)
         self.last = Token("start", "", 0, 0)
         self.next = next(self._stream)
         self._ahead: deque[Token] = deque()
@@ -75,8 +87,6 @@ class Tokens:
 
     def unexpected(self, expected: str) -> ParseError:
         token = self.next
-        if token.kind == "arrow":
-            return token.error("indicator constraints are not supported")
         if token.text in ("[", "^", "*"):
             return token.error("quadratic terms are not supported")
         if token.kind == self.last.kind == "number":
@@ -89,7 +99,25 @@ class Tokens:
 def _tokens(lines: Iterable[Line], pattern: re.Pattern[str]) -> Iterator[Token]:
     number = 1
     for number, text in lines:
+        number_end = -1
         for match in pattern.finditer(text):
-            kind = match.lastgroup or ""
-            yield Token("name" if kind == "word" else kind, match[kind], number, match.start() + 1)
+            kind, start = match.lastgroup or "", match.start()
+            token = Token("name" if kind == "word" else kind, match[kind], number, start + 1)
+            if kind == "number":
+                number_end = match.end()
+            elif start == number_end and kind == "name" and not _begins_a_name(token.text):
+                raise token.error(_after_a_number(token.text[0]))
+            yield token
     yield Token("end", "", number, 0)
+
+
+def _begins_a_name(text: str) -> bool:
+    """Whether a name can stand straight after its coefficient, as in 2x but not in 2,5x."""
+    return text[0].isalpha() or text[0] == "(" or (text[0] == "_" and not text[1:2].isdigit())
+
+
+def _after_a_number(character: str) -> str:
+    hint = "write a number and its variable with only a space between them"
+    if character in ",'’_":
+        hint = "a decimal takes a point, as in 2.5, and thousands take no mark"
+    return f"unexpected {character_text(character)} after a number: {hint}"

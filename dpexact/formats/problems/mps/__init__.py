@@ -1,4 +1,4 @@
-"""Linear programs in MPS, free or fixed, with every decimal exact: lines, sections and fields."""
+"""Programs in MPS, free or fixed, with every decimal exact: lines, sections and fields."""
 
 from __future__ import annotations
 
@@ -13,17 +13,8 @@ from .records import Records
 from .writers import Writer, writer_of
 
 _HEAD = ("NAME", "OBJSENSE", "OBJNAME")
-_SECTIONS: tuple[str, ...] = (
-    *_HEAD,
-    "ROWS",
-    "LAZYCONS",
-    "COLUMNS",
-    "RHS",
-    "RANGES",
-    "BOUNDS",
-    "ENDATA",
-)
-_SECTIONS += ("PWLOBJ", "GENCONS")
+_SECTIONS = {*_HEAD, "ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
+_SECTIONS |= {"SOS", "SETS", "INDICATORS", "PWLOBJ", "GENCONS"}
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 
 
@@ -90,6 +81,10 @@ class _Reader:
         elif self._is_header(line, words):
             self._header(words)
         elif fields := self.split(line):
+            is_fixed_entry = self.section == "COLUMNS" and self.split is _fixed_fields
+            if is_fixed_entry and not line[:14].strip() and self.records.last_column:
+                fields.insert(0, self.records.last_column)  # a blank name repeats the last
+                self.records.has_blank_names = True
             self.records.add(self.section, fields)
 
     def _is_indented_comment(self, line: str) -> bool:
@@ -113,7 +108,7 @@ class _Reader:
         if self.section in ("", *_HEAD):
             return word in _SECTIONS
         if line[0].isspace():
-            is_column = self.section == "GENCONS" and words[0] in self.records.columns
+            is_column = self.section in ("GENCONS", "SOS") and words[0] in self.records.columns
             return len(words) == 1 and word in _SECTIONS and not is_column
         return len(words) == 1 or word in ("OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION")
 
@@ -121,17 +116,19 @@ class _Reader:
         self.section = words[0].upper()
         if self.section not in _SECTIONS:
             raise InputError(
-                f"the section {brief(words[0])} is not supported: only continuous linear programs "
-                "are, with no integer, quadratic, SOS or indicator sections"
+                f"the section {brief(words[0])} is not supported: there can be no quadratic or "
+                "conic parts, user cuts or scenarios"
             )
         if self.section in ("OBJSENSE", "OBJNAME") and len(words) > 1:
             self.records.add(self.section, words[1:])
+        if (unended := self.records.ordered.marked) is not None:
+            raise ParseError("this SOSORG has no SOSEND", unended.line)
 
     def _after_the_end(self, lines: list[str], end: int) -> None:
         # Old quadratic programs keep their quadratic part in a second deck.
         for number, line in enumerate(lines[end:], end + 1):
             if found := re.match(
-                r"(ROWS|COLUMNS|RHS|RANGES|BOUNDS|OBJSENSE|QUADOBJ|QMATRIX)\b", line
+                r"(ROWS|COLUMNS|RHS|RANGES|BOUNDS|OBJSENSE|SOS|INDICATORS|QUADOBJ|QMATRIX)\b", line
             ):
                 reason = f"the section {found[0]} comes after ENDATA, and is ignored"
                 self.records.doubts.add("end", number, reason)

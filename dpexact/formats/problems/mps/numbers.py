@@ -9,12 +9,14 @@ from fractions import Fraction
 
 from ....errors import InputError, LimitError
 from ....rationals import brief, parse_number
+from ...spelling import DASHES
 from ..linear import Limit
 from .writers import UNKNOWN, Writer
 
 _FORTRAN_EXPONENT = re.compile(r"(?<=[0-9.])[dD](?=[-+]?[0-9])")
 _NUMBER = re.compile(r"(?i)[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[ed][-+]?[0-9]++)?|inf\w*)")
 _PLAIN = re.compile(r"-?(?=\.?[0-9])[0-9]{0,30}(?:\.[0-9]{0,30})?")
+_PASTED_MINUS = str.maketrans(dict.fromkeys(DASHES, "-"))
 _USUAL_INFINITIES = (10**30, 10**100)  # with the largest floats, what people write for no limit
 _HUGE_COEFFICIENT = 10**10  # beside one of these, even 1e30 may be meant
 
@@ -28,7 +30,7 @@ class FieldError(InputError):
 
 
 def is_number(text: str) -> bool:
-    return _NUMBER.fullmatch(text) is not None
+    return _NUMBER.fullmatch(text.translate(_PASTED_MINUS)) is not None
 
 
 class Numbers:
@@ -48,21 +50,22 @@ class Numbers:
         return number
 
     def _parsed(self, text: str) -> Fraction:
-        decimal = _FORTRAN_EXPONENT.sub("e", text)
+        typed = text.translate(_PASTED_MINUS)
+        decimal = _FORTRAN_EXPONENT.sub("e", typed)
         try:
             number = parse_number(decimal)
         except LimitError:
             raise
         except InputError as error:
             raise FieldError(str(error), text) from None
-        if "/" in text or (decimal != text and number != parse_number(re.split("[dD]", text)[0])):
+        if "/" in text or (decimal != typed and number != parse_number(re.split("[dD]", typed)[0])):
             stop = "/" if "/" in text else "D"
             self.doubt(stop, f"{brief(text)} is read whole: Gurobi and SCIP stop at the {stop}")
         return number
 
     def limit(self, text: str, coefficients: Iterable[Fraction] = ()) -> Limit:
         """A bound, or a side or range of the row that has these coefficients."""
-        if text.lower().lstrip("+-") not in ("inf", "infinity"):
+        if text.lower().lstrip(f"+-{DASHES}") not in ("inf", "infinity"):
             number = self.finite(text)
             if abs(number.numerator) < self.writer.infinity or abs(number) < self.writer.infinity:
                 return number
@@ -73,7 +76,7 @@ class Numbers:
                     f"the finite number {brief(text)} is taken as infinite, as in HiGHS and SCIP "
                     "from 1e20 on: GLPK keeps every number finite",
                 )
-        return -math.inf if text.startswith(("-", "\N{MINUS SIGN}")) else math.inf
+        return -math.inf if text[0] in f"-{DASHES}" else math.inf
 
     def _is_written_for_infinity(self, size: Fraction) -> bool:
         is_writers_own = self.writer is not UNKNOWN and size == self.writer.infinity

@@ -13,15 +13,15 @@ from ....model.problem import Problem
 from ....rationals import brief
 from ...solver_names import ONE
 from ...sources import Doubts
-from ...spelling import resembles_one_of
+from ...spelling import doubt_lookalikes, resembles_one_of
 from ..general import replaced_cost
-from ..linear import Column, Limit, Row, linear_problem
+from ..linear import Column, Limit, Row, Switch, linear_problem, with_gurobi_s_binaries
+from .bounds import Bounds, bound_fields
 from .gurobi import Extensions
 from .numbers import FieldError, Numbers, is_number
+from .sets import Sets
 from .writers import LP_SOLVE, UNKNOWN, Writer
 
-_DISCRETE = {"BV": "binary", "LI": "integer", "UI": "integer"}
-_DISCRETE |= {"SC": "semi-continuous", "SI": "semi-integer"}
 _ZERO = Fraction(0)
 
 
@@ -35,14 +35,14 @@ class Records:
         self.terms: dict[str, dict[int, Fraction]] = {}
         self.columns: dict[str, int] = {}
         self.extensions = Extensions(self.columns, self.numbers)
-        self.last_column = -1
-        self.integer_marker: int | None = None
+        self.bounds, self.ordered = Bounds(writer, self.doubts), Sets(self.columns, self.numbers)
+        self.switches: dict[str, Switch] = {}
+        self.last_column = ""
+        self.is_in_integers = False  # between the markers INTORG and INTEND
+        self.has_blank_names = False
         self.sides: dict[str, dict[str, Limit]] = {"RHS": {}, "RANGES": {}}
         self.constant_lines: dict[str, int] = {}
         self.sets: dict[str, list[str]] = {"RHS": [], "RANGES": [], "BOUNDS": []}
-        self.lower: dict[str, Limit] = {}
-        self.upper: dict[str, Limit] = {}
-        self.upper_lines: dict[str, int] = {}
         self.only_in_bounds: set[str] = set()
 
     def doubt(self, kind: str, reason: str) -> None:
@@ -57,6 +57,10 @@ class Records:
             self._side(section, self._uncommented(fields))
         elif section == "BOUNDS":
             self._bound(fields[0].upper(), fields[1:])
+        elif section in ("SOS", "SETS"):
+            self.ordered.add(fields, self.line)
+        elif section == "INDICATORS":
+            self._indicator(fields)
         elif section == "PWLOBJ":
             self.extensions.add_point(fields, self.line)
         elif section == "GENCONS":
@@ -73,9 +77,9 @@ class Records:
 
         False, with nothing added, if the line needs a closer look.
         """
-        column, terms, count = self.last_column, self.terms, len(fields)
-        if count not in (3, 5) or self.columns.get(fields[0]) != column or self.integer_marker:
+        if (count := len(fields)) not in (3, 5) or fields[0] != self.last_column:
             return False
+        column, terms = self.columns[fields[0]], self.terms
         first, last = terms.get(fields[1]), terms.get(fields[-2])
         a, b = self.numbers.plain(fields[2]), self.numbers.plain(fields[-1])
         if first is None or last is None or a is None or b is None:
@@ -132,28 +136,55 @@ class Records:
 
     def _column(self, fields: list[str]) -> None:
         name, marker = fields[0], fields[-1].upper().strip("'\"")
-        if len(fields) > 2 and marker in ("INTORG", "INTEND"):
-            self.integer_marker = self.line if marker == "INTORG" else None
+        if len(fields) > 2 and marker in ("INTORG", "INTEND", "SOSORG", "SOSEND"):
+            self._marker(marker, fields)
             return
-        if self.integer_marker is not None:
-            reason = f"integer variables (MARKER, INTORG), such as {brief(name)}, are not supported"
-            raise ParseError(reason, self.integer_marker, 1)
         column = self.columns.get(name)
         if column is None:
             column = self._new_column(name)
-        elif column != self.last_column:
+            if self.is_in_integers:
+                self.bounds.marked.add(name)
+            if self.ordered.marked is not None:
+                self.ordered.marked.add(name, None)
+        elif self.is_in_integers != (name in self.bounds.marked):
+            raise InputError(f"{brief(name)} has entries both inside and outside integer markers")
+        elif name != self.last_column:
             self.doubt(
                 "resumed",
                 f"the column {brief(name)} resumes after another, and its parts are merged: "
                 "HiGHS, Gurobi, CPLEX and CBC do not merge them, and SCIP and GLPK refuse the file",
             )
-        self.last_column = column
+        self.last_column = name
         for row, text in self._pairs(fields[1:]):
             if column in self.terms[row]:
                 raise FieldError(f"{brief(name)} is given twice in row {brief(row)}", row)
             self.terms[row][column] = self.numbers.finite(text)
 
+    def _marker(self, marker: str, fields: list[str]) -> None:
+        self.last_column = "" if marker.startswith("INT") else self.last_column
+        if marker == "SOSORG":
+            self.ordered.begin_marked(fields, self.line)
+        elif marker == "SOSEND":
+            self.ordered.marked = None
+        else:
+            self.is_in_integers = marker == "INTORG"
+
+    def _indicator(self, fields: list[str]) -> None:
+        if len(fields) != 4 or fields[0].upper() != "IF":
+            raise InputError("expected IF, a row, a binary column, and 0 or 1")
+        _, row, column, text = fields
+        if self.kinds.get(row, "N") == "N":
+            raise FieldError(f"{brief(row)} is not a row of type L, G or E", row)
+        if row in self.switches:
+            raise FieldError(f"the row {brief(row)} has two indicators", row)
+        if column not in self.columns:
+            raise FieldError(f"unknown column {brief(column)}", column)
+        if (value := self.numbers.finite(text)) not in (0, 1):
+            raise InputError(f"an indicator's value must be 0 or 1, not {brief(text)}")
+        self.switches[row] = Switch(column, int(value), self.line)
+
     def _new_column(self, name: str) -> int:
+        self.bounds.lines[name] = self.line
         return self.columns.setdefault(Variable(name).name, len(self.columns))
 
     def _side(self, section: str, fields: list[str]) -> None:
@@ -184,7 +215,7 @@ class Records:
                     f"SCIP and CBC: only {brief(first)} is read. HiGHS and Gurobi mix the sets",
                 )
             return False
-        if is_new and len(seen) > 1:
+        if is_new and len(seen) > 1 and not self.has_blank_names:
             self.doubt(
                 f"blank {section}",
                 f"{section} records with no set's name are read with the set {brief(first)}, as in "
@@ -193,49 +224,12 @@ class Records:
         return True
 
     def _bound(self, kind: str, fields: list[str]) -> None:
-        if kind in _DISCRETE:
-            raise InputError(
-                f"the bound type {kind} makes a {_DISCRETE[kind]} variable; "
-                "integer and other discrete variables are not supported"
-            )
-        if kind not in ("UP", "LO", "FX", "FR", "MI", "PL"):
-            raise InputError(f"unknown bound type {brief(kind)}")
-        set_name, name, text = self._bound_fields(kind, fields)
+        set_name, name, text = bound_fields(kind, fields, self.columns, self.writer)
         if not self._is_first_set("BOUNDS", set_name):
             return
         if name not in self.columns:
             self._column_from_bounds(set_name, name)
-        value = math.inf if text is None else self.numbers.limit(text)
-        if kind in ("LO", "FX", "FR", "MI"):
-            self._set_bound(self.lower, "lower", name, -math.inf if text is None else value)
-        if kind in ("UP", "FX", "FR", "PL"):
-            self._set_bound(self.upper, "upper", name, value)
-            self.upper_lines[name] = self.line
-
-    def _bound_fields(self, kind: str, fields: list[str]) -> tuple[str, str, str | None]:
-        """The set, the column, and the number if the type takes one. The set may be left out."""
-        for position, field in enumerate(fields[1:], 1):
-            follows_column = position > 1 or fields[0] in self.columns
-            if field[0] == "$" and follows_column and (position > 2 or field not in self.columns):
-                fields = fields[:position]
-                break
-        text = None
-        if kind in ("UP", "LO", "FX"):
-            if len(fields) < 2 or (fields[-1] in self.columns and not is_number(fields[-1])):
-                raise InputError(f"the bound type {kind} needs a column and a number")
-            *fields, text = fields
-        elif self._ends_in_spare_value(fields):
-            fields = fields[:-1]
-        if len(fields) not in (1, 2):
-            raise InputError("expected a bound's type, set, column and number")
-        return "".join(fields[:-1]), fields[-1], text
-
-    def _ends_in_spare_value(self, fields: list[str]) -> bool:
-        if len(fields) == 2:
-            return fields[0] in self.columns and fields[1] not in self.columns
-        return len(fields) == 3 and (
-            fields[1] in self.columns or (fields[2] not in self.columns and is_number(fields[2]))
-        )
+        self.bounds.add(kind, name, None if text is None else self.numbers.limit(text), self.line)
 
     def _column_from_bounds(self, set_name: str, name: str) -> None:
         """Writers name a column with no entries in BOUNDS alone. So does a slip of the pen."""
@@ -245,15 +239,6 @@ class Records:
             self.doubt("new column", _new_column_doubt(name))
         self._new_column(name)
 
-    def _set_bound(self, bounds: dict[str, Limit], side: str, name: str, value: Limit) -> None:
-        if bounds.get(name, value) != value:
-            self.doubt(
-                "bound",
-                f"the {side} bound of {brief(name)} is given twice, and the last is used, as in "
-                "SCIP: HiGHS and Gurobi keep the first, and CPLEX and GLPK refuse the file",
-            )
-        bounds[name] = value
-
     def problem(self) -> Problem:
         goal = self._objective_row()
         costs, constant = self.terms.get(goal, {}), self._constant(goal)
@@ -261,14 +246,22 @@ class Records:
         for curve in curves:
             if costs.pop(self.columns[curve.name], 0):
                 self.doubts.add("cost", curve.line, replaced_cost(curve.name))
-        rows = [self._ranged(name, kind) for name, kind in self.kinds.items() if kind != "N"]
+        rows = [
+            Row(name, self.terms[name], *self._limits(name, kind), self.switches.get(name))
+            for name, kind in self.kinds.items()
+            if kind != "N"
+        ]
         columns = [self._bounded(name) for name in self.columns]
-        last = len(columns) - 1
-        is_in_use = curves or functions or any(last in row.terms for row in rows)
-        if columns[last:] == [(ONE, 1, 1)] and not is_in_use:
+        if self.writer.name == "Gurobi":
+            columns = with_gurobi_s_binaries(columns, rows, functions)
+        doubt_lookalikes(self.bounds.lines, self.doubts)
+        last, sets = len(columns) - 1, self.ordered.listed
+        is_extended = bool(curves or functions or sets or self.switches)
+        is_in_use = is_extended or any(last in row.terms for row in rows)
+        if columns[last:] == [Column(ONE, Fraction(1), Fraction(1))] and not is_in_use:
             constant, columns = constant + costs.pop(last, 0), columns[:last]
-        objective = Affine.of(costs, constant)
-        return linear_problem(objective, rows, columns, bool(self.maximize), curves, functions)
+        objective, maximize = Affine.of(costs, constant), bool(self.maximize)
+        return linear_problem(objective, rows, columns, maximize, curves, functions, sets)
 
     def _objective_row(self) -> str:
         first = next((name for name, kind in self.kinds.items() if kind == "N"), "")
@@ -304,30 +297,20 @@ class Records:
             self.doubts.add("constant", self.constant_lines[goal], reason)
         return self.writer.constant_sign * side
 
-    def _ranged(self, name: str, kind: str) -> Row:
+    def _limits(self, name: str, kind: str) -> tuple[Limit, Limit]:
         side = self.sides["RHS"].get(name, _ZERO)
         if (width := self.sides["RANGES"].get(name)) is None:
-            low, high = -math.inf if kind == "L" else side, math.inf if kind == "G" else side
-            return Row(name, self.terms[name], low, high)
+            return -math.inf if kind == "L" else side, math.inf if kind == "G" else side
         size = max(width, -width)
         if kind == "G" or (kind == "E" and width > 0):
-            return Row(name, self.terms[name], side, math.inf if size == math.inf else side + size)
-        return Row(name, self.terms[name], -math.inf if size == math.inf else side - size, side)
+            return side, math.inf if size == math.inf else side + size
+        return -math.inf if size == math.inf else side - size, side
 
     def _bounded(self, name: str) -> Column:
-        low, high = self.lower.get(name, _ZERO), self.upper.get(name, math.inf)
-        if name not in self.lower and name in self.upper and high < 0:
-            if self.writer.negative_upper_frees is None:
-                raise ParseError(
-                    f"{brief(name)} has a negative UP bound and no lower bound. CPLEX, Gurobi and "
-                    "CBC then drop the lower bound 0, and HiGHS, SCIP and GLPK keep it: add an MI "
-                    "bound to open it below, or an LO bound",
-                    self.upper_lines[name],
-                )
-            low = -math.inf if self.writer.negative_upper_frees else low
-        if name in self.only_in_bounds and low > high:
-            self.doubts.add("new column", self.upper_lines[name], _new_column_doubt(name))
-        return Column(name, low, high)
+        column = self.bounds.column(name)
+        if name in self.only_in_bounds and column.low > column.high:
+            self.doubts.add("new column", self.bounds.lines[name], _new_column_doubt(name))
+        return column
 
 
 def _new_column_doubt(name: str) -> str:

@@ -18,13 +18,18 @@ class Writer:
 
 UNKNOWN = Writer("", "")
 LP_SOLVE = Writer("lp_solve", r"\*<meta creator='lp_solve", constant_sign=1, infinity=10**30)
+GLPK = Writer("GLPK", r"\* Format: +(Free|Fixed) MPS", 1, math.inf, negative_upper_frees=False)
+CPLEX = Writer("CPLEX", r"\* ENCODING=", negative_upper_frees=True)
 
 _BY_HEADER = (
-    Writer("GLPK", r"\* Format: +(Free|Fixed) MPS", 1, math.inf, negative_upper_frees=False),
+    # Pyomo's header has GLPK's mark too.
+    Writer("Pyomo", r"\* Source: +Pyomo", infinity=10**21, negative_upper_frees=False),
+    GLPK,
     LP_SOLVE,
     Writer("SCIP", r"\* SCIP STATISTICS", negative_upper_frees=False),
-    Writer("CPLEX", r"\* ENCODING=", negative_upper_frees=True),
+    CPLEX,
     Writer("Gurobi", r"\* Signature: 0x", negative_upper_frees=True),
+    Writer("PuLP", r"\*SENSE:M"),
 )
 # These leave no header. Such a mark is weaker, so it settles nothing that we would refuse.
 _BY_BODY = (
