@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass
 from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
@@ -10,13 +11,14 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...model.graph import Point
-from ...rationals import brief
+from ...rationals import brief, rational
 
 STATUSES = ("optimal", "infeasible", "unbounded")
 EITHER_STATUS = "infeasible_or_unbounded"
 UNFINISHED = "unfinished"
 WITHOUT_A_POINT = ("infeasible", "unbounded", EITHER_STATUS)
 
+_NO_GAP = 10**20
 _STOPPED = re.compile(
     r"limit|\b(stop|interrupt|abort|exceed|error|fail|intermediate|unknown|undefined)"
     r"|\b(not?|non|sub|locally|local)[ -]?(optimal|solved|converged|infeasible|success)"
@@ -48,11 +50,22 @@ class Rounding(NamedTuple):
 
 @dataclass(frozen=True)
 class Report:
+    """`gap` is the relative gap that a MIP solver says is left, such as 1e-4, if it says one."""
+
     point: Point | None
     value: Fraction | None = None
     status: str = "optimal"
     rounding: Rounding | None = None
     may_be_negated: bool = False  # SciPy only minimises, so its value may be that of -f
+    gap: Fraction | None = None
+
+
+def stated_gap(number: object) -> Fraction | None:
+    """A solver's figure as `Report.gap`. With no bound they give None, NaN, infinity or 1e100."""
+    with suppress(InputError):
+        if 0 <= (gap := rational(number, "decimal")) < _NO_GAP:
+            return gap
+    return None
 
 
 def claim_in(words: str) -> str:
