@@ -3,26 +3,31 @@
 from __future__ import annotations
 
 from argparse import Namespace
-from typing import TYPE_CHECKING
 
 from ..errors import InputError
 from ..files import PathLike, suffix_of
 from ..model.problem import Problem
+from ..search.clock import Clock
 from . import inputs
 from .output import NO, UNDECIDED, YES, deliver
 from .running import search_options
 
-if TYPE_CHECKING:
-    from ..bridges.onnx import Network
-
 
 def prove_property(options: Namespace) -> int:
+    from ..bridges.onnx.network import prove_files
+
     inputs.check_writable(options.certificate, options)
     with search_options(options) as keywords:
-        proof = _network(options.file, options).prove(options.property, **keywords)
+        executor = keywords.pop("executor", None)
+        clock = Clock(**keywords)
+        proof = prove_files(options.file, options.tensor, options.property, executor, clock)
     points = {"counterexample": proof.counterexample, "outputs": proof.outputs}
     named = {key: None if point is None else dict(point) for key, point in points.items()}
-    fields = {"holds": proof.holds, **named, "vacuous": proof.vacuous}
+    fields: dict[str, object] = {"holds": proof.holds, **named, "vacuous": proof.vacuous}
+    if options.tensor is not None:
+        fields["tensor"] = options.tensor
+    if proof.caveats:
+        fields["caveats"] = list(proof.caveats)
     deliver(options, proof, fields, proof.certificate)
     return {True: YES, False: NO, None: UNDECIDED}[proof.holds]
 
@@ -32,13 +37,9 @@ def stated_problem(name: PathLike | None, options: Namespace) -> Problem | None:
     if options.property is not None:
         if name is None:
             raise InputError("--property needs the network too: give --problem NET.onnx")
-        return _network(name, options).problem(options.property)
+        from ..bridges.onnx import from_onnx
+
+        return from_onnx(name, output=options.tensor).problem(options.property)
     if options.tensor is not None or (name is not None and suffix_of(name) == ".onnx"):
         raise InputError("a network needs a property: give --property P.vnnlib")
     return None if name is None else inputs.load(name)[0]
-
-
-def _network(name: PathLike, options: Namespace) -> Network:
-    from ..bridges.onnx import from_onnx
-
-    return from_onnx(name, output=options.tensor)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from bisect import bisect_left
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any
@@ -49,7 +49,9 @@ def lower(
     maximize: bool = False,
     variables: Sequence[str] | None = None,
     floats: Floats = "exact",
+    step: Callable[[], object] = lambda: None,
 ) -> Graph:
+    """`step` is called for each term, so that a caller with a time limit can end the work."""
     order = dependency_order([objective, *(each.expression for each in constraints)])
     used = [each for each in order if isinstance(each, VariableTerm)]
     names = dict.fromkeys(each.name for each in used)
@@ -58,7 +60,7 @@ def lower(
     elif unknown := names.keys() - variables:
         raise InputError(f"unknown name {brief(min(unknown))}: it is not among the variables")
     positions = {name: position for position, name in enumerate(variables)}
-    lowering = _Lowering(GraphBuilder(variables), positions, order, floats)
+    lowering = _Lowering(GraphBuilder(variables), positions, order, floats, step)
     builder = lowering.builder
     root = builder.difference(*lowering.written_split(objective))
     rows = list(map(lowering.constraint, constraints))
@@ -88,7 +90,12 @@ class _Lowering:
     """Maxima and matrix products are added in dependency order; sums are collected on demand."""
 
     def __init__(
-        self, builder: GraphBuilder, positions: Mapping[str, int], order: list[Term], floats: Floats
+        self,
+        builder: GraphBuilder,
+        positions: Mapping[str, int],
+        order: list[Term],
+        floats: Floats,
+        step: Callable[[], object] = lambda: None,
     ) -> None:
         self.builder, self.floats = builder, floats
         used = (each for each in order if isinstance(each, VariableTerm))
@@ -97,6 +104,7 @@ class _Lowering:
         self.matrices: dict[int, list[Affine]] = {}
         self.substitutions: dict[int, Substitution] = {}
         for each in order:
+            step()
             if isinstance(each, MaximumTerm):
                 self.add_maximum(each)
             elif isinstance(each, MatrixProduct):

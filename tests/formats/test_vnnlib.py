@@ -129,3 +129,60 @@ def test_a_bad_property(read, text):
 def test_an_oversized_property(read, text):
     with pytest.raises(dp.LimitError, match="p.vnnlib, line 4.*limit"):
         read(text)
+
+
+VERSION = "(vnnlib-version <2.0>)\n"
+NETWORK = "(declare-network n (declare-input X Real [2,3]) (declare-output Y float32 []))\n"
+
+
+def test_version_2(read):
+    stated = read(
+        b"""; a comment
+        (vnnlib-version <2.1>)
+        (declare-network net
+            (declare-input  X real[2, 3])
+            (declare-input  e float64 [] initialized)
+            (declare-hidden H real [4] "/a (b); c")
+            (declare-output Y real [ 1 ]))
+        (assert (== X[1,02] (* -1.5 H [ 3 ] 2)))
+        (assert (!= Y[0] (- e 1 2)))"""
+    )
+    assert stated.inputs == (("X", "real", (2, 3), None, False), ("e", "float64", (), None, True))
+    assert stated.hidden == (("H", "real", (4,), "/a (b); c", False),)
+    assert list(stated.inputs[0].entries())[2:4] == ["X[0,2]", "X[1,0]"]
+    either = Comparison({"e": 1, "Y[0]": -1}, 3, True), Comparison({"Y[0]": 1, "e": -1}, -3, True)
+    assert stated.assertions == (
+        Comparison({"X[1,2]": 1, "H[3]": 3}, 0),
+        Comparison({"X[1,2]": -1, "H[3]": -3}, 0),
+        Junction("or", either),
+    )
+
+
+BAD_QUERIES = {
+    "must begin with (vnnlib-version": NETWORK,
+    "such as <2.0>, not '<3.0>'": "(vnnlib-version <3.0>)",
+    "it declares no network": VERSION,
+    "it has no assertion": VERSION + NETWORK,
+    "expected declare-network, but found 'assert'": f"{VERSION}(assert (<= Y 0))",
+    "expected assert, but found 'declare-const'": f"{VERSION}{NETWORK}(declare-const Z Real)",
+    "line 3, column 1: it declares a second network": VERSION + NETWORK * 2,
+    "equal-to speaks of a second network": f"{VERSION}(declare-network g (equal-to f))",
+    "needs a declare-input and a declare-output": f"{VERSION}(declare-network n)",
+    "X is declared twice": VERSION + NETWORK.replace("Y", "X"),
+    "the type 'int32' is not read": VERSION + NETWORK.replace("Real", "int32"),
+    "such as (declare-input X real [1,5])": VERSION + NETWORK.replace("[2,3]", "[-1,3]"),
+    "such as (declare-output Y": VERSION + NETWORK.replace("[]", ""),
+    "such as (declare-hidden H": VERSION + NETWORK.replace("output", "hidden"),
+    "'X[2,0]' is no entry of X, whose shape is [2, 3]": f"{VERSION}{NETWORK}(assert (< X[2,0] Y))",
+    "'X[1]' is no entry": f"{VERSION}{NETWORK}(assert (< X[1] Y))",
+    "'Y[0]' is no entry": f"{VERSION}{NETWORK}(assert (< Y[0] 1))",
+    "expected an entry such as X[0,2]": f"{VERSION}{NETWORK}(assert (< X[0,-1] Y))",
+    "'X_0' is not declared": f"{VERSION}{NETWORK}(assert (< X_0 Y))",
+    "!= takes 2 arguments, not 3": f"{VERSION}{NETWORK}(assert (!= Y 1 2))",
+}
+
+
+@pytest.mark.parametrize("reason", BAD_QUERIES)
+def test_a_bad_query(read, reason):
+    with pytest.raises(dp.ParseError, match=f"p.vnnlib.*{re.escape(reason)}"):
+        read(BAD_QUERIES[reason].encode())

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from graphlib import CycleError, TopologicalSorter
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -13,17 +13,18 @@ from google.protobuf.message import DecodeError  # type: ignore[import-untyped]
 from ...errors import InputError
 from ...model.names import listing
 from ...rationals import brief
+from ...search.clock import Clock
 from ..common import inside
-from .layout import FLOAT_TYPES
-from .nodes import DeclaredShape, Node, Program
-from .running import OPERATORS
+from .cuts import MONOTONE, cut_at, is_last_step
+from .nodes import FLOAT_TYPES, DeclaredShape, Node, Program, Tensor, pacer
+from .operators import OF_CONSTANTS, OPERATORS, ml
+from .steps import STANDARD_DOMAINS, Step, Steps, operator_of
 from .weights import Store, number_type
 
 # Before 7, broadcasting had other rules. A later set than 29 may redefine an operator.
 OLDEST_OPSET, NEWEST_OPSET = 7, 29
 
-_STANDARD_DOMAINS = ("", "ai.onnx")
-_FINAL_OPERATORS = ("Softmax", "LogSoftmax", "Sigmoid", "Tanh", "ArgMax")
+_MEASURING = ("Shape", "Size", "EyeLike")  # they take only the shape of their operand
 
 
 def parse_model(data: bytes) -> Any:
@@ -35,35 +36,55 @@ def parse_model(data: bytes) -> Any:
         raise InputError("this is not an ONNX file, or it is damaged or cut short") from None
 
 
-def program_of(model: Any, folder: Path | None, wanted: Sequence[str] | None) -> Program:
-    graph, store = model.graph, Store(folder)
+def program_of(
+    model: Any, folder: Path | None, wanted: Sequence[str] | None, clock: Clock | None = None
+) -> Program:
+    graph, store, step = model.graph, Store(folder), pacer(clock)
     if not graph.output:
         raise InputError("this is not an ONNX network: it has no graph with an output")
-    opset = _opset(model)
-    outputs = tuple(wanted or (each.name for each in graph.output))
+    opsets, own = _opsets(model), tuple(each.name for each in graph.output)
+    outputs = tuple(wanted or own)
     stored = [(each.name, each) for each in graph.initializer]
     stored += [(each.values.name, each) for each in graph.sparse_initializer]
     # Older files list their weights among the inputs too.
     weights = dict(stored)
     inputs = [each for each in graph.input if each.name not in weights]
-    makers = [(name, k) for k, node in enumerate(graph.node) for name in node.output if name]
-    given = [(name, None) for name in (*(n for n, _ in stored), *(each.name for each in inputs))]
-    positions = _needed(graph.node, _distinct([*given, *makers]), outputs)
-    _check_operators([graph.node[k] for k in sorted(positions)], model.functions)
-    read = {*outputs, *(name for k in positions for name in graph.node[k].input)}
-    nodes = tuple(_node(graph.node[k], k, opset, store, read) for k in positions)
-    constants = {}
-    for name, tensor in stored:
-        if name in read:
-            with inside(f"the tensor {brief(name)}"):
-                constants[name] = store.array(tensor)
+
+    def constant(name: str) -> Tensor:
+        step()
+        with inside(f"the tensor {brief(name)}"):
+            return store.array(weights[name])
+
+    given = [*(name for name, _ in stored), *(each.name for each in inputs)]
+    settled = weights.keys() - {each.name for each in graph.input}  # a property may free the rest
+    steps = Steps(graph.node, given, lambda name: constant(name) if name in settled else None)
+    needed = steps.behind(outputs)
+    _check_operators(steps, needed, model.functions, {each.name for each in inputs}, outputs)
+    read = {*outputs, *(name for each in needed for name in each.node.input)}
+    nodes: list[Node] = []
+    for each in needed:
+        step()
+        with inside(each.place):
+            nodes += _nodes(each, opsets, store, read)
+    constants = {name: constant(name) for name in weights if name in read}
     if not inputs:
         raise InputError("the network has no input")
-    return Program({each.name: _declared_shape(each) for each in inputs}, constants, nodes, outputs)
+    return Program(
+        {each.name: _declared_shape(each) for each in inputs},
+        constants,
+        tuple(nodes),
+        outputs,
+        () if outputs == own else tuple(cut_at(steps, name, own) for name in outputs),
+        tuple((each.name, _type_name(each)) for each in graph.input),
+    )
 
 
-def _opset(model: Any) -> int:
-    versions = {each.version for each in model.opset_import if each.domain in _STANDARD_DOMAINS}
+def _opsets(model: Any) -> dict[str, int]:
+    """The version of each domain that is read. ONNX's own goes by ""."""
+    versions = {each.version for each in model.opset_import if each.domain in STANDARD_DOMAINS}
+    opsets = {each.domain: each.version for each in model.opset_import if each.domain == ml.DOMAIN}
+    if opsets and not versions:
+        return opsets
     if len(versions) != 1:
         raise InputError("the file must name one version of ONNX's operator set")
     newest = min(NEWEST_OPSET, onnx.defs.onnx_opset_version())
@@ -72,79 +93,73 @@ def _opset(model: Any) -> int:
             f"it uses operator set {version}, and only {OLDEST_OPSET} to {newest} are read: "
             "export it again, or convert it with onnx.version_converter"
         )
-    return version
+    return opsets | {"": version}
 
 
-def _distinct(makers: Sequence[tuple[str, int | None]]) -> dict[str, int | None]:
-    found: dict[str, int | None] = {}
-    for name, position in makers:
-        if name in found:
-            raise InputError(f"the tensor {brief(name)} is defined twice")
-        found[name] = position
-    return found
-
-
-def _needed(nodes: Any, makers: dict[str, int | None], outputs: Sequence[str]) -> list[int]:
-    """The positions of the nodes behind the outputs, in an order in which they can run."""
-
-    def made_by(names: Sequence[str]) -> list[int]:
-        for name in names:
-            if name not in makers:
-                known = listing([brief(each) for each in reversed(makers)])
-                raise InputError(f"no tensor is named {brief(name)}; from the last, it has {known}")
-        return [position for name in names if (position := makers[name]) is not None]
-
-    earlier: dict[int, list[int]] = {}
-    waiting = made_by(outputs)
-    while waiting:
-        if (position := waiting.pop()) not in earlier:
-            earlier[position] = made_by(list(filter(None, nodes[position].input)))
-            waiting += earlier[position]
-    try:
-        return list(TopologicalSorter(earlier).static_order())
-    except CycleError:
-        raise InputError("its nodes form a cycle") from None
-
-
-def _check_operators(nodes: Sequence[Any], functions: Any) -> None:
-    redefined = {each.name for each in functions if each.domain in _STANDARD_DOMAINS}
-    known = OPERATORS.keys() - redefined
-    others = [n for n in nodes if n.domain not in _STANDARD_DOMAINS or n.op_type not in known]
-    if not others:
+def _check_operators(
+    steps: Steps, needed: Sequence[Step], functions: Any, inputs: set[str], outputs: Sequence[str]
+) -> None:
+    redefined = {each.name for each in functions if each.domain in (*STANDARD_DOMAINS, ml.DOMAIN)}
+    known, varying, refused = OPERATORS.keys() - redefined, set(inputs), []
+    for node, _ in needed:
+        varies = node.op_type not in _MEASURING and not varying.isdisjoint(node.input)
+        varying.update(node.output if varies else ())
+        domains = (ml.DOMAIN,) if node.op_type in ml.OPERATORS else STANDARD_DOMAINS
+        is_known = node.op_type in known and node.domain in domains
+        if not is_known or (varies and node.op_type in OF_CONSTANTS):
+            refused.append(node)
+    if not refused:
         return
-    names = list(dict.fromkeys(map(_operator_name, others)))
+    names = list(dict.fromkeys(map(_shown_name, refused)))
     subject = f"operators {listing(names)} are" if names[1:] else f"operator {names[0]} is"
-    if others[0].op_type in _FINAL_OPERATORS and others[0].input:
-        before = brief(others[0].input[0])
-        advice = f"To stop before {names[0]}, give output={before}, or --tensor {before}"
+    # A ZipMap only puts names to scores, so it is never the cause.
+    first = min(refused, key=lambda node: node.op_type == "ZipMap")
+    name = _shown_name(first)
+    if is_last_step(steps, first, outputs, varying):
+        before = brief(first.input[0])
+        advice = (
+            f"To stop before {name}, give output={before}, or --tensor {before}. "
+            "A comparison of two scores means the same there, but a threshold on one does not"
+        )
+    elif operator_of(first) in MONOTONE:
+        advice = f"{name} is not piecewise linear, and it is not the network's last step"
     else:
-        advice = f"These are: {', '.join(sorted(known))}"
+        advice = f"These are: {', '.join(sorted(known - OF_CONSTANTS))}"
     raise InputError(f"the {subject} not supported. {advice}")
 
 
-def _operator_name(node: Any) -> str:
-    name = node.op_type if node.domain in _STANDARD_DOMAINS else f"{node.domain}.{node.op_type}"
-    is_plain = isinstance(name, str) and name.replace(".", "").isidentifier() and len(name) < 80
-    return str(name) if is_plain else brief(name)
+def _shown_name(node: Any) -> str:
+    name = operator_of(node)
+    return name if name.replace(".", "").isidentifier() and len(name) < 80 else brief(name)
 
 
-def _node(node: Any, position: int, opset: int, store: Store, read: set[str]) -> Node:
-    place = f"node {brief(node.name) if node.name else position + 1} ({node.op_type})"
-    schema = onnx.defs.get_schema(node.op_type, opset)
-    with inside(place):
-        if not schema.min_input <= len(node.input) <= schema.max_input:
-            raise InputError(f"it cannot take {len(node.input)} inputs")
-        optional = onnx.defs.OpSchema.FormalParameterOption.Optional
-        for k, name in enumerate(node.input):
-            if not name and schema.inputs[min(k, len(schema.inputs) - 1)].option != optional:
-                raise InputError(f"its input {k + 1} is missing")
-        # BatchNormalization shows that it is training by having more outputs.
-        further = set(filter(None, node.output[1:]))
-        if further & read if node.op_type == "MaxPool" else further:
-            raise InputError("only its first output is piecewise linear")
-        attributes = _attributes(node, schema, store)
-    inputs, output = tuple(node.input), node.output[0]
-    return Node(node.op_type, schema.since_version, place, inputs, output, attributes)
+def _nodes(step: Step, opsets: dict[str, int], store: Store, read: set[str]) -> list[Node]:
+    """One for each of the step's outputs that is read."""
+    node, domain = step.node, ml.DOMAIN if step.node.domain == ml.DOMAIN else ""
+    version = min(opsets.get(domain, 0), NEWEST_OPSET)
+    if version < 1 or not onnx.defs.has(node.op_type, version, domain):
+        raise InputError("it is not in the version of the operator set that the file names")
+    schema = onnx.defs.get_schema(node.op_type, version, domain)
+    if not schema.min_input <= len(node.input) <= schema.max_input:
+        raise InputError(f"it cannot take {len(node.input)} inputs")
+    optional = onnx.defs.OpSchema.FormalParameterOption.Optional
+    for k, name in enumerate(node.input):
+        if not name and schema.inputs[min(k, len(schema.inputs) - 1)].option != optional:
+            raise InputError(f"its input {k + 1} is missing")
+    if len(node.output) > schema.max_output:
+        raise InputError(f"it cannot give {len(node.output)} outputs")
+    further = set(filter(None, node.output[1:]))
+    # BatchNormalization shows that it is training by having more outputs.
+    used = further if node.op_type == "BatchNormalization" else further & read
+    if used and node.op_type not in ("Split", "RNN"):
+        raise InputError("only its first output is piecewise linear")
+    attributes, inputs = _attributes(node, schema, store), tuple(node.input)
+    first = Node(node.op_type, schema.since_version, step.place, inputs, "", attributes)
+    return [
+        replace(first, output=name, slot=slot, slots=len(node.output))
+        for slot, name in enumerate(node.output)
+        if name and name in read
+    ]
 
 
 def _attributes(node: Any, schema: Any, store: Store) -> dict[str, Any]:
@@ -169,9 +184,16 @@ def _value(attribute: Any, store: Store) -> Any:
     value = onnx.helper.get_attribute_value(attribute)
     if isinstance(value, onnx.TensorProto | onnx.SparseTensorProto):
         return store.array(value)
-    if attribute.name == "to":
+    if attribute.name in ("to", "dtype"):
         return number_type(value)
+    if attribute.type == onnx.AttributeProto.STRINGS:
+        return [each.decode(errors="replace") for each in value]
     return value.decode(errors="replace") if isinstance(value, bytes) else value
+
+
+def _type_name(declared: Any) -> str:
+    code = declared.type.tensor_type.elem_type
+    return number_type(code).name if code else ""
 
 
 def _declared_shape(declared: Any) -> DeclaredShape:

@@ -14,16 +14,15 @@ from ...errors import InputError
 from ...extras import require
 from ...files import STANDARD_INPUT, PathLike, as_path, read_bytes
 from ...formats.sources import reading
-from ...formats.vnnlib import read_property
 from ...model.answers import NamedPoint
 from ...model.arrays import ExpressionArray, array
-from ...model.containers import as_array
+from ...model.containers import as_array, object_array
 from ...model.expression import Variable
 from ...model.problem import Problem
 from ...rationals import brief
-from ...search.clock import Clock, ProgressCallback
-from .nodes import Budget, DeclaredShape, Program, Tensor
-from .properties import NetworkProof, Question
+from ...search.clock import Clock, ProgressCallback, Stop
+from .nodes import Budget, DeclaredShape, Program, Tensor, one_sample, shape_text
+from .properties import NetworkProof, Question, answer, unstated
 from .running import run
 from .tensors import varies
 
@@ -32,8 +31,23 @@ def from_onnx(source: Any, *, output: str | Sequence[str] | None = None) -> Netw
     """Read a piecewise-linear network from a file, which may be compressed, or an onnx.ModelProto.
 
     `output` names a tensor, or several, to take in place of the network's own outputs, such as
-    the scores before a final Softmax.
+    the scores before a final Softmax. Verdicts are then about that tensor.
     """
+    return _loaded(source, output, None)
+
+
+def prove_files(
+    source: PathLike, output: str | None, path: PathLike, executor: Executor | None, clock: Clock
+) -> NetworkProof:
+    """As `from_onnx` and then `prove`, but loading the network counts against the time too."""
+    try:
+        network = _loaded(source, output, clock)
+    except Stop:
+        return unstated()
+    return answer(network._program, path, clock, executor)
+
+
+def _loaded(source: Any, output: str | Sequence[str] | None, clock: Clock | None) -> Network:
     require("onnx", "onnx")
     from .loading import parse_model, program_of
 
@@ -43,11 +57,19 @@ def from_onnx(source: Any, *, output: str | Sequence[str] | None = None) -> Netw
         raise InputError(f"output must be the name of a tensor, or a list of them: {brief(output)}")
     if type(source).__name__ == "ModelProto":
         with reading("the network"):
-            return Network(program_of(source, None, wanted))
+            return Network(_tried(program_of(source, None, wanted, clock), clock))
     data = read_bytes(source)
     folder = None if source is STANDARD_INPUT else as_path(source).parent
     with reading(source):
-        return Network(program_of(parse_model(data), folder, wanted))
+        return Network(_tried(program_of(parse_model(data), folder, wanted, clock), clock))
+
+
+def _tried(program: Program, clock: Clock | None) -> Program:
+    """Where the shapes are known, a trial run finds any fault now, while the file is named."""
+    shapes = [one_sample(shape) for shape in program.inputs.values()]
+    if None not in shapes:
+        run(program, [_placeholders(shape or (), clock) for shape in shapes], clock)
+    return program
 
 
 class Network:
@@ -55,9 +77,6 @@ class Network:
 
     def __init__(self, program: Program) -> None:
         self._program = program
-        shapes = [_one_sample(shape) for shape in program.inputs.values()]
-        if None not in shapes:  # then a trial run finds any fault now, while the file is named
-            run(program, [_placeholders(shape or ()) for shape in shapes])
 
     @property
     def inputs(self) -> dict[str, DeclaredShape]:
@@ -94,7 +113,7 @@ class Network:
 
     def problem(self, path: PathLike) -> Problem:
         """The problem whose feasible points are the counterexamples to a VNN-LIB property."""
-        return self._question(path).problem
+        return Question(self._program, path).problem
 
     def prove(
         self,
@@ -104,37 +123,21 @@ class Network:
         *,
         progress: ProgressCallback | None = None,
     ) -> NetworkProof:
-        """Prove that no input meets the assertions of a VNN-LIB file, or find one that does."""
-        clock = Clock(time_limit, progress)
-        return self._question(path).answer(clock, executor)
+        """Prove that no input meets the assertions of a VNN-LIB file, or find one that does.
+
+        `time_limit` covers reading the file and building the problem, as well as the search.
+        """
+        return answer(self._program, path, Clock(time_limit, progress), executor)
 
     def __repr__(self) -> str:
-        inputs = ", ".join(f"{name} {_shape_text(shape)}" for name, shape in self.inputs.items())
-        return f"<Network from {inputs} to {', '.join(map(str, self.outputs))}>"
-
-    def _question(self, path: PathLike) -> Question:
-        stated = read_property(path)
-        shapes = [_one_sample(shape) for shape in self.inputs.values()]
-        if len(shapes) > 1 or len(self.outputs) > 1 or shapes[0] is None:
-            raise InputError(
-                f"a VNN-LIB property needs one input of a fixed size and one output, not {self!r}"
-            )
-        inputs = [Variable(f"X_{k}") for k in range(math.prod(shapes[0]))]
-        outputs = list(self(inputs))
-        with reading(path):
-            return Question(stated, inputs, outputs)
+        return f"<Network {self._program.signature}>"
 
 
-def _one_sample(declared: DeclaredShape) -> tuple[int, ...] | None:
-    """The shape with a batch of one, unless some other length is open too."""
-    return None if None in declared[1:] else tuple(length or 1 for length in declared)
-
-
-def _placeholders(shape: tuple[int, ...]) -> Tensor:
+def _placeholders(shape: tuple[int, ...], clock: Clock | None) -> Tensor:
+    """A distinct object for each entry, since a Where tells its operands apart by identity."""
     Budget().compute(shape)
-    tensor = np.empty(math.prod(shape), object)
-    tensor.fill(Variable("x"))
-    return tensor.reshape(shape)
+    places = range(math.prod(shape))
+    return object_array((Variable("x") for _ in (clock.paced(places) if clock else places)), shape)
 
 
 def _fitted(given: Tensor, name: str, declared: DeclaredShape) -> Tensor:
@@ -143,19 +146,15 @@ def _fitted(given: Tensor, name: str, declared: DeclaredShape) -> Tensor:
             pairs = list(zip(declared, candidate.shape, strict=True))
             if all(wanted in (None, length) for wanted, length in pairs):
                 return candidate
-    sample = _one_sample(declared)
+    sample = one_sample(declared)
     if sample is not None and given.shape == (math.prod(sample),):
         return given.reshape(sample)
     flat = "" if sample is None else f", or be a vector of {math.prod(sample):,}"
     raise InputError(
-        f"the input {brief(name)} must have the shape {_shape_text(declared)}{flat}, "
-        f"but its shape is {_shape_text(given.shape)}"
+        f"the input {brief(name)} must have the shape {shape_text(declared)}{flat}, "
+        f"but its shape is {shape_text(given.shape)}"
     )
 
 
 def _numbers(constants: ExpressionArray) -> Any:
     return NamedPoint((), ())[constants.ravel()].reshape(constants.shape)
-
-
-def _shape_text(shape: DeclaredShape) -> str:
-    return f"[{', '.join('?' if length is None else str(length) for length in shape)}]"

@@ -2,111 +2,159 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from ...certificates.proofs import Proof
 from ...certificates.results import Status
-from ...errors import InputError
-from ...formats.sources import Doubts
-from ...formats.vnnlib import Comparison, Formula, Junction, Property
+from ...collector import collector_paused
+from ...files import PathLike
+from ...formats.sources import Doubts, reading
+from ...formats.vnnlib import Comparison, Formula, Junction, Query, read_property
 from ...model.answers import NamedPoint
-from ...model.expression import Constraint, Expression, Variable, all_of, any_of, total
+from ...model.names import listing
 from ...model.problem import Problem
 from ...model.tables import named_point_text
-from ...search.clock import Clock
-
-# For (name, 1) an upper bound on that input, and for (name, -1) one on its negative.
-Box = dict[tuple[str, int], Fraction]
+from ...rationals import brief
+from ...search.clock import Clock, Stop
+from .binding import bound, doubt_about
+from .counterexamples import Counterexamples, sides
+from .nodes import Program, pacer
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class NetworkProof(Proof):
-    """`vacuous` says that the assertions on the inputs alone leave no input."""
+    """`vacuous` says that the assertions on the inputs alone leave no input.
+
+    `tensors` names any that were taken in place of the network's outputs, and `caveats` says in
+    sentences what the verdict does not cover. `problem` is None if time ran out in building it.
+    """
 
     outputs: NamedPoint | None = None
+    tensors: tuple[str, ...] = ()
+    caveats: tuple[str, ...] = ()
 
     def _sentences(self) -> list[str]:
+        if self.holds is None:
+            stage = "while the files were read" if self.problem is None else "in the search"
+            return [f"Undecided: it stopped {stage}, with neither a proof nor a counterexample."]
+        return [*self._verdict(), *self.caveats]
+
+    def _verdict(self) -> list[str]:
+        subject = "The property"
+        if self.tensors:
+            named = listing([brief(each) for each in self.tensors])
+            subject = f"For the tensor{'s' * (len(self.tensors) > 1)} {named}, the property"
         if self.vacuous:
-            return ["The property holds, but only because its assertions on the inputs conflict."]
-        if self.holds:
-            return ["The property holds: in real arithmetic, no input meets its assertions."]
+            return [f"{subject} holds, but only because its assertions on the inputs conflict."]
         if self.counterexample is None or self.outputs is None:
-            return ["Undecided: the search stopped with neither a proof nor a counterexample."]
+            return [f"{subject} holds: in real arithmetic, no input meets its assertions."]
         inputs, outputs = (
             named_point_text(tuple(each), tuple(each.values()))
             for each in (self.counterexample, self.outputs)
         )
         return [
-            "The property does not hold: in real arithmetic, this input meets its assertions.",
+            f"{subject} does not hold: in real arithmetic, this input meets its assertions.",
             f"  input:  {inputs}",
             f"  output: {outputs}",
         ]
 
 
+def answer(
+    program: Program, path: PathLike, clock: Clock, executor: Executor | None
+) -> NetworkProof:
+    try:
+        question = Question(program, path, clock)
+    except Stop:
+        return unstated()
+    return question.answer(clock, executor)
+
+
+def unstated() -> NetworkProof:
+    """The answer when time runs out before there is a problem to search."""
+    return NetworkProof(
+        problem=None,  # type: ignore[arg-type]
+        level=Fraction(0),
+        holds=None,
+        vacuous=None,
+        counterexample=None,
+        certificate=None,
+    )
+
+
 class Question:
     """Whether any input meets the assertions: `problem` is infeasible if none does.
 
-    Strict comparisons must instead all hold by one margin, which `problem` then maximises.
+    With strict comparisons, it is instead that the margin by which they hold cannot exceed 0.
     """
 
-    def __init__(
-        self, stated: Property, inputs: Sequence[Variable], outputs: Sequence[Expression]
-    ) -> None:
-        _check_fit(stated, len(inputs), len(outputs))
-        self._assertions = stated.assertions
-        self._inputs = {each.name: each for each in inputs}
-        self._outputs = {f"Y_{k}": each for k, each in enumerate(outputs)}
-        self._margin = Variable("margin")
-        self.problem = self._problem(stated.assertions)
+    def __init__(self, program: Program, path: PathLike, clock: Clock | None = None) -> None:
+        self._step, doubts = pacer(clock), Doubts()
+        stated = read_property(path, self._step)
+        self._whole = Junction("and", stated.assertions)
+        with reading(path), collector_paused():
+            self._inputs, self._computed, outputs = bound(program, stated, clock, doubts)
+            on_outputs = list(self._on_outputs(self._whole))
+            if not on_outputs:
+                doubts = Doubts()
+                doubts.add(
+                    "outputs", None, "no assertion speaks of an output: is the file cut short?"
+                )
+            cuts = zip(program.cuts, outputs, strict=False)
+            reasons = [r for cut, output in cuts if (r := doubt_about(cut, *output, on_outputs))]
+            for reason in reasons:
+                doubts.add(reason, None, reason)
+            self._stating = Counterexamples(self._inputs, self._computed, self._step)
+            self._box = self._stating.box(self._whole)
+            self.problem = self._stating.problem(stated.assertions, self._box)
+            doubts.warn()
+        self._tensors = tuple(cut.tensor for cut in program.cuts)
+        self._caveats = tuple(f"{each[0].upper()}{each[1:]}." for each in reasons)
+        self._caveats += _on_rounding(stated) if isinstance(stated, Query) else ()
 
     def answer(self, clock: Clock, executor: Executor | None) -> NetworkProof:
-        proof = _decided(self.problem, clock, executor)
+        proof, outputs = _decided(self.problem, clock, executor), None
         if proof.holds is None:  # a bound on the objective says nothing of the network
-            return NetworkProof(**vars(replace(proof, vacuous=None, certificate=None)))
-        if proof.counterexample is None:
-            return NetworkProof(**vars(replace(proof, vacuous=self._is_vacuous(clock))))
-        point = tuple(proof.counterexample[name] for name in self._inputs)
-        inputs = NamedPoint(tuple(self._inputs), point)
-        values = inputs[list(self._outputs.values())]
-        outputs = NamedPoint(tuple(self._outputs), tuple(values))
-        return NetworkProof(**vars(replace(proof, counterexample=inputs)), outputs=outputs)
+            proof = replace(proof, vacuous=None, certificate=None)
+        elif proof.counterexample is None:
+            proof = replace(proof, vacuous=self._is_vacuous(clock))
+        else:
+            point = tuple(proof.counterexample[name] for name in self._inputs)
+            inputs = NamedPoint(self._inputs, point)
+            values = inputs[list(self._computed.values())]
+            outputs = NamedPoint(tuple(self._computed), tuple(values))
+            proof = replace(proof, counterexample=inputs)
+        return NetworkProof(
+            **vars(proof), outputs=outputs, tensors=self._tensors, caveats=self._caveats
+        )
+
+    def _on_outputs(self, formula: Formula) -> Iterator[Comparison]:
+        for comparison in formula.comparisons():
+            self._step()
+            if any(name in self._computed for name in comparison.terms):
+                yield comparison
 
     def _is_vacuous(self, clock: Clock) -> bool | None:
-        on_inputs = [each for each in self._assertions if not _mentions_outputs(each)]
-        box = _box(Junction("and", self._assertions))
+        box = self._box
+        try:
+            on_inputs = [each for each in self._whole.parts if not any(self._on_outputs(each))]
+            region = self._stating.problem([*on_inputs, *sides(box)], box)
+        except Stop:
+            return None
         # The corner of a box settles it with no search.
         corner = [-box.get((name, -1), -box.get((name, 1), Fraction(0))) for name in self._inputs]
-        region = self._problem([*on_inputs, *_sides(box)])
         if not region.maximize and region.is_feasible(corner):
             return False
         return _decided(region, Clock(clock.remaining()), None).holds
 
-    def _problem(self, assertions: Sequence[Formula]) -> Problem:
-        stated = _box(Junction("and", tuple(filter(_is_closed_comparison, assertions))))
-        implied = _box(Junction("and", tuple(assertions)))
-        hull = {side: bound for side, bound in implied.items() if stated.get(side) != bound}
-        constraints = [self._constraint(each) for each in (*assertions, *_sides(hull))]
-        if not any(each.is_strict for formula in assertions for each in _comparisons(formula)):
-            return Problem(0, constraints, variables=self._inputs.values())
-        constraints += [self._margin >= 0, self._margin <= 1]
-        variables = [*self._inputs.values(), self._margin]
-        return Problem(self._margin, constraints, maximize=True, variables=variables)
 
-    def _constraint(self, formula: Formula) -> Constraint:
-        if isinstance(formula, Junction):
-            join = all_of if formula.word == "and" else any_of
-            return join([self._constraint(part) for part in formula.parts])
-        side = total(
-            (self._inputs if name in self._inputs else self._outputs)[name] * weight
-            for name, weight in formula.terms.items()
-        )
-        if formula.is_strict:
-            return side + self._margin <= formula.bound
-        is_negated = all(weight < 0 for weight in formula.terms.values())
-        return -side >= -formula.bound if is_negated else side <= formula.bound
+def _on_rounding(query: Query) -> tuple[str, ...]:
+    types = {each.type for each in (*query.inputs, *query.hidden, *query.outputs)} - {"real"}
+    declared = " and ".join(sorted(types))
+    said = f"The property declares {declared}, but the verdict is in real arithmetic, unrounded."
+    return (said,) if types else ()
 
 
 def _decided(problem: Problem, clock: Clock, executor: Executor | None) -> Proof:
@@ -125,54 +173,3 @@ def _decided(problem: Problem, clock: Clock, executor: Executor | None) -> Proof
         counterexample=point,
         certificate=solution.certificate,
     )
-
-
-def _check_fit(stated: Property, inputs: int, outputs: int) -> None:
-    if stated.inputs != inputs or stated.outputs > outputs:
-        raise InputError(
-            f"it declares {stated.inputs:,} inputs and {stated.outputs:,} outputs, but the network "
-            f"has {inputs:,} and {outputs:,}"
-        )
-    doubts = Doubts()
-    if not any(map(_mentions_outputs, stated.assertions)):
-        doubts.add("outputs", None, "no assertion speaks of an output: is the file cut short?")
-    elif stated.outputs < outputs:
-        reason = f"it declares only {stated.outputs:,} of the network's {outputs:,} outputs"
-        doubts.add("outputs", None, reason)
-    doubts.warn()
-
-
-def _comparisons(formula: Formula) -> Iterator[Comparison]:
-    if isinstance(formula, Comparison):
-        yield formula
-    else:
-        for part in formula.parts:
-            yield from _comparisons(part)
-
-
-def _mentions_outputs(formula: Formula) -> bool:
-    return any(name.startswith("Y") for each in _comparisons(formula) for name in each.terms)
-
-
-def _is_closed_comparison(formula: Formula) -> bool:
-    return isinstance(formula, Comparison) and not formula.is_strict
-
-
-def _box(formula: Formula) -> Box:
-    """Bounds on single inputs that the formula implies. An `or` gives the hull of its parts'."""
-    if isinstance(formula, Comparison):
-        if len(formula.terms) != 1 or _mentions_outputs(formula):
-            return {}
-        ((name, weight),) = formula.terms.items()
-        return {(name, 1 if weight > 0 else -1): formula.bound / abs(weight)}
-    bounds: dict[tuple[str, int], list[Fraction]] = {}
-    for part in formula.parts:
-        for side, bound in _box(part).items():
-            bounds.setdefault(side, []).append(bound)
-    if formula.word == "and":
-        return {side: min(each) for side, each in bounds.items()}
-    return {side: max(each) for side, each in bounds.items() if len(each) == len(formula.parts)}
-
-
-def _sides(box: Box) -> list[Comparison]:
-    return [Comparison({name: Fraction(sign)}, bound) for (name, sign), bound in box.items()]

@@ -12,8 +12,7 @@ import onnx
 
 from ...errors import InputError
 from ...rationals import brief
-from .layout import FLOAT_TYPES
-from .nodes import Budget, Tensor
+from .nodes import FLOAT_TYPES, Budget, Tensor
 
 
 def number_type(code: int) -> np.dtype[Any]:
@@ -44,7 +43,7 @@ class Store:
 
     def _from_dense(self, stored: Any) -> Tensor:
         dtype = number_type(stored.data_type)
-        if dtype.name not in FLOAT_TYPES and dtype.kind not in "iu":
+        if dtype.name not in FLOAT_TYPES and dtype.kind not in "iub":
             name = onnx.TensorProto.DataType.Name(stored.data_type)
             raise InputError(f"its type {name} is not read: only floats of 16 to 64 bits are")
         if stored.data_location == onnx.TensorProto.EXTERNAL:

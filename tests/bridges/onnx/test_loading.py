@@ -12,8 +12,8 @@ import pytest
 from onnx import TensorProto, helper
 
 import dpexact as dp
-from tests.bridges.onnx.test_operators import OPERATORS, Draw
 from tests.support.onnx_graphs import floats, model, node, single, whole
+from tests.support.onnx_layer_draws import DRAWN, Draw
 
 ONE = floats(1)
 
@@ -31,6 +31,12 @@ def chain(operator, start, count, **attributes):
     """Each node takes the one before it twice."""
     names = [start, *map(str, range(count))]
     return [node(operator, [names[k]] * 2, [names[k + 1]], **attributes) for k in range(count)]
+
+
+def choice(*nodes):
+    """The nodes may use t, which says whether x > 1."""
+    constants = {"one": ONE, "zero": floats(0), "swap": whole(1, 0)}
+    return model([node("Greater", ["x", "one"], ["t"]), *nodes], [2], constants)
 
 
 @pytest.fixture
@@ -115,6 +121,29 @@ BAD = {
     "no tensor is named 'w'": model([node("Add", ["x", "w"], ["y"])], [1]),
     "tensor of floats": model([node("Neg", ["x"], ["y"])], [1], kind=TensorProto.INT32),
     "declares no shape": model([node("Neg", ["x"], ["y"])], None),
+    "operator Sqrt is not supported": single("Sqrt", [1]),
+    "operator Pow is not supported": single("Pow", [1], floats(2)),
+    "not in the version of the operator set": single("Trilu", [2, 2], opset=13),
+    "its slope depends on the input": single("PRelu", [1], "x", "x"),
+    "training mode is random": single("Dropout", [1], floats(0.5), np.array(True)),
+    "it jumps unless": single("Shrink", [1]),
+    "a jump is not piecewise linear": choice(node("Where", ["t", "x", "zero"], ["y"])),
+    "are not seen to meet": choice(
+        node("Gather", ["x", "swap"], ["other"]),
+        node("Sub", ["other", "one"], ["less"]),
+        node("Where", ["t", "less", "zero"], ["y"]),
+    ),
+    "makes a number of a comparison": choice(node("Cast", ["t"], ["y"], to=TensorProto.FLOAT)),
+    "only a Where may do": choice(node("Mul", ["t", "one"], ["y"])),
+    "an output is a comparison": single("Greater", [1], ONE),
+    "does not split a length of 3": single("Split", [3], whole(2)),
+    "writes twice to one entry": single("ScatterND", [2], whole([0], [-2]), floats(1, 2)),
+    "its indices must be a list of integers": single("GatherElements", [2], "x", "x"),
+    "must be Relu, not ['Tanh']": single("RNN", [1] * 3, *[floats([[1]])] * 2, hidden_size=1),
+    "two factors depend on the input": single("Einsum", [2], "x", "x", equation="i,i"),
+    "equation 'ij->k' does not fit": single("Einsum", [2, 2], equation="ij->k"),
+    "its mode cannot be 'area'": single("Resize", [2], None, floats(2), mode="area"),
+    "remove more than the shape": single("Pad", [2], whole(-2, -1)),
     "type BOOL is not read": single("Add", [1], np.array([True])),
     "'c1': its data do not fit": changed(layer(), lambda g: g.initializer[0].dims.append(2)),
     "is not a shape": changed(layer(), lambda g: g.initializer[0].dims.append(-1)),
@@ -136,6 +165,12 @@ OVERSIZED = {
     "window": single("MaxPool", [1, 1, 10**5], kernel_shape=[50_000]),
     "gather": single("Gather", [1, 10**4], np.zeros(10**4, np.int64)),
     "empty": single("MatMul", [1, 1], np.ones((2**40, 1, 0), "f")),
+    "tile": single("Tile", [2], whole(2**40)),
+    "expand": single("Expand", [1], whole(2**40)),
+    "pad": single("Pad", [2], whole(0, 2**40)),
+    "resize": single("Resize", [2], None, None, whole(2**40)),
+    "transposed": single("ConvTranspose", [1, 1, 9], floats([[1]]), strides=[2**30]),
+    "range": model([node("Range", ["a", "b", "a"], ["y"])], [1], {"a": ONE, "b": floats(1e12)}),
     "doubling": model(chain("Concat", "c", 60, axis=0), [1], {"c": ONE}, outputs=["59"]),
     "squaring": model(chain("Mul", "c", 60), [1], {"c": floats(3)}, outputs=["59"]),
 }
@@ -182,10 +217,10 @@ def test_external_weights(tmp_path, monkeypatch):
             dp.from_onnx(home / "n.onnx")
 
 
-@pytest.mark.parametrize("rounds", [20, pytest.param(150, marks=pytest.mark.sweep)])
+@pytest.mark.parametrize("rounds", [10, pytest.param(60, marks=pytest.mark.sweep)])
 def test_damaged_files_raise_only_our_errors(load, rounds):
     generator, read = random.Random(rounds), 0
-    for name in sorted(OPERATORS):
+    for name in DRAWN:
         for seed in range(rounds):
             data = bytearray(getattr(Draw(name, seed), name)()[0].SerializeToString())
             for _ in range(generator.randint(1, 2)):
@@ -193,4 +228,4 @@ def test_damaged_files_raise_only_our_errors(load, rounds):
             with contextlib.suppress(dp.ParseError), warnings.catch_warnings():
                 warnings.simplefilter("ignore", dp.InputWarning)
                 read += bool(repr(load(bytes(data))))
-    assert 0 < read < rounds * len(OPERATORS) / 2
+    assert 0 < read < rounds * len(DRAWN) / 2

@@ -9,7 +9,7 @@ import pytest
 from onnx import TensorProto
 
 import dpexact as dp
-from dpexact.bridges.onnx.arithmetic import inverse_root
+from dpexact.bridges.onnx.operators.constants import inverse_root
 from tests.support.onnx_graphs import floats, model, node, runtime, single, whole
 from tests.support.places import python
 

@@ -181,7 +181,12 @@ def test_a_tensor_in_place_of_the_output(run, write, tmp_path):
     command = ["prove", tmp_path / "n.onnx", "--property", write(f"{BOX}(assert (>= Y_0 0.21))")]
     code, text = run(*command)
     assert code == 2 and "Sigmoid is not supported" in text and "--tensor" in text
-    assert run(*command, "--tensor", "y")[0] == 0
+    # The Sigmoid of a distance is at least 0.5, so the network itself violates this property.
+    code, text = run(*command, "--tensor", "y")
+    assert code == 0 and "For the tensor 'y', the property holds" in text
+    assert "warning" in text and "may not carry over" in text and "The property holds" not in text
+    fields = run(*command, "--tensor", "y", "--json")[1]
+    assert fields["tensor"] == "y" and "may not carry over" in fields["caveats"][0]
 
 
 def test_misuse_of_the_command(run, write):

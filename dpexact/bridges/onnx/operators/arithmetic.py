@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 import operator
 from collections.abc import Callable
 from fractions import Fraction
@@ -10,21 +9,23 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
-from .nodes import Budget, Node, Tensor
-from .tensors import (
+from ....errors import InputError
+from ..nodes import Budget, Node, Tensor
+from ..tensors import (
     Entry,
     entrywise,
-    exact,
+    fixed,
     greatest,
     least,
     matrix_product,
+    mean,
+    number,
     quotient,
+    summed,
     times,
     varies,
 )
-
-_ROOT_BITS = 64  # more than a float64 keeps, so that the root is rounded only once
+from .constants import inverse_root
 
 
 def each_entry(function: Callable[..., Entry]) -> Callable[..., Tensor]:
@@ -36,9 +37,34 @@ def relu(node: Node, budget: Budget, data: Tensor) -> Tensor:
 
 
 def leaky_relu(node: Node, budget: Budget, data: Tensor) -> Tensor:
-    slope = _number(node, "alpha")
-    pick = greatest if slope <= 1 else least
-    return entrywise(budget, lambda entry: pick(entry, entry * slope), data)
+    slope = number(node, "alpha")
+    return entrywise(budget, lambda entry: _leaky(entry, slope), data)
+
+
+def prelu(node: Node, budget: Budget, data: Tensor, slopes: Tensor) -> Tensor:
+    result = entrywise(budget, _leaky, data, fixed(slopes, "slope"))
+    if result.shape != data.shape:
+        raise InputError(f"slopes of shape {slopes.shape} do not fit the input's {data.shape}")
+    return result
+
+
+def _leaky(entry: Entry, slope: Fraction) -> Entry:
+    return (greatest if slope <= 1 else least)(entry, entry * slope)
+
+
+def hard_sigmoid(node: Node, budget: Budget, data: Tensor) -> Tensor:
+    alpha, beta = number(node, "alpha"), number(node, "beta")
+    return entrywise(budget, lambda x: _between(x * alpha + beta, Fraction(0), Fraction(1)), data)
+
+
+def shrink(node: Node, budget: Budget, data: Tensor) -> Tensor:
+    if not (width := number(node, "lambd")) == number(node, "bias") >= 0:
+        raise InputError("it jumps unless its bias is its lambd, 0 or more")
+    return entrywise(budget, lambda entry: entry - _between(entry, -width, width), data)
+
+
+def _between(entry: Entry, low: Fraction, high: Fraction) -> Entry:
+    return least(greatest(entry, low), high)
 
 
 def clip(node: Node, budget: Budget, data: Tensor, low: Any = None, high: Any = None) -> Tensor:
@@ -67,7 +93,7 @@ def gemm(node: Node, budget: Budget, left: Tensor, right: Tensor, bias: Any = No
     if node.attributes["transA"] and left.ndim > 1:
         left = left.swapaxes(-1, -2)
     result = matrix_product(budget, left, right.T if node.attributes["transB"] else right)
-    alpha, beta = _number(node, "alpha"), _number(node, "beta")
+    alpha, beta = number(node, "alpha"), number(node, "beta")
     if alpha != 1:
         result = entrywise(budget, lambda entry: entry * alpha, result)
     if bias is None or not beta:
@@ -89,28 +115,13 @@ def batch_normalization(node: Node, budget: Budget, data: Tensor, *statistics: T
     if not data.ndim or any(each.shape != wanted for each in statistics):
         raise InputError(f"its scale, bias, mean and variance must each have the shape {wanted}")
     aligned = wanted + (1,) * (data.ndim - 1 - len(wanted))
-    scale, bias, mean, variance = (each.reshape(aligned) for each in statistics)
+    scale, bias, centre, variance = (each.reshape(aligned) for each in statistics)
     if varies(variance):
         raise InputError("the variance depends on the input, which is not piecewise linear")
-    epsilon = _number(node, "epsilon")
+    epsilon = number(node, "epsilon")
     factor = entrywise(budget, lambda s, v: s * inverse_root(v + epsilon), scale, variance)
-    shift = entrywise(budget, lambda b, m, f: b - times(m, f), bias, mean, factor)
+    shift = entrywise(budget, lambda b, m, f: b - times(m, f), bias, centre, factor)
     return entrywise(budget, lambda x, f, s: times(x, f) + s, data, factor, shift)
-
-
-def inverse_root(square: Fraction) -> Fraction:
-    """The float64 nearest to 1 / sqrt(square), found in integers and so alike on every machine."""
-    if square <= 0:
-        raise InputError("a variance plus epsilon is not positive")
-    shift = _ROOT_BITS + square.numerator.bit_length()
-    scaled = 4**shift / square
-    root = math.isqrt(math.floor(scaled))
-    # An inexact root lies strictly between two integers, and rounds as their midpoint does.
-    return Fraction((2 * root + (root * root != scaled)) / 2 ** (shift + 1))
-
-
-def _number(node: Node, name: str) -> Entry:
-    return exact(np.array(node.attributes[name]))[()]
 
 
 OPERATORS: dict[str, Callable[..., Tensor]] = {
@@ -120,12 +131,17 @@ OPERATORS: dict[str, Callable[..., Tensor]] = {
     "Clip": clip,
     "Div": each_entry(quotient),
     "Gemm": gemm,
+    "HardSigmoid": hard_sigmoid,
     "LeakyRelu": leaky_relu,
     "MatMul": matmul,
     "Max": each_entry(greatest),
+    "Mean": each_entry(mean),
     "Min": each_entry(least),
     "Mul": each_entry(times),
     "Neg": each_entry(operator.neg),
+    "PRelu": prelu,
     "Relu": relu,
+    "Shrink": shrink,
     "Sub": each_entry(operator.sub),
+    "Sum": each_entry(summed),
 }

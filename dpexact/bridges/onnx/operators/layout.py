@@ -8,15 +8,23 @@ from typing import Any
 
 import numpy as np
 
-from ...errors import InputError
-from ...rationals import brief
-from .nodes import Budget, Node, Tensor, axes_within, integers
-from .tensors import exact, is_integral
-
-FLOAT_TYPES = ("float16", "bfloat16", "float32", "float64")
+from ....errors import InputError
+from ....rationals import brief
+from ..nodes import FLOAT_TYPES, Budget, Node, Tensor, axes_within, integers, lengths_of, one_of
+from ..tensors import alike, broadcast, entrywise, is_integral, varies
+from .constants import whole
+from .selection import is_condition
 
 
 def identity(node: Node, budget: Budget, data: Tensor) -> Tensor:
+    return data
+
+
+def dropout(
+    node: Node, budget: Budget, data: Tensor, ratio: Any = None, training: Any = None
+) -> Tensor:
+    if training is not None and (training.dtype != bool or training.any()):
+        raise InputError("training mode is random: export the network for inference")
     return data
 
 
@@ -32,14 +40,20 @@ def constant(node: Node, budget: Budget) -> Tensor:
 def cast(node: Node, budget: Budget, data: Tensor) -> Tensor:
     """A stored constant is converted as at run time. A computed value is real, and stays so."""
     target = node.attributes["to"]
+    if target.kind == "b" and not varies(data):
+        return data if is_condition(data) else data.astype(bool)
+    if is_condition(data):
+        raise InputError("it makes a number of a comparison, which is not continuous")
     if target.name in FLOAT_TYPES and data.dtype == object:
         return data
     if target.name in FLOAT_TYPES:
         with np.errstate(over="ignore"):
             rounded = data.astype(target)
         return rounded.astype(np.float32) if target.name == "bfloat16" else rounded
-    if target.kind in "iu" and is_integral(data):
+    if target.kind in "iu" and (is_integral(data) or data.dtype == bool):
         return data.astype(target)
+    if target.kind in "iu" and not varies(data):
+        return entrywise(budget, lambda entry: whole(math.trunc, entry), data).astype(target)
     raise InputError(f"rounding to {target.name} is not piecewise linear")
 
 
@@ -68,12 +82,60 @@ def transpose(node: Node, budget: Budget, data: Tensor) -> Tensor:
 
 def concat(node: Node, budget: Budget, *parts: Tensor) -> Tensor:
     (axis,) = axes_within([node.attributes["axis"]], parts[0].ndim)
-    size = sum(each.size for each in parts)
-    if len({each.dtype for each in parts}) == 1:
-        budget.hold([size])
-        return np.concatenate(parts, axis)
-    budget.compute([size])
-    return np.concatenate(list(map(exact, parts)), axis)
+    budget.hold([sum(each.size for each in parts)])
+    return np.concatenate(alike(budget, *parts), axis)
+
+
+def split(node: Node, budget: Budget, data: Tensor, sizes: Any = None) -> Tensor:
+    (axis,) = axes_within([node.attributes["axis"]], data.ndim)
+    length, sizes = data.shape[axis], node.attributes.get("split", sizes)
+    if sizes is None:
+        size = -(-length // node.slots)
+        last = length - size * (node.slots - 1)
+        if node.attributes.get("num_outputs", node.slots) != node.slots or last < 0:
+            raise InputError(f"a length of {length} cannot be split among its outputs")
+        sizes = [size] * (node.slots - 1) + [last]
+    sizes = lengths_of(sizes, "split")
+    if len(sizes) != node.slots or sum(sizes) != length:
+        raise InputError(f"{brief(sizes)} does not split a length of {length} in {node.slots}")
+    start = sum(sizes[: node.slot])
+    return data[(*[slice(None)] * axis, slice(start, start + sizes[node.slot]))]
+
+
+def expand(node: Node, budget: Budget, data: Tensor, shape: Tensor) -> Tensor:
+    budget.hold(lengths := broadcast([data.shape, tuple(lengths_of(shape, "shape"))]))
+    return np.broadcast_to(data, lengths)
+
+
+def tile(node: Node, budget: Budget, data: Tensor, repeats: Tensor) -> Tensor:
+    if len(counts := lengths_of(repeats, "repeats")) != data.ndim:
+        raise InputError(f"the repeats {brief(counts)} do not fit the shape {data.shape}")
+    budget.hold([length or 1 for length in (*data.shape, *counts)])
+    return np.tile(data, counts)
+
+
+def depth_to_space(node: Node, budget: Budget, data: Tensor) -> Tensor:
+    (batch, channels, height, width), size = _blocks(node, data)
+    depth = channels // size**2
+    if one_of(node, "mode", "DCR", "CRD") == "DCR":
+        moved = data.reshape(batch, size, size, depth, height, width).transpose(0, 3, 4, 1, 5, 2)
+    else:
+        moved = data.reshape(batch, depth, size, size, height, width).transpose(0, 1, 4, 2, 5, 3)
+    return moved.reshape(batch, depth, height * size, width * size)
+
+
+def space_to_depth(node: Node, budget: Budget, data: Tensor) -> Tensor:
+    (batch, channels, height, width), size = _blocks(node, data)
+    blocks = data.reshape(batch, channels, height // size, size, width // size, size)
+    is_depth_first = one_of(node, "mode", "DCR", "CRD") == "DCR"
+    moved = blocks.transpose((0, 3, 5, 1, 2, 4) if is_depth_first else (0, 1, 3, 5, 2, 4))
+    return moved.reshape(batch, channels * size**2, height // size, width // size)
+
+
+def _blocks(node: Node, data: Tensor) -> tuple[tuple[int, ...], int]:
+    if (size := node.attributes["blocksize"]) < 1 or data.ndim != 4:
+        raise InputError(f"blocks of {size} do not fit an input of shape {data.shape}")
+    return data.shape, size
 
 
 def slice_(node: Node, budget: Budget, data: Tensor, *ranges: Any) -> Tensor:
@@ -114,24 +176,27 @@ def shape_of(node: Node, budget: Budget, data: Tensor) -> Tensor:
     return np.array(data.shape[node.attributes.get("start") : node.attributes.get("end")], np.int64)
 
 
-def gather(node: Node, budget: Budget, data: Tensor, indices: Tensor) -> Tensor:
-    (axis,) = axes_within([node.attributes["axis"]], data.ndim)
-    shape = (*data.shape[:axis], *indices.shape, *data.shape[axis + 1 :])
-    budget.hold(shape)
-    return data.take(integers(indices.ravel(), "indices"), axis).reshape(shape)
+def size_of(node: Node, budget: Budget, data: Tensor) -> Tensor:
+    return np.array(data.size, np.int64)
 
 
 OPERATORS: dict[str, Callable[..., Tensor]] = {
     "Cast": cast,
     "Concat": concat,
     "Constant": constant,
+    "DepthToSpace": depth_to_space,
+    "Dropout": dropout,
+    "Expand": expand,
     "Flatten": flatten,
-    "Gather": gather,
     "Identity": identity,
     "Reshape": reshape,
     "Shape": shape_of,
+    "Size": size_of,
     "Slice": slice_,
+    "SpaceToDepth": space_to_depth,
+    "Split": split,
     "Squeeze": squeeze,
+    "Tile": tile,
     "Transpose": transpose,
     "Unsqueeze": unsqueeze,
 }
