@@ -96,6 +96,7 @@ def test_a_variable_in_lp(bounds, sections, values):
         (lambda: column("SC 1"), "in CPLEX it is 1", "0 1/2 1"),
         (lambda: column("LO 2, SC 0"), "CBC takes that for no bound", "0"),
         (lambda: variable("-1 <= x <= 5", "Binary"), "line 5: .* HiGHS and GLPK keep", "0 1"),
+        (lambda: variable("x free", "Binary"), "line 5: .* HiGHS and GLPK keep", "0 1"),
         (lambda: variable("", "Integers"), "CPLEX makes it binary", "0 1 2 3 99"),
     ],
 )
@@ -129,7 +130,7 @@ def agrees(problem, definition):
     "text",
     [
         lp("SOS\n s: S2:: x:1 y:3 z:2"),
-        lp("SOS\n s: S2 :: y : 2.5 x : -1\n z : 1e0"),
+        lp("SOS\n -1: S2 :: y : 2.5 x : -1\n z : 1e0"),
         lp("SOS\nS2:: \n x: 1\n z: 2\n y: 3"),
         lp("SOS\nset0:S2:: x:1 z:2 y:3\nset1:S1:: x:1"),
         mps("SOS\n S2 s\n    x 1\n    y 3\n    z 2"),

@@ -135,7 +135,10 @@ def test_a_section_may_share_its_line(read, text):
 def test_keywords_as_variables_in_sums(read):
     problem = read(lp("x +\n st - y + 1e5 gen", "bounds - 5 x <= 3\n 1 <= 2 bin"))
     assert problem.variables == ("x", "st", "y", "gen", "bounds", "bin")
-    assert read("Minimize gen\nSubject To\n gen >= 2\nEnd").value([3]) == 3
+    wrapped = read(lp("x", "x +\nst\n - y <= 1\n gen\n >= 2\n bin\n + x <= 3"))
+    assert wrapped == read(lp("x", "x + st - y <= 1\n gen >= 2\n bin + x <= 3"))
+    for name in ("gen", "st", "s.t.", "end"):
+        assert read(f"Minimize {name}\nSubject To\n 2 {name} >= 2\nEnd").value([3]) == 3
 
 
 def test_with_no_objective_it_is_0(read):

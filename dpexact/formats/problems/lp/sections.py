@@ -16,9 +16,9 @@ from .writers import CBC, GUROBI, PULP
 SENSE = r"(?:min|max)(?:imi[sz]e|imum)?"
 LISTS = ("generals", "integers", "binaries", "semi-continuous", "semi-integer")
 
-_SUBJECT_TO = r"(?:subject\s+to|such\s+that|s\.t\.?)(?:\s*+:)?|lazy\s+constraints"
+_SUBJECT_TO = r"(?:subject\s+to|such\s+that)(?:\s*+:)?|s\.t\.?\s*+:|lazy\s+constraints"  # no names
 _HEADINGS = {
-    "constraints": rf"{_SUBJECT_TO}|st\.?",
+    "constraints": rf"{_SUBJECT_TO}|s\.?t\.?",
     "bounds": r"bounds?",
     "curves": r"pwlobj",
     "functions": r"general\s+constraints?|general\s+constrs?|gen\s*cons|g\.c\.",
@@ -35,7 +35,10 @@ _HEADINGS = {
     "end": r"end",
 }
 _READ = ("objective", "constraints", "bounds", "curves", "functions", *LISTS, "sets", "end")
-_KEYWORD = rf"(?<!\S)(?:{'|'.join(f'({words})' for words in _HEADINGS.values())})(?!\S)"
+_SIGNED = ("constraints", "bounds")  # the sections that can begin with a sign
+_KEYWORD = (
+    rf"(?=[a-z][a-z.])(?<!\S)(?:{'|'.join(f'({words})' for words in _HEADINGS.values())})(?!\S)"
+)
 _AT_THE_START = re.compile(rf"\s*+{_KEYWORD}", re.IGNORECASE)
 _ANYWHERE = re.compile(_KEYWORD, re.IGNORECASE)
 _SIGNS, _RELATIONS = f"-+{DASHES}", "<>=≤≥⩽⩾≦≧"
@@ -72,7 +75,7 @@ def split(text: str, writer: Writer, doubts: Doubts) -> Sections:
     first = lines[0]
     if opening := _OPENING.match(first.text):
         lines[0] = first.after(opening.end())
-    elif not ((heading := _AT_THE_START.match(first.text)) and _section(heading) in _READ[1:3]):
+    elif not ((heading := _AT_THE_START.match(first.text)) and _section(heading) in _SIGNED):
         found = brief(first.text.split()[0]) if first.text else "nothing"
         raise ParseError(f"expected Minimize or Maximize, but found {found}", first.number, 1)
     if "multi-objectives" in first.text.lower():
@@ -130,19 +133,32 @@ class _Splitter:
         word, after = keyword[0].strip(), keyword.string[keyword.end() :].strip()
         is_last = index == len(self.lines) - 1 and not after
         if re.fullmatch(_SUBJECT_TO, word, re.IGNORECASE):
-            return not self._is_variable(word)
+            return True
+        if _section(keyword) == self.section == "constraints":
+            return False
         if _AFTER_A_NAME.match(after) and not self._precedes_a_sign(keyword, index):
             return False
         if before.strip():
             return _is_complete(before) and (is_last or not self._is_variable(word))
         if is_last or self.writer is GUROBI:
             return True
-        if self.section == "objective" and not after and _section(keyword) != "constraints":
-            following = _AT_THE_START.match(self.lines[index + 1].text)
-            return not (following and _section(following) == "constraints")
+        if not after and self._needs_a_variable_before(self.lines[index + 1], keyword):
+            return False
         if self.section in LISTS and self._is_variable(word):
             return self._heads_another_list(word, keyword.end() - len(word), index)
         return True
+
+    def _needs_a_variable_before(self, line: Line, keyword: re.Match[str]) -> bool:
+        """Whether the next line shows that a keyword at the end of this one is part of a sum."""
+        first = line.text.lstrip()[0]
+        is_in_a_sum = self.section in ("objective", "constraints") and first in _SIGNS
+        if first in _RELATIONS or (is_in_a_sum and _section(keyword) not in _SIGNED):
+            return True
+        heading = _AT_THE_START.match(line.text) if self.section == "objective" else None
+        if not heading or _section(heading) != "constraints" or "lazy" in heading[0].lower():
+            return False
+        is_a_term = len(heading[0].split()) == 1 and _AFTER_A_NAME.match(line.text, heading.end())
+        return _section(keyword) != "constraints" or not is_a_term
 
     def _precedes_a_sign(self, keyword: re.Match[str], index: int) -> bool:
         """Whether it is a heading though a sign follows, as in `st -x >= 1`, `Bounds -5 <= x`."""
@@ -153,7 +169,7 @@ class _Splitter:
             return False
         for following in (text, *(line.text for line in self.lines[index + 1 :])):
             heading = _ANYWHERE.search(following)
-            ends = heading and _section(heading) in _READ[1:3]
+            ends = heading and _section(heading) in _SIGNED
             if re.search(_RELATION, following[: heading.start() if heading and ends else None]):
                 return True  # which no objective has
             if ends:

@@ -223,8 +223,7 @@ class Statements:
             self.upper[name] = side
 
     def _free(self, name: str) -> None:
-        self.tokens.take()
-        self.lower[name] = -math.inf
+        self.lower[name], self.bound_lines[name] = -math.inf, self.tokens.take().line
         if self.writer is CBC:  # which writes an upper bound and then Free for that bound alone
             return
         if self.upper.pop(name, math.inf) != math.inf:
