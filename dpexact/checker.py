@@ -28,7 +28,9 @@ WHOLE = 1024  # the shares in an enclosure are out of this
 ONE = -1  # the key of a form's constant term
 NUMBER = re.compile(r"(-?)(0|[1-9][0-9]*)(?:/([1-9][0-9]*))?")
 SIGNS = {"<=": -1, ">=": 1, "==": 1}
-RULES = {"combine": 1, "split": 1, "lemma": 1, "branch": 2, "enclose": 2}  # since which version
+RELATIONS = {"<=": "<= 0", ">=": ">= 0", "==": "== 0", "integer": "is an integer"}
+# The version that brought each rule.
+RULES = {"combine": 1, "split": 1, "lemma": 1, "branch": 2, "enclose": 2, "integer_branch": 3}
 FIELDS = {
     "global_optimum": ("point", "value", "proof"),
     "local_optimum": ("point", "value", "proof"),
@@ -73,6 +75,7 @@ class Problem(NamedTuple):
     objective: int
     sense: int  # 1 to minimize, -1 to maximize
     constraints: list[tuple[int, str]]
+    integers: set[int]
     depths: dict[int, int]  # by unknown: a maximum is deeper than all that it is made from
     tick: Tick
 
@@ -171,7 +174,7 @@ def read_header(document: Any) -> list[Any]:
     header = document if type(document) is dict else {}
     expect(header.get("format") == "dpexact-certificate", "not a dpexact-certificate")
     version = header.get("version")
-    expect(type(version) is int and version in (1, 2), "this checker reads versions 1 and 2")
+    expect(type(version) is int and version in (1, 2, 3), "this checker reads versions 1 to 3")
     return fields(document, "format", "version", "problem", "claims")[2:]
 
 
@@ -216,16 +219,29 @@ def read_problem(block: Any, tick: Tick = lambda: None) -> Problem:
     constraints = []
     for row in array(rows):
         node, relation = fields(row, "node", "relation")
-        expect(text(relation) in SIGNS, "a relation must be <=, >= or ==")
+        expect(text(relation) in RELATIONS, "a relation must be <=, >=, == or integer")
         constraints.append((index(node, len(forms)), relation))
+    integers = {node for node, relation in constraints if relation == "integer"}
+    expect(integers <= names.keys(), "only a variable can be an integer")
     sign = 1 if sense == "minimize" else -1
     objective = index(objective, len(forms))
-    return Problem(names, forms, maxima, objective, sign, constraints, depths, tick)
+    return Problem(names, forms, maxima, objective, sign, constraints, integers, depths, tick)
 
 
 def rule_of(step: Any) -> str:
     keys = step if type(step) is dict else ()
     return next((rule for rule in RULES if rule in keys), "combine")
+
+
+def oldest_version(block: Any, claims: list[Any]) -> int:
+    """The first version that has all that a well-formed problem block and its claims use."""
+    if any(row["relation"] == "integer" for row in block["constraints"]):
+        return 3
+    return max((newest_rule(c["proof"]["steps"]) for c in claims if "proof" in c), default=1)
+
+
+def newest_rule(steps: list[Any]) -> int:
+    return max((RULES[rule_of(step)] for step in steps), default=1)
 
 
 def read_entry(item: Any, count: int) -> list[Any]:
@@ -245,7 +261,7 @@ def read_steps(steps: list[Any], problem: Problem) -> Iterator[tuple[str, str, A
         if rule == "split":
             node, name = fields(step, rule, "name")
             yield rule, text(name), index(node, count)
-        elif rule in ("lemma", "branch"):
+        elif rule in ("lemma", "branch", "integer_branch"):
             statement, name = fields(step, rule, "name")
             yield rule, text(name), read_affine(statement, problem.forms)
         elif rule == "enclose":
@@ -266,8 +282,7 @@ def read_claim(item: Any, problem: Problem, version: int) -> dict[str, Any]:
     for key, entry in zip(keys, fields(item, "kind", *keys)[1:], strict=True):
         if key == "proof":
             claim[key] = list(array(*fields(entry, "steps")))
-            newest = max((RULES[rule_of(step)] for step in claim[key]), default=1)
-            expect(newest <= version, "a step has a rule that this version lacks")
+            expect(newest_rule(claim[key]) <= version, "a step has a rule that this version lacks")
         elif key == "constraint":
             claim[key] = index(entry, len(problem.constraints))
         elif key in ("value", "better_value"):
@@ -308,10 +323,14 @@ def active(problem: Problem, values: list[Fraction]) -> Cases:
 
 
 def satisfied(problem: Problem, first: list[Fraction], second: list[Fraction]) -> Iterator[bool]:
-    """Whether each constraint holds for the pair (first, second) in lexicographic order."""
+    """Whether each constraint holds for the pair (first, second) in lexicographic order.
+    An integer needs the first to be whole: that is its value, or its step along a ray."""
     for node, relation in problem.constraints:
         leading = first[node].numerator or second[node].numerator
-        yield leading == 0 if relation == "==" else SIGNS[relation] * leading >= 0
+        if relation == "integer":
+            yield first[node] % first[-1] == 0
+        else:
+            yield leading == 0 if relation == "==" else SIGNS[relation] * leading >= 0
 
 
 def feasible_values(problem: Problem, point: Any, value: Fraction) -> list[Fraction]:
@@ -408,16 +427,32 @@ def check_combination(
     require(closes, "the combination does not match the goal's coefficients, or is weaker")
 
 
-def check_proof(problem: Problem, steps: list[Any], value: Fraction | None, cases: Cases) -> None:
-    """Prove that no feasible point beats `value`, or with None that no point is feasible."""
+def is_whole(problem: Problem, form: Form) -> bool:
+    terms, scale = form
+    return all(c % scale == 0 and (k in problem.integers or k == ONE) for k, c in terms.items())
+
+
+def given_facts(problem: Problem, centre: Any) -> dict[str, Fact]:
     facts: dict[str, Fact] = {}
     for position, (node, relation) in enumerate(problem.constraints):
-        facts[f"c{position}"] = SIGNS[relation], problem.forms[node], relation == "=="
+        if relation != "integer":
+            facts[f"c{position}"] = SIGNS[relation], problem.forms[node], relation == "=="
+        elif centre:  # no other integer is near
+            held = total([((1, 1), problem.forms[node]), ((-centre[node] // centre[-1], 1), UNIT)])
+            facts[f"c{position}"] = 1, held, True
     for t, arguments in problem.maxima.items():
         problem.tick()
         for u in arguments:
             gap = total([((1, 1), problem.forms[t]), ((-1, 1), problem.forms[u])])
             facts[f"m{t}.{u}"] = 1, gap, False
+    return facts
+
+
+def check_proof(problem: Problem, steps: list[Any], value: Fraction | None, centre: Any) -> None:
+    """Prove that no feasible point beats `value`, or with None that no point is feasible.
+    In a local proof, `centre` has the nodes' values at the claim's point. Otherwise it is None."""
+    facts = given_facts(problem, centre)
+    cases = active(problem, centre) if centre else problem.maxima
     goal: Form = {ONE: -1}, 1
     if value is not None:
         level = (-problem.sense * value).as_integer_ratio(), UNIT
@@ -445,6 +480,10 @@ def check_proof(problem: Problem, steps: list[Any], value: Fraction | None, case
                 goals += [(*same, (1, data, False)), (data, enclosure, len(scope), "", None)]
             elif rule == "branch":
                 goals += [(*same, (-1, data, False)), (*same, (1, data, False))]
+            elif rule == "integer_branch":
+                require(is_whole(problem, data), "a form is not shown to take whole values")
+                raised = total([((1, 1), data), ((1, 1), UNIT)])
+                goals += [(*same, (-1, raised, False)), (*same, (1, data, False))]
             elif rule == "enclose":
                 box = [(x, nonnegative(facts, each)) for x, each in data[0]]
                 enclosure = enclosed(problem, data[1], cases, enclosure, box)
@@ -466,7 +505,7 @@ def check_proof(problem: Problem, steps: list[Any], value: Fraction | None, case
 def check_claim(problem: Problem, claim: dict[str, Any]) -> None:
     kind, point, value = claim["kind"], claim.get("point"), claim.get("value")
     if kind in ("bound", "infeasible"):
-        check_proof(problem, claim["proof"], value, problem.maxima)
+        check_proof(problem, claim["proof"], value, None)
         return
     if kind == "not_feasible":
         values = evaluate(problem, point, problem.maxima, 1)
@@ -476,14 +515,15 @@ def check_claim(problem: Problem, claim: dict[str, Any]) -> None:
         return
     values = feasible_values(problem, point, claim["value"])
     if kind == "global_optimum":
-        check_proof(problem, claim["proof"], value, problem.maxima)
+        check_proof(problem, claim["proof"], value, None)
     elif kind == "local_optimum":
-        check_proof(problem, claim["proof"], value, active(problem, values))
+        check_proof(problem, claim["proof"], value, values)
     elif kind == "not_global":
         feasible_values(problem, claim["better_point"], claim["better_value"])
         require(problem.sense * (claim["better_value"] - value) < 0, "the point is no better")
     elif kind == "not_local":
         slopes = evaluate(problem, claim["direction"], active(problem, values), 0)
+        require(not any(slopes[x] for x in problem.integers), "the direction moves an integer")
         require(all(satisfied(problem, values, slopes)), "the direction leaves the feasible set")
         require(problem.sense * slopes[problem.objective] < 0, "the direction does not improve")
     elif kind == "unbounded":
@@ -501,10 +541,11 @@ def check(document: Any, tick: Tick = lambda: None) -> tuple[Problem, list[dict[
         expect(array(items), "there are no claims")
         place = "problem"
         problem = read_problem(block, tick)
-        claims = []
+        version, claims = document["version"], []
+        expect(oldest_version(block, []) <= version, "it has something that this version lacks")
         for position, item in enumerate(items, 1):
             place = f"claim {position}"
-            claims.append(read_claim(item, problem, document["version"]))
+            claims.append(read_claim(item, problem, version))
             check_claim(problem, claims[-1])
     except Invalid as error:
         raise type(error)(f"{place}: {error}") from None
@@ -548,7 +589,7 @@ def report(problem: Problem, claims: list[dict[str, Any]]) -> str:
         lines.append(f"let #{node} = max({', '.join(texts[each] for each in arguments)})")
     lines.append(f"{'minimize' if problem.sense > 0 else 'maximize'} {texts[problem.objective]}")
     for position, (node, relation) in enumerate(problem.constraints):
-        lines.append(f"constraint {position}: {texts[node]} {relation} 0")
+        lines.append(f"constraint {position}: {texts[node]} {RELATIONS[relation]}")
     for claim in claims:
         details = [f"{key} {show(claim[key])}" for key in FIELDS[claim["kind"]] if key != "proof"]
         lines.append(

@@ -12,6 +12,7 @@ from pathlib import Path
 import pytest
 
 import dpexact as dp
+from tests.support.forgeries import integers
 from tests.support.places import ROOT, python
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -64,10 +65,11 @@ def test_file_examples(tmp_path):
     assert dp.parse(text).value([1, 0]) * 6 == -5
     (tmp_path / "p.json").write_text(*blocks(ROOT / "docs" / "formats.md", "json"))
     assert dp.read(tmp_path / "p.json").value([4, 0]) == 3
-    certificate, steps = map(json.loads, blocks(ROOT / "docs" / "certificates.md", "json"))
+    certificate, parity, steps = map(json.loads, blocks(ROOT / "docs" / "certificates.md", "json"))
     assert dp.check(certificate)[0].value == -2
     certificate["version"], certificate["claims"][0]["proof"]["steps"] = 2, steps
     assert dp.check(certificate)[0].value == -2
+    assert parity == integers.HALVES  # which the checker's tests accept
 
 
 @by_page

@@ -220,7 +220,6 @@ def _issued(graph: Graph, claims: list[dict[str, Any]], tick: Tick | None = None
 
 def _unchecked(graph: Graph, claims: list[dict[str, Any]]) -> Certificate:
     # The oldest version that will do, so that old copies of the checker accept it.
-    steps = (step for claim in claims for step in claim.get("proof", {}).get("steps", ()))
-    version = max((checker.RULES[checker.rule_of(step)] for step in steps), default=1)
-    header = {"format": "dpexact-certificate", "version": version}
-    return _wrap({**header, "problem": block_of(graph), "claims": claims}, graph)
+    block = block_of(graph)
+    header = {"format": "dpexact-certificate", "version": checker.oldest_version(block, claims)}
+    return _wrap({**header, "problem": block, "claims": claims}, graph)

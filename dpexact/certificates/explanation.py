@@ -57,6 +57,12 @@ def explain(document: Any, claims: Sequence[Claim], graph: Graph, max_steps: int
     return "\n".join(lines)
 
 
+def _without_constant(form: checker.Form) -> tuple[checker.Form, Fraction]:
+    terms = dict(form[0])
+    constant = Fraction(terms.pop(checker.ONE, 0), form[1])
+    return (terms, form[1]), constant
+
+
 class _Writer:
     def __init__(self, problem: checker.Problem, in_full: bool) -> None:
         self.problem, self.in_full = problem, in_full
@@ -76,7 +82,7 @@ class _Writer:
         problem = self.problem
         yield f"{'Minimize' if problem.sense > 0 else 'Maximize'} {self.node(problem.objective)}"
         for node, relation in problem.constraints:
-            yield f"  subject to {self.node(node)} {relation} 0"
+            yield f"  subject to {self.node(node)} {checker.RELATIONS[relation]}"
         for node, arguments in problem.maxima.items():
             yield f"  where {self.labels[node]} = max({', '.join(map(self.node, arguments))})"
 
@@ -93,9 +99,10 @@ class _Writer:
     def steps(self, steps: list[Any], claim: Claim) -> Iterator[list[str]]:
         problem = self.problem
         cases = problem.maxima
+        named: dict[str, str] = {}
         if claim.kind == "local_optimum":
             cases = checker.active(problem, checker.evaluate(problem, claim.point, cases, 1))
-        named = {}
+            named.update(self._held_integers(claim))
         if claim.value is not None:
             named["cutoff"] = f"{self._comparison(claim.value, -1)}, else nothing is to prove"
         pending = [_Goal(1)]
@@ -120,6 +127,13 @@ class _Writer:
                 lines.append(f"{indent}Branch on the sign of {text}.")
                 for case in (f"{text} <= 0", f"{text} >= 0"):
                     pending.append(_Goal(depth + 1, f"Case {case}:", name, case, is_enclosed))
+            elif rule == "integer_branch":
+                terms, constant = _without_constant(data)
+                text = self.formula(terms)
+                lines.append(f"{indent}Branch on {text}, which is an integer.")
+                for relation, bound in ("<=", -constant - 1), (">=", -constant):
+                    case = f"{text} {relation} {short_text(bound)}"
+                    pending.append(_Goal(depth + 1, f"Case {case}:", name, case, is_enclosed))
             elif rule == "enclose":
                 lines += (indent + line for line in self._enclosure(data[0], data[1], named))
                 pending.append(_Goal(depth, is_enclosed=True))
@@ -131,6 +145,13 @@ class _Writer:
                     times = short_text(Fraction(*weight) / Fraction(*divisor))
                     lines.append(f"{indent}  {times} times  {self._fact(fact, named)}")
             yield lines
+
+    def _held_integers(self, claim: Claim) -> Iterator[tuple[str, str]]:
+        values = dict(zip(self.problem.names, claim.point or (), strict=True))
+        for position, (node, relation) in enumerate(self.problem.constraints):
+            if relation == "integer":
+                text = f"{self.labels[node]} == {short_text(values[node])}"
+                yield f"c{position}", f"{text}, as no other integer is near"
 
     def _enclosure(self, box: Any, entries: Any, named: dict[str, str]) -> Iterator[str]:
         sides = "; ".join(self._fact(name, named) for _, name in box)

@@ -8,6 +8,7 @@ Definition results :=
    false_feasible, false_not_feasible, false_global_optimum, false_local_optimum, false_bound,
    false_infeasible, false_not_global, false_not_local, false_unbounded,
    true_feasible, true_not_feasible, true_global_optimum, true_local_optimum, true_bound,
-   true_infeasible, true_not_global, true_not_local, true_unbounded).
+   true_infeasible, true_not_global, true_not_local, true_unbounded,
+   false_integer, true_integer).
 
 Print Assumptions results.

@@ -32,7 +32,7 @@ Section Claims.
   Definition improves (w : range) (p d : vector) : bool :=
     let known := lines_along w P p d in
     fits (nodes P) d && is_better (snd (line_of known (objective P))) 0
-    && forallb (fun c => sign_holds (snd c) (leading w (line_of known (fst c)))) (constraints P).
+    && forallb (fun c => holds_along w (snd c) (line_of known (fst c))) (constraints P).
 
   (** [Top] is no node's key, so the first case never arises. *)
   Definition is_active (known : table line) (t u : key) : bool :=
@@ -40,6 +40,8 @@ Section Claims.
     | Top, _ | _, Top => true
     | _, _ => Qeq_bool (fst (line_of known (index_of u))) (fst (line_of known (index_of t)))
     end.
+
+  Definition centre (known : table line) := Some (fun i => fst (line_of known i)).
 
   Fixpoint fails_at (known : table line) (cs : list (N * relation)) (k : N) : bool :=
     match cs with
@@ -50,7 +52,7 @@ Section Claims.
   (** A kind of claim that has no proof ignores the steps. *)
   Definition check_claim (m : model) (c : claim) (steps : list step) : bool :=
     let is_attained p f := check_point (lines_at P p) p f in
-    let everywhere level := proves name_of P m (fun _ _ => true) level steps in
+    let everywhere level := proves name_of P m None (fun _ _ => true) level steps in
     match c with
     | Feasible p f => is_attained p f
     | NotFeasible p f k =>
@@ -58,7 +60,7 @@ Section Claims.
     | GlobalOptimum p f => is_attained p f && everywhere (Some f)
     | LocalOptimum p f =>
         let known := lines_at P p in
-        check_point known p f && proves name_of P m (is_active known) (Some f) steps
+        check_point known p f && proves name_of P m (centre known) (is_active known) (Some f) steps
     | Bound f => everywhere (Some f)
     | Infeasible => everywhere None
     | NotGlobal p f q g => is_attained p f && is_attained q g && is_better g f
@@ -88,7 +90,7 @@ Section Claims.
   Qed.
 
   Lemma holds_at_spec p i r :
-    reflect (compares r (value P (real p) i)) (holds_at (lines_at P p) (i, r)).
+    reflect (satisfies r (value P (real p) i)) (holds_at (lines_at P p) (i, r)).
   Proof. rewrite value_at. apply sign_holds_spec. Qed.
 
   Lemma has_value_sound p f : has_value (lines_at P p) p f = true ->
@@ -105,7 +107,7 @@ Section Claims.
   Qed.
 
   Lemma fails_at_sound p cs : forall k, fails_at (lines_at P p) cs k = true ->
-    exists i r, nth_error cs (N.to_nat k) = Some (i, r) /\ ~ compares r (value P (real p) i).
+    exists i r, nth_error cs (N.to_nat k) = Some (i, r) /\ ~ satisfies r (value P (real p) i).
   Proof.
     induction cs as [|[i r] cs IH]; simpl; [easy|]. intros k. destruct (N.eqb_spec k 0) as [->|].
     - destruct (holds_at_spec p i r); [easy | now exists i, r].
@@ -132,11 +134,10 @@ Section Claims.
     exists (Q2R (fst (line_of known (objective P)))), (Q2R (snd (line_of known (objective P)))).
     split; [exact B|].
     assert (all : eventually w (fun t =>
-      forall i r, In (i, r) (constraints P) -> compares r (height t (line_of known i)))).
+      forall i r, In (i, r) (constraints P) -> satisfies r (height t (line_of known i)))).
     { induction (constraints P) as [|[i r] cs IH]; [now apply always|].
       apply andb_prop in C as [C ?%IH]. cbn [fst snd] in C.
-      destruct (sign_holds_spec r (leading w (line_of known i))) as [S|]; [|easy].
-      eapply (both (leading_compares _ _ _ S)); [eassumption|].
+      eapply (both (holds_along_right _ _ _ C)); [eassumption|].
       intros t ? ? j s [[= <- <-] | ?]; auto. }
     apply (both all (value_along w P p d)). intros t ? V. repeat split.
     - unfold along. rewrite map_length, combine_length. lia.
@@ -202,22 +203,25 @@ Section Claims.
 
   Hypothesis is_ordered : ordered (nodes P) 0 = true.
 
-  Lemma local_sound p f steps :
-    proves name_of P (model_of P) (is_active (lines_at P p)) (Some f) steps = true ->
+  Lemma local_sound p f steps : let known := lines_at P p in feasible P (real p) ->
+    proves name_of P (model_of P) (centre known) (is_active known) (Some f) steps = true ->
     near (real p) (fun x => feasible P x -> ~ beats P x (Q2R f)).
   Proof.
-    intros H. pose proof (near_all _ _ (maxima (model_of P))
+    intros known [_ at_p] H. pose proof (near_all _ _ (maxima (model_of P))
       (fun each => near_all _ _ (snd each) (only_active p (fst each)))) as all.
-    apply (near_both _ _ _ _ all all). intros x active _ F.
-    refine (proves_sound _ _ _ x (model_describes P x is_ordered) F _ (Some f) _ _ H).
-    intros t us u I. apply (active _ I).
+    apply (near_both _ _ _ _ all (integers_stay P (real p))). intros x active same F.
+    refine (proves_sound _ _ _ _ x (model_describes P x is_ordered) F _ _ (Some f) _ _ H).
+    - intros ? i [= <-] I. unfold known. rewrite <- value_at.
+      exact (same i (at_p _ _ I) (proj2 F _ _ I)).
+    - intros t us u I. apply (active _ I).
   Qed.
 
   Lemma global_sound level steps x :
-    proves name_of P (model_of P) (fun _ _ => true) level steps = true -> feasible P x ->
+    proves name_of P (model_of P) None (fun _ _ => true) level steps = true -> feasible P x ->
     match level with Some level => ~ beats P x (Q2R level) | None => False end.
   Proof.
-    intros H F. refine (proves_sound _ _ _ x (model_describes P x is_ordered) F _ _ _ _ H). easy.
+    intros H F.
+    now refine (proves_sound _ _ _ _ x (model_describes P x is_ordered) F _ _ _ _ _ H).
   Qed.
 
   Lemma check_claim_sound c steps : check_claim (model_of P) c steps = true -> is_true P c.
@@ -226,7 +230,7 @@ Section Claims.
     - apply check_point_sound.
     - intros [[? ?]%has_value_sound ?%fails_at_sound]%andb_prop. now split.
     - intros [A%check_point_sound H]%andb_prop. split; auto. intros x. apply (global_sound _ _ x H).
-    - intros [?%check_point_sound ?%local_sound]%andb_prop. now split.
+    - intros [A%check_point_sound ?%local_sound]%andb_prop; [now split | apply A].
     - intros H x. apply (global_sound _ _ x H).
     - intros H x. exact (global_sound _ _ x H).
     - intros [[?%check_point_sound A%check_point_sound]%andb_prop ?%is_better_sound]%andb_prop.

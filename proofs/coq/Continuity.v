@@ -1,7 +1,8 @@
-(** Nodes are continuous, so two nodes that differ at a point differ near it. *)
+(** Nodes are continuous, so two nodes that differ at a point differ near it, and a node that
+    must be an integer keeps its value. *)
 
 From Coq Require Import List QArith Reals Lra.
-Require Import Meaning.
+Require Import Meaning Rationals.
 Local Open Scope R_scope.
 
 Definition near (p : point) (H : point -> Prop) : Prop :=
@@ -66,16 +67,31 @@ Proof.
     + apply (within_wider d); auto. destruct n; auto. destruct W; [constructor | auto].
 Qed.
 
+Lemma stay_close P p gap : 0 < gap -> near p (fun x => differ_by gap (value P p) (value P x)).
+Proof.
+  intros. destruct (values_lipschitz (nodes P)) as (K & ? & close).
+  assert (0 < gap / K) by (apply Rdiv_lt_0_compat; lra).
+  exists (gap / K). split; [easy|]. intros x W. replace gap with (K * (gap / K)) by (field; lra).
+  apply close; auto. intros _. rewrite Rminus_0_r, Rabs_R0. lra.
+Qed.
+
+Lemma near_weaken p (F H : point -> Prop) : near p F -> (forall x, F x -> H x) -> near p H.
+Proof. intros f ?. apply (near_both _ _ _ _ f f). auto. Qed.
+
+Lemma stay_below P p i j : near p (fun x => value P p i < value P p j -> value P x i < value P x j).
+Proof.
+  destruct (Rlt_dec (value P p i) (value P p j)); [|now apply near_always].
+  eapply near_weaken; [apply (stay_close P p ((value P p j - value P p i) / 3)); lra|].
+  intros x D _. pose proof (D i). pose proof (D j). clear D. by_cases.
+Qed.
+
 Lemma stay_apart P p i j :
   value P p i <> value P p j -> near p (fun x => value P x i <> value P x j).
+Proof. intros. apply (near_both _ _ _ _ (stay_below P p i j) (stay_below P p j i)). intros; lra. Qed.
+
+Lemma integers_stay P p : near p (fun x => forall i,
+  is_integer (value P p i) -> is_integer (value P x i) -> value P x i = value P p i).
 Proof.
-  intros apart. destruct (values_lipschitz (nodes P)) as (K & ? & H').
-  set (gap := Rabs (value P p i - value P p j)).
-  assert (0 < gap) by (apply Rabs_pos_lt; lra).
-  assert (0 < gap / (3 * K)) by (apply Rdiv_lt_0_compat; lra).
-  exists (gap / (3 * K)). split; [easy|]. intros x W.
-  assert (D : differ_by (K * (gap / (3 * K))) (value P p) (value P x)).
-  { apply H'; auto. intros _. rewrite Rminus_0_r, Rabs_R0. lra. }
-  replace (K * (gap / (3 * K))) with (gap / 3) in D by (field; lra).
-  pose proof (D i). pose proof (D j). intro. subst gap. clear H1 H' D W. by_cases.
+  eapply near_weaken; [apply (stay_close P p (1 / 2)); lra|]. intros x D i A B. specialize (D i).
+  pose proof (integer_gap _ _ A B). pose proof (integer_gap _ _ B A). by_cases.
 Qed.

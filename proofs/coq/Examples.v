@@ -17,6 +17,8 @@ Definition tent := tent_with [(4%N, AtLeast); (5%N, AtMost)].  (* -1 <= x <= 2 *
 Definition open_tent := tent_with [(4%N, AtLeast)].
 Definition empty_tent := tent_with [(4%N, Equal); (5%N, AtLeast)].
 
+Definition whole_tent := tent_with [(0%N, Integer)].
+
 Ltac compute_values := cbv - [Rplus Rmult Ropp Rminus Rinv Rmax Rabs Rlt Rle Rgt Rge IZR Q2R].
 
 Lemma tent_objective x : value tent [x] 3 = - Rabs x.
@@ -82,6 +84,14 @@ Qed.
 Example false_unbounded : forall d, ~ is_true tent (Unbounded [0] 0 [d])%Q.
 Proof. intros d [_ H]. destruct (H (-2)) as (t & _ & F & B). clear H. on_tent. Qed.
 
+(** With x an integer. *)
+
+Example false_integer : ~ is_true whole_tent (Feasible [1 # 2] (-1 # 2))%Q.
+Proof.
+  intros [[_ H] _]. specialize (H 0%N Integer (or_introl eq_refl)).
+  now apply (Bool.reflect_iff _ _ (is_whole_spec (1 # 2))) in H.
+Qed.
+
 (** * True claims *)
 
 Local Open Scope Q_scope.
@@ -126,6 +136,10 @@ Proof. checked (@nil step). Qed.
 
 Example true_not_local : is_true tent (NotLocal [0] 0 [1]).
 Proof. checked (@nil step). Qed.
+
+(** With x an integer, the peak is a local minimum: no other feasible point is near. *)
+Example true_integer : is_true whole_tent (LocalOptimum [0] 0).
+Proof. checked [on_abs; Combine [(case, 1); (c0, -1)] 1; left_end]. Qed.
 
 Example true_unbounded : is_true open_tent (Unbounded [0] 0 [1]).
 Proof. checked (@nil step). Qed.

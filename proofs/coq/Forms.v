@@ -1,7 +1,7 @@
 (** Affine functions of the unknowns: integer coefficients over one denominator. *)
 
 From Coq Require Import Bool List QArith Qreals Reals Lra.
-Require Import Containers Rationals.
+Require Import Meaning Containers Rationals.
 Import ListNotations.
 Local Open Scope R_scope.
 
@@ -129,5 +129,29 @@ Section Values.
   Lemma eval_difference f g : eval e (difference f g) = eval e f - eval e g.
   Proof. unfold difference. rewrite eval_total. simpl. rewrite !Q2R_whole. lra. Qed.
 End Values.
+
+(** * Forms that take whole values *)
+
+(** Each nonzero coefficient is at one of the keys, and is a multiple of [d]. *)
+Fixpoint whole_on (keys : table unit) (d : positive) (t : row) : bool :=
+  match t with
+  | Zero => true
+  | Row l a r =>
+      (if root keys then is_whole (a # d) else (a =? 0)%Z)
+      && whole_on (lefts keys) d l && whole_on (rights keys) d r
+  end.
+
+Lemma whole_on_sound d t : forall e keys, every (fun k _ => is_integer (e k)) keys ->
+  whole_on keys d t = true -> is_integer (dot e t / IZR (Zpos d)).
+Proof.
+  induction t as [|l IHl a r IHr]; intros e keys H; simpl; [exists 0%Z; lra|].
+  intros [[A L]%andb_prop R]%andb_prop. rewrite !Rdiv_plus_distr.
+  repeat apply integer_sum;
+    [exact (IHl _ _ (every_lefts _ _ H) L) | | exact (IHr _ _ (every_rights _ _ H) R)].
+  destruct (root keys) eqn:K.
+  - replace (_ / _) with (Q2R (a # d) * e Top) by (unfold Q2R; simpl; lra).
+    apply integer_product; [now destruct (is_whole_spec (a # d)) | exact (H Top _ K)].
+  - apply Z.eqb_eq in A as ->. exists 0%Z. lra.
+Qed.
 
 Global Opaque total.

@@ -1,6 +1,7 @@
 (** Evaluation along a line p + t d, for all small t or for all large t.
 
-    There every node is a + t b for one pair (a, b). A single point is the case d = 0. *)
+    There every node is a + t b for one pair (a, b). A single point is the case d = 0.
+    Large values of t are whole, so that integers can stay integers along a ray. *)
 
 From Coq Require Import Bool List QArith Qreals Reals Lra.
 Require Import Meaning Containers Rationals.
@@ -12,13 +13,22 @@ Definition line : Type := Q * Q.
 Definition flat (a : Q) : line := (a, 0%Q).
 
 Definition sign_holds (r : relation) (q : Q) : bool :=
-  match r with AtMost => Qle_bool q 0 | AtLeast => Qle_bool 0 q | Equal => Qeq_bool q 0 end.
+  match r with
+  | AtMost => Qle_bool q 0 | AtLeast => Qle_bool 0 q | Equal => Qeq_bool q 0 | Integer => is_whole q
+  end.
 
 (** The entry that decides the sign. *)
 Definition leading (w : range) (l : line) : Q :=
   match w with
   | Small => if Qeq_bool (fst l) 0 then snd l else fst l
   | Large => if Qeq_bool (snd l) 0 then fst l else snd l
+  end.
+
+Definition holds_along (w : range) (r : relation) (l : line) : bool :=
+  match r, w with
+  | Integer, Small => is_whole (fst l) && Qeq_bool (snd l) 0
+  | Integer, Large => is_whole (fst l) && is_whole (snd l)
+  | _, _ => sign_holds r (leading w l)
   end.
 
 Definition higher (w : range) (k l : line) : line :=
@@ -57,7 +67,7 @@ Definition lines_at (P : problem) (p : vector) : table line :=
 (** * For all small t, or all large t *)
 
 Definition past (w : range) (limit t : R) : Prop :=
-  match w with Small => 0 <= t < limit | Large => limit < t end.
+  match w with Small => 0 <= t < limit | Large => limit < t /\ is_integer t end.
 
 Definition eventually (w : range) (H : R -> Prop) : Prop :=
   exists limit, 0 < limit /\ forall t, past w limit t -> H t.
@@ -70,7 +80,7 @@ Lemma both {w} {F G H : R -> Prop} :
 Proof.
   intros (r & ? & f) (s & ? & g) h.
   destruct w, (Rle_dec r s); [exists r | exists s | exists s | exists r];
-    (split; [easy|]); intros; (apply h; [apply f | apply g]); simpl in *; lra.
+    (split; [easy|]); intros; (apply h; [apply f | apply g]); simpl in *; intuition lra.
 Qed.
 
 Lemma weaken {w} {F H : R -> Prop} : eventually w F -> (forall t, F t -> H t) -> eventually w H.
@@ -81,8 +91,9 @@ Proof. intros (r & ? & h). apply h. simpl. lra. Qed.
 
 Lemma somewhere {w H} : eventually w H -> exists t, t > 0 /\ H t.
 Proof.
-  intros (r & ? & h). destruct w; [exists (r / 2) | exists (r + 1)];
-    (split; [|apply h; simpl]); lra.
+  intros (r & ? & h). destruct w.
+  - exists (r / 2). split; [|apply h; simpl]; lra.
+  - destruct (archimed r). exists (IZR (up r)). split; [lra|]. apply h. split; [lra | now eexists].
 Qed.
 
 Lemma small_positive a b : 0 < a -> eventually Small (fun t => 0 < a + t * b).
@@ -95,8 +106,8 @@ Qed.
 Lemma large_positive a b : 0 < b -> eventually Large (fun t => 0 < a + t * b).
 Proof.
   intros. destruct (Rle_dec 0 a).
-  - exists 1. simpl. split; intros; nra.
-  - exists (- a / b). assert (- a / b * b = - a) by (field; lra). simpl. split; intros; nra.
+  - exists 1. split; [|intros t [? _]]; nra.
+  - exists (- a / b). assert (- a / b * b = - a) by (field; lra). split; [|intros t [? _]]; nra.
 Qed.
 
 (** * The pairs are right *)
@@ -109,9 +120,9 @@ Proof. unfold height; simpl. rewrite Q2R_whole. lra. Qed.
 Lemma height_zero l : height 0 l = Q2R (fst l).
 Proof. unfold height. lra. Qed.
 
-Lemma sign_holds_spec r q : reflect (compares r (Q2R q)) (sign_holds r q).
+Lemma sign_holds_spec r q : reflect (satisfies r (Q2R q)) (sign_holds r q).
 Proof.
-  pose proof (Q2R_whole 0). destruct r; simpl;
+  pose proof (Q2R_whole 0). destruct r; simpl; try apply is_whole_spec;
     [destruct (Qle_bool_spec q 0) | destruct (Qle_bool_spec 0 q) | destruct (Qeq_bool_spec q 0)];
     constructor; lra.
 Qed.
@@ -132,14 +143,26 @@ Proof.
       destruct H as [|E]; auto. symmetry in E. now apply Rmult_integral in E as [].
 Qed.
 
-Lemma leading_compares w l r :
-  compares r (Q2R (leading w l)) -> eventually w (fun t => compares r (height t l)).
+Lemma leading_satisfies w l r : r <> Integer ->
+  satisfies r (Q2R (leading w l)) -> eventually w (fun t => satisfies r (height t l)).
 Proof.
   pose proof (leading_sign w l 1) as up. pose proof (leading_sign w l (-1)) as down.
-  destruct r; simpl; intros H.
+  destruct r; simpl; intros ? H; [..|easy].
   - apply (weaken (down ltac:(lra))). intros; lra.
   - apply (weaken (up ltac:(lra))). intros; lra.
   - apply (both (up ltac:(lra)) (down ltac:(lra))). intros; lra.
+Qed.
+
+Lemma holds_along_right w r l :
+  holds_along w r l = true -> eventually w (fun t => satisfies r (height t l)).
+Proof.
+  destruct r; try (intros H; apply leading_satisfies; [easy|];
+    now apply (reflect_iff _ _ (sign_holds_spec _ _))).
+  unfold height. destruct w; simpl; destruct (is_whole_spec (fst l)); try easy.
+  - destruct (Qeq_bool_spec (snd l) 0) as [->|]; [|easy]. intros _. apply always. intros t.
+    now rewrite Q2R_whole, Rmult_0_r, Rplus_0_r.
+  - destruct (is_whole_spec (snd l)); [|easy]. intros _. exists 1. split; [lra|].
+    intros t [_ ?]. auto using integer_sum, integer_product.
 Qed.
 
 Lemma higher_right w k l :
@@ -149,10 +172,10 @@ Proof.
   assert (D : forall t, height t d = height t k - height t l)
     by (intros; unfold height; simpl; rewrite !Q2R_minus; lra).
   destruct (sign_holds_spec AtLeast (leading w d)) as [H|H].
-  - apply (weaken (leading_compares _ _ _ H)). intros t. simpl. rewrite D. intros.
+  - apply (weaken (leading_satisfies w d AtLeast ltac:(easy) H)). intros t. simpl. rewrite D. intros.
     rewrite Rmax_left; lra.
-  - apply (weaken (leading_compares w d AtMost ltac:(simpl in *; lra))). intros t. simpl.
-    rewrite D. intros. rewrite Rmax_right; lra.
+  - apply (weaken (leading_satisfies w d AtMost ltac:(easy) ltac:(simpl in *; lra))).
+    intros t. simpl. rewrite D. intros. rewrite Rmax_right; lra.
 Qed.
 
 Definition agree (known : table line) (v : N -> R) (t : R) : Prop :=

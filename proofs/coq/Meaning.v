@@ -10,11 +10,11 @@ Local Open Scope R_scope.
 (** * Problems
 
     A node is a variable, an affine combination of earlier nodes, or a maximum of earlier nodes.
-    A constraint compares a node with 0. *)
+    A constraint compares a node with 0, or says that it is an integer. *)
 
 Record affine := { terms : list (N * Q); constant : Q }.
 Inductive node := Var | Affine (a : affine) | Max (first : N) (others : list N).
-Inductive relation := AtMost | AtLeast | Equal.
+Inductive relation := AtMost | AtLeast | Equal | Integer.
 
 Record problem := {
   nodes : list node;
@@ -56,11 +56,13 @@ Definition value (P : problem) (x : point) : N -> R := values (nodes P) 0 x (fun
 
 (** * Feasible, better, near *)
 
-Definition compares (r : relation) (y : R) : Prop :=
-  match r with AtMost => y <= 0 | AtLeast => y >= 0 | Equal => y = 0 end.
+Definition is_integer (y : R) : Prop := exists n : Z, y = IZR n.
+
+Definition satisfies (r : relation) (y : R) : Prop :=
+  match r with AtMost => y <= 0 | AtLeast => y >= 0 | Equal => y = 0 | Integer => is_integer y end.
 
 Definition feasible (P : problem) (x : point) : Prop :=
-  length x = dimension P /\ forall i r, In (i, r) (constraints P) -> compares r (value P x i).
+  length x = dimension P /\ forall i r, In (i, r) (constraints P) -> satisfies r (value P x i).
 
 (** The objective at [x] is strictly better than [level]. *)
 Definition beats (P : problem) (x : point) (level : R) : Prop :=
@@ -98,7 +100,7 @@ Definition is_true (P : problem) (c : claim) : Prop :=
   | NotFeasible p f k =>
       length p = dimension P /\ value P (real p) (objective P) = Q2R f /\
       exists i r, nth_error (constraints P) (N.to_nat k) = Some (i, r) /\
-        ~ compares r (value P (real p) i)
+        ~ satisfies r (value P (real p) i)
   | GlobalOptimum p f =>
       attains P p f /\ forall x, feasible P x -> ~ beats P x (Q2R f)
   | LocalOptimum p f =>

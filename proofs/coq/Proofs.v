@@ -10,17 +10,28 @@ Inductive given := Constraint (k : N) | Gap (t u : key) | Cutoff.
 
 Section Proofs.
   Variables (name_of : given -> name) (P : problem) (m : model).
+  (** In a local proof, the value of each node at the claim's point. *)
+  Variable centre : option (N -> Q).
 
-  Definition constraint_fact (c : N * relation) : fact :=
+  Definition constraint_fact (c : N * relation) : option fact :=
     let f := form_of m (key_of (fst c)) in
+    let equality f := Some {| stated := f; is_equality := true |} in
     match snd c with
-    | AtMost => inequality (opposite f)
-    | AtLeast => inequality f
-    | Equal => {| stated := f; is_equality := true |}
+    | AtMost => Some (inequality (opposite f))
+    | AtLeast => Some (inequality f)
+    | Equal => equality f
+    | Integer => let? at_centre := centre in
+        equality (total [(1%Q, f); (Qopp (at_centre (fst c)), one)])
     end.
 
   Definition add_constraint (state : N * table fact) (c : N * relation) :=
-    (N.succ (fst state), set (name_of (Constraint (fst state))) (constraint_fact c) (snd state)).
+    let (k, known) := state in
+    (N.succ k,
+     match constraint_fact c with Some f => set (name_of (Constraint k)) f known | None => known end).
+
+  Definition integer_keys : table unit :=
+    fold_left (fun keys '(i, r) => match r with Integer => set (key_of i) tt keys | _ => keys end)
+      (constraints P) (set Top tt Empty).
 
   Definition add_gap (t : key) (known : table fact) (u : key) :=
     set (name_of (Gap t u)) (inequality (difference (form_of m t) (form_of m u))) known.
@@ -43,7 +54,7 @@ Section Proofs.
     let start f :=
       {| target := f; facts := given_facts;
          scope := {| floors := Empty; ceilings := Empty; box := [] |} |} in
-    completes m (arguments_where (fun _ _ => true)) (arguments_where keep) steps
+    completes m (arguments_where (fun _ _ => true)) (arguments_where keep) integer_keys steps
       [match level with
        | Some level =>
            assuming (start (shortfall level)) (name_of Cutoff) (opposite (shortfall level))
@@ -54,6 +65,27 @@ Section Proofs.
   Let e := by_key (value P x).
   Hypothesis described : describes e m.
   Hypothesis is_feasible : feasible P x.
+  Hypothesis same_integers : forall at_centre i,
+    centre = Some at_centre -> In (i, Integer) (constraints P) -> value P x i = Q2R (at_centre i).
+
+  Lemma constraint_fact_holds c f : In c (constraints P) -> constraint_fact c = Some f -> holds e f.
+  Proof.
+    destruct c as [i r]. intros I. pose proof (proj2 is_feasible _ _ I) as H.
+    assert (E : eval e (form_of m (key_of i)) = value P x i)
+      by (rewrite eval_form_of by assumption; apply by_key_of).
+    unfold constraint_fact. destruct r; simpl in *.
+    1-3: intros [= <-]; split; simpl; try easy; rewrite ?eval_opposite; lra.
+    destruct centre as [at_centre|]; [|easy]. intros [= <-]. unfold holds. simpl.
+    rewrite eval_total. simpl. rewrite E, eval_one, Q2R_whole, Q2R_opp.
+    rewrite (same_integers _ _ eq_refl I). simpl. split; intros; lra.
+  Qed.
+
+  Lemma integer_keys_right : every (fun k _ => is_integer (e k)) integer_keys.
+  Proof.
+    unfold integer_keys. apply fold_left_keeps.
+    - intros keys [i []] H%is_feasible; auto. apply every_set. unfold e. now rewrite by_key_of.
+    - apply every_set; [now exists 1%Z | apply every_empty].
+  Qed.
 
   Lemma given_facts_hold : every (fun _ => holds e) given_facts.
   Proof.
@@ -62,9 +94,8 @@ Section Proofs.
       intros ? u ?%above. apply every_set, inequality_holds.
       rewrite eval_difference, !eval_form_of by assumption. lra.
     - apply (fold_left_keeps (fun state => every _ (snd state))); [|apply every_empty].
-      intros state [i r] H%is_feasible. apply every_set.
-      destruct r; split; simpl in *; try easy; rewrite ?eval_opposite, eval_form_of by assumption;
-        unfold e; rewrite by_key_of; lra.
+      intros [k known] c I. simpl. destruct (constraint_fact c) eqn:F; auto.
+      apply every_set. eauto using constraint_fact_holds.
   Qed.
 
   Lemma arguments_where_all (H : key -> list key -> Prop) keep :
@@ -88,7 +119,8 @@ Section Proofs.
     proves keep level steps = true ->
     match level with Some level => ~ beats P x (Q2R level) | None => False end.
   Proof.
-    intros kept H. apply (completes_sound _ _ _ (value P x)), Forall_inv in H; auto.
+    intros kept H. apply (completes_sound _ _ _ _ (value P x)), Forall_inv in H;
+      auto using integer_keys_right.
     - assert (S : encloses e {| floors := Empty; ceilings := Empty; box := [] |})
         by (split; simpl; auto using every_empty).
       destruct level as [level|].

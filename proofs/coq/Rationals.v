@@ -1,6 +1,7 @@
 (** Rational arithmetic that keeps denominators small and gcds few. *)
 
 From Coq Require Import QArith Qreals Reals Lia Lra.
+Require Import Meaning.
 Local Open Scope R_scope.
 
 Lemma IZR_positive p : 0 < IZR (Zpos p).
@@ -22,6 +23,25 @@ Proof. apply Bool.iff_reflect. rewrite Qle_bool_iff. split; [apply Rle_Qle | app
 
 Lemma Qeq_bool_spec p q : Bool.reflect (Q2R p = Q2R q) (Qeq_bool p q).
 Proof. apply Bool.iff_reflect. rewrite Qeq_bool_iff. split; [apply eqR_Qeq | apply Qeq_eqR]. Qed.
+
+Definition is_whole (q : Q) : bool := (Qnum q mod Zpos (Qden q) =? 0)%Z.
+
+Lemma is_whole_spec q : Bool.reflect (is_integer (Q2R q)) (is_whole q).
+Proof.
+  apply Bool.iff_reflect. unfold is_whole. rewrite Z.eqb_eq, Z.mod_divide by easy.
+  split; intros [n H]; exists n.
+  - apply eq_IZR. rewrite mult_IZR, <- H. unfold Q2R. now field.
+  - unfold Q2R. rewrite H, mult_IZR. now field.
+Qed.
+
+Lemma integer_sum a b : is_integer a -> is_integer b -> is_integer (a + b).
+Proof. intros [m ->] [n ->]. exists (m + n)%Z. now rewrite plus_IZR. Qed.
+
+Lemma integer_product a b : is_integer a -> is_integer b -> is_integer (a * b).
+Proof. intros [m ->] [n ->]. exists (m * n)%Z. now rewrite mult_IZR. Qed.
+
+Lemma integer_gap a b : is_integer a -> is_integer b -> a < b -> a + 1 <= b.
+Proof. intros [m ->] [n ->] ?%lt_IZR. rewrite <- plus_IZR. apply IZR_le. lia. Qed.
 
 (** The least common multiple. *)
 Definition common (a b : positive) : positive :=

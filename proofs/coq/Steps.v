@@ -18,6 +18,7 @@ Inductive step :=
   | Split (t : key) (label : name)
   | Assert (statement : affine) (label : name)  (* the format's "lemma" *)
   | Branch (statement : affine) (label : name)
+  | IntegerBranch (statement : affine) (label : name)
   | Enclose (entries : list entry) (sides : list (key * name)).
 
 Record fact := { stated : form; is_equality : bool }.
@@ -35,6 +36,8 @@ Section Rules.
   Variable m : model.
   (** By maximum: all its arguments, and those that it may equal. *)
   Variables arguments cases : table (list key).
+  (** The integer nodes, and the key of the constant term. *)
+  Variable integers : table unit.
 
   Definition subtract_fact (g : goal) (parts : list part) (multiplier : name * Q) :=
     let? f := get (fst multiplier) (facts g) in
@@ -94,6 +97,12 @@ Section Rules.
         let f := affine_form m statement in
         if get label (facts g) then None
         else Some (assuming g label f :: assuming g label (opposite f) :: rest)
+    | IntegerBranch statement label =>
+        let f := affine_form m statement in
+        if get label (facts g) then None
+        else if whole_on integers (denominator f) (numerators f)
+        then Some (assuming g label f :: assuming g label (difference (opposite f) one) :: rest)
+        else None
     | Enclose entries sides =>
         let? new_box := try_fold (add_side g) (rev' sides) [] in
         let? en := try_fold apply_entry entries
@@ -116,6 +125,7 @@ Section Rules.
   Hypothesis described : describes e m.
   Hypothesis above : every (is_above e) arguments.
   Hypothesis among : every (is_among e) cases.
+  Hypothesis integral : every (fun k _ => is_integer (e k)) integers.
 
   Definition in_scope (g : goal) : Prop :=
     every (fun _ => holds e) (facts g) /\ encloses e (scope g).
@@ -165,7 +175,7 @@ Section Rules.
   Lemma step_sound g rest s stack :
     apply_step g rest s = Some stack -> Forall met stack -> Forall met (g :: rest).
   Proof.
-    destruct s as [multipliers over | t label | a label | a label | entries sides];
+    destruct s as [multipliers over | t label | a label | a label | a label | entries sides];
       cbn [apply_step].
     - destruct closes eqn:C; [|easy]. intros [= <-]. eauto using closes_sound.
     - destruct (get t cases) as [us|] eqn:C; [|easy]. destruct (get label _); [easy|].
@@ -180,6 +190,13 @@ Section Rules.
       constructor; auto. destruct (Rle_dec 0 (eval e (affine_form m a))).
       + now apply (assuming_sound _ _ _ G).
       + apply (assuming_sound _ _ _ G'). rewrite eval_opposite. lra.
+    - destruct (get label _); [easy|]. destruct whole_on eqn:W; [|easy].
+      apply (whole_on_sound _ _ e _ integral) in W. fold (eval e (affine_form m a)) in W.
+      intros [= <-] [G [G' ?]%Forall_cons_iff]%Forall_cons_iff.
+      constructor; auto. destruct (Rle_lt_dec 0 (eval e (affine_form m a))) as [|below].
+      + now apply (assuming_sound _ _ _ G).
+      + apply integer_gap in below; [|exact W | now exists 0%Z]. apply (assuming_sound _ _ _ G').
+        rewrite eval_difference, eval_opposite, eval_one. simpl. lra.
     - destruct (try_fold (add_side g)) as [new_box|] eqn:B; [|easy].
       destruct (try_fold apply_entry) as [en|] eqn:E; [|easy]. intros [= <-] [G ?]%Forall_cons_iff.
       constructor; auto. intros [F S]. apply G. split; auto.

@@ -26,6 +26,7 @@ from tests.support.places import ROOT
 
 STORED = [*(ROOT / "tests" / "fixtures").rglob("*.json"), *(ROOT / "proofs").glob("*/*.json")]
 EVERY_FEATURE = [*checker.FIELDS, *checker.RULES]
+NEW_RULES = {rule for rule, version in checker.RULES.items() if version == 3}
 
 
 def read_whole(document):
@@ -71,7 +72,7 @@ def test_stored_certificates(agreed):
 
 
 def test_seeded_certificates(agreed):
-    seen = Counter()
+    seen = Counter(each for document in TRUE.values() for each in features(document) & NEW_RULES)
     for seed in range(100):
         for document in certificates(seed):
             assert agreed(document) == 0

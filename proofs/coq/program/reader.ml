@@ -86,16 +86,23 @@ let variables nodes =
     malformed "two variables have the same name";
   found
 
-let row count item =
+let since first version what = if version < first then malformed (what ^ " that this version lacks")
+
+let row version nodes item =
   let field = fields [ "node"; "relation" ] item in
-  ( index count (field "node"),
+  let i = index (Array.length nodes) (field "node") in
+  ( i,
     match text (field "relation") with
     | "<=" -> V.AtMost
     | ">=" -> V.AtLeast
     | "==" -> V.Equal
-    | _ -> malformed "a relation must be <=, >= or ==" )
+    | "integer" ->
+        since 3 version "a relation";
+        if has "variable" nodes.(Z.to_int i) then V.Integer
+        else malformed "only a variable can be an integer"
+    | _ -> malformed "a relation must be <=, >=, == or integer" )
 
-let problem item =
+let problem version item =
   let field = fields [ "nodes"; "sense"; "objective"; "constraints" ] item in
   let nodes = list (field "nodes") in
   let count = List.length nodes in
@@ -108,7 +115,7 @@ let problem item =
   ( { V.nodes = mapi node nodes;
       maximize;
       objective = index count (field "objective");
-      constraints = map (row count) (list (field "constraints")) },
+      constraints = map (row version (Array.of_list nodes)) (list (field "constraints")) },
     variables nodes )
 
 (* Proofs. By the theorem, no mistake in this part can let a false claim pass. *)
@@ -146,11 +153,13 @@ let step context item =
     (read (field rule), name context (text (field "name")))
   in
   let statement = affine (Array.length context.keys) in
-  if context.version < 2 && (has "branch" item || has "enclose" item) then
-    malformed "a step has a rule that this version lacks";
+  [ ("branch", 2); ("enclose", 2); ("integer_branch", 3) ]
+  |> List.iter (fun (rule, first) -> if has rule item then since first context.version "a rule");
   if has "split" item then let t, label = labelled "split" (node_key context) in V.Split (t, label)
   else if has "lemma" item then let f, label = labelled "lemma" statement in V.Assert (f, label)
   else if has "branch" item then let f, label = labelled "branch" statement in V.Branch (f, label)
+  else if has "integer_branch" item then
+    let f, label = labelled "integer_branch" statement in V.IntegerBranch (f, label)
   else if has "enclose" item then
     let field = fields [ "enclose"; "box" ] item in
     let side item = let x, fact = pair item in (node_key context x, name context (text fact)) in
@@ -198,10 +207,10 @@ let certificate document =
   if text (field "format") <> "dpexact-certificate" then malformed "not a dpexact-certificate";
   let version =
     match field "version" with
-    | Int ((1 | 2) as version) -> version
-    | _ -> malformed "this checker reads versions 1 and 2"
+    | Int ((1 | 2 | 3) as version) -> version
+    | _ -> malformed "this checker reads versions 1 to 3"
   in
-  let problem, variables = at (fun () -> "problem") problem (field "problem") in
+  let problem, variables = at (fun () -> "problem") (problem version) (field "problem") in
   let keys = Array.init (List.length problem.nodes) (fun i -> V.key_of (Z.of_int i)) in
   let context = { version; keys; names = Hashtbl.create 1024 } in
   let dimension = List.length variables and rows = List.length problem.constraints in

@@ -56,7 +56,11 @@ let sentence claim =
   | V.NotLocal (p, f, d) -> at "not_local" p f ^ ", direction " ^ vector d
   | V.Unbounded (p, f, d) -> at "unbounded" p f ^ ", ray " ^ vector d
 
-let relation = function V.AtMost -> "<=" | V.AtLeast -> ">=" | V.Equal -> "=="
+let relation = function
+  | V.AtMost -> "<= 0"
+  | V.AtLeast -> ">= 0"
+  | V.Equal -> "== 0"
+  | V.Integer -> "is an integer"
 
 let print ({ problem; variables; claims; _ } : Reader.certificate) (model : V.model) =
   let labels = Array.init (List.length problem.nodes) (fun i -> "#" ^ string_of_int i) in
@@ -72,5 +76,5 @@ let print ({ problem; variables; claims; _ } : Reader.certificate) (model : V.mo
   Printf.printf "%s %s\n" (if problem.maximize then "maximize" else "minimize")
     (shown problem.objective);
   problem.constraints |> List.iteri (fun k (i, r) ->
-    Printf.printf "constraint %d: %s %s 0\n" k (shown i) (relation r));
+    Printf.printf "constraint %d: %s %s\n" k (shown i) (relation r));
   List.iter (fun (claim, _) -> Printf.printf "valid: %s\n" (sentence claim)) claims

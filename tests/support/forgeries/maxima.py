@@ -1,6 +1,6 @@
-"""Certificates written by hand: true ones, and one-change forgeries with the verdict each earns."""
+"""Versions 1 and 2: the syntax, every kind of claim, and the rules for maxima."""
 
-import copy
+from .writing import DONE, bounded, branch, certificate, changed, combine, enclose, lemma
 
 # minimize -|x| subject to x + 1 >= 0 and x - 2 <= 0. Node 2 is t = |x|.
 TENT = {
@@ -19,43 +19,10 @@ TENT = {
 OPEN = {**TENT, "constraints": TENT["constraints"][:1]}
 EMPTY = {**TENT, "constraints": [{"node": 4, "relation": "=="}, {"node": 5, "relation": ">="}]}
 
-
-def combine(over="1", **multipliers):
-    return {"combine": multipliers, "over": over}
-
-
-def lemma(name, constant, *terms):
-    return {"lemma": {"terms": [list(term) for term in terms], "constant": constant}, "name": name}
-
-
-def branch(name, constant, *terms):
-    return {"branch": lemma(name, constant, *terms)["lemma"], "name": name}
-
-
-def enclose(box, *entries):
-    return {"enclose": list(entries), "box": [[0, name] for name in box.split()]}
-
-
-def certificate(problem, kind, steps=None, **fields):
-    claim = {"kind": kind, **fields, **({} if steps is None else {"proof": {"steps": steps}})}
-    version = 2 if any("branch" in step or "enclose" in step for step in steps or ()) else 1
-    document = {"format": "dpexact-certificate", "version": version, "problem": problem}
-    return copy.deepcopy({**document, "claims": [claim]})
-
-
-def changed(document, path, value):
-    document = target = copy.deepcopy(document)
-    *parents, last = (int(key) if key.isdigit() else key for key in path.split("/"))
-    for key in parents:
-        target = target[key]
-    target[last] = value
-    return document
-
-
 SPLIT = {"split": 2, "name": "s"}
 RIGHT, LEFT = combine(s="1", c1="1"), combine(s="1", c0="1")
 CAP = lemma("cap", "2", (2, "-1"))  # t <= 2
-SIGN, DONE = branch("b", "0", (0, "1")), combine()
+SIGN = branch("b", "0", (0, "1"))
 IS_X, IS_MINUS_X = [2, 0, 1, 1024, 1024, 0, "0"], [2, 0, 1, 0, 0, 1024, "0"]
 POSITIVE, NEGATIVE = enclose("b c1", IS_X), enclose("c0 b", IS_MINUS_X)
 CHORD = [2, 0, 1, 512, 768, 256, "3/2"]  # t <= x/2 + 3/2, which touches at x = -1
@@ -92,10 +59,6 @@ def outside(point, value, constraint):
 
 def falls(problem, ray):
     return certificate(problem, "unbounded", point=["0"], value="0", ray=[ray])
-
-
-def bounded(problem, value, *steps):
-    return certificate(problem, "bound", list(steps), value=value)
 
 
 TRUE = {
@@ -228,7 +191,7 @@ MALFORMED = {
     "not an object": [],
     "no claims": changed(best(), "claims", []),
     "another format": changed(best(), "format", "other"),
-    "another version": changed(best(), "version", 3),
+    "another version": changed(best(), "version", 4),
     "a version that is true": changed(best(), "version", True),
     "an unknown key": changed(best(), "claims/0/trust", "me"),
     "an unknown kind": changed(best(), "claims/0/kind", "optimal"),
