@@ -33,6 +33,17 @@ def single(operator, shape, *operands, opset=21, **attributes):
     return model([node(operator, names, ["y"], **attributes)], shape, constants, opset)
 
 
+def branching(test, then, otherwise):
+    """An If that gives y, by one of two operators on x."""
+    branches = {}
+    for name, operator in (("then_branch", then), ("else_branch", otherwise)):
+        output = helper.make_empty_tensor_value_info(f"{name}_y")
+        branches[name] = helper.make_graph(
+            [node(operator, ["x"], [output.name])], name, [], [output]
+        )
+    return node("If", [test], ["y"], **branches)
+
+
 def floats(*values):
     return np.array(values, np.float32)
 

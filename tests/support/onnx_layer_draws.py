@@ -100,6 +100,17 @@ class Draw(BasicDraw):
         nodes = [node("Split", inputs, self.sample("yab"[: len(sizes)], len(sizes)), **flags)]
         return model(nodes, shape, {"sizes": whole(*sizes)}, self.opset), shape
 
+    def SplitToSequence(self):
+        self.since(11)
+        shape = self.sample([5, 2], 2)
+        stored = {"at": self.indices(2), "split": self.choice([np.array(2), whole(1, 3, 1)])}
+        inputs = ["x", "split"][: self.randint(1, 2)]
+        flags = {} if inputs[1:] else self.some(keepdims=0)
+        nodes = [node("SplitToSequence", inputs, ["s"], axis=shape.index(5), **flags)]
+        return model(
+            [*nodes, node("SequenceAt", ["s", "at"], ["y"])], shape, stored, self.opset
+        ), shape
+
     def Expand(self):
         self.since(8)
         shape = self.shape()

@@ -11,20 +11,18 @@ import onnx
 from google.protobuf.message import DecodeError  # type: ignore[import-untyped]
 
 from ...errors import InputError
-from ...model.names import listing
 from ...rationals import brief
 from ...search.clock import Clock
 from ..common import inside
-from .cuts import MONOTONE, cut_at, is_last_step
+from .cuts import cut_at
 from .nodes import FLOAT_TYPES, DeclaredShape, Node, Program, Tensor, pacer
-from .operators import OF_CONSTANTS, OPERATORS, ml
-from .steps import STANDARD_DOMAINS, Step, Steps, operator_of
+from .operators import OPERATORS, ml
+from .refusals import check_operators
+from .steps import STANDARD_DOMAINS, Step, Steps
 from .weights import Store, number_type
 
 # Before 7, broadcasting had other rules. A later set than 29 may redefine an operator.
 OLDEST_OPSET, NEWEST_OPSET = 7, 29
-
-_MEASURING = ("Shape", "Size", "EyeLike")  # they take only the shape of their operand
 
 
 def parse_model(data: bytes) -> Any:
@@ -39,44 +37,89 @@ def parse_model(data: bytes) -> Any:
 def program_of(
     model: Any, folder: Path | None, wanted: Sequence[str] | None, clock: Clock | None = None
 ) -> Program:
-    graph, store, step = model.graph, Store(folder), pacer(clock)
+    graph = model.graph
     if not graph.output:
         raise InputError("this is not an ONNX network: it has no graph with an output")
-    opsets, own = _opsets(model), tuple(each.name for each in graph.output)
+    own = tuple(each.name for each in graph.output)
     outputs = tuple(wanted or own)
-    stored = [(each.name, each) for each in graph.initializer]
-    stored += [(each.values.name, each) for each in graph.sparse_initializer]
     # Older files list their weights among the inputs too.
-    weights = dict(stored)
+    weights = {name for name, _ in _stored(graph)}
     inputs = [each for each in graph.input if each.name not in weights]
-
-    def constant(name: str) -> Tensor:
-        step()
-        with inside(f"the tensor {brief(name)}"):
-            return store.array(weights[name])
-
-    given = [*(name for name, _ in stored), *(each.name for each in inputs)]
-    settled = weights.keys() - {each.name for each in graph.input}  # a property may free the rest
-    steps = Steps(graph.node, given, lambda name: constant(name) if name in settled else None)
-    needed = steps.behind(outputs)
-    _check_operators(steps, needed, model.functions, {each.name for each in inputs}, outputs)
-    read = {*outputs, *(name for each in needed for name in each.node.input)}
-    nodes: list[Node] = []
-    for each in needed:
-        step()
-        with inside(each.place):
-            nodes += _nodes(each, opsets, store, read)
-    constants = {name: constant(name) for name in weights if name in read}
+    reader = _Reader(model, folder, clock)
+    program, steps = reader.read(graph, [each.name for each in inputs], outputs)
     if not inputs:
         raise InputError("the network has no input")
-    return Program(
-        {each.name: _declared_shape(each) for each in inputs},
-        constants,
-        tuple(nodes),
-        outputs,
-        () if outputs == own else tuple(cut_at(steps, name, own) for name in outputs),
-        tuple((each.name, _type_name(each)) for each in graph.input),
+    return replace(
+        program,
+        inputs={each.name: _declared_shape(each) for each in inputs},
+        cuts=() if outputs == own else tuple(cut_at(steps, name, own) for name in outputs),
+        listed=tuple((each.name, _type_name(each)) for each in graph.input),
     )
+
+
+class _Reader:
+    """What a model's graph shares with the branches inside it."""
+
+    def __init__(self, model: Any, folder: Path | None, clock: Clock | None) -> None:
+        self._opsets, self._store, self._step = _opsets(model), Store(folder), pacer(clock)
+        domains = *STANDARD_DOMAINS, ml.DOMAIN
+        redefined = {each.name for each in model.functions if each.domain in domains}
+        self._known = {*OPERATORS, "If"} - redefined
+
+    def read(
+        self, graph: Any, inputs: Sequence[str], outputs: Sequence[str], is_branch: bool = False
+    ) -> tuple[Program, Steps]:
+        weights = dict(stored := _stored(graph))
+        settled = weights.keys() - {each.name for each in graph.input}  # a property may free those
+
+        def constant(name: str) -> Tensor:
+            self._step()
+            with inside(f"the tensor {brief(name)}"):
+                return self._store.array(weights[name])
+
+        given = [*(name for name, _ in stored), *inputs]
+        steps = Steps(graph.node, given, lambda name: constant(name) if name in settled else None)
+        needed = steps.behind(outputs)
+        # What varies in a branch shows only when it runs, and each operator checks that too.
+        check_operators(steps, needed, self._known, set(() if is_branch else inputs), outputs)
+        read = {*outputs, *(name for each in needed for name in each.node.input)}
+        nodes: list[Node] = []
+        for each in needed:
+            self._step()
+            with inside(each.place):
+                nodes += self._nodes(each, read)
+        constants = {name: constant(name) for name in weights if name in read}
+        return Program(dict.fromkeys(inputs, ()), constants, tuple(nodes), tuple(outputs)), steps
+
+    def _nodes(self, step: Step, read: set[str]) -> list[Node]:
+        """One for each of the step's outputs that is read."""
+        node, domain = step.node, ml.DOMAIN if step.node.domain == ml.DOMAIN else ""
+        version = min(self._opsets.get(domain, 0), NEWEST_OPSET)
+        if version < 1 or not onnx.defs.has(node.op_type, version, domain):
+            raise InputError("it is not in the version of the operator set that the file names")
+        schema = onnx.defs.get_schema(node.op_type, version, domain)
+        _check_ends(node, schema, read)
+        attributes = _attributes(node, schema, self._store)
+        if node.op_type == "If":
+            attributes = {name: self._branch(node, graph) for name, graph in attributes.items()}
+        first = Node(
+            node.op_type, schema.since_version, step.place, tuple(node.input), "", attributes
+        )
+        return [
+            replace(first, output=name, slot=slot, slots=len(node.output))
+            for slot, name in enumerate(node.output)
+            if name and name in read
+        ]
+
+    def _branch(self, node: Any, graph: Any) -> Program:
+        if graph.input or len(graph.output) != len(node.output):
+            raise InputError("a branch must have no inputs, and as many outputs as the If")
+        return self.read(graph, node.input[1:], [each.name for each in graph.output], True)[0]
+
+
+def _stored(graph: Any) -> list[tuple[str, Any]]:
+    dense = [(each.name, each) for each in graph.initializer]
+    return dense + [(each.values.name, each) for each in graph.sparse_initializer]
 
 
 def _opsets(model: Any) -> dict[str, int]:
@@ -96,51 +139,9 @@ def _opsets(model: Any) -> dict[str, int]:
     return opsets | {"": version}
 
 
-def _check_operators(
-    steps: Steps, needed: Sequence[Step], functions: Any, inputs: set[str], outputs: Sequence[str]
-) -> None:
-    redefined = {each.name for each in functions if each.domain in (*STANDARD_DOMAINS, ml.DOMAIN)}
-    known, varying, refused = OPERATORS.keys() - redefined, set(inputs), []
-    for node, _ in needed:
-        varies = node.op_type not in _MEASURING and not varying.isdisjoint(node.input)
-        varying.update(node.output if varies else ())
-        domains = (ml.DOMAIN,) if node.op_type in ml.OPERATORS else STANDARD_DOMAINS
-        is_known = node.op_type in known and node.domain in domains
-        if not is_known or (varies and node.op_type in OF_CONSTANTS):
-            refused.append(node)
-    if not refused:
-        return
-    names = list(dict.fromkeys(map(_shown_name, refused)))
-    subject = f"operators {listing(names)} are" if names[1:] else f"operator {names[0]} is"
-    # A ZipMap only puts names to scores, so it is never the cause.
-    first = min(refused, key=lambda node: node.op_type == "ZipMap")
-    name = _shown_name(first)
-    if is_last_step(steps, first, outputs, varying):
-        before = brief(first.input[0])
-        advice = (
-            f"To stop before {name}, give output={before}, or --tensor {before}. "
-            "A comparison of two scores means the same there, but a threshold on one does not"
-        )
-    elif operator_of(first) in MONOTONE:
-        advice = f"{name} is not piecewise linear, and it is not the network's last step"
-    else:
-        advice = f"These are: {', '.join(sorted(known - OF_CONSTANTS))}"
-    raise InputError(f"the {subject} not supported. {advice}")
-
-
-def _shown_name(node: Any) -> str:
-    name = operator_of(node)
-    return name if name.replace(".", "").isidentifier() and len(name) < 80 else brief(name)
-
-
-def _nodes(step: Step, opsets: dict[str, int], store: Store, read: set[str]) -> list[Node]:
-    """One for each of the step's outputs that is read."""
-    node, domain = step.node, ml.DOMAIN if step.node.domain == ml.DOMAIN else ""
-    version = min(opsets.get(domain, 0), NEWEST_OPSET)
-    if version < 1 or not onnx.defs.has(node.op_type, version, domain):
-        raise InputError("it is not in the version of the operator set that the file names")
-    schema = onnx.defs.get_schema(node.op_type, version, domain)
-    if not schema.min_input <= len(node.input) <= schema.max_input:
+def _check_ends(node: Any, schema: Any, read: set[str]) -> None:
+    count = min(len(node.input), 1) if node.op_type == "If" else len(node.input)
+    if not schema.min_input <= count <= schema.max_input:
         raise InputError(f"it cannot take {len(node.input)} inputs")
     optional = onnx.defs.OpSchema.FormalParameterOption.Optional
     for k, name in enumerate(node.input):
@@ -151,15 +152,8 @@ def _nodes(step: Step, opsets: dict[str, int], store: Store, read: set[str]) -> 
     further = set(filter(None, node.output[1:]))
     # BatchNormalization shows that it is training by having more outputs.
     used = further if node.op_type == "BatchNormalization" else further & read
-    if used and node.op_type not in ("Split", "RNN"):
+    if used and node.op_type not in ("Split", "RNN", "If"):
         raise InputError("only its first output is piecewise linear")
-    attributes, inputs = _attributes(node, schema, store), tuple(node.input)
-    first = Node(node.op_type, schema.since_version, step.place, inputs, "", attributes)
-    return [
-        replace(first, output=name, slot=slot, slots=len(node.output))
-        for slot, name in enumerate(node.output)
-        if name and name in read
-    ]
 
 
 def _attributes(node: Any, schema: Any, store: Store) -> dict[str, Any]:

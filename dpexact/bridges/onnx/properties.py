@@ -65,10 +65,11 @@ class NetworkProof(Proof):
 def answer(
     program: Program, path: PathLike, clock: Clock, executor: Executor | None
 ) -> NetworkProof:
-    try:
-        question = Question(program, path, clock)
-    except Stop:
-        return unstated()
+    with collector_paused():  # until half-built work is freed, which the collector would walk
+        try:
+            question = Question(program, path, clock)
+        except Stop:
+            return unstated()
     return question.answer(clock, executor)
 
 

@@ -11,11 +11,23 @@ from ...search.clock import Clock
 from .nodes import Budget, Node, Program, Tensor
 from .operators import OPERATORS
 from .operators.selection import is_condition
+from .operators.sequences import is_sequence
 from .tensors import computable
+
+_TAKE_A_CONDITION = ("Where", "Not", "Cast", "Identity", "Expand")
 
 
 def run(program: Program, inputs: Sequence[Tensor], clock: Clock | None = None) -> list[Tensor]:
     budget = Budget(clock)
+    outputs = _outputs(program, inputs, budget)
+    if any(map(is_condition, outputs)):
+        raise InputError("an output is a comparison, which is not piecewise linear")
+    if any(map(is_sequence, outputs)):
+        raise InputError("an output is a sequence, and only tensors are read")
+    return [computable(budget, each) for each in outputs]
+
+
+def _outputs(program: Program, inputs: Sequence[Tensor], budget: Budget) -> list[Tensor]:
     tensors = {**program.constants, **dict(zip(program.inputs, inputs, strict=True))}
     for node in program.nodes:
         budget.step()
@@ -26,16 +38,14 @@ def run(program: Program, inputs: Sequence[Tensor], clock: Clock | None = None) 
             raise LimitError(f"{node.place}: {error}") from None
         except (ValueError, IndexError, OverflowError) as error:  # ours, and NumPy's on shapes
             raise InputError(f"{node.place}: {error}") from None
-    if any(is_condition(tensors[name]) for name in program.outputs):
-        raise InputError("an output is a comparison, which is not piecewise linear")
-    return [computable(budget, tensors[name]) for name in program.outputs]
+    return [tensors[name] for name in program.outputs]
 
 
 def _result(node: Node, budget: Budget, operands: list[Tensor | None]) -> Tensor:
     given = [each for each in operands if each is not None]
-    takes_condition = node.operator in ("Where", "Not", "Cast", "Identity", "Expand")
-    if any(map(is_condition, given[takes_condition:])):
-        raise InputError("it takes a comparison of the input, which only a Where may do")
+    if node.operator == "If":
+        return _branch(node, budget, *given)
+    _check_kinds(node.operator, given)
     result = OPERATORS[node.operator](node, budget, *operands)
     if not any(np.may_share_memory(result, each) for each in given):
         budget.hold(result.shape)
@@ -43,3 +53,21 @@ def _result(node: Node, budget: Budget, operands: list[Tensor | None]) -> Tensor
     if not result.size:
         budget.hold([length or 1 for length in result.shape])
     return result
+
+
+def _branch(node: Node, budget: Budget, test: Tensor, *outer: Tensor) -> Tensor:
+    """PyTorch writes an If where a step depends on an open length, as a squeeze does."""
+    if test.dtype != bool or test.size != 1:
+        raise InputError("its condition must be one truth value that does not depend on the input")
+    chosen: Program = node.attributes["then_branch" if test.item() else "else_branch"]
+    return _outputs(chosen, outer, budget)[node.slot]
+
+
+def _check_kinds(operator: str, operands: Sequence[Tensor]) -> None:
+    """Comparisons of the input, and sequences, are not numbers: few operators may take them."""
+    tests = [place for place, each in enumerate(operands) if is_condition(each)]
+    may_take_one = operator == "Mul" or (tests == [0] and operator in _TAKE_A_CONDITION)
+    if len(tests) > may_take_one:
+        raise InputError("it takes a comparison of the input, which only a Where or a Mul may do")
+    if any(map(is_sequence, operands[operator == "SequenceAt" :])):
+        raise InputError("it takes a sequence, which only a SequenceAt may do")

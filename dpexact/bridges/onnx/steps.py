@@ -1,8 +1,9 @@
-"""A file's nodes as a graph to walk, with two that exporters write put in plainer terms."""
+"""A file's nodes as a graph to walk, with a few that exporters write put in plainer terms."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Sequence
+from copy import deepcopy
 from graphlib import CycleError, TopologicalSorter
 from typing import Any, NamedTuple
 
@@ -36,7 +37,7 @@ class Steps:
         self.all = [
             Step(part, f"node {brief(node.name) if node.name else number} ({node.op_type})")
             for number, node in enumerate(nodes, 1)
-            for part in _classifier_in_parts(node)
+            for part in _classifier_in_parts(_with_outer_names(node))
         ]
         made = [(name, k) for k, step in enumerate(self.all) for name in step.node.output if name]
         self._makers: dict[str, int | None] = {}
@@ -108,6 +109,26 @@ def attribute(node: Any, name: str, default: Any = None) -> Any:
         if each.name == name:
             return each.s if each.type == onnx.AttributeProto.STRING else each.i
     return default
+
+
+def _with_outer_names(node: Any) -> Any:
+    """An If whose inputs go on with the names that its branches take from the graph around it."""
+    if operator_of(node) != "If" or len(node.input) != 1:
+        return node
+    outer: dict[str, None] = {}
+    for graph in (each.g for each in node.attribute):
+        own = {
+            *(each.name for each in graph.initializer),
+            *(n for m in graph.node for n in m.output),
+        }
+        read = [name for inner in graph.node for name in _with_outer_names(inner).input]
+        read += [each.name for each in graph.output]
+        outer.update((name, None) for name in read if name and name not in own)
+    if not all(isinstance(name, str) for name in outer):
+        raise InputError("a name in one of its branches is not text")
+    widened = deepcopy(node)
+    widened.input.extend(outer)
+    return widened
 
 
 def _classifier_in_parts(node: Any) -> list[Any]:

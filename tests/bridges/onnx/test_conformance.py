@@ -21,7 +21,9 @@ REFUSED = {
     "empty_set": "no entries",
 }
 TYPES = ("float32", "float64", "int32", "int64", "bool")
-OTHER_DOMAIN = {"Imputer", "LinearRegressor", "SVMRegressor", "Scaler"}
+# These have no case that is one node between tensors, in the types and versions that are read.
+WITHOUT_CASES = {"Cast", "Constant", "Not", "RNN", "SequenceAt", "SplitToSequence"}
+WITHOUT_CASES |= {"Imputer", "LinearRegressor", "SVMRegressor", "Scaler"}
 
 
 def as_network(case, inputs, outputs):
@@ -84,4 +86,4 @@ def test_the_conformance_cases_that_come_with_onnx():
                 failed.append(f"{case.name}: {error}")
     assert not failed, "\n".join(failed)
     missing = OPERATORS.keys() - set(passed)
-    assert len(passed) > 400 and missing <= {"Cast", "Constant", "Not", "RNN", *OTHER_DOMAIN}
+    assert len(passed) > 400 and missing <= WITHOUT_CASES

@@ -15,7 +15,7 @@ from sklearn.pipeline import make_pipeline
 import dpexact as dp
 from tests.bench.networks import FOLDER
 from tests.bridges.onnx.test_operators import assert_agrees
-from tests.support.onnx_graphs import floats, model, node, runtime, single, whole
+from tests.support.onnx_graphs import branching, floats, model, node, runtime, single, whole
 
 X = np.random.default_rng(0).normal(size=(40, 3)).astype(np.float32)
 Y = X @ floats(1, -2, 3)
@@ -77,6 +77,20 @@ def test_a_perceptron_for_two_classes_is_read_up_to_its_logit():
     fitted = MLPClassifier((3,), max_iter=5, random_state=0).fit(X, (Y > 0).astype(int))
     chances = 1 / (1 + np.exp(-scores_of(fitted)(X[:5]).astype(float)))
     np.testing.assert_allclose(chances, fitted.predict_proba(X[:5])[:, 1:], 1e-4)
+
+
+@pytest.mark.parametrize("batch", [1, 3])
+def test_a_branch_on_an_open_length(batch):
+    nodes = [node("Size", ["x"], ["size"]), node("Equal", ["size", "two"], ["is_one_sample"])]
+    nodes += [branching("is_one_sample", "Neg", "Relu")]
+    graph = model(nodes, ["batch", 2], {"two": np.array(2)})
+    assert_agrees(dp.from_onnx(graph), X[:batch, :2], runtime(graph, X[:batch, :2].copy()))
+
+
+def test_a_product_with_its_own_sign_test_is_a_relu():
+    nodes = [node("Greater", ["x", "zero"], ["test"]), node("Cast", ["test"], ["mask"], to=1)]
+    graph = model([*nodes, node("Mul", ["x", "mask"], ["y"])], [3], {"zero": floats(0)})
+    assert_agrees(dp.from_onnx(graph), floats(-1, 0, 2), floats(0, 0, 2))
 
 
 def soft_shrink(otherwise=0, shift="width"):

@@ -12,7 +12,7 @@ import pytest
 from onnx import TensorProto, helper
 
 import dpexact as dp
-from tests.support.onnx_graphs import floats, model, node, single, whole
+from tests.support.onnx_graphs import branching, floats, model, node, single, whole
 from tests.support.onnx_layer_draws import DRAWN, Draw
 
 ONE = floats(1)
@@ -133,8 +133,15 @@ BAD = {
         node("Sub", ["other", "one"], ["less"]),
         node("Where", ["t", "less", "zero"], ["y"]),
     ),
-    "makes a number of a comparison": choice(node("Cast", ["t"], ["y"], to=TensorProto.FLOAT)),
-    "only a Where may do": choice(node("Mul", ["t", "one"], ["y"])),
+    "only a Where or a Mul may do": choice(node("Add", ["t", "one"], ["y"])),
+    "(Mul): it takes a comparison": choice(node("Mul", ["t", "t"], ["y"])),
+    "(Mul): its two values are not seen to meet": choice(node("Mul", ["x", "t"], ["y"])),
+    "(If): its condition must be one truth value": choice(branching("t", "Neg", "Abs")),
+    "(If): the operator Tanh is not supported": choice(branching("t", "Neg", "Tanh")),
+    "an output is a sequence": single("SplitToSequence", [2]),
+    "only a SequenceAt may do": choice(
+        node("SplitToSequence", ["x"], ["s"]), node("Neg", ["s"], ["y"])
+    ),
     "an output is a comparison": single("Greater", [1], ONE),
     "does not split a length of 3": single("Split", [3], whole(2)),
     "writes twice to one entry": single("ScatterND", [2], whole([0], [-2]), floats(1, 2)),

@@ -65,6 +65,15 @@ def test_an_or_of_boxes_states_its_hull_and_keeps_its_gap(prove):
     assert hull == {"X_0 >= -3", "X_0 <= 4", "X_1 <= 1"}
 
 
+def test_the_problem_is_the_one_that_stored_certificates_speak_of(write):
+    x, z, margin = dp.variables("X_0 X_1 margin")
+    network = dp.from_onnx(DISTANCE)
+    (y,) = network([x, z])
+    path = write("(assert (>= X_0 1))(assert (or (< Y_0 X_1) (and (<= X_1 2) (>= Y_0 3))))")
+    constraints = [x >= 1, (y + margin <= z) | ((z <= 2) & (y >= 3)), margin >= 0, margin <= 1]
+    assert network.problem(path) == dp.Problem(margin, constraints, maximize=True)
+
+
 def test_conflicting_inputs_are_pointed_out(prove):
     for conflict in ("(>= X_0 1)", "(>= (+ X_0 X_1) 1)", "(> X_0 0.3)"):
         proof = prove(f"{BOX}(assert {conflict})(assert (>= Y_0 0))")

@@ -11,6 +11,7 @@ from . import (
     reductions,
     resizing,
     selection,
+    sequences,
 )
 
 OPERATORS = {
@@ -24,6 +25,7 @@ OPERATORS = {
     **reductions.OPERATORS,
     **resizing.OPERATORS,
     **selection.OPERATORS,
+    **sequences.OPERATORS,
 }
 
 # These are not piecewise linear, so they are read only where they do not depend on the input.

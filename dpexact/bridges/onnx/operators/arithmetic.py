@@ -26,10 +26,18 @@ from ..tensors import (
     varies,
 )
 from .constants import inverse_root
+from .selection import is_condition, where
 
 
 def each_entry(function: Callable[..., Entry]) -> Callable[..., Tensor]:
     return lambda node, budget, *tensors: entrywise(budget, function, *tensors)
+
+
+def mul(node: Node, budget: Budget, *factors: Tensor) -> Tensor:
+    for test, other in (factors, factors[::-1]):
+        if is_condition(test):
+            return where(node, budget, test, other, np.zeros(()))
+    return entrywise(budget, times, *factors)
 
 
 def relu(node: Node, budget: Budget, data: Tensor) -> Tensor:
@@ -137,7 +145,7 @@ OPERATORS: dict[str, Callable[..., Tensor]] = {
     "Max": each_entry(greatest),
     "Mean": each_entry(mean),
     "Min": each_entry(least),
-    "Mul": each_entry(times),
+    "Mul": mul,
     "Neg": each_entry(operator.neg),
     "PRelu": prelu,
     "Relu": relu,

@@ -18,7 +18,7 @@ import numpy as np
 from ....errors import InputError, LimitError
 from ....model.containers import object_array
 from ..nodes import Budget, Node, Tensor, lengths_of
-from ..tensors import MAX_CONSTANT_BITS, broadcast, entrywise, fixed, quotient, typed_as
+from ..tensors import MAX_CONSTANT_BITS, broadcast, entrywise, fixed, quotient, typed_as, varies
 
 _ROOT_BITS = 64  # more than a float64 keeps, so that the root is rounded only once
 _LARGEST_EXPONENT = 700  # e to this power is near the largest float64
@@ -118,6 +118,12 @@ def equal(node: Node, budget: Budget, left: Tensor, right: Tensor) -> Tensor:
     return entrywise(budget, operator.eq, *(fixed(each, "operand") for each in sides)).astype(bool)
 
 
+def non_zero(node: Node, budget: Budget, data: Tensor) -> Tensor:
+    if not data.ndim or varies(data):
+        raise InputError("it needs a constant with at least one axis")
+    return np.array(data.nonzero(), np.int64)
+
+
 def _logical(function: Callable[..., Any]) -> Callable[..., Tensor]:
     def apply(node: Node, budget: Budget, *tensors: Tensor) -> Tensor:
         if any(each.dtype != bool for each in tensors):
@@ -135,6 +141,7 @@ OF_CONSTANTS: dict[str, Callable[..., Tensor]] = {
     "Exp": _each(_exponential),
     "Floor": _each(lambda value: whole(math.floor, value)),
     "Mod": mod,
+    "NonZero": non_zero,
     "Or": _logical(np.logical_or),
     "Pow": _each(_power),
     "Reciprocal": _each(lambda value: quotient(1, value)),

@@ -40,10 +40,10 @@ def constant(node: Node, budget: Budget) -> Tensor:
 def cast(node: Node, budget: Budget, data: Tensor) -> Tensor:
     """A stored constant is converted as at run time. A computed value is real, and stays so."""
     target = node.attributes["to"]
+    if is_condition(data):  # as 0 or 1 it can only be a factor, which Mul reads as a Where
+        return data
     if target.kind == "b" and not varies(data):
-        return data if is_condition(data) else data.astype(bool)
-    if is_condition(data):
-        raise InputError("it makes a number of a comparison, which is not continuous")
+        return data.astype(bool)
     if target.name in FLOAT_TYPES and data.dtype == object:
         return data
     if target.name in FLOAT_TYPES:
