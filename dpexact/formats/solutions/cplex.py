@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
 from typing import NoReturn
 
 from ...errors import ParseError
@@ -19,7 +21,8 @@ _STATUSES = {
     **dict.fromkeys(["3", "103"], "infeasible"),
     **dict.fromkeys(["4", "119"], EITHER_STATUS),
 }
-_NONZEROS_ONLY = "3"  # a value of the parameter WriteLevel
+_NO_GAP_LEFT = "101"  # where 102 is optimal within a gap, which the file does not state
+_NONZEROS_ONLY, _INTEGERS_ONLY = "3", ("2", "4")  # values of the parameter WriteLevel
 
 Element = tuple[Line, str, dict[str, str]]
 
@@ -36,8 +39,13 @@ def read(lines: list[Line], variables: Sequence[str]) -> Report | None:
         raise no_solution(header.get("solutionStatusString", ""))
     entries = [_entry(line, fields) for line, tag, fields in elements if tag == "variable"]
     objective = Entry(line, "", header["objectiveValue"]) if "objectiveValue" in header else None
-    layout = Layout(omits_zeros=header.get("writeLevel") == _NONZEROS_ONLY)
-    return layout.report(variables, entries, status, objective)
+    if (level := header.get("writeLevel")) in _INTEGERS_ONLY and len(entries) < len(variables):
+        raise line.error(f"writeLevel {level} leaves out variables: write it at level 1 or 3")
+    report = Layout(omits_zeros=level == _NONZEROS_ONLY).report(
+        variables, entries, status, objective
+    )
+    is_closed = header.get("solutionStatusValue") == _NO_GAP_LEFT
+    return replace(report, gap=Fraction(0) if is_closed else None)
 
 
 def _elements(lines: list[Line]) -> list[Element]:

@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...rationals import brief, exact_text, rational
 from .cells import EITHER, Line
 from .columns import Entry, Layout, named_entry
-from .report import EITHER_STATUS, UNFINISHED, WITHOUT_A_POINT, Report, no_solution
+from .report import EITHER_STATUS, UNFINISHED, WITHOUT_A_POINT, Report, no_solution, stated_gap
 
 _LAYOUT = Layout(default_name=r"C([0-9]{1,9})")
 _HEADING = re.compile(r"# (?:Solution for model.*|Objective value = (\S+))")
@@ -49,7 +49,8 @@ def read_json(document: dict[str, Any], variables: Sequence[str]) -> Report:
     objective = Entry(_NO_LINE, "", _cell(summary["ObjVal"])) if "ObjVal" in summary else None
     # Once variables have tags, one that is left out may be untagged rather than zero.
     layout = replace(_LAYOUT, omits_zeros=not any("VTag" in each for each in columns))
-    return layout.report(variables, entries, status, objective)
+    report = layout.report(variables, entries, status, objective)
+    return replace(report, gap=stated_gap(_cell(summary.get("MIPGap"))))
 
 
 def _name(column: dict[str, Any]) -> str:

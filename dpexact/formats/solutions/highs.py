@@ -33,11 +33,13 @@ def _raw(lines: list[Line], variables: Sequence[str]) -> Report:
     said = lines[1].text if len(lines) > 1 else ""
     if (status := claim_in(said)) in WITHOUT_A_POINT:
         return Report(None, None, status)
-    objective = None
+    objective = bound = None
     for start, line in enumerate(lines, 1):
         words = line.text.split()
         if words[0] == "Objective" and len(words) == 2:
             objective = named_entry(line, words)
+        elif words[0] == "Objective_bound":
+            bound = words[-1]
         elif words[:2] == ["#", "Dual"]:
             break
         elif match := re.fullmatch(r"# Columns (-?)([0-9]{1,9})( sparse)?", " ".join(words)):
@@ -51,7 +53,7 @@ def _raw(lines: list[Line], variables: Sequence[str]) -> Report:
                 for position, each in enumerate(listed)
             ]
             layout = replace(_RAW, omits_zeros=is_sparse)
-            return layout.report(variables, entries, status, objective)
+            return _with_gap(layout.report(variables, entries, status, objective), objective, bound)
     raise no_solution(said)
 
 
@@ -77,7 +79,17 @@ def _pretty(lines: list[Line], variables: Sequence[str]) -> Report:
         raise no_solution(said)
     last = stated.get("Objective value")
     objective = named_entry(last, last.text.replace(" ", "").split(":")) if last else None
-    return _PRETTY.report(variables, entries, status, objective)
+    bound = stated["Objective bound"].text.split()[-1] if "Objective bound" in stated else None
+    return _with_gap(_PRETTY.report(variables, entries, status, objective), objective, bound)
+
+
+def _with_gap(report: Report, objective: Entry | None, bound: str | None) -> Report:
+    """From a MIP's bound, since the pretty style prints the gap itself only to 0.01%."""
+    if objective is None or bound is None or "inf" in bound + objective.cell:
+        return report
+    value = objective.line.read(objective.cell, "the objective")
+    distance = abs(value - objective.line.read(bound, "the bound"))
+    return report if distance and not value else replace(report, gap=distance / (abs(value) or 1))
 
 
 def _table_entry(line: Line, position: int, titles: list[str]) -> Entry:

@@ -8,7 +8,15 @@ from typing import Any
 from ...errors import InputError
 from ...model.points import as_point
 from ...rationals import brief, rational
-from .report import UNFINISHED, WITHOUT_A_POINT, Report, claim_in, no_solution, scipy_claim
+from .report import (
+    UNFINISHED,
+    WITHOUT_A_POINT,
+    Report,
+    claim_in,
+    no_solution,
+    scipy_claim,
+    stated_gap,
+)
 
 _HOLDERS = ("point", "x")
 _VALUES = ("value", "fun", "objective")
@@ -28,11 +36,12 @@ def read_json(document: Any, variables: Sequence[str]) -> Report:
         by_name = {key: entry for key, entry in document.items() if key not in outcome}
         return Report(as_point(variables, by_name), None, status)
     point = as_point(variables, _labelled(_unnested(document[holder]), document.get("variables")))
+    gap = stated_gap(document.get("mip_gap"))
     key = next((key for key in _VALUES if document.get(key) is not None), None)
     # A list under "fun" holds residuals.
     if key is None or status == UNFINISHED or (key == "fun" and isinstance(document[key], list)):
-        return Report(point, None, status)
-    return Report(point, rational(document[key]), status, may_be_negated=key == "fun")
+        return Report(point, None, status, gap=gap)
+    return Report(point, rational(document[key]), status, may_be_negated=key == "fun", gap=gap)
 
 
 def _holds_the_point(document: dict[str, Any], key: str, variables: Sequence[str]) -> bool:

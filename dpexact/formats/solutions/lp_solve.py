@@ -20,12 +20,14 @@ def read(lines: list[Line], variables: Sequence[str]) -> Report | None:
     texts = [" ".join(line.text.split()) for line in lines]
     if verdict := re.fullmatch("This problem is (infeasible|unbounded)", texts[-1]):
         return Report(None, None, verdict[1])
-    stated = next((k for k, text in enumerate(texts[:6]) if text.startswith(_VALUE)), None)
+    # With -i it prints each improved solution of a MIP, and the last is its answer.
+    stated = max((k for k, text in enumerate(texts) if text.startswith(_VALUE)), default=None)
     if stated is None:
         return None
-    if _COLUMNS not in texts:
+    if _COLUMNS not in texts[stated:]:
         raise no_solution(texts[stated])
-    rows = takewhile(lambda line: line.text.rstrip()[-1] != ":", lines[texts.index(_COLUMNS) + 1 :])
+    below = lines[texts.index(_COLUMNS, stated) + 1 :]
+    rows = takewhile(lambda line: line.text.rstrip()[-1] != ":", below)
     entries = [named_entry(line, line.text.rsplit(None, 1)) for line in rows]
     stopped = re.search("(?i)sub-?optimal", " ".join(texts[:stated]))
     objective = Entry(lines[stated], "", texts[stated].removeprefix(_VALUE))

@@ -29,6 +29,8 @@ def read(lines: list[Line], variables: Sequence[str]) -> Report | None:
                 return Report(None, None, status)
         elif heading[1] == "no solution available":
             raise no_solution(said or heading[1])
+        elif heading[2].strip() in ("-infinity", "+infinity"):
+            return Report(None, None, "unbounded")
         else:
             objective = Entry(line, "", heading[2].strip())
     if not entries and objective is None:
