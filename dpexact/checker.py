@@ -29,8 +29,8 @@ ONE = -1  # the key of a form's constant term
 NUMBER = re.compile(r"(-?)(0|[1-9][0-9]*)(?:/([1-9][0-9]*))?")
 SIGNS = {"<=": -1, ">=": 1, "==": 1}
 RELATIONS = {"<=": "<= 0", ">=": ">= 0", "==": "== 0", "integer": "is an integer"}
-# The version that brought each rule.
-RULES = {"combine": 1, "split": 1, "lemma": 1, "branch": 2, "enclose": 2, "integer_branch": 3}
+RULES = {"combine": 1, "split": 1, "lemma": 1, "branch": 2, "enclose": 2}  # since which version
+RULES |= {"integer_branch": 3, "place": 3, "trim": 3}
 FIELDS = {
     "global_optimum": ("point", "value", "proof"),
     "local_optimum": ("point", "value", "proof"),
@@ -51,6 +51,7 @@ Parts = list[tuple[Ratio, Form]]  # stands for the sum of ratio * form
 Fact = tuple[int, Form, bool]  # sign * form >= 0; or, if the flag is set, form == 0
 Cases = dict[int, list[int]]  # for each maximum, the arguments that it may be equal to
 Box = list[tuple[int, dict[int, int]]]  # an unknown to cancel, and coefficients of a form >= 0
+Placed = dict[tuple[int, int], tuple[set[int], set[int]]]  # by (t, c): low and high positions
 Tick = Callable[[], object]  # called as the work goes on; its result is never looked at
 UNIT: Form = {ONE: 1}, 1
 power = lru_cache(64)(pow)  # long numbers of like length need the same powers
@@ -70,13 +71,14 @@ class Rejected(Invalid):
 
 class Problem(NamedTuple):
     names: dict[int, str]  # by node, in the order of a point's coordinates
-    forms: list[Form]  # each node in terms of the unknowns: variables and maxima
+    forms: list[Form]  # each node in terms of the unknowns: variables, maxima and ranks
     maxima: Cases
+    ranks: dict[int, tuple[int, list[int]]]  # the k-th smallest of some arguments, with repeats
     objective: int
     sense: int  # 1 to minimize, -1 to maximize
     constraints: list[tuple[int, str]]
-    integers: set[int]
-    depths: dict[int, int]  # by unknown: a maximum is deeper than all that it is made from
+    integers: set[int]  # variable nodes
+    depths: dict[int, int]  # by unknown: each is deeper than all that its floor or ceiling holds
     tick: Tick
 
 
@@ -85,6 +87,7 @@ class Enclosure(NamedTuple):
     ceilings: dict[int, Form]
     zeros: set[int]  # the maxima whose floor and ceiling are both 0, as many in a network are
     box: Box
+    placed: Placed  # the arguments of a rank that are, or are not, among its c smallest
 
 
 def expect(condition: object, reason: str, detail: object = "") -> None:
@@ -197,6 +200,7 @@ def read_problem(block: Any, tick: Tick = lambda: None) -> Problem:
     names: dict[int, str] = {}
     forms: list[Form] = []
     maxima: Cases = {}
+    ranks = {}
     depths = {ONE: 0}
     for position, node in enumerate(array(nodes)):
         tick()
@@ -210,6 +214,11 @@ def read_problem(block: Any, tick: Tick = lambda: None) -> Problem:
             maxima[position] = list(dict.fromkeys(arguments))
             below = [max(map(depths.__getitem__, forms[u][0]), default=0) for u in arguments]
             depths[position] = 1 + max(below)
+        elif type(node) is dict and "rank" in node:
+            k, among = fields(node, "rank", "of")
+            arguments = [index(each, position) for each in array(among)]
+            expect(type(k) is int and 1 <= k <= len(arguments), "a rank is out of range")
+            ranks[position], depths[position] = (k, arguments), position  # deeper than all so far
         else:
             form = read_affine(node, forms)
         forms.append(form)
@@ -225,7 +234,9 @@ def read_problem(block: Any, tick: Tick = lambda: None) -> Problem:
     expect(integers <= names.keys(), "only a variable can be an integer")
     sign = 1 if sense == "minimize" else -1
     objective = index(objective, len(forms))
-    return Problem(names, forms, maxima, objective, sign, constraints, integers, depths, tick)
+    return Problem(
+        names, forms, maxima, ranks, objective, sign, constraints, integers, depths, tick
+    )
 
 
 def rule_of(step: Any) -> str:
@@ -235,7 +246,8 @@ def rule_of(step: Any) -> str:
 
 def oldest_version(block: Any, claims: list[Any]) -> int:
     """The first version that has all that a well-formed problem block and its claims use."""
-    if any(row["relation"] == "integer" for row in block["constraints"]):
+    has_integer = any(row["relation"] == "integer" for row in block["constraints"])
+    if has_integer or any("rank" in node for node in block["nodes"]):
         return 3
     return max((newest_rule(c["proof"]["steps"]) for c in claims if "proof" in c), default=1)
 
@@ -244,13 +256,32 @@ def newest_rule(steps: list[Any]) -> int:
     return max((RULES[rule_of(step)] for step in steps), default=1)
 
 
-def read_entry(item: Any, count: int) -> list[Any]:
-    """[t, u, v, share], perhaps followed by the two shares and the offset of a ceiling."""
-    t, u, v, share = sized(item, 4, 7)[:4]
+def rank_size(problem: Problem, t: Any, *lows: Any) -> int:
+    """How many arguments the rank t has. Any count of low ones must be k or k - 1."""
+    expect(type(t) is int and t in problem.ranks, "expected the index of a rank node")
+    k, arguments = problem.ranks[t]
+    expect(all(type(c) is int and c in (k - 1, k) for c in lows), "low must be k or k - 1")
+    return len(arguments)
+
+
+def read_entry(item: Any, problem: Problem) -> Any:
+    """A list [t, u, v, share], perhaps followed by the two shares and the offset of a ceiling.
+    For a rank, a tuple (t, whether it is the floor, its form, positions)."""
+    if type(item) is dict:
+        side, t, listed = fields(item, "floor" if "floor" in item else "ceiling", "of", "by")
+        size = rank_size(problem, t)
+        positions = {index(each, size) for each in array(listed)}
+        return t, "floor" in item, read_affine(side, problem.forms[:t]), positions
+    count, (t, u, v, share) = len(problem.forms), sized(item, 4, 7)[:4]
     entry = [index(t, count), index(u, count), index(v, count), index(share, WHOLE + 1)]
     if len(item) == 7:
         entry += index(item[4], WHOLE + 1), index(item[5], WHOLE + 1), number(item[6])
     return entry
+
+
+def read_row(item: Any, count: int) -> tuple[int, int, int, Ratio]:
+    node, p, q, offset = sized(item, 4)
+    return index(node, count), index(p, WHOLE + 1), index(q, WHOLE + 1), number(offset)
 
 
 def read_steps(steps: list[Any], problem: Problem) -> Iterator[tuple[str, str, Any]]:
@@ -267,7 +298,14 @@ def read_steps(steps: list[Any], problem: Problem) -> Iterator[tuple[str, str, A
         elif rule == "enclose":
             entries, pairs = map(array, fields(step, rule, "box"))
             box = [(index(sized(pair, 2)[0], count), text(pair[1])) for pair in pairs]
-            yield rule, "", (box, [read_entry(entry, count) for entry in entries])
+            yield rule, "", (box, [read_entry(entry, problem) for entry in entries])
+        elif rule == "place":
+            t, c, position, name = fields(step, rule, "low", "position", "name")
+            yield rule, text(name), (t, c, index(position, rank_size(problem, t, c)))
+        elif rule == "trim":
+            t, c, level, rows, name = fields(step, rule, "low", "level", "rows", "name")
+            rows = [read_row(row, count) for row in sized(rows, rank_size(problem, t, c))]
+            yield rule, text(name), (t, c, read_affine(level, problem.forms), rows)
         else:
             multipliers, divisor = fields(step, "combine", "over")
             expect(type(multipliers) is dict, "multipliers must be an object")
@@ -296,9 +334,10 @@ def read_claim(item: Any, problem: Problem, version: int) -> dict[str, Any]:
 # Evaluation
 
 
-def evaluate(problem: Problem, point: Any, cases: Cases, one: int) -> list[Any]:
-    """Every node's value, a maximum ranging over its cases. With one=0, slopes instead.
+def evaluate(problem: Problem, point: Any, one: int, first: Any = None) -> list[Any]:
+    """Each node's value; with one=0, its slope. Arguments are ordered by `first`, if it is given.
     All are times the point's common denominator, which comes last: that spares long gcds."""
+    cases = active(problem, first)
     shared = lcm(*{each.denominator for each in point})
     known = {ONE: (one * shared, 1)}
     for node, each in zip(problem.names, point, strict=True):
@@ -308,6 +347,10 @@ def evaluate(problem: Problem, point: Any, cases: Cases, one: int) -> list[Any]:
         problem.tick()
         if node in cases:
             known[node] = max(values[argument] for argument in cases[node]).as_integer_ratio()
+        elif node in problem.ranks:
+            k, arguments = problem.ranks[node]
+            pairs = sorted((first[u] if first else 0, values[u]) for u in arguments)
+            known[node] = pairs[k - 1][1].as_integer_ratio()
         sums: dict[int, int] = {}  # numerators by denominator
         for unknown, coefficient in coefficients.items():
             above, below = known[unknown]
@@ -317,9 +360,11 @@ def evaluate(problem: Problem, point: Any, cases: Cases, one: int) -> list[Any]:
     return [*values, shared]
 
 
-def active(problem: Problem, values: list[Fraction]) -> Cases:
-    maxima = problem.maxima.items()
-    return {t: [u for u in arguments if values[u] == values[t]] for t, arguments in maxima}
+def active(problem: Problem, values: Any) -> Cases:
+    """The arguments that each maximum is equal to; with no values, all of them."""
+    if not values:
+        return problem.maxima
+    return {t: [u for u in us if values[u] == values[t]] for t, us in problem.maxima.items()}
 
 
 def satisfied(problem: Problem, first: list[Fraction], second: list[Fraction]) -> Iterator[bool]:
@@ -334,7 +379,7 @@ def satisfied(problem: Problem, first: list[Fraction], second: list[Fraction]) -
 
 
 def feasible_values(problem: Problem, point: Any, value: Fraction) -> list[Fraction]:
-    values = evaluate(problem, point, problem.maxima, 1)
+    values = evaluate(problem, point, 1)
     require(all(satisfied(problem, values, values)), "the point is not feasible")
     require(values[problem.objective] == value * values[-1], MISVALUED)
     return values
@@ -355,9 +400,9 @@ def nonnegative(facts: dict[str, Fact], name: str) -> dict[int, int]:
 
 def least(problem: Problem, parts: Parts, enclosure: Enclosure) -> int:
     """Substitute back. If the result is 0 or more so is the sum, and likewise if positive."""
-    floors, ceilings, zeros, box = enclosure
+    floors, ceilings, zeros, box, _ = enclosure
     terms, depths = total(parts, zeros)[0], problem.depths
-    while not problem.maxima.keys().isdisjoint(terms):
+    while not (problem.maxima.keys().isdisjoint(terms) and problem.ranks.keys().isdisjoint(terms)):
         depth = max(map(depths.__getitem__, terms))
         kept: dict[int, int] = {}
         parts = [((1, 1), (kept, 1))]
@@ -388,11 +433,19 @@ def mixture(first: Form, p: int, second: Form, q: int, offset: Ratio) -> Form:
     return total([((p, WHOLE), first), ((q, WHOLE), second), (offset, UNIT)])
 
 
+def minus(first: Form, second: Form) -> Parts:
+    return [((1, 1), first), ((-1, 1), second)]
+
+
 def enclosed(problem: Problem, entries: Any, cases: Cases, outer: Enclosure, box: Box) -> Enclosure:
     floors, ceilings, zeros = outer.floors.copy(), outer.ceilings.copy(), outer.zeros.copy()
-    inner, forms = Enclosure(floors, ceilings, zeros, box), problem.forms
-    for t, u, v, share, *above in entries:
+    inner, forms = Enclosure(floors, ceilings, zeros, box, outer.placed), problem.forms
+    for entry in entries:
         problem.tick()
+        if type(entry) is tuple:
+            enclose_rank(problem, entry, inner)
+            continue
+        t, u, v, share, *above = entry
         arguments = problem.maxima.get(t, ())
         require(u in arguments and v in arguments, "an enclosure needs a maximum's arguments")
         floors[t] = mixture(forms[u], share, forms[v], WHOLE - share, (0, 1))
@@ -400,13 +453,73 @@ def enclosed(problem: Problem, entries: Any, cases: Cases, outer: Enclosure, box
             ceiling = mixture(forms[u], above[0], forms[v], above[1], above[2])
             for w in cases[t]:
                 if forms[w] is not ceiling:
-                    room = [((1, 1), ceiling), ((-1, 1), forms[w])]
+                    room = minus(ceiling, forms[w])
                     require(least(problem, room, inner) >= 0, "a ceiling is not shown to hold")
             ceilings[t] = ceiling
         zeros.discard(t)
         if t in ceilings and not ceilings[t][0] and not floors[t][0]:
             zeros.add(t)
     return inner
+
+
+def enclose_rank(problem: Problem, entry: Any, enclosure: Enclosure) -> None:
+    t, is_floor, side, listed = entry
+    k, arguments = problem.ranks[t]
+    if is_floor:
+        is_enough = len(listed | enclosure.placed[t, k][1]) > len(arguments) - k
+    else:
+        is_enough = len(listed | enclosure.placed[t, k - 1][0]) > k - 1
+    require(is_enough, "a rank's floor or ceiling rests on too few arguments")
+    for u in (problem.forms[arguments[position]] for position in listed):
+        room = minus(u, side) if is_floor else minus(side, u)
+        require(least(problem, room, enclosure) >= 0, "a rank's floor or ceiling is not shown")
+    (enclosure.floors if is_floor else enclosure.ceilings)[t] = side
+
+
+def placed_at(problem: Problem, centre: Any) -> Placed:
+    """What is placed at the start of a proof: in a local one, all that is not tied."""
+    placed = {}
+    for t, (k, arguments) in problem.ranks.items():
+        low = {i for i, u in enumerate(arguments) if centre and centre[u] < centre[t]}
+        high = {i for i, u in enumerate(arguments) if centre and centre[u] > centre[t]}
+        placed[t, k - 1] = placed[t, k] = low, high
+    return placed
+
+
+def placings(problem: Problem, data: Any, placed: Placed) -> Iterator[tuple[Placed, Fact]]:
+    """The cases of a `place`, the last first."""
+    t, c, position = data
+    arguments, (low, high) = problem.ranks[t][1], placed[t, c]
+    gap = total(minus(problem.forms[t], problem.forms[arguments[position]]))
+    if position not in low and len(high | {position}) <= len(arguments) - c:
+        yield placed | {(t, c): (low, high | {position})}, (-1, gap, False)
+    if position not in high and len(low | {position}) <= c:
+        yield placed | {(t, c): (low | {position}, high)}, (1, gap, False)
+
+
+def hinge(problem: Problem, node: int, t: int, u: int) -> Parts:
+    """max(t - u, 0), from a maximum whose two arguments differ by t - u."""
+    forms, pair = problem.forms, problem.maxima.get(node, [])
+    require(len(pair) == 2, "a hinge needs a maximum of two arguments")
+    a, b = pair if total(minus(forms[pair[0]], forms[pair[1]]))[0].get(t, 0) > 0 else pair[::-1]
+    mismatch = total(minus(forms[a], forms[b]) + minus(forms[u], forms[t]))[0]
+    require(not mismatch, "a hinge's arguments do not differ as the rank and its argument do")
+    return minus(forms[node], forms[b])
+
+
+def trimmed(problem: Problem, data: Any, enclosure: Enclosure) -> Form:
+    """c * level - sum(caps) - (c * t - sum(hinges)), which a `trim` shows to be at most 0."""
+    t, c, level, rows = data
+    arguments, (low, high) = problem.ranks[t][1], enclosure.placed[t, c]
+    parts = [((c, 1), level), ((-c, 1), problem.forms[t])]
+    for position, (u, (node, p, q, offset)) in enumerate(zip(arguments, rows, strict=True)):
+        problem.tick()
+        cap = total([((p, WHOLE), level), ((-q, WHOLE), problem.forms[u]), (offset, UNIT)])
+        if_high, if_low = [((1, 1), cap)], [*minus(cap, level), ((1, 1), problem.forms[u])]
+        require(position in low or least(problem, if_high, enclosure) >= 0, "a cap may be negative")
+        require(position in high or least(problem, if_low, enclosure) >= 0, "a cap may be too low")
+        parts += [*hinge(problem, node, t, u), ((-1, 1), cap)]
+    return total(parts)
 
 
 def check_combination(
@@ -443,23 +556,21 @@ def given_facts(problem: Problem, centre: Any) -> dict[str, Fact]:
     for t, arguments in problem.maxima.items():
         problem.tick()
         for u in arguments:
-            gap = total([((1, 1), problem.forms[t]), ((-1, 1), problem.forms[u])])
-            facts[f"m{t}.{u}"] = 1, gap, False
+            facts[f"m{t}.{u}"] = 1, total(minus(problem.forms[t], problem.forms[u])), False
     return facts
 
 
 def check_proof(problem: Problem, steps: list[Any], value: Fraction | None, centre: Any) -> None:
     """Prove that no feasible point beats `value`, or with None that no point is feasible.
     In a local proof, `centre` has the nodes' values at the claim's point. Otherwise it is None."""
-    facts = given_facts(problem, centre)
-    cases = active(problem, centre) if centre else problem.maxima
+    facts, cases = given_facts(problem, centre), active(problem, centre)
     goal: Form = {ONE: -1}, 1
     if value is not None:
         level = (-problem.sense * value).as_integer_ratio(), UNIT
         goal = total([((problem.sense, 1), problem.forms[problem.objective]), level])
         facts["cutoff"] = -1, goal, False  # where this fails, the goal holds anyway
     scope: list[str] = []  # the names of the cases and lemmas now in force, oldest first
-    enclosure = Enclosure({}, {}, set(), [])
+    enclosure = Enclosure({}, {}, set(), [], placed_at(problem, centre))
     goals: list[tuple[Form, Enclosure, int, str, Fact | None]] = [(goal, enclosure, 0, "", None)]
     done = 0
     try:
@@ -488,6 +599,11 @@ def check_proof(problem: Problem, steps: list[Any], value: Fraction | None, cent
                 box = [(x, nonnegative(facts, each)) for x, each in data[0]]
                 enclosure = enclosed(problem, data[1], cases, enclosure, box)
                 goals.append((goal, enclosure, len(scope), "", None))
+            elif rule == "place":
+                for placed, case in placings(problem, data, enclosure.placed):
+                    goals.append((goal, enclosure._replace(placed=placed), len(scope), name, case))
+            elif rule == "trim":
+                goals.append((*same, (-1, trimmed(problem, data, enclosure), False)))
             else:
                 require(data in cases, "only a maximum can be split")
                 gaps = [facts[f"m{data}.{u}"][1] for u in reversed(cases[data])]
@@ -508,7 +624,7 @@ def check_claim(problem: Problem, claim: dict[str, Any]) -> None:
         check_proof(problem, claim["proof"], value, None)
         return
     if kind == "not_feasible":
-        values = evaluate(problem, point, problem.maxima, 1)
+        values = evaluate(problem, point, 1)
         holds = list(satisfied(problem, values, values))[claim["constraint"]]
         require(not holds, "the named constraint holds at the point")
         require(values[problem.objective] == value * values[-1], MISVALUED)
@@ -522,13 +638,13 @@ def check_claim(problem: Problem, claim: dict[str, Any]) -> None:
         feasible_values(problem, claim["better_point"], claim["better_value"])
         require(problem.sense * (claim["better_value"] - value) < 0, "the point is no better")
     elif kind == "not_local":
-        slopes = evaluate(problem, claim["direction"], active(problem, values), 0)
+        slopes = evaluate(problem, claim["direction"], 0, values)
         require(not any(slopes[x] for x in problem.integers), "the direction moves an integer")
         require(all(satisfied(problem, values, slopes)), "the direction leaves the feasible set")
         require(problem.sense * slopes[problem.objective] < 0, "the direction does not improve")
     elif kind == "unbounded":
-        slopes = evaluate(problem, claim["ray"], problem.maxima, 0)
-        offsets = evaluate(problem, point, active(problem, slopes), 1)
+        slopes = evaluate(problem, claim["ray"], 0)
+        offsets = evaluate(problem, point, 1, slopes)
         require(all(satisfied(problem, slopes, offsets)), "the ray leaves the feasible set")
         require(problem.sense * slopes[problem.objective] < 0, "the ray does not improve")
 
@@ -579,14 +695,17 @@ def formula(form: Form, labels: dict[int, str]) -> str:
 
 def report(problem: Problem, claims: list[dict[str, Any]]) -> str:
     # Odd names are quoted, so that none can pass for a formula or for a line of this report.
-    labels = {node: f"#{node}" for node in problem.maxima}
+    arguments = problem.maxima | {t: among for t, (_, among) in problem.ranks.items()}
+    labels = {node: f"#{node}" for node in arguments}
     for node, name in problem.names.items():
         labels[node] = name if name.isascii() and name.isidentifier() else json.dumps(name)
-    shown = {problem.objective, *dict(problem.constraints)}.union(*problem.maxima.values())
+    shown = {problem.objective, *dict(problem.constraints)}.union(*arguments.values())
     texts = {node: formula(problem.forms[node], labels) for node in shown}
     lines = [f"variables ({', '.join(labels[node] for node in problem.names)})"]
-    for node, arguments in problem.maxima.items():
-        lines.append(f"let #{node} = max({', '.join(texts[each] for each in arguments)})")
+    for t in sorted(arguments):
+        listed, rank = ", ".join(texts[each] for each in arguments[t]), problem.ranks.get(t)
+        call = f"kth_smallest([{listed}], {rank[0]})" if rank else f"max({listed})"
+        lines.append(f"let #{t} = {call}")
     lines.append(f"{'minimize' if problem.sense > 0 else 'maximize'} {texts[problem.objective]}")
     for position, (node, relation) in enumerate(problem.constraints):
         lines.append(f"constraint {position}: {texts[node]} {RELATIONS[relation]}")

@@ -111,7 +111,7 @@ def test_it_is_small_and_uses_no_float_and_only_the_standard_library():
     modules += ["." * n.level + n.module for n in nodes if isinstance(n, ast.ImportFrom)]
     assert {name.partition(".")[0] for name in modules} <= sys.stdlib_module_names
     assert not any(isinstance(n, ast.Div) or type(getattr(n, "value", 0)) is float for n in nodes)
-    assert SOURCE.count("\n") <= 625
+    assert SOURCE.count("\n") <= 740
 
 
 @pytest.mark.parametrize("name", TRUE)

@@ -71,7 +71,7 @@ def graph_as_numbered(block: Any) -> Graph | None:
     nodes: list[Node] = [*map(Input, names)]
     forms = [*map(unit, range(len(names)))]
     for node in block["nodes"][len(names) :]:
-        if "variable" in node:
+        if "variable" in node or "rank" in node:
             return None
         if "max" in node:
             forms.append(unit(len(nodes)))
@@ -92,6 +92,11 @@ def _expression(node: Any, built: list[Expression]) -> Expression:
         if not arguments:
             raise InputError("a maximum needs at least one argument")
         return Maximum(arguments)
+    if isinstance(node, dict) and "rank" in node:
+        raise InputError(
+            "a Problem cannot hold a rank node; to see what such a certificate proves, run "
+            "`dpexact check --json`, or checker.py on its own"
+        )
     terms, constant = _fields(node, "terms", "constant")
     if any(not isinstance(term, list) or len(term) != 2 for term in _list(terms)):
         raise InputError("a term must be [node, number]")

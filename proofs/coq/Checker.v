@@ -190,15 +190,14 @@ Section Claims.
 
   (** * Proofs *)
 
-  (** Near the point, an argument that equals its maximum is active. *)
-  Lemma only_active p t u : near (real p) (fun x =>
-    by_key (value P x) u = by_key (value P x) t -> is_active (lines_at P p) t u = true).
+  (** Where strict order is as at the point, an argument that equals its maximum is active. *)
+  Lemma only_active p x t u :
+    (forall i j, value P (real p) i < value P (real p) j -> value P x i < value P x j) ->
+    by_key (value P x) u = by_key (value P x) t -> is_active (lines_at P p) t u = true.
   Proof.
-    destruct (is_active _ t u) eqn:E; [now apply near_always|].
-    assert (apart : value P (real p) (index_of u) <> value P (real p) (index_of t)).
-    { rewrite !value_at. intros ?%eqR_Qeq%Qeq_bool_iff. destruct t, u; simpl in E; congruence. }
-    apply stay_apart in apart. apply (near_both _ _ _ _ apart apart). intros x ? _.
-    now destruct t, u.
+    intros order. generalize (order (index_of t) (index_of u)), (order (index_of u) (index_of t)).
+    rewrite !value_at. unfold is_active, by_key.
+    destruct t, u; auto; intros; apply Qeq_bool_iff, eqR_Qeq; lra.
   Qed.
 
   Hypothesis is_ordered : ordered (nodes P) 0 = true.
@@ -207,13 +206,14 @@ Section Claims.
     proves name_of P (model_of P) (centre known) (is_active known) (Some f) steps = true ->
     near (real p) (fun x => feasible P x -> ~ beats P x (Q2R f)).
   Proof.
-    intros known [_ at_p] H. pose proof (near_all _ _ (maxima (model_of P))
-      (fun each => near_all _ _ (snd each) (only_active p (fst each)))) as all.
-    apply (near_both _ _ _ _ all (integers_stay P (real p))). intros x active same F.
-    refine (proves_sound _ _ _ _ x (model_describes P x is_ordered) F _ _ (Some f) _ _ H).
+    intros known [_ at_p] H.
+    apply (near_both _ _ _ _ (order_stays P (real p)) (integers_stay P (real p))).
+    intros x order same F.
+    refine (proves_sound _ _ _ _ x (model_describes P x is_ordered) F _ _ _ (Some f) _ _ H).
     - intros ? i [= <-] I. unfold known. rewrite <- value_at.
       exact (same i (at_p _ _ I) (proj2 F _ _ I)).
-    - intros t us u I. apply (active _ I).
+    - intros ? i j [= <-]. unfold known. rewrite <- !value_at. apply order.
+    - intros t us u _ _. now apply only_active.
   Qed.
 
   Lemma global_sound level steps x :
@@ -221,7 +221,7 @@ Section Claims.
     match level with Some level => ~ beats P x (Q2R level) | None => False end.
   Proof.
     intros H F.
-    now refine (proves_sound _ _ _ _ x (model_describes P x is_ordered) F _ _ _ _ _ H).
+    now refine (proves_sound _ _ _ _ x (model_describes P x is_ordered) F _ _ _ _ _ _ H).
   Qed.
 
   Lemma check_claim_sound c steps : check_claim (model_of P) c steps = true -> is_true P c.

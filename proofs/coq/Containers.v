@@ -156,5 +156,25 @@ Proof.
     + apply every_set; [now left | right; eauto].
 Qed.
 
+(** Each entry with the key of its place, counted from [i]. *)
+Fixpoint numbered {A} (l : list A) (i : N) (done : list (key * A)) : list (key * A) :=
+  match l with [] => rev' done | a :: l => numbered l (N.succ i) ((key_of i, a) :: done) end.
+
+Lemma numbered_entries {A} (l : list A) : forall i done,
+  map snd (numbered l i done) = rev (map snd done) ++ l.
+Proof.
+  induction l; intros; simpl; [now rewrite rev'_rev, map_rev, app_nil_r|].
+  rewrite IHl. simpl. now rewrite <- app_assoc.
+Qed.
+
+Lemma numbered_apart {A} (l : list A) : forall i done, NoDup (map fst done) ->
+  (forall k, In k (map fst done) -> index_of k < i)%N -> NoDup (map fst (numbered l i done)).
+Proof.
+  induction l; intros i done D below; simpl; [rewrite rev'_rev, map_rev; now apply NoDup_rev|].
+  apply IHl; simpl.
+  - constructor; auto. intros H%below. rewrite index_of_key in H. lia.
+  - intros k [<- | ?%below]; rewrite ?index_of_key; lia.
+Qed.
+
 Notation "'let?' x := a 'in' b" := (match a with Some x => b | None => None end)
   (at level 200, x pattern, right associativity).

@@ -1,8 +1,8 @@
-(** Nodes are continuous, so two nodes that differ at a point differ near it, and a node that
-    must be an integer keeps its value. *)
+(** Nodes are continuous, so one that is below another at a point stays below near it, and one
+    that must be an integer keeps its value. *)
 
-From Coq Require Import List QArith Reals Lra.
-Require Import Meaning Rationals.
+From Coq Require Import List QArith Reals Lia Lra.
+Require Import Meaning Rationals Ranks.
 Local Open Scope R_scope.
 
 Definition near (p : point) (H : point -> Prop) : Prop :=
@@ -40,7 +40,7 @@ Definition differ_by (d : R) (v w : N -> R) : Prop := forall i, Rabs (w i - v i)
 Lemma node_lipschitz n : exists K, 1 <= K /\ forall d v w x y,
   differ_by d v w -> within d x y -> Rabs (node_value w y n - node_value v x n) <= K * d.
 Proof.
-  destruct n as [|[ts c]|u us]; simpl.
+  destruct n as [|[ts c]|u us|k us]; simpl.
   - exists 1. split; [lra|]. intros d v w x y H []; simpl; [specialize (H 0%N); by_cases | lra].
   - unfold affine_value; simpl. induction ts as [|[i q] ts (K & ? & IH)]; simpl.
     + exists 1. split; [lra|]. intros d v w x y H _. specialize (H 0%N). by_cases.
@@ -53,6 +53,12 @@ Proof.
     induction us as [|j us IH]; simpl; [apply H|]. specialize (H j).
     set (a := fold_right _ (w u) _) in *. set (b := fold_right _ (v u) _) in *.
     clearbody a b. by_cases.
+  - exists 1. split; [lra|]. intros d v w _ _ H _.
+    assert (D : 0 <= d) by (specialize (H 0%N); by_cases).
+    assert (up : forall i, w i <= v i + d) by (intros i; specialize (H i); by_cases).
+    assert (down : forall i, v i <= w i + d) by (intros i; specialize (H i); by_cases).
+    generalize (kth_moves_little k v w d us up D), (kth_moves_little k w v d us down D).
+    clear. intros. by_cases.
 Qed.
 
 Lemma values_lipschitz ns : exists K, 1 <= K /\ forall i d v w x y,
@@ -85,9 +91,27 @@ Proof.
   intros x D _. pose proof (D i). pose proof (D j). clear D. by_cases.
 Qed.
 
-Lemma stay_apart P p i j :
-  value P p i <> value P p j -> near p (fun x => value P x i <> value P x j).
-Proof. intros. apply (near_both _ _ _ _ (stay_below P p i j) (stay_below P p j i)). intros; lra. Qed.
+Lemma values_later ns : forall i x v j,
+  (i + N.of_nat (length ns) <= j)%N -> values ns i x v j = v j.
+Proof.
+  induction ns; cbn [values length]; intros; auto. rewrite IHns by lia.
+  destruct (N.eqb_spec j i); [lia | auto].
+Qed.
+
+(** There are finitely many pairs, since all indices past the last node have one value. *)
+Lemma order_stays P p :
+  near p (fun x => forall i j, value P p i < value P p j -> value P x i < value P x j).
+Proof.
+  set (n := length (nodes P)). set (indices := map N.of_nat (seq 0 (S n))).
+  assert (listed : forall i, exists k, In k indices /\ forall x, value P x i = value P x k).
+  { intros i. exists (N.of_nat (Nat.min (N.to_nat i) n)). split; [apply in_map, in_seq; lia|].
+    intros x. destruct (le_lt_dec (N.to_nat i) n); [f_equal; lia|].
+    unfold value. rewrite !values_later; auto; fold n; lia. }
+  apply (near_weaken _ _ _
+    (near_all p _ indices (fun i => near_all p _ indices (stay_below P p i)))).
+  intros x H i j. destruct (listed i) as (k & K & Ei), (listed j) as (l & L & Ej).
+  rewrite !Ei, !Ej. now apply (H k K l L).
+Qed.
 
 Lemma integers_stay P p : near p (fun x => forall i,
   is_integer (value P p i) -> is_integer (value P x i) -> value P x i = value P p i).

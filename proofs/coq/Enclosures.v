@@ -1,4 +1,4 @@
-(** Substituting back: floors and ceilings for the maxima, then the box. *)
+(** Substituting back: floors and ceilings for the maxima and ranks, then the box. *)
 
 From Coq Require Import Bool List QArith Reals Lia Lra.
 Require Import Containers Rationals Forms Model.
@@ -21,7 +21,7 @@ Fixpoint peel (depth : Z) (t : row) (ds : table Z) (fs cs : table form) (parts :
   | _, _ => Some (t, parts)
   end.
 
-(** Stage 1. Each round removes a depth, so the list of maxima is long enough to count rounds. *)
+(** Stage 1. Each round removes a depth, so the list of layers is long enough to count rounds. *)
 Fixpoint replace_maxima {A} (rounds : list A) (ds : table Z) (en : enclosure) (t : row)
     : option row :=
   let depth := deepest t ds in
@@ -45,7 +45,7 @@ Definition constant_of (t : row) : option Z :=
 
 (** The constant that is left, up to a positive factor. *)
 Definition substitute (m : model) (en : enclosure) (f : form) : option Z :=
-  let? t := replace_maxima (maxima m) (depths m) en (numerators f) in
+  let? t := replace_maxima (layers m) (depths m) en (numerators f) in
   constant_of (fold_left cancel (box en) t).
 
 Definition shown_nonnegative m en f : bool :=

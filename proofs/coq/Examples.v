@@ -19,6 +19,15 @@ Definition empty_tent := tent_with [(4%N, Equal); (5%N, AtLeast)].
 
 Definition whole_tent := tent_with [(0%N, Integer)].
 
+(** Minimize the second smallest of x, -x and 1, and of x, x and 1. *)
+Definition second_of (among : list N) : problem :=
+  {| nodes := [Var; Affine {| terms := [(0%N, -1)]; constant := 0 |};
+               Affine {| terms := []; constant := 1 |}; Rank 2 among]%Q;
+     maximize := false; objective := 3; constraints := [] |}.
+
+Definition median := second_of [0; 1; 2]%N.
+Definition twins := second_of [0; 0; 2]%N.
+
 Ltac compute_values := cbv - [Rplus Rmult Ropp Rminus Rinv Rmax Rabs Rlt Rle Rgt Rge IZR Q2R].
 
 Lemma tent_objective x : value tent [x] 3 = - Rabs x.
@@ -92,6 +101,19 @@ Proof.
   now apply (Bool.reflect_iff _ _ (is_whole_spec (1 # 2))) in H.
 Qed.
 
+(** A rank is what its name says, and counts a repeated argument each time. *)
+
+Ltac by_sorting :=
+  unfold value, kth_smallest; cbn - [Rle_dec Q2R]; unfold kth_smallest, affine_value; simpl;
+  rewrite !Q2R_whole; unfold Rmin, Rabs; try destruct Rcase_abs;
+  repeat (destruct Rle_dec; simpl); lra.
+
+Example median_value x : value median [x] 3 = Rmin (Rabs x) 1.
+Proof. by_sorting. Qed.
+
+Example twins_value x : value twins [x] 3 = x.
+Proof. by_sorting. Qed.
+
 (** * True claims *)
 
 Local Open Scope Q_scope.
@@ -140,6 +162,14 @@ Proof. checked (@nil step). Qed.
 (** With x an integer, the peak is a local minimum: no other feasible point is near. *)
 Example true_integer : is_true whole_tent (LocalOptimum [0] 0).
 Proof. checked [on_abs; Combine [(case, 1); (c0, -1)] 1; left_end]. Qed.
+
+(** Either 1 is among the two smallest, or both x and -x are. *)
+Example true_rank : is_true median (GlobalOptimum [0] 0).
+Proof.
+  pose (place position := Place (key_of 3) 2 (key_of position) (key_of position)).
+  checked [place 2%N; Combine [(key_of 2, 1)] 1;
+           place 0%N; place 1%N; Combine [(key_of 0, 1); (key_of 1, 1)] 2].
+Qed.
 
 Example true_unbounded : is_true open_tent (Unbounded [0] 0 [1]).
 Proof. checked (@nil step). Qed.

@@ -4,7 +4,7 @@
     Large values of t are whole, so that integers can stay integers along a ray. *)
 
 From Coq Require Import Bool List QArith Qreals Reals Lra.
-Require Import Meaning Containers Rationals.
+Require Import Meaning Containers Rationals Ranks.
 Import ListNotations.
 Local Open Scope R_scope.
 
@@ -31,8 +31,10 @@ Definition holds_along (w : range) (r : relation) (l : line) : bool :=
   | _, _ => sign_holds r (leading w l)
   end.
 
-Definition higher (w : range) (k l : line) : line :=
-  if sign_holds AtLeast (leading w (fst k - fst l, snd k - snd l)%Q) then k else l.
+Definition is_lower (w : range) (k l : line) : bool :=
+  negb (sign_holds AtLeast (leading w (fst k - fst l, snd k - snd l)%Q)).
+
+Definition higher (w : range) (k l : line) : line := if is_lower w k l then l else k.
 
 Definition line_of (known : table line) (i : N) : line :=
   match get (key_of i) known with Some l => l | None => flat 0 end.
@@ -48,6 +50,7 @@ Definition node_line (w : range) (known : table line) (x : list line) (n : node)
       let l := fold_left (add_term known) (rev' (terms a)) (flat (constant a)) in
       (reduce (fst l), reduce (snd l))
   | Max u us => fold_left (fun l j => higher w (line_of known j) l) (rev' us) (line_of known u)
+  | Rank k us => kth (is_lower w) (flat 0) k (mapped (line_of known) us)
   end.
 
 Fixpoint lines (w : range) (ns : list node) (i : N) (x : list line) (known : table line) :=
@@ -85,6 +88,13 @@ Qed.
 
 Lemma weaken {w} {F H : R -> Prop} : eventually w F -> (forall t, F t -> H t) -> eventually w H.
 Proof. intros f ?. apply (both f f). auto. Qed.
+
+Lemma for_all {A} w (H : A -> R -> Prop) l :
+  (forall a, eventually w (H a)) -> eventually w (fun t => forall a, In a l -> H a t).
+Proof.
+  intros each. induction l as [|a l IH]; [now apply always|].
+  apply (both (each a) IH). intros t ? ? b [<- | ?]; auto.
+Qed.
 
 Lemma at_zero {H} : eventually Small H -> H 0.
 Proof. intros (r & ? & h). apply h. simpl. lra. Qed.
@@ -165,17 +175,29 @@ Proof.
     intros t [_ ?]. auto using integer_sum, integer_product.
 Qed.
 
-Lemma higher_right w k l :
-  eventually w (fun t => height t (higher w k l) = Rmax (height t k) (height t l)).
+Lemma is_lower_right w k l : eventually w (fun t =>
+  if is_lower w k l then height t k <= height t l else height t l <= height t k).
 Proof.
-  unfold higher. set (d := (_, _)).
+  unfold is_lower. set (d := (_, _)).
   assert (D : forall t, height t d = height t k - height t l)
     by (intros; unfold height; simpl; rewrite !Q2R_minus; lra).
   destruct (sign_holds_spec AtLeast (leading w d)) as [H|H].
-  - apply (weaken (leading_satisfies w d AtLeast ltac:(easy) H)). intros t. simpl. rewrite D. intros.
-    rewrite Rmax_left; lra.
+  - apply (weaken (leading_satisfies w d AtLeast ltac:(easy) H)). intros t. simpl. rewrite D. lra.
   - apply (weaken (leading_satisfies w d AtMost ltac:(easy) ltac:(simpl in *; lra))).
-    intros t. simpl. rewrite D. intros. rewrite Rmax_right; lra.
+    intros t. simpl. rewrite D. lra.
+Qed.
+
+Lemma is_lower_irreflexive w l : is_lower w l l = false.
+Proof.
+  apply negb_false_iff, (reflect_iff _ _ (sign_holds_spec _ _)).
+  destruct w; simpl; destruct Qeq_bool; rewrite Q2R_minus; lra.
+Qed.
+
+Lemma higher_right w k l :
+  eventually w (fun t => height t (higher w k l) = Rmax (height t k) (height t l)).
+Proof.
+  apply (weaken (is_lower_right w k l)). unfold higher. intros t.
+  destruct is_lower; intros; [rewrite Rmax_right | rewrite Rmax_left]; auto.
 Qed.
 
 Definition agree (known : table line) (v : N -> R) (t : R) : Prop :=
@@ -184,7 +206,7 @@ Definition agree (known : table line) (v : N -> R) (t : R) : Prop :=
 Lemma node_line_right w known x n : eventually w (fun t => forall v, agree known v t ->
   node_value v (map (height t) x) n = height t (node_line w known x n)).
 Proof.
-  destruct n as [|a|u us]; cbn [node_line node_value];
+  destruct n as [|a|u us|k us]; cbn [node_line node_value];
     rewrite ?rev'_rev, <- ?fold_left_rev_right, ?rev_involutive.
   - apply always. intros. destruct x; simpl; auto. now rewrite height_flat, Q2R_whole.
   - apply always. intros t v H. unfold height, affine_value. cbn [fst snd]. rewrite !reduce_value.
@@ -192,6 +214,12 @@ Proof.
     rewrite IH, H, !add_value, !Q2R_mult. unfold height. lra.
   - induction us as [|j us IH]; simpl; [apply always; auto|].
     eapply (both IH); [apply higher_right|]. intros t rest E v H. now rewrite rest, H, <- E.
+  - rewrite mapped_map. set (l := map (line_of known) us).
+    apply (weaken (for_all w _ l (fun a => for_all w _ l (is_lower_right w a)))).
+    intros t order v H.
+    rewrite (map_ext _ _ H), <- map_map. apply kth_right; auto using is_lower_irreflexive.
+    + now rewrite height_flat, Q2R_whole.
+    + intros a b A. apply (order a A).
 Qed.
 
 Lemma lines_right w ns : forall i x known, eventually w (fun t => forall v, agree known v t ->

@@ -2,8 +2,8 @@
 # Needs Debian's coq, ocaml-findlib and libzarith-ocaml-dev.
 
 # Each file uses only those before it.
-THEORIES = Meaning Containers Rationals Forms Model Enclosures Steps Proofs Continuity Lines \
-	Checker Examples
+THEORIES = Meaning Containers Rationals Forms Ranks Model Enclosures Placements Steps Proofs \
+	Continuity Lines Checker Examples
 PROGRAM = json.ml reader.ml report.ml main.ml
 COQC = coqc -q -noglob -Q _build ""
 

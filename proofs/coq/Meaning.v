@@ -9,11 +9,13 @@ Local Open Scope R_scope.
 
 (** * Problems
 
-    A node is a variable, an affine combination of earlier nodes, or a maximum of earlier nodes.
+    A node is a variable, or is made of earlier nodes: their affine combination, their maximum,
+    or the k-th smallest of them, where k counts from 1 and a repeated node counts each time.
     A constraint compares a node with 0, or says that it is an integer. *)
 
 Record affine := { terms : list (N * Q); constant : Q }.
-Inductive node := Var | Affine (a : affine) | Max (first : N) (others : list N).
+Inductive node :=
+  Var | Affine (a : affine) | Max (first : N) (others : list N) | Rank (k : N) (among : list N).
 Inductive relation := AtMost | AtLeast | Equal | Integer.
 
 Record problem := {
@@ -32,6 +34,15 @@ Definition point := list R.
 Definition dimension (P : problem) : nat :=
   length (filter (fun n => match n with Var => true | _ => false end) (nodes P)).
 
+Fixpoint insert (a : R) (sorted : list R) : list R :=
+  match sorted with
+  | [] => [a]
+  | b :: rest => if Rle_dec a b then a :: sorted else b :: insert a rest
+  end.
+
+Definition sort (l : list R) : list R := fold_right insert [] l.
+Definition kth_smallest (k : N) (l : list R) : R := nth (N.to_nat k - 1) (sort l) 0.
+
 (** Here [v] gives the values of the earlier nodes, and [x] the coordinates not yet used. *)
 Definition affine_value (v : N -> R) (a : affine) : R :=
   fold_right (fun '(i, q) sum => Q2R q * v i + sum) (Q2R (constant a)) (terms a).
@@ -41,6 +52,7 @@ Definition node_value (v : N -> R) (x : point) (n : node) : R :=
   | Var => hd 0 x
   | Affine a => affine_value v a
   | Max first others => fold_right Rmax (v first) (map v others)
+  | Rank k among => kth_smallest k (map v among)
   end.
 
 (** Go through the nodes in order, from the one with index [i]. *)

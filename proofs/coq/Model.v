@@ -1,7 +1,7 @@
-(** From the list of nodes to their forms, the maxima and their depths. *)
+(** From the list of nodes to their forms, the maxima, the ranks and their depths. *)
 
 From Coq Require Import Bool List QArith Reals Lia Lra.
-Require Import Meaning Containers Rationals Forms.
+Require Import Meaning Containers Rationals Forms Ranks.
 Import ListNotations.
 Local Open Scope R_scope.
 
@@ -12,6 +12,7 @@ Definition refers_below (i : N) (n : node) : bool :=
   | Var => true
   | Affine a => forallb (fun term => fst term <? i)%N (terms a)
   | Max u us => forallb (fun j => j <? i)%N (u :: us)
+  | Rank k us => forallb (fun j => j <? i)%N us && (1 <=? k)%N && (k <=? size us)%N
   end.
 
 Fixpoint ordered (ns : list node) (i : N) : bool :=
@@ -20,7 +21,8 @@ Fixpoint ordered (ns : list node) (i : N) : bool :=
 Fixpoint solves (v : N -> R) (ns : list node) (i : N) : Prop :=
   match ns with
   | [] => True
-  | n :: later => (n <> Var -> v i = node_value v [] n) /\ solves v later (N.succ i)
+  | n :: later =>
+      refers_below i n = true /\ (n <> Var -> v i = node_value v [] n) /\ solves v later (N.succ i)
   end.
 
 Lemma values_earlier ns : forall i x v j, (j < i)%N -> values ns i x v j = v j.
@@ -31,16 +33,18 @@ Qed.
 Lemma node_value_below i n v w x y : refers_below i n = true -> n <> Var ->
   (forall j, (j < i)%N -> v j = w j) -> node_value v x n = node_value w y n.
 Proof.
-  intros H ? same. destruct n as [|[ts c]|u us]; [easy|..]; simpl in *.
+  intros H ? same. destruct n as [|[ts c]|u us|k us]; [easy|..]; simpl in *.
   - unfold affine_value; simpl. clear H0. induction ts as [|[j q] ts IH]; simpl in *; auto.
     apply andb_prop in H as [?%N.ltb_lt ?]. now rewrite IH, same.
   - apply andb_prop in H as [?%N.ltb_lt H]. rewrite forallb_forall in H.
     f_equal; auto. apply map_ext_in. intros j ?%H%N.ltb_lt. auto.
+  - apply andb_prop in H as [[H _]%andb_prop _]. rewrite forallb_forall in H.
+    f_equal. apply map_ext_in. intros j ?%H%N.ltb_lt. auto.
 Qed.
 
 Lemma values_solve ns : forall i x v, ordered ns i = true -> solves (values ns i x v) ns i.
 Proof.
-  induction ns as [|n ns IH]; simpl; auto. intros i x v [? ?]%andb_prop. split; auto. intros.
+  induction ns as [|n ns IH]; simpl; auto. intros i x v [? ?]%andb_prop. repeat split; auto. intros.
   rewrite values_earlier, N.eqb_refl by lia. apply (node_value_below i); auto.
   intros. rewrite values_earlier by lia. destruct (N.eqb_spec j i); [lia | auto].
 Qed.
@@ -57,10 +61,16 @@ Qed.
 
 (** * The model *)
 
+(** A rank's argument: the key of its position in the list, and of its node. *)
+Definition member : Type := key * key.
+Record rank := { order : N; members : list member }.
+
 Record model := {
   forms : table form;  (* of the affine nodes; any other node is an unknown *)
   maxima : list (key * list key);
-  depths : table Z  (* a maximum is deeper than the maxima in its arguments' forms *)
+  ranks : table rank;
+  layers : list key;  (* the maxima and the ranks *)
+  depths : table Z  (* of those: each is deeper than all that its floor and ceiling may hold *)
 }.
 
 Definition form_of (m : model) (k : key) : form :=
@@ -78,24 +88,35 @@ Fixpoint deepest (t : row) (ds : table Z) : Z :=
   | _, _ => 0
   end.
 
-Definition add_node (m : model) (k : key) (n : node) : model :=
+Definition add_node (m : model) (i : N) (n : node) : model :=
+  let k := key_of i in
   match n with
   | Var => m
   | Affine a =>
-      {| forms := set k (affine_form m a) (forms m); maxima := maxima m; depths := depths m |}
+      {| forms := set k (affine_form m a) (forms m); maxima := maxima m; ranks := ranks m;
+         layers := layers m; depths := depths m |}
   | Max u us =>
       let arguments := distinct (mapped key_of (u :: us)) Empty [] in
       let deeper d j := Z.max d (deepest (numerators (form_of m j)) (depths m)) in
       {| forms := forms m;
          maxima := (k, arguments) :: maxima m;
+         ranks := ranks m;
+         layers := k :: layers m;
          depths := set k (1 + fold_left deeper arguments 0)%Z (depths m) |}
+  | Rank order us =>
+      {| forms := forms m;
+         maxima := maxima m;
+         ranks := set k {| order := order; members := numbered (mapped key_of us) 0 [] |} (ranks m);
+         layers := k :: layers m;
+         depths := set k (Z.of_N i) (depths m) |}
   end.
 
 Fixpoint add_nodes (ns : list node) (i : N) (m : model) : model :=
-  match ns with [] => m | n :: later => add_nodes later (N.succ i) (add_node m (key_of i) n) end.
+  match ns with [] => m | n :: later => add_nodes later (N.succ i) (add_node m i n) end.
 
 Definition model_of (P : problem) : model :=
-  add_nodes (nodes P) 0 {| forms := Empty; maxima := []; depths := Empty |}.
+  add_nodes (nodes P) 0
+    {| forms := Empty; maxima := []; ranks := Empty; layers := []; depths := Empty |}.
 
 (** * It describes the nodes at every point *)
 
@@ -109,10 +130,19 @@ Qed.
 Definition is_above (e : key -> R) (t : key) (us : list key) := forall u, In u us -> e u <= e t.
 Definition is_among (e : key -> R) (t : key) (us : list key) := exists u, In u us /\ e u = e t.
 
+(** [low] picks [c] positions. Their arguments are at most the rank, and the others at least it. *)
+Definition is_parting (e : key -> R) (t : key) (r : rank) (c : N) (low : key -> bool) : Prop :=
+  count (fun a => low (fst a)) (members r) = N.to_nat c /\
+  forall i u, In (i, u) (members r) -> if low i then e u <= e t else e t <= e u.
+
+Definition parts_at (r : rank) (c : N) : bool := (c =? order r)%N || (c =? N.pred (order r))%N.
+
 Record describes (e : key -> R) (m : model) : Prop := {
   top_is_one : e Top = 1;
   forms_right : every (fun k f => eval e f = e k) (forms m);
-  maxima_right : forall t us, In (t, us) (maxima m) -> is_above e t us /\ is_among e t us
+  maxima_right : forall t us, In (t, us) (maxima m) -> is_above e t us /\ is_among e t us;
+  ranks_right :
+    every (fun t r => forall c, parts_at r c = true -> exists low, is_parting e t r c low) (ranks m)
 }.
 
 Lemma eval_form_of e m k : describes e m -> eval e (form_of m k) = e k.
@@ -128,10 +158,12 @@ Proof.
   rewrite eval_form_of, by_key_of by assumption. lra.
 Qed.
 
-Lemma add_node_describes v m i n : (n <> Var -> v i = node_value v [] n) ->
-  describes (by_key v) m -> describes (by_key v) (add_node m (key_of i) n).
+Lemma add_node_describes v m i n :
+  refers_below i n = true -> (n <> Var -> v i = node_value v [] n) ->
+  describes (by_key v) m -> describes (by_key v) (add_node m i n).
 Proof.
-  intros E H. destruct n as [|a|u us]; auto; split; try apply H; cbn [add_node forms maxima].
+  intros K E H. destruct n as [|a|u us|k us]; auto; split; try apply H;
+    cbn [add_node forms maxima ranks].
   - apply every_set; [|apply H]. now rewrite eval_affine_form, by_key_of, E.
   - rewrite mapped_map. set (arguments := distinct _ _ _).
     assert (I : forall k, In k arguments <-> exists j, key_of j = k /\ In j (u :: us)).
@@ -141,6 +173,16 @@ Proof.
     destruct (largest v u us) as [above (j & ? & ?)]. split.
     + intros k (w & <- & ?)%I. rewrite !by_key_of, E by easy. now apply above.
     + exists (key_of j). rewrite I, !by_key_of, E by easy. eauto.
+  - apply andb_prop in K as [[_ ?%N.leb_le]%andb_prop K%N.leb_le]. rewrite size_length in K.
+    apply every_set; [|apply H]. intros c C. apply parting_exists; cbn [members].
+    { apply numbered_apart; [constructor | easy]. }
+    rewrite by_key_of. specialize (E ltac:(easy)). apply eq_sym, kth_has_place in E; [|lia].
+    assert (same : forall f : R -> bool,
+      count (fun a => f (by_key v (snd a))) (numbered (mapped key_of us) 0 [])
+      = count (fun j => f (v j)) us).
+    { intros. rewrite <- (count_map snd (fun u => f (by_key v u))), numbered_entries, mapped_map.
+      simpl. rewrite count_map. clear. induction us; simpl; now rewrite ?by_key_of, ?IHus. }
+    rewrite !same. destruct E. apply orb_prop in C as [->%N.eqb_eq | ->%N.eqb_eq]; simpl; lia.
 Qed.
 
 Theorem model_describes P x :
@@ -150,5 +192,5 @@ Proof.
   assert (all : forall v ns i m, solves v ns i ->
     describes (by_key v) m -> describes (by_key v) (add_nodes ns i m)).
   { induction ns; simpl; intuition auto using add_node_describes. }
-  apply all; auto. split; [reflexivity | apply every_empty | easy].
+  apply all; auto. split; [reflexivity | apply every_empty | easy | apply every_empty].
 Qed.

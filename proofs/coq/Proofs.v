@@ -27,7 +27,10 @@ Section Proofs.
   Definition add_constraint (state : N * table fact) (c : N * relation) :=
     let (k, known) := state in
     (N.succ k,
-     match constraint_fact c with Some f => set (name_of (Constraint k)) f known | None => known end).
+     match constraint_fact c with
+     | Some f => set (name_of (Constraint k)) f known
+     | None => known
+     end).
 
   Definition integer_keys : table unit :=
     fold_left (fun keys '(i, r) => match r with Integer => set (key_of i) tt keys | _ => keys end)
@@ -44,6 +47,14 @@ Section Proofs.
   Definition arguments_where (keep : key -> key -> bool) : table (list key) :=
     fold_left (fun done '(t, us) => set t (filtered (keep t) us) done) (maxima m) Empty.
 
+  Definition apart (t u : key) : option bool :=
+    let? at_centre := centre in
+    let (a, b) := (at_centre (index_of u), at_centre (index_of t)) in
+    match t, u with
+    | Top, _ | _, Top => None  (* no node has this key *)
+    | _, _ => if Qle_bool a b then if Qle_bool b a then None else Some true else Some false
+    end.
+
   (** s * (f - level) *)
   Definition shortfall (level : Q) : form :=
     let f := total [(1%Q, form_of m (key_of (objective P))); (Qopp level, one)] in
@@ -53,8 +64,9 @@ Section Proofs.
   Definition proves (keep : key -> key -> bool) (level : option Q) (steps : list step) : bool :=
     let start f :=
       {| target := f; facts := given_facts;
-         scope := {| floors := Empty; ceilings := Empty; box := [] |} |} in
-    completes m (arguments_where (fun _ _ => true)) (arguments_where keep) integer_keys steps
+         scope := {| floors := Empty; ceilings := Empty; box := [] |};
+         placed := fun _ _ => Empty |} in
+    completes m (arguments_where (fun _ _ => true)) (arguments_where keep) integer_keys apart steps
       [match level with
        | Some level =>
            assuming (start (shortfall level)) (name_of Cutoff) (opposite (shortfall level))
@@ -67,6 +79,16 @@ Section Proofs.
   Hypothesis is_feasible : feasible P x.
   Hypothesis same_integers : forall at_centre i,
     centre = Some at_centre -> In (i, Integer) (constraints P) -> value P x i = Q2R (at_centre i).
+  Hypothesis same_order : forall at_centre i j,
+    centre = Some at_centre -> Q2R (at_centre i) < Q2R (at_centre j) -> value P x i < value P x j.
+
+  Lemma apart_right t u b : apart t u = Some b -> if b then e u < e t else e t < e u.
+  Proof.
+    unfold apart. destruct centre as [at_centre|]; [|easy].
+    destruct (Qle_bool_spec (at_centre (index_of u)) (at_centre (index_of t))),
+      (Qle_bool_spec (at_centre (index_of t)) (at_centre (index_of u))), t, u;
+      try easy; intros [= <-]; apply (same_order _ _ _ eq_refl); lra.
+  Qed.
 
   Lemma constraint_fact_holds c f : In c (constraints P) -> constraint_fact c = Some f -> holds e f.
   Proof.
@@ -119,20 +141,25 @@ Section Proofs.
     proves keep level steps = true ->
     match level with Some level => ~ beats P x (Q2R level) | None => False end.
   Proof.
-    intros kept H. apply (completes_sound _ _ _ _ (value P x)), Forall_inv in H;
+    intros kept H. apply (completes_sound _ _ _ _ _ (value P x)), Forall_inv in H;
       auto using integer_keys_right.
     - assert (S : encloses e {| floors := Empty; ceilings := Empty; box := [] |})
         by (split; simpl; auto using every_empty).
+      assert (W : forall t r c, get t (ranks m) = Some r -> parts_at r c = true ->
+        exists low, is_parting e t r c low /\ every (fun i b => low i = b) Empty).
+      { intros t r c R (low & ?)%(ranks_right _ _ described _ _ R). eauto using every_empty. }
       destruct level as [level|].
-      + intros B%shortfall_sign. apply (Rlt_not_le _ _ B), H. split; [|exact S].
+      + intros B%shortfall_sign. apply (Rlt_not_le _ _ B), H. split; [|exact (conj S W)].
         apply every_set; [|exact given_facts_hold].
         apply inequality_holds. fold e. rewrite eval_opposite. lra.
-      + specialize (H (conj given_facts_hold S)). cbn [target] in H.
+      + specialize (H (conj given_facts_hold (conj S W))). cbn [target] in H.
         rewrite eval_opposite, eval_one in H. simpl in H. lra.
-    - apply arguments_where_all. intros t us I u [? _]%filter_In.
-      now apply (maxima_right _ _ described t us I).
+    - apply arguments_where_all. intros t us I.
+      replace (filter _ us) with us by (clear; induction us; simpl; congruence).
+      apply (maxima_right _ _ described t us I).
     - apply arguments_where_all. intros t us I.
       destruct (maxima_right _ _ described t us I) as [_ (u & ? & ?)].
       exists u. rewrite filter_In. eauto.
+    - intros t r i u b _ _. apply apart_right.
   Qed.
 End Proofs.

@@ -1,7 +1,7 @@
 (** The rules of proof, and why each is sound. *)
 
 From Coq Require Import Bool List QArith Qreals Reals Lia Lra.
-Require Import Meaning Containers Rationals Forms Model Enclosures.
+Require Import Meaning Containers Rationals Forms Model Enclosures Placements.
 Import ListNotations.
 Local Open Scope R_scope.
 
@@ -9,9 +9,13 @@ Local Open Scope R_scope.
 Definition name := key.
 
 (** [T, U, V, A], perhaps followed by P, Q and a number. Shares are out of 1024. *)
-Record entry := {
+Record max_entry := {
   enclosed : key; first : key; second : key; floor_share : Z; ceiling : option (Z * Z * Q)
 }.
+
+Inductive entry :=
+  | OfMax (x : max_entry)
+  | OfRank (t : key) (is_floor : bool) (bound : affine) (positions : list key).
 
 Inductive step :=
   | Combine (multipliers : list (name * Q)) (over : Q)
@@ -19,10 +23,15 @@ Inductive step :=
   | Assert (statement : affine) (label : name)  (* the format's "lemma" *)
   | Branch (statement : affine) (label : name)
   | IntegerBranch (statement : affine) (label : name)
-  | Enclose (entries : list entry) (sides : list (key * name)).
+  | Enclose (entries : list entry) (sides : list (key * name))
+  | Place (t : key) (c : N) (position : key) (label : name)
+  | Trim (t : key) (c : N) (level : affine) (rows : list trim_row) (label : name).
 
 Record fact := { stated : form; is_equality : bool }.
-Record goal := { target : form; facts : table fact; scope : enclosure }.
+Record goal := {
+  target : form; facts : table fact; scope : enclosure;
+  placed : key -> N -> table bool  (* by rank, count and position: whether it is low *)
+}.
 
 Definition inequality (f : form) : fact := {| stated := f; is_equality := false |}.
 
@@ -38,6 +47,8 @@ Section Rules.
   Variables arguments cases : table (list key).
   (** The integer nodes, and the key of the constant term. *)
   Variable integers : table unit.
+  (** For a rank and an argument: whether that is known to be strictly below it, or above. *)
+  Variable apart : key -> key -> option bool.
 
   Definition subtract_fact (g : goal) (parts : list part) (multiplier : name * Q) :=
     let? f := get (fst multiplier) (facts g) in
@@ -55,12 +66,28 @@ Section Rules.
     end.
 
   Definition assuming (g : goal) (label : name) (f : form) : goal :=
-    {| target := target g; facts := set label (inequality f) (facts g); scope := scope g |}.
+    {| target := target g; facts := set label (inequality f) (facts g); scope := scope g;
+       placed := placed g |}.
+
+  Definition side_of (g : goal) (t : key) (c : N) : placement :=
+    let known := placed g t c in
+    fun a => match get (fst a) known with Some b => Some b | None => apart t (snd a) end.
+
+  Definition placing (g : goal) (t : key) (c : N) (position : key) (b : bool) : goal :=
+    let known := set position b (placed g t c) in
+    {| target := target g; facts := facts g; scope := scope g;
+       placed := fun t' c' => if same_key t' t && (c' =? c)%N then known else placed g t' c' |}.
+
+  (** The case that the member is low, or else high; or no case, if that is ruled out. *)
+  Definition place_case (g : goal) (t : key) (r : rank) (c : N) (a : member) (label : name) b :=
+    let g' := placing g t c (fst a) b in
+    if is_placed (side_of g t c) (negb b) a || overfull r c (side_of g' t c) then []
+    else [assuming g' label (if b then gap m t (snd a) else gap m (snd a) t)].
 
   Definition add_side (g : goal) (sides : list (key * row)) (side : key * name) :=
     let? f := get (snd side) (facts g) in Some ((fst side, numerators (stated f)) :: sides).
 
-  Definition apply_entry (en : enclosure) (x : entry) : option enclosure :=
+  Definition enclose_max (en : enclosure) (x : max_entry) : option enclosure :=
     let t := enclosed x in
     let a := floor_share x in
     let? us := get t arguments in
@@ -80,6 +107,20 @@ Section Rules.
       end
     else None.
 
+  Definition apply_entry (g : goal) (en : enclosure) (x : entry) : option enclosure :=
+    match x with
+    | OfMax x => enclose_max en x
+    | OfRank t is_floor bound positions =>
+        let? r := get t (ranks m) in
+        let f := affine_form m bound in
+        let listed := fold_left (fun done i => set i tt done) positions Empty in
+        if bounds_rank m en r (side_of g t) is_floor f listed then
+          Some (if is_floor
+                then {| floors := set t f (floors en); ceilings := ceilings en; box := box en |}
+                else {| floors := floors en; ceilings := set t f (ceilings en); box := box en |})
+        else None
+    end.
+
   (** The stack after a step on the goal [g], under which lay [rest]. *)
   Definition apply_step (g : goal) (rest : list goal) (s : step) : option (list goal) :=
     match s with
@@ -91,7 +132,7 @@ Section Rules.
     | Assert statement label =>
         let f := affine_form m statement in
         if get label (facts g) then None
-        else Some ({| target := f; facts := facts g; scope := scope g |}
+        else Some ({| target := f; facts := facts g; scope := scope g; placed := placed g |}
                    :: assuming g label f :: rest)
     | Branch statement label =>
         let f := affine_form m statement in
@@ -105,9 +146,21 @@ Section Rules.
         else None
     | Enclose entries sides =>
         let? new_box := try_fold (add_side g) (rev' sides) [] in
-        let? en := try_fold apply_entry entries
+        let? en := try_fold (apply_entry g) entries
           {| floors := floors (scope g); ceilings := ceilings (scope g); box := new_box |} in
-        Some ({| target := target g; facts := facts g; scope := en |} :: rest)
+        Some ({| target := target g; facts := facts g; scope := en; placed := placed g |} :: rest)
+    | Place t c position label =>
+        let? r := get t (ranks m) in
+        let? a := find (fun a => same_key (fst a) position) (members r) in
+        let case := place_case g t r c a label in
+        if get label (facts g) then None
+        else if parts_at r c then Some (case true ++ case false ++ rest) else None
+    | Trim t c level rows label =>
+        let? r := get t (ranks m) in
+        let? f :=
+          trim_fact m arguments (scope g) t (side_of g t c) (affine_form m level) r c rows in
+        if get label (facts g) then None
+        else if parts_at r c then Some (assuming g label f :: rest) else None
     end.
 
   Fixpoint completes (steps : list step) (stack : list goal) : bool :=
@@ -123,18 +176,25 @@ Section Rules.
   Variable v : N -> R.
   Let e := by_key v.
   Hypothesis described : describes e m.
-  Hypothesis above : every (is_above e) arguments.
+  Hypothesis largest : every (fun t us => is_above e t us /\ is_among e t us) arguments.
   Hypothesis among : every (is_among e) cases.
   Hypothesis integral : every (fun k _ => is_integer (e k)) integers.
+  Hypothesis strictly : forall t r i u b, get t (ranks m) = Some r -> In (i, u) (members r) ->
+    apart t u = Some b -> if b then e u < e t else e t < e u.
+
+  (** Ties can be broken so that each argument is where it was placed. *)
+  Definition well_placed (g : goal) : Prop :=
+    forall t r c, get t (ranks m) = Some r -> parts_at r c = true ->
+    exists low, is_parting e t r c low /\ every (fun i b => low i = b) (placed g t c).
 
   Definition in_scope (g : goal) : Prop :=
-    every (fun _ => holds e) (facts g) /\ encloses e (scope g).
+    every (fun _ => holds e) (facts g) /\ encloses e (scope g) /\ well_placed g.
   Definition met (g : goal) : Prop := in_scope g -> 0 <= eval e (target g).
 
   Lemma closes_sound g multipliers over : closes g multipliers over = true -> met g.
   Proof.
     unfold closes. destruct try_fold as [parts|] eqn:E; [|easy].
-    intros [O%Z.ltb_lt%IZR_lt H]%andb_prop [F S].
+    intros [O%Z.ltb_lt%IZR_lt H]%andb_prop (F & S & _).
     assert (0 < Q2R over) by (apply Rdiv_lt_0_compat; auto).
     assert (weighted e parts <= 0).
     { apply (try_fold_keeps (fun ps => weighted e ps <= 0)) in E; [auto | | simpl; lra].
@@ -152,9 +212,11 @@ Section Rules.
   Lemma assuming_sound g label f : met (assuming g label f) -> 0 <= eval e f -> met g.
   Proof. intros H ? [? ?]. apply H. split; [apply every_set|]; auto using inequality_holds. Qed.
 
-  Lemma entry_sound en x en' : apply_entry en x = Some en' -> encloses e en -> encloses e en'.
+  Lemma enclose_max_sound en x en' :
+    enclose_max en x = Some en' -> encloses e en -> encloses e en'.
   Proof.
-    unfold apply_entry. destruct (get _ arguments) as [us|] eqn:A; [|easy]. apply above in A.
+    unfold enclose_max. destruct (get _ arguments) as [us|] eqn:A; [|easy].
+    apply largest in A as [A _].
     destruct andb eqn:B; [|easy].
     apply andb_prop in B as [[[U V]%andb_prop ?%Z.leb_le%IZR_le]%andb_prop ?%Z.leb_le%IZR_le].
     assert (below : forall k, existsb (same_key k) us = true -> e k <= e (enclosed x)).
@@ -172,10 +234,48 @@ Section Rules.
     - injection E as <-. destruct S. split; try apply every_set; auto.
   Qed.
 
+  Lemma side_agrees g t r c low : get t (ranks m) = Some r -> is_parting e t r c low ->
+    every (fun i b => low i = b) (placed g t c) -> agrees r low (side_of g t c).
+  Proof.
+    intros R [_ parted] H [i u] b I. unfold side_of; cbn [fst snd].
+    destruct (get i _) eqn:E; [intros [= <-]; now apply H|].
+    intros ?%(strictly _ _ _ _ _ R I). specialize (parted i u I). destruct b, (low i); auto; lra.
+  Qed.
+
+  Lemma entry_sound g : well_placed g ->
+    forall en x en', apply_entry g en x = Some en' -> encloses e en -> encloses e en'.
+  Proof.
+    intros W en [x | t is_floor bound positions] en'; [apply enclose_max_sound|]. cbn [apply_entry].
+    destruct (get t _) as [r|] eqn:R; [|easy]. destruct bounds_rank eqn:B; [|easy]. intros [= <-] S.
+    apply (bounds_rank_sound e m t r) in B; auto.
+    - destruct S, is_floor; split; try apply every_set; auto.
+    - intros c (low & ? & ?)%(W _ _ _ R). eauto using side_agrees.
+  Qed.
+
+  Lemma place_sound g t r c a label :
+    get t (ranks m) = Some r -> parts_at r c = true -> In a (members r) ->
+    (forall b, Forall met (place_case g t r c a label b)) -> met g.
+  Proof.
+    intros R C I H (F & S & W). destruct (W _ _ _ R C) as (low & parting & known).
+    specialize (H (low (fst a))). unfold place_case in H. set (g' := placing _ _ _ _ _) in H.
+    assert (known' : every (fun i b => low i = b) (placed g' t c)).
+    { simpl. rewrite N.eqb_refl. destruct (same_key_spec t t); [now apply every_set | easy]. }
+    rewrite (not_overfull e t r c low) in H by auto using side_agrees.
+    destruct is_placed eqn:P.
+    { apply (placed_right r low) in P; auto using side_agrees. now destruct (low (fst a)). }
+    apply (assuming_sound _ _ _ (Forall_inv H)).
+    - destruct a as [i u]. pose proof (proj2 parting i u I). cbn [fst snd].
+      destruct (low i); rewrite eval_gap by assumption; lra.
+    - do 2 (split; [assumption|]). intros t' r' c' R' C'. simpl.
+      destruct (same_key_spec t' t) as [->|], (N.eqb_spec c' c) as [->|]; simpl; auto.
+      replace r' with r by congruence. exists low. split; [easy | now apply every_set].
+  Qed.
+
   Lemma step_sound g rest s stack :
     apply_step g rest s = Some stack -> Forall met stack -> Forall met (g :: rest).
   Proof.
-    destruct s as [multipliers over | t label | a label | a label | a label | entries sides];
+    destruct s as [multipliers over | t label | a label | a label | a label | entries sides
+                  | t c position label | t c level rows label];
       cbn [apply_step].
     - destruct closes eqn:C; [|easy]. intros [= <-]. eauto using closes_sound.
     - destruct (get t cases) as [us|] eqn:C; [|easy]. destruct (get label _); [easy|].
@@ -198,12 +298,22 @@ Section Rules.
       + apply integer_gap in below; [|exact W | now exists 0%Z]. apply (assuming_sound _ _ _ G').
         rewrite eval_difference, eval_opposite, eval_one. simpl. lra.
     - destruct (try_fold (add_side g)) as [new_box|] eqn:B; [|easy].
-      destruct (try_fold apply_entry) as [en|] eqn:E; [|easy]. intros [= <-] [G ?]%Forall_cons_iff.
-      constructor; auto. intros [F S]. apply G. split; auto.
-      apply (try_fold_keeps _ _ entry_sound _ _ _ E). split; try apply S.
+      destruct (try_fold (apply_entry g)) as [en|] eqn:E; [|easy].
+      intros [= <-] [G ?]%Forall_cons_iff.
+      constructor; auto. intros (F & S & W). apply G. split; [exact F | split; [|exact W]].
+      apply (try_fold_keeps _ _ (entry_sound g W) _ _ _ E). split; try apply S.
       eapply try_fold_keeps; [|exact B | constructor]. intros l side l'. unfold add_side.
       destruct (get (snd side) _) eqn:N; [|easy]. intros [= <-]. constructor; auto. cbn [snd].
       rewrite dot_numerators. apply Rmult_le_pos; [now apply Rlt_le | apply (F _ _ N)].
+    - destruct (get t _) as [r|] eqn:R; [|easy]. destruct find as [a|] eqn:A; [|easy].
+      destruct (get label _); [easy|]. destruct parts_at eqn:C; [|easy].
+      intros [= <-] [? [? ?]%Forall_app]%Forall_app. constructor; auto.
+      apply find_some in A as [A _]. apply (place_sound g t r c a label); auto. now intros [].
+    - destruct (get t _) as [r|] eqn:R; [|easy]. destruct trim_fact as [f|] eqn:T; [|easy].
+      destruct (get label _); [easy|]. destruct parts_at eqn:C; [|easy].
+      intros [= <-] [G ?]%Forall_cons_iff. constructor; auto. intros S.
+      apply (assuming_sound _ _ _ G); auto. destruct S as (_ & S & W).
+      destruct (W _ _ _ R C) as (low & ? & ?). eapply trim_fact_sound; eauto using side_agrees.
   Qed.
 
   Theorem completes_sound steps : forall stack, completes steps stack = true -> Forall met stack.

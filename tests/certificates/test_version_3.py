@@ -6,6 +6,9 @@ import pytest
 
 import dpexact as dp
 from dpexact import checker
+from dpexact.certificates.explanation import explain
+from dpexact.cli import main
+from dpexact.model.problem import graph_of
 from tests.support.forgeries import TRUE, best
 from tests.support.places import ROOT
 
@@ -21,11 +24,12 @@ def test_stored_certificates_open_whole(path):
     certificate = dp.Certificate.load(path)
     assert dp.check(certificate)[0].kind == path.stem.partition("-")[0]
     assert json.loads(certificate.to_json()) == json.loads(path.read_text())
-    assert "Claim: " in certificate.explain()
+    assert "rank" in path.stem or "Claim: " in certificate.explain()
 
 
 @pytest.mark.parametrize(
-    "name, version", [("global", 1), ("feasible", 1), ("by halves", 2), ("feasible, and whole", 3)]
+    "name, version",
+    [("global", 1), ("by halves", 2), ("feasible, and whole", 3), ("not local, at a tie", 3)],
 )
 def test_the_oldest_version(name, version):
     claims = best()["claims"] + TRUE[name]["claims"]
@@ -50,3 +54,49 @@ def test_an_integer_branch_is_explained():
 def test_a_held_integer_is_explained():
     lines = explained("local, with the integer held")
     assert lines[-1] == "    -1 times  n == -2, as no other integer is near"
+
+
+def explained_rank(name):
+    """The graph only gives the claim's sentence its names."""
+    graph = graph_of(dp.parse("min x"))
+    return explain(TRUE[name], dp.check(TRUE[name]), graph, None).splitlines()
+
+
+def test_the_report_shows_a_rank_with_its_repeats():
+    report = checker.report(*checker.check(TRUE["a repeated argument counts twice"]))
+    assert "let #3 = kth_smallest([x, x, 1], 2)" in report.splitlines()
+
+
+def test_placing_is_explained():
+    lines = explained_rank("a least median")
+    assert "  where t1 = kth_smallest([x, -x, 1], 2)" in lines
+    assert "  Place 1 among the 2 smallest arguments of t1, or outside." in lines
+    assert [line for line in lines if "Case" in line] == [
+        "  Case 1 <= t1:",
+        "  Case 1 >= t1:",
+        "    Case x <= t1, as the other place is ruled out:",
+        "      Case -x <= t1, as the other place is ruled out:",
+    ]
+
+
+@pytest.mark.parametrize(
+    "name, line",
+    [
+        ("by a rank's floor", "    t1 >= 1, by 2 of its arguments"),
+        ("by a rank's ceiling", "    t1 <= 1, by 2 of its arguments"),
+        ("a trimmed sum, by chords", "    1 times  -t1 - t2 - t3 - t4 >= -1"),
+    ],
+)
+def test_bounds_on_a_rank_are_explained(name, line):
+    assert line in explained_rank(name)
+
+
+def test_a_rank_is_checked_but_is_no_problem(capsys):
+    path = STORED[0].with_name("global_optimum-rank.json")
+    certificate = dp.Certificate.load(path)
+    for use in certificate.explain, lambda: certificate.problem:
+        with pytest.raises(dp.InputError, match=r"nodes\[3\]: a Problem cannot hold a rank"):
+            use()
+    assert main(["check", str(path)]) == 2 and "cannot hold a rank" in capsys.readouterr().err
+    assert main(["check", str(path), "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["claims"][0]["value"] == "0"

@@ -1,6 +1,5 @@
 """Seeded changes to a certificate. Most keep its format, so that they reach the rules."""
 
-import copy
 import json
 from fractions import Fraction
 
@@ -8,7 +7,7 @@ from dpexact import checker
 
 ODD_VALUES = [None, True, 1.0, -1, 10**30, "", "01", "+1", "1/0", "1/", "1e3", "x", [], {}, [[]]]
 SWAPS = [
-    ("<=", ">=", "=="),
+    ("<=", ">=", "==", "integer"),
     ("minimize", "maximize"),
     ("global_optimum", "local_optimum"),
 ]
@@ -95,17 +94,34 @@ def drop_multiplier(rng, document):
 
 def change_entry(rng, document):
     entry = rng.choice([each for step in steps_of(document) for each in step.get("enclose", ())])
+    if isinstance(entry, dict):
+        old, new = ("floor", "ceiling") if "floor" in entry else ("ceiling", "floor")
+        entry[new] = entry.pop(old)
+        return
     shares = [rng.choice([0, 1, 512, 1023, 1024]) for _ in range(3)]
     endings = [entry[3:4], shares[:1] + entry[4:], [*shares, rng.choice(["0", "5", "100"])]]
     entry[3:] = rng.choice(endings)
 
 
+def swap_branches(rng, document):
+    step = rng.choice([s for s in steps_of(document) if "branch" in s or "integer_branch" in s])
+    old, new = ("branch", "integer_branch") if "branch" in step else ("integer_branch", "branch")
+    step[new] = step.pop(old)
+    document["version"] = rng.choice([3, 3, 3, document["version"]])
+
+
+def add_term(rng, document):
+    holder, key = pick(rng, document, lambda value: isinstance(value, dict) and "terms" in value)
+    holder[key]["terms"].append([rng.randrange(4), rng.choice(["1", "-1", "1/2", "0"])])
+
+
 def move_point(rng, document):
     """To another point with its true value, so that the checks after that one are reached."""
     claim = rng.choice([claim for claim in document["claims"] if "point" in claim])
-    point = [Fraction(each) + rng.choice([0, 0, 1, -1]) for each in claim["point"]]
+    point = [Fraction(each) + rng.choice([0, 0, 1, -1, Fraction(1, 2)]) for each in claim["point"]]
     problem = checker.read_problem(document["problem"])
-    value = checker.evaluate(problem, point, problem.maxima, 1)[problem.objective]
+    values = checker.evaluate(problem, point, 1)
+    value = Fraction(values[problem.objective], values[-1])
     claim.update(point=[str(each) for each in point], value=str(value))
 
 
@@ -120,14 +136,14 @@ def swap_direction_and_ray(rng, document):
 def break_format(rng, document):
     holder, key = rng.choice(list(places(document)))
     if isinstance(holder, dict) and rng.random() < 0.4:
-        holder[rng.choice(["name", "max", "split", "extra"])] = holder.pop(key)
+        holder[rng.choice(["name", "max", "rank", "split", "place", "extra"])] = holder.pop(key)
     else:
         holder[key] = rng.choice(ODD_VALUES)
 
 
 CHANGES = [change_number] * 4 + [change_integer, change_list, change_entry, change_name] * 2
 CHANGES += [unreduce_number, change_word, drop_multiplier, move_point, swap_direction_and_ray]
-CHANGES += [break_format]
+CHANGES += [swap_branches, add_term, break_format]
 
 
 def mutant(rng, original):
@@ -138,7 +154,7 @@ def mutant(rng, original):
             place, byte = rng.randrange(len(before)), rng.choice(b' \t\0"\\,:[]{}-/.019e\xc3')
             content = before[:place] + bytes([byte]) + before[place + rng.randrange(2) :]
             continue
-        document = copy.deepcopy(original)
+        document = json.loads(before)
         try:
             rng.choice(CHANGES)(rng, document)
         except IndexError:  # it has no place for that change

@@ -7,6 +7,7 @@ from collections import Counter
 import pytest
 
 from dpexact import checker
+from tests.coq import seeded_version_3
 from tests.coq.mutation import mutant
 from tests.coq.seeded import certificates, features
 from tests.support.forgeries import (
@@ -26,7 +27,8 @@ from tests.support.places import ROOT
 
 STORED = [*(ROOT / "tests" / "fixtures").rglob("*.json"), *(ROOT / "proofs").glob("*/*.json")]
 EVERY_FEATURE = [*checker.FIELDS, *checker.RULES]
-NEW_RULES = {rule for rule, version in checker.RULES.items() if version == 3}
+# The Python checker's functions for the rules of version 3.
+NEW_RULES = ["is_whole", "placings", "enclose_rank", "trimmed"]
 
 
 def read_whole(document):
@@ -72,12 +74,21 @@ def test_stored_certificates(agreed):
 
 
 def test_seeded_certificates(agreed):
-    seen = Counter(each for document in TRUE.values() for each in features(document) & NEW_RULES)
+    seen = Counter()
     for seed in range(100):
-        for document in certificates(seed):
+        for document in [*certificates(seed), *seeded_version_3.proofs(seed)]:
             assert agreed(document) == 0
             seen.update(features(document))
     assert all(seen[each] >= 3 for each in EVERY_FEATURE), seen
+
+
+def test_directions_and_rays_through_a_rank(agreed):
+    seen = Counter()
+    for seed in range(100):
+        for document, is_true in seeded_version_3.lines(seed):
+            assert agreed(document) == (0 if is_true else 1)
+            seen[document["claims"][0]["kind"], is_true] += 1
+    assert len(seen) == 4 and min(seen.values()) > 10, seen
 
 
 def compare_mutants(agreed, seed, count):
@@ -103,6 +114,47 @@ def test_twenty_thousand_mutants(agreed, seed):
     seen = compare_mutants(agreed, seed, 2500)
     assert min(seen[0], seen[1]) > 400 and seen[2] > 125, seen
     assert all(seen[status, each] for status in (0, 1) for each in EVERY_FEATURE), seen
+
+
+@pytest.fixture
+def reached(monkeypatch):
+    """A set that gains the name of each rule of version 3 as the Python checker applies it."""
+    names = set()
+
+    def watched(name, function):
+        return lambda *arguments: names.add(name) or function(*arguments)
+
+    for name in NEW_RULES:
+        monkeypatch.setattr(checker, name, watched(name, getattr(checker, name)))
+    return names
+
+
+def compare_new_mutants(agreed, reached, seed, count):
+    """Counts by exit status and rule, once that many different mutants have reached a rule."""
+    rng, seen, tried = random.Random(seed), Counter(), set()
+    originals = [each for each in TRUE.values() if each["version"] == 3]
+    for each in range(count // 25):
+        originals += seeded_version_3.proofs(1000 * seed + each)
+    while seen["any"] < count:
+        content = mutant(rng, rng.choice(originals))
+        if content not in tried:
+            tried.add(content)
+            reached.clear()
+            status = agreed(content)
+            seen.update([*((status, name) for name in reached), "any" if reached else "none"])
+    return seen
+
+
+def test_some_mutants_of_version_3(agreed, reached):
+    seen = compare_new_mutants(agreed, reached, 1, 300)
+    assert all(seen[status, name] > 10 for status in (0, 1) for name in NEW_RULES), seen
+
+
+@pytest.mark.sweep
+@pytest.mark.parametrize("seed", range(2, 10))
+def test_twenty_thousand_mutants_that_reach_a_rule_of_version_3(agreed, reached, seed):
+    seen = compare_new_mutants(agreed, reached, seed, 2500)
+    assert all(seen[status, name] > 200 for status in (0, 1) for name in NEW_RULES), seen
 
 
 TEXT = json.dumps(best()).encode()

@@ -7,6 +7,7 @@ import subprocess
 import pytest
 
 from tests.support.forgeries import DONE, best, certificate, combine, lemma
+from tests.support.forgeries.writing import affine
 
 # With a stack this small, a recursion over any of these lists would overflow it.
 SMALL_STACK_KB, LONG = 256, 20_000
@@ -74,11 +75,26 @@ def deep():
     return certificate(problem(nodes, [0]), "bound", steps, value="0")
 
 
+def ranked():
+    """The least of many constants in order, whose hinges are all 0, is shown to be 0 or more."""
+    nodes = [affine(str(k)) for k in range(LONG)] + [{"rank": 1, "of": list(range(LONG))}]
+    nodes += [{"max": [k, LONG]} for k in range(LONG)] + [affine("0", (LONG, "1"))]
+    rows = [[LONG + 1 + k, 0, 0, "0"] for k in range(LONG)]
+    floor = {"floor": affine("0"), "of": LONG, "by": list(range(LONG))}
+    steps = [
+        {"place": LONG, "low": 0, "position": LONG - 1, "name": "p"},
+        {"trim": LONG, "low": 1, "level": affine("0"), "rows": rows, "name": "sum"},
+        {"enclose": [floor], "box": []},
+        DONE,
+    ]
+    return certificate(problem(nodes), "global_optimum", steps, point=[], value="0")
+
+
 def many_claims():
     return {**best(), "claims": best()["claims"] * LONG}
 
 
-@pytest.mark.parametrize("make", [wide, falling, deep, many_claims])
+@pytest.mark.parametrize("make", [wide, falling, deep, ranked, many_claims])
 def test_long_lists_need_no_stack(program, tmp_path, make):
     (tmp_path / "c.json").write_text(json.dumps(make()))
     script = f'ulimit -s {SMALL_STACK_KB} && exec "$0" c.json'

@@ -69,12 +69,21 @@ let affine count item =
   let term item = let i, q = pair item in (index count i, number q) in
   { V.terms = map term (list (field "terms")); constant = number (field "constant") }
 
-let node position item =
+let since first version what = if version < first then malformed (what ^ " that this version lacks")
+
+let node version position item =
   if has "variable" item then V.Var
   else if has "max" item then
     match map (index position) (list (fields [ "max" ] item "max")) with
     | first :: others -> V.Max (first, others)
     | [] -> malformed "a maximum has no argument"
+  else if has "rank" item then (
+    since 3 version "a node";
+    let field = fields [ "rank"; "of" ] item in
+    let among = map (index position) (list (field "of")) in
+    match field "rank" with
+    | Int k when 1 <= k && k <= List.length among -> V.Rank (Z.of_int k, among)
+    | _ -> malformed "a rank must be from 1 to the number of its arguments")
   else V.Affine (affine position item)
 
 let variables nodes =
@@ -85,8 +94,6 @@ let variables nodes =
   if List.compare_lengths (List.sort_uniq String.compare (List.rev_map snd found)) found <> 0 then
     malformed "two variables have the same name";
   found
-
-let since first version what = if version < first then malformed (what ^ " that this version lacks")
 
 let row version nodes item =
   let field = fields [ "node"; "relation" ] item in
@@ -112,7 +119,7 @@ let problem version item =
     | "maximize" -> true
     | _ -> malformed "the sense must be minimize or maximize"
   in
-  ( { V.nodes = mapi node nodes;
+  ( { V.nodes = mapi (node version) nodes;
       maximize;
       objective = index count (field "objective");
       constraints = map (row version (Array.of_list nodes)) (list (field "constraints")) },
@@ -120,7 +127,12 @@ let problem version item =
 
 (* Proofs. By the theorem, no mistake in this part can let a false claim pass. *)
 
-type context = { version : int; keys : V.key array; names : (string, V.key) Hashtbl.t }
+type context = {
+  version : int;
+  nodes : V.node array;
+  keys : V.key array;
+  names : (string, V.key) Hashtbl.t;
+}
 
 let name context s =
   match Hashtbl.find_opt context.names s with
@@ -137,7 +149,27 @@ let given_name = function
 
 let node_key context item = context.keys.(Z.to_int (index (Array.length context.keys) item))
 
-let entry context item =
+(* A rank node's index, its k, and its number of arguments. *)
+let rank context item =
+  let t = Z.to_int (index (Array.length context.nodes) item) in
+  match context.nodes.(t) with
+  | V.Rank (k, among) -> (t, Z.to_int k, List.length among)
+  | _ -> malformed "expected the index of a rank node"
+
+let position count item = V.key_of (index count item)
+
+let low_count k = function
+  | Int c when c = k || c = k - 1 -> Z.of_int c
+  | _ -> malformed "a rank parts its arguments after k or k - 1 of them"
+
+let rank_entry context item =
+  let side = if has "floor" item then "floor" else "ceiling" in
+  let field = fields [ side; "of"; "by" ] item in
+  let t, _, count = rank context (field "of") in
+  let listed = map (position count) (list (field "by")) in
+  V.OfRank (context.keys.(t), side = "floor", affine t (field side), listed)
+
+let max_entry context item =
   let key = node_key context and share = index (whole + 1) in
   let made t u v a ceiling =
     { V.enclosed = key t; first = key u; second = key v; floor_share = share a; ceiling }
@@ -146,6 +178,18 @@ let entry context item =
   | [ t; u; v; a ] -> made t u v a None
   | [ t; u; v; a; p; q; offset ] -> made t u v a (Some ((share p, share q), number offset))
   | _ -> malformed "an entry must be a list of four or of seven"
+
+let entry context = function
+  | Object _ as item -> rank_entry context item
+  | item -> V.OfMax (max_entry context item)
+
+let trim_row context item =
+  let share = index (whole + 1) in
+  match list item with
+  | [ m; p; q; offset ] ->
+      { V.hinge = node_key context m; level_share = share p; argument_share = share q;
+        offset = number offset }
+  | _ -> malformed "a row must be a list of four"
 
 let step context item =
   let labelled rule read =
@@ -164,6 +208,16 @@ let step context item =
     let field = fields [ "enclose"; "box" ] item in
     let side item = let x, fact = pair item in (node_key context x, name context (text fact)) in
     V.Enclose (map (entry context) (list (field "enclose")), map side (list (field "box")))
+  else if has "place" item then
+    let field = fields [ "place"; "low"; "position"; "name" ] item in
+    let t, k, count = rank context (field "place") and label = name context (text (field "name")) in
+    V.Place (context.keys.(t), low_count k (field "low"), position count (field "position"), label)
+  else if has "trim" item then
+    let field = fields [ "trim"; "low"; "level"; "rows"; "name" ] item in
+    let t, k, count = rank context (field "trim") and label = name context (text (field "name")) in
+    let rows = map (trim_row context) (list (field "rows")) in
+    if List.length rows <> count then malformed "a trim needs one row for each argument";
+    V.Trim (context.keys.(t), low_count k (field "low"), statement (field "level"), rows, label)
   else
     let field = fields [ "combine"; "over" ] item in
     let multiplier (fact, q) = (name context fact, number q) in
@@ -212,7 +266,9 @@ let certificate document =
   in
   let problem, variables = at (fun () -> "problem") (problem version) (field "problem") in
   let keys = Array.init (List.length problem.nodes) (fun i -> V.key_of (Z.of_int i)) in
-  let context = { version; keys; names = Hashtbl.create 1024 } in
+  let context =
+    { version; nodes = Array.of_list problem.nodes; keys; names = Hashtbl.create 1024 }
+  in
   let dimension = List.length variables and rows = List.length problem.constraints in
   match numbered "claim" (claim context ~dimension ~rows) (list (field "claims")) with
   | [] -> malformed "there are no claims"

@@ -70,9 +70,15 @@ let print ({ problem; variables; claims; _ } : Reader.certificate) (model : V.mo
   in
   let shown i = Lazy.force texts.(Z.to_int i) in
   Printf.printf "variables (%s)\n" (joined ", " (fun (i, _) -> labels.(i)) variables);
-  List.rev model.maxima |> List.iter (fun (t, arguments) ->
-    Printf.printf "let #%s = max(%s)\n" (Z.to_string (V.index_of t))
-      (joined ", " (fun u -> shown (V.index_of u)) arguments));
+  let arguments = Array.map (fun _ -> []) labels in
+  List.iter (fun (t, us) -> arguments.(Z.to_int (V.index_of t)) <- us) model.maxima;
+  problem.nodes |> List.iteri (fun t -> function
+    | V.Max _ ->
+        Printf.printf "let #%d = max(%s)\n" t
+          (joined ", " (fun u -> shown (V.index_of u)) arguments.(t))
+    | V.Rank (k, among) ->
+        Printf.printf "let #%d = kth_smallest([%s], %d)\n" t (joined ", " shown among) (Z.to_int k)
+    | V.Var | V.Affine _ -> ());
   Printf.printf "%s %s\n" (if problem.maximize then "maximize" else "minimize")
     (shown problem.objective);
   problem.constraints |> List.iteri (fun k (i, r) ->

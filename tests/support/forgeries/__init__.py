@@ -1,6 +1,6 @@
 """Certificates written by hand: true ones, and one-change forgeries with the verdict each earns."""
 
-from . import integers, maxima
+from . import integers, maxima, ranks
 from .maxima import TENT, best
 from .writing import DONE, bounded, certificate, combine, enclose, lemma
 
@@ -8,7 +8,7 @@ __all__ = ["DONE", "TENT", "best", "bounded", "certificate", "combine", "enclose
 
 
 def _gathered(group):
-    pairs = [pair for part in (maxima, integers) for pair in getattr(part, group).items()]
+    pairs = [pair for part in (maxima, integers, ranks) for pair in getattr(part, group).items()]
     assert len(dict(pairs)) == len(pairs), "two certificates have one name"
     return dict(pairs)
 

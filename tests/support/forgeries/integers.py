@@ -66,6 +66,13 @@ TRUE = {
     "a bound with integers": bounded(MIXED, "-1", AT_TWO, TOO_MANY, FEW_ENOUGH),
     "infeasible by parity": certificate(ODD, "infeasible", HALVES),
     "local, with the integer held": at("-2", "-2", "local_optimum", [HELD]),
+    "local, beside a fraction": certificate(
+        {**MIXED, "objective": 0},
+        "local_optimum",
+        [combine(c2="1")],
+        point=["-2", "1/2"],
+        value="-2",
+    ),
     "feasible, and whole": at("1", "3/2", "feasible"),
     "not feasible, being fractional": at("1/2", "1", "not_feasible", constraint=2),
     "not global, by a step": at("0", "0", "not_global", better_point=["1", "1"], better_value="-1"),
