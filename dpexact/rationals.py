@@ -147,9 +147,8 @@ def check_floats(floats: object) -> None:
 
 def parse_number(text: str) -> Fraction:
     """Read an integer, a decimal with an optional exponent, or a quotient of two of those."""
-    if len(text) < _SAFE_DIGITS and (plain := _PLAIN.fullmatch(text)):
-        whole, decimals = plain.groups("")
-        return Fraction(int(whole + decimals), 10 ** len(decimals))
+    if (plain := plain_decimal(text)) is not None:
+        return plain
     above, slash, below = text.replace("\N{MINUS SIGN}", "-").partition("/")
     number = _parse_decimal(above.strip(), text)
     if not slash:
@@ -158,6 +157,14 @@ def parse_number(text: str) -> Fraction:
     if not divisor:
         raise InputError(f"{brief(text)} has a zero denominator")
     return number / divisor
+
+
+def plain_decimal(text: str) -> Fraction | None:
+    """The number, if it is as most are: short, and with no exponent."""
+    if len(text) >= _SAFE_DIGITS or not (plain := _PLAIN.fullmatch(text)):
+        return None
+    whole, decimals = plain.groups("")
+    return Fraction(int(whole + decimals), 10 ** len(decimals))
 
 
 def _parse_decimal(text: str, whole_text: str) -> Fraction:

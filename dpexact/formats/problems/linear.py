@@ -109,7 +109,9 @@ class _Model:
 
     def add_row(self, row: Row) -> None:
         if row.switch is None:
-            self._limit(Affine.of(row.terms), row, row.name)
+            form = Affine.of(row.terms)
+            for relation, side in _sides(row):
+                self._add(self._less(form, side), relation, row.name)
             return
         column, value, line = row.switch
         self._require_binary(column, "switches an indicator constraint", line)
@@ -121,14 +123,15 @@ class _Model:
     def add_column(self, column: Column) -> None:
         node = self.places[column.name]
         if column.is_integer:
-            self._add(node, "integer", "")
+            self._add(node, "integer")
         if not column.is_semi:
-            self._limit(unit(node), column, "")
+            for relation, side in _sides(column):
+                self._add(self._less(unit(node), side) if side else node, relation)
             return
         _require_reachable(column)
         low, high = (None if isinstance(s, float) else s for s in (column.low, column.high))
         for constraint in semi_continuous(Variable(column.name), low, high):
-            self._state(constraint, "")
+            self._state(constraint)
 
     def add_function(self, function: Function) -> None:
         for name in (function.result, *function.operands) if function.is_logical else ():
@@ -148,15 +151,15 @@ class _Model:
         if column != column.as_binary():
             raise ParseError(f"{brief(name)} {role}, so it must be declared binary", line)
 
-    def _limit(self, form: Affine, limited: Row | Column, name: str) -> None:
-        for relation, side in _sides(limited):
-            above, below = side.as_integer_ratio()
-            self._add(self.builder.affine(form.shifted(-above, below)), relation, name)
+    def _less(self, form: Affine, side: Fraction) -> int:
+        """The node of form - side."""
+        above, below = side.as_integer_ratio()
+        return self.builder.affine(form.shifted(-above, below))
 
-    def _state(self, constraint: Constraint, name: str) -> None:
+    def _state(self, constraint: Constraint, name: str = "") -> None:
         self._add(*lower_into(self.builder, self.places, constraint), name)
 
-    def _add(self, node: int, relation: Relation, name: str) -> None:
+    def _add(self, node: int, relation: Relation, name: str = "") -> None:
         self.constraints.append((node, relation))
         self.names.append(name if name and name.isprintable() else None)
 

@@ -80,7 +80,7 @@ def ordered_sets(lines: list[Line], statements: Statements) -> list[OrderedSet]:
         else:
             name = statements.column(token)
             try:
-                sets[-1].add(name, statements.numbers.finite(part["weight"]))
+                sets[-1].add(name, statements.numbers[part["weight"]])
             except InputError as error:
                 raise token.error(error) from None
     return sets

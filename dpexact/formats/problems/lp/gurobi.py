@@ -46,7 +46,7 @@ def constraints(lines: list[Line], statements: Statements) -> list[Function]:
             raise InputError(f"expected the arguments of {kind} in brackets{points}")
         for argument in call[1].split(" , ") if " , " in call[1] else _ARGUMENT.findall(call[1]):
             if re.fullmatch(_SIGNED, argument := argument.strip()):
-                function.constants.append(statements.numbers.finite(argument))
+                function.constants.append(statements.numbers[argument])
             else:
                 function.operands.append(_column(argument, line, statements))
         function.points = _points(call[2] or "", statements)
@@ -77,7 +77,7 @@ def _column(name: str, line: int, statements: Statements) -> str:
 def _points(text: str, statements: Statements) -> list[tuple[Fraction, Fraction]]:
     points, position = [], 0
     while match := _POINT.match(text, position):
-        x, y = map(statements.numbers.finite, match.groups())
+        x, y = (statements.numbers[text] for text in match.groups())
         points.append((x, y))
         position = match.end()
     if rest := text[position:].strip():

@@ -149,7 +149,7 @@ class Statements:
 
     def _finite(self, token: Token) -> Fraction:
         try:
-            return self.numbers.finite(token.text)
+            return self.numbers[token.text]
         except InputError as error:
             raise token.error(error) from None
 

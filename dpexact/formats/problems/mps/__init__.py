@@ -9,12 +9,11 @@ from ....collector import collector_paused
 from ....errors import InputError, LimitError, ParseError
 from ....model.problem import Problem
 from ....rationals import brief
-from .records import Records
+from .records import AddRecord, Records, refuse_record
 from .writers import Writer, writer_of
 
 _HEAD = ("NAME", "OBJSENSE", "OBJNAME")
-_SECTIONS = {*_HEAD, "ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES", "BOUNDS", "ENDATA"}
-_SECTIONS |= {"SOS", "SETS", "INDICATORS", "PWLOBJ", "GENCONS"}
+_WITH_ROWS = ("ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES")
 _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 
 
@@ -46,20 +45,25 @@ def _fixed_fields(line: str) -> list[str]:
 class _Reader:
     def __init__(self, split: Callable[[str], list[str]], writer: Writer) -> None:
         self.split, self.records = split, Records(writer)
+        self.matrix = self.records.matrix
         self.section = ""
+        self.add: AddRecord = refuse_record
+        self.takes_words = False  # whether an indented line's words are its fields
 
     def read(self, lines: list[str]) -> Problem:
+        records = self.records
         for number, line in enumerate(lines, 1):
             if not (words := line.split()):
                 continue
-            is_entry = self.section == "COLUMNS" and self.split is str.split and line[0] == " "
-            if is_entry and words[0] != "*" and self.records.add_plain_entries(words):
-                continue
-            self.records.line = number
+            records.line = number
             try:
-                self._line(line, words)
+                is_record = self.takes_words and line[0] == " " and len(words) > 1
+                if is_record and words[0] != "*" and "$" not in line:
+                    self.add(words, number)  # nearly every line: no header, and no comment
+                    continue
+                self._line(line, words, number)
                 if self.section == "ENDATA":
-                    problem = self.records.problem()
+                    problem = records.problem()
                     break
             except InputError as error:
                 if isinstance(error, ParseError) and error.line is not None:
@@ -70,29 +74,31 @@ class _Reader:
         else:
             raise ParseError("the file ends without ENDATA, so it may be cut short", len(lines), 1)
         self._after_the_end(lines, number)
-        self.records.doubts.warn()
+        records.doubts.warn()
         return problem
 
-    def _line(self, line: str, words: list[str]) -> None:
+    def _line(self, line: str, words: list[str], number: int) -> None:
         if not self.section and "".join(words).upper() == "*SENSE:MAXIMIZE":
-            self.records.sense(["MAX"])  # PuLP states the sense in this comment alone
+            self.records.sense(["MAX"], number)  # PuLP states the sense in this comment alone
         elif line[0] == "*" or (words[0] == "*" and self._is_indented_comment(line)):
             return
         elif self._is_header(line, words):
-            self._header(words)
+            self._header(words, number)
         elif fields := self.split(line):
             is_fixed_entry = self.section == "COLUMNS" and self.split is _fixed_fields
-            if is_fixed_entry and not line[:14].strip() and self.records.last_column:
-                fields.insert(0, self.records.last_column)  # a blank name repeats the last
+            if is_fixed_entry and not line[:14].strip() and self.matrix.last_column:
+                fields.insert(0, self.matrix.last_column)  # a blank name repeats the last
                 self.records.has_blank_names = True
-            self.records.add(self.section, fields)
+            self.add(
+                self.matrix.uncommented(fields) if self.section in _WITH_ROWS else fields, number
+            )
 
     def _is_indented_comment(self, line: str) -> bool:
         """Only a star in the first column marks a comment; elsewhere it may be a name."""
         if self.section not in ("COLUMNS", "RHS", "RANGES"):
             return True
         try:
-            if self.records.could_be_entries(self.split(line)):
+            if self.matrix.could_be_entries(self.split(line)):
                 return False
         except InputError:
             pass
@@ -106,22 +112,24 @@ class _Reader:
     def _is_header(self, line: str, words: list[str]) -> bool:
         word = words[0].upper()
         if self.section in ("", *_HEAD):
-            return word in _SECTIONS
+            return word in self.records.sections
         if line[0].isspace():
             is_column = self.section in ("GENCONS", "SOS") and words[0] in self.records.columns
-            return len(words) == 1 and word in _SECTIONS and not is_column
+            return len(words) == 1 and word in self.records.sections and not is_column
         return len(words) == 1 or word in ("OBJSENSE", "QSECTION", "QCMATRIX", "CSECTION")
 
-    def _header(self, words: list[str]) -> None:
+    def _header(self, words: list[str], number: int) -> None:
         self.section = words[0].upper()
-        if self.section not in _SECTIONS:
+        if self.section not in self.records.sections:
             raise InputError(
                 f"the section {brief(words[0])} is not supported: there can be no quadratic or "
                 "conic parts, user cuts or scenarios"
             )
+        self.add = self.records.sections[self.section]
+        self.takes_words = self.split is str.split and self.section not in _HEAD
         if self.section in ("OBJSENSE", "OBJNAME") and len(words) > 1:
-            self.records.add(self.section, words[1:])
-        if (unended := self.records.ordered.marked) is not None:
+            self.add(words[1:], number)
+        if (unended := self.matrix.ordered.marked) is not None:
             raise ParseError("this SOSORG has no SOSEND", unended.line)
 
     def _after_the_end(self, lines: list[str], end: int) -> None:

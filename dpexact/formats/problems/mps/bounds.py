@@ -10,12 +10,14 @@ from ....errors import InputError, ParseError
 from ....rationals import brief
 from ...sources import Doubts
 from ..linear import Column, Limit, negative_semi_doubt
+from .matrix import Matrix
 from .numbers import is_number
 from .writers import CPLEX, GLPK, LP_SOLVE, UNKNOWN, Writer
 
 _WITH_A_NUMBER = ("UP", "LO", "FX", "LI", "UI", "SC", "SI")
 _WITHOUT = ("FR", "MI", "PL", "BV")
 _SEMI = ("SC", "SI")
+_ZERO, _ONE = Fraction(0), Fraction(1)
 
 
 def bound_fields(
@@ -51,12 +53,11 @@ def _ends_in_spare_value(fields: list[str], columns: Container[str]) -> bool:
 
 
 class Bounds:
-    def __init__(self, writer: Writer, doubts: Doubts) -> None:
-        self.writer, self.doubts = writer, doubts
+    def __init__(self, writer: Writer, matrix: Matrix, doubts: Doubts) -> None:
+        self.writer, self.matrix, self.doubts = writer, matrix, doubts
         self.lower: dict[str, Limit] = {}
         self.upper: dict[str, Limit] = {}
-        self.lines: dict[str, int] = {}  # of each column's last record, or else of its entries
-        self.marked: set[str] = set()  # between INTORG and INTEND
+        self.lines: dict[str, int] = {}  # of each column's last record
         self.integers: set[str] = set()  # by the type of a bound
         self.binaries: set[str] = set()
         self.semis: set[str] = set()
@@ -87,7 +88,10 @@ class Bounds:
         bounds[name] = value
 
     def column(self, name: str) -> Column:
-        is_integer = name in self.marked or name in self.integers
+        is_marked = name in self.matrix.marked
+        if not is_marked and name not in self.lines:
+            return Column(name, _ZERO, math.inf)
+        is_integer = is_marked or name in self.integers
         high = self.upper[name] if name in self.upper else self._default_upper(name)
         low = self.lower[name] if name in self.lower else self._default_lower(name, high)
         column = Column(name, low, high, is_integer, name in self.semis)
@@ -107,10 +111,8 @@ class Bounds:
         return column.as_binary()
 
     def _default_upper(self, name: str) -> Limit:
-        is_only_marked = name in self.marked and not (
-            name in self.integers or name in self.binaries
-        )
-        if not is_only_marked or self.writer is LP_SOLVE:
+        is_typed = name in self.integers or name in self.binaries
+        if is_typed or name not in self.matrix.marked or self.writer is LP_SOLVE:
             return math.inf
         is_binary = name not in self.lower
         if self.writer is UNKNOWN and is_binary:
@@ -126,11 +128,11 @@ class Bounds:
                 "one, as in CPLEX, Gurobi, HiGHS, SCIP and CBC: in GLPK it is at most 1"
             )
             self._doubt("lower alone", name, reason)
-        return Fraction(1) if is_binary or self.writer is GLPK else math.inf
+        return _ONE if is_binary or self.writer is GLPK else math.inf
 
     def _default_lower(self, name: str, high: Limit) -> Limit:
         if high >= 0:
-            return Fraction(name in self.semis and self.writer is CPLEX)
+            return _ONE if name in self.semis and self.writer is CPLEX else _ZERO
         if self.writer.negative_upper_frees is None:
             raise ParseError(
                 f"{brief(name)} has a negative UP bound and no lower bound. CPLEX, Gurobi and "
@@ -138,7 +140,7 @@ class Bounds:
                 "bound to open it below, or an LO bound",
                 self.lines[name],
             )
-        return -math.inf if self.writer.negative_upper_frees else Fraction(0)
+        return -math.inf if self.writer.negative_upper_frees else _ZERO
 
     def _doubt_semi(self, column: Column) -> None:
         name = column.name
@@ -156,4 +158,4 @@ class Bounds:
             self._doubt("semi lower", name, reason)
 
     def _doubt(self, kind: str, name: str, reason: str) -> None:
-        self.doubts.add(kind, self.lines[name], reason)
+        self.doubts.add(kind, self.lines.get(name) or self.matrix.lines[name], reason)

@@ -25,7 +25,7 @@ class Extensions:
             raise InputError("expected a column and a point's two numbers")
         name = self._known(fields[0])
         curve = self.curves.setdefault(name, Function("PWL", name, line, operands=[name]))
-        curve.points.append((self.numbers.finite(fields[1]), self.numbers.finite(fields[2])))
+        curve.points.append((self.numbers[fields[1]], self.numbers[fields[2]]))
 
     def add_general(self, fields: list[str], line: int) -> None:
         """A type and a name; then the result; then an argument or a point on each line."""
@@ -41,11 +41,11 @@ class Extensions:
         elif len(fields) != (2 if last.kind == "PWL" else 1):
             raise InputError(f"expected {'a point' if last.kind == 'PWL' else 'one column'}")
         elif last.kind == "PWL":
-            last.points.append((self.numbers.finite(fields[0]), self.numbers.finite(fields[1])))
+            last.points.append((self.numbers[fields[0]], self.numbers[fields[1]]))
         elif not last.result:
             last.result = self._known(fields[0])
         elif fields[0] not in self.columns and is_number(fields[0]):
-            last.constants.append(self.numbers.finite(fields[0]))
+            last.constants.append(self.numbers[fields[0]])
         else:
             last.operands.append(self._known(fields[0]))
 

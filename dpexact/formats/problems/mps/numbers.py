@@ -8,14 +8,13 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 
 from ....errors import InputError, LimitError
-from ....rationals import brief, parse_number
+from ....rationals import brief, parse_number, plain_decimal
 from ...spelling import DASHES
 from ..linear import Limit
 from .writers import UNKNOWN, Writer
 
 _FORTRAN_EXPONENT = re.compile(r"(?<=[0-9.])[dD](?=[-+]?[0-9])")
 _NUMBER = re.compile(r"(?i)[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[ed][-+]?[0-9]++)?|inf\w*)")
-_PLAIN = re.compile(r"-?(?=\.?[0-9])[0-9]{0,30}(?:\.[0-9]{0,30})?")
 _PASTED_MINUS = str.maketrans(dict.fromkeys(DASHES, "-"))
 _USUAL_INFINITIES = (10**30, 10**100)  # with the largest floats, what people write for no limit
 _HUGE_COEFFICIENT = 10**10  # beside one of these, even 1e30 may be meant
@@ -33,23 +32,18 @@ def is_number(text: str) -> bool:
     return _NUMBER.fullmatch(text.translate(_PASTED_MINUS)) is not None
 
 
-class Numbers:
+class Numbers(dict[str, Fraction]):
+    """`numbers[text]` is a finite number. A large model has few, so each is parsed only once."""
+
     def __init__(self, writer: Writer, doubt: Callable[[str, str], None]) -> None:
         self.writer, self.doubt = writer, doubt
-        self._known: dict[str, Fraction] = {}  # a large model has few distinct numbers
 
-    def finite(self, text: str) -> Fraction:
-        if (number := self._known.get(text)) is None:
-            number = self._known[text] = self._parsed(text)
+    def __missing__(self, text: str) -> Fraction:
+        number = plain_decimal(text)
+        self[text] = number = self._unusual(text) if number is None else number
         return number
 
-    def plain(self, text: str) -> Fraction | None:
-        """The number, if it has been seen before or is an ordinary decimal."""
-        if (number := self._known.get(text)) is None and _PLAIN.fullmatch(text):
-            number = self._known[text] = parse_number(text)
-        return number
-
-    def _parsed(self, text: str) -> Fraction:
+    def _unusual(self, text: str) -> Fraction:
         typed = text.translate(_PASTED_MINUS)
         decimal = _FORTRAN_EXPONENT.sub("e", typed)
         try:
@@ -66,7 +60,7 @@ class Numbers:
     def limit(self, text: str, coefficients: Iterable[Fraction] = ()) -> Limit:
         """A bound, or a side or range of the row that has these coefficients."""
         if text.lower().lstrip(f"+-{DASHES}") not in ("inf", "infinity"):
-            number = self.finite(text)
+            number = self[text]
             if abs(number.numerator) < self.writer.infinity or abs(number) < self.writer.infinity:
                 return number
             is_scaled_up = any(abs(each) > _HUGE_COEFFICIENT for each in coefficients)

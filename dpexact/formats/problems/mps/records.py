@@ -4,10 +4,12 @@ from __future__ import annotations
 
 import math
 import re
+from collections.abc import Callable
 from fractions import Fraction
+from functools import partial
+from typing import NoReturn
 
 from ....errors import InputError, ParseError
-from ....model.expression import Variable
 from ....model.graph import Affine
 from ....model.problem import Problem
 from ....rationals import brief
@@ -18,11 +20,17 @@ from ..general import replaced_cost
 from ..linear import Column, Limit, Row, Switch, linear_problem, with_gurobi_s_binaries
 from .bounds import Bounds, bound_fields
 from .gurobi import Extensions
-from .numbers import FieldError, Numbers, is_number
-from .sets import Sets
+from .matrix import Matrix
+from .numbers import FieldError, Numbers
 from .writers import LP_SOLVE, UNKNOWN, Writer
 
+AddRecord = Callable[[list[str], int], None]  # takes a record's fields and its line
+
 _ZERO = Fraction(0)
+
+
+def refuse_record(fields: list[str], line: int) -> NoReturn:
+    raise InputError(f"expected a section such as ROWS, but found {brief(fields[0])}")
 
 
 class Records:
@@ -31,145 +39,53 @@ class Records:
         self.numbers = Numbers(writer, self.doubt)
         self.maximize: bool | None = None
         self.named_objective: tuple[str, int] | None = None
-        self.kinds: dict[str, str] = {}
-        self.terms: dict[str, dict[int, Fraction]] = {}
-        self.columns: dict[str, int] = {}
+        self.matrix = matrix = Matrix(writer, self.numbers, self.doubts)
+        self.kinds, self.terms, self.columns = matrix.kinds, matrix.terms, matrix.columns
         self.extensions = Extensions(self.columns, self.numbers)
-        self.bounds, self.ordered = Bounds(writer, self.doubts), Sets(self.columns, self.numbers)
+        self.bounds = Bounds(writer, matrix, self.doubts)
         self.switches: dict[str, Switch] = {}
-        self.last_column = ""
-        self.is_in_integers = False  # between the markers INTORG and INTEND
         self.has_blank_names = False
         self.sides: dict[str, dict[str, Limit]] = {"RHS": {}, "RANGES": {}}
         self.constant_lines: dict[str, int] = {}
         self.sets: dict[str, list[str]] = {"RHS": [], "RANGES": [], "BOUNDS": []}
         self.only_in_bounds: set[str] = set()
+        self.sections: dict[str, AddRecord] = {
+            "NAME": refuse_record,
+            "OBJSENSE": self.sense,
+            "OBJNAME": self._name_objective,
+            "ROWS": matrix.add_row,
+            "LAZYCONS": matrix.add_row,  # a lazy constraint is still a constraint
+            "COLUMNS": matrix.add_entries,
+            "RHS": partial(self._side, "RHS"),
+            "RANGES": partial(self._side, "RANGES"),
+            "BOUNDS": self._bound,
+            "SOS": matrix.ordered.add,
+            "SETS": matrix.ordered.add,
+            "INDICATORS": self._indicator,
+            "PWLOBJ": self.extensions.add_point,
+            "GENCONS": self.extensions.add_general,
+            "ENDATA": refuse_record,
+        }
 
     def doubt(self, kind: str, reason: str) -> None:
         self.doubts.add(kind, self.line, reason)
 
-    def add(self, section: str, fields: list[str]) -> None:
-        if section == "COLUMNS":
-            self._column(self._uncommented(fields))
-        elif section in ("ROWS", "LAZYCONS"):  # a lazy constraint is still a constraint
-            self._row(fields)
-        elif section in self.sides:
-            self._side(section, self._uncommented(fields))
-        elif section == "BOUNDS":
-            self._bound(fields[0].upper(), fields[1:])
-        elif section in ("SOS", "SETS"):
-            self.ordered.add(fields, self.line)
-        elif section == "INDICATORS":
-            self._indicator(fields)
-        elif section == "PWLOBJ":
-            self.extensions.add_point(fields, self.line)
-        elif section == "GENCONS":
-            self.extensions.add_general(fields, self.line)
-        elif section == "OBJSENSE":
-            self.sense(fields)
-        elif section == "OBJNAME":
-            self.named_objective = fields[0], self.line
-        else:
-            raise InputError(f"expected a section such as ROWS, but found {brief(fields[0])}")
-
-    def add_plain_entries(self, fields: list[str]) -> bool:
-        """A short cut for most lines of COLUMNS: new entries of the current column, in known rows.
-
-        False, with nothing added, if the line needs a closer look.
-        """
-        if (count := len(fields)) not in (3, 5) or fields[0] != self.last_column:
-            return False
-        column, terms = self.columns[fields[0]], self.terms
-        first, last = terms.get(fields[1]), terms.get(fields[-2])
-        a, b = self.numbers.plain(fields[2]), self.numbers.plain(fields[-1])
-        if first is None or last is None or a is None or b is None:
-            return False
-        if column in first or column in last or (count == 5 and first is last):
-            return False
-        first[column], last[column] = a, b
-        return True
-
-    def sense(self, fields: list[str]) -> None:
+    def sense(self, fields: list[str], line: int) -> None:
         if not re.fullmatch(r"(MAX|MIN)(IMI[SZ]E)?", " ".join(fields).upper()):
             raise InputError(f"OBJSENSE must be MAX or MIN, not {brief(fields[0])}")
         before, self.maximize = self.maximize, fields[0].upper().startswith("MAX")
         if before not in (None, self.maximize):
-            self.doubt(
+            self.doubts.add(
                 "sense",
+                line,
                 "the sense is given twice, and the last is used, as in HiGHS: "
                 "Gurobi and CPLEX keep MAX",
             )
 
-    def could_be_entries(self, fields: list[str]) -> bool:
-        pairs = self._uncommented(fields)[1:]
-        is_paired = len(pairs) in (2, 4) and all(map(is_number, pairs[1::2]))
-        return is_paired and any(row in self.kinds for row in pairs[::2])
+    def _name_objective(self, fields: list[str], line: int) -> None:
+        self.named_objective = fields[0], line
 
-    def _uncommented(self, fields: list[str]) -> list[str]:
-        for position, field in enumerate(fields[2:], 2):
-            if field[0] == "$" and field not in self.kinds:
-                return fields[:position]
-        return fields
-
-    def _row(self, fields: list[str]) -> None:
-        kind = fields[0].upper()
-        if len(self._uncommented(fields)) != 2 or kind not in ("N", "L", "G", "E"):
-            raise InputError("expected a row's type, N, L, G or E, and its name")
-        name = fields[1]
-        if name in self.kinds:
-            raise FieldError(f"the row {brief(name)} is declared twice", name)
-        if name[0] == "$" and self.writer is UNKNOWN:
-            self.doubt(
-                "dollar",
-                f"{brief(name)} is read as a row's name, as in HiGHS and Gurobi: "
-                "CPLEX and GLPK take a $ to begin a comment",
-            )
-        self.kinds[name], self.terms[name] = kind, {}
-
-    def _pairs(self, fields: list[str]) -> list[tuple[str, str]]:
-        if len(fields) not in (2, 4):
-            raise InputError("expected a name, then one or two pairs of a row and a number")
-        for row in fields[::2]:
-            if row not in self.kinds:
-                raise FieldError(f"unknown row {brief(row)}", row)
-        return list(zip(fields[::2], fields[1::2], strict=True))
-
-    def _column(self, fields: list[str]) -> None:
-        name, marker = fields[0], fields[-1].upper().strip("'\"")
-        if len(fields) > 2 and marker in ("INTORG", "INTEND", "SOSORG", "SOSEND"):
-            self._marker(marker, fields)
-            return
-        column = self.columns.get(name)
-        if column is None:
-            column = self._new_column(name)
-            if self.is_in_integers:
-                self.bounds.marked.add(name)
-            if self.ordered.marked is not None:
-                self.ordered.marked.add(name, None)
-        elif self.is_in_integers != (name in self.bounds.marked):
-            raise InputError(f"{brief(name)} has entries both inside and outside integer markers")
-        elif name != self.last_column:
-            self.doubt(
-                "resumed",
-                f"the column {brief(name)} resumes after another, and its parts are merged: "
-                "HiGHS, Gurobi, CPLEX and CBC do not merge them, and SCIP and GLPK refuse the file",
-            )
-        self.last_column = name
-        for row, text in self._pairs(fields[1:]):
-            if column in self.terms[row]:
-                raise FieldError(f"{brief(name)} is given twice in row {brief(row)}", row)
-            self.terms[row][column] = self.numbers.finite(text)
-
-    def _marker(self, marker: str, fields: list[str]) -> None:
-        self.last_column = "" if marker.startswith("INT") else self.last_column
-        if marker == "SOSORG":
-            self.ordered.begin_marked(fields, self.line)
-        elif marker == "SOSEND":
-            self.ordered.marked = None
-        else:
-            self.is_in_integers = marker == "INTORG"
-
-    def _indicator(self, fields: list[str]) -> None:
+    def _indicator(self, fields: list[str], line: int) -> None:
         if len(fields) != 4 or fields[0].upper() != "IF":
             raise InputError("expected IF, a row, a binary column, and 0 or 1")
         _, row, column, text = fields
@@ -179,17 +95,13 @@ class Records:
             raise FieldError(f"the row {brief(row)} has two indicators", row)
         if column not in self.columns:
             raise FieldError(f"unknown column {brief(column)}", column)
-        if (value := self.numbers.finite(text)) not in (0, 1):
+        if (value := self.numbers[text]) not in (0, 1):
             raise InputError(f"an indicator's value must be 0 or 1, not {brief(text)}")
-        self.switches[row] = Switch(column, int(value), self.line)
+        self.switches[row] = Switch(column, int(value), line)
 
-    def _new_column(self, name: str) -> int:
-        self.bounds.lines[name] = self.line
-        return self.columns.setdefault(Variable(name).name, len(self.columns))
-
-    def _side(self, section: str, fields: list[str]) -> None:
+    def _side(self, section: str, fields: list[str], line: int) -> None:
         named = len(fields) % 2
-        pairs = self._pairs(fields[named:])
+        pairs = self.matrix.pairs(fields, named)
         if not self._is_first_set(section, fields[0] if named else ""):
             return
         for row, text in pairs:
@@ -198,12 +110,14 @@ class Records:
             if self.kinds[row] != "N":
                 self.sides[section][row] = self.numbers.limit(text, self.terms[row].values())
             elif section == "RHS":
-                self.sides[section][row] = self.numbers.finite(text)
-                self.constant_lines[row] = self.line
+                self.sides[section][row] = self.numbers[text]
+                self.constant_lines[row] = line
 
     def _is_first_set(self, section: str, name: str) -> bool:
         """Whether a record counts. One that names no set belongs to whichever is in use."""
         seen = self.sets[section]
+        if seen == [name]:
+            return True
         is_new = name not in seen
         seen += [name] * is_new
         first = next(filter(None, seen), "")
@@ -223,13 +137,14 @@ class Records:
             )
         return True
 
-    def _bound(self, kind: str, fields: list[str]) -> None:
-        set_name, name, text = bound_fields(kind, fields, self.columns, self.writer)
+    def _bound(self, fields: list[str], line: int) -> None:
+        kind = fields[0].upper()
+        set_name, name, text = bound_fields(kind, fields[1:], self.columns, self.writer)
         if not self._is_first_set("BOUNDS", set_name):
             return
         if name not in self.columns:
             self._column_from_bounds(set_name, name)
-        self.bounds.add(kind, name, None if text is None else self.numbers.limit(text), self.line)
+        self.bounds.add(kind, name, None if text is None else self.numbers.limit(text), line)
 
     def _column_from_bounds(self, set_name: str, name: str) -> None:
         """Writers name a column with no entries in BOUNDS alone. So does a slip of the pen."""
@@ -237,7 +152,7 @@ class Records:
         is_like_another = resembles_one_of(name, self.columns, len(self.only_in_bounds))
         if is_like_another or not set_name or name in self.kinds:
             self.doubt("new column", _new_column_doubt(name))
-        self._new_column(name)
+        self.matrix.add_column(name, self.line)
 
     def problem(self) -> Problem:
         goal = self._objective_row()
@@ -254,8 +169,8 @@ class Records:
         columns = [self._bounded(name) for name in self.columns]
         if self.writer.name == "Gurobi":
             columns = with_gurobi_s_binaries(columns, rows, functions)
-        doubt_lookalikes(self.bounds.lines, self.doubts)
-        last, sets = len(columns) - 1, self.ordered.listed
+        doubt_lookalikes(self.matrix.lines, self.doubts)
+        last, sets = len(columns) - 1, self.matrix.ordered.listed
         is_extended = bool(curves or functions or sets or self.switches)
         is_in_use = is_extended or any(last in row.terms for row in rows)
         if columns[last:] == [Column(ONE, Fraction(1), Fraction(1))] and not is_in_use:

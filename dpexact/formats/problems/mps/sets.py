@@ -48,7 +48,7 @@ class Sets:
             owner = self._by_name.get(name, owner)
         if fields[0] not in self.columns:
             raise FieldError(f"unknown column {brief(fields[0])}", fields[0])
-        owner.add(fields[0], self.numbers.finite(fields[1]) if fields[1:] else None)
+        owner.add(fields[0], self.numbers[fields[1]] if fields[1:] else None)
 
     def _is_member(self, fields: list[str]) -> bool:
         """For a line that starts with S1 or S2, which can also name a column or a set."""
