@@ -35,17 +35,11 @@ from .formats.problems import read, write
 from .formats.problems.dp import parse
 from .formats.smtlib import to_smtlib
 from .model.curves import piecewise
-from .model.expression import (
-    Constraint,
-    Expression,
-    Variable,
-    maximum,
-    minimum,
-    variable,
-    variables,
-)
+from .model.expression import Constraint, Expression, Variable
+from .model.extremes import maximum, minimum
 from .model.integers import binary, integer
 from .model.problem import Problem
+from .model.variables import variable, variables
 from .oracle.findings import Audit, Finding
 from .search.clock import Progress
 

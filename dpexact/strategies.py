@@ -15,17 +15,11 @@ from .exact.hulls import dot, origin, plus
 from .exact.polyhedron import Polyhedron
 from .extras import require
 from .model.containers import is_collection
-from .model.expression import (
-    Constraint,
-    Expression,
-    Variable,
-    as_expression,
-    maximum,
-    minimum,
-)
-from .model.expression import variables as named
+from .model.expression import Constraint, Expression, Variable, as_expression
+from .model.extremes import maximum, minimum
 from .model.graph import Graph, Max, Point, Relation, combine, on_cell
 from .model.problem import Problem, graph_of
+from .model.variables import variables as named
 
 require("hypothesis", "hypothesis")
 

@@ -9,14 +9,8 @@ from typing import Any
 
 from ..errors import InputError, warn
 from ..model.containers import is_collection
-from ..model.expression import (
-    Constraint,
-    Expression,
-    Variable,
-    as_expression,
-    maximum,
-    minimum,
-)
+from ..model.expression import Constraint, Expression, Variable, as_expression
+from ..model.extremes import maximum, minimum
 from ..model.graph import Graph, Input, Max, Relation
 from ..model.integers import integer
 from ..model.lowering import lower, natural_key

@@ -6,9 +6,10 @@ from typing import Any
 
 from ..errors import InputError
 from ..rationals import brief, ratio_text, rational
-from .expression import Constant, Constraint, Expression, Maximum, Sum, Variable, check_distinct
+from .expression import Constant, Constraint, Expression, Maximum, Sum, Variable
 from .graph import Affine, Graph, Input, Max, Node, combine, unit
 from .lowering import lower
+from .variables import check_distinct
 
 
 def block_of(graph: Graph) -> dict[str, Any]:

@@ -7,10 +7,11 @@ import operator
 from collections.abc import Callable, Iterable
 from typing import Any, NoReturn, TypeVar, cast
 
-from ..errors import FloatWarning, InputError, warn
-from ..rationals import brief, float_text, is_float, rational
+from ..errors import InputError
+from ..rationals import brief, is_float, rational
 from .containers import as_array, is_collection
-from .families import Family, VariableTuple, numbered_family
+from .families import Family
+from .float_warning import warn_if_decimal
 from .graph import Domain, Relation
 from .latex import problem_latex
 from .lowering import lower
@@ -33,7 +34,6 @@ from .syntax import (
 
 T = TypeVar("T")
 DOMAINS = ("integer", "binary")
-_float_warning_given = False
 
 
 class _OnTheClassOnly:
@@ -300,8 +300,7 @@ def as_expression(value: object) -> Expression:
     if isinstance(value, Expression):
         return value
     constant = as_constant(value)
-    if not _float_warning_given and is_float(constant.value):
-        _warn_if_decimal(constant.value)
+    warn_if_decimal(constant.value)
     return constant
 
 
@@ -323,65 +322,6 @@ def as_constant(value: object) -> Constant:
 
 def _is_variable_tuple(value: object) -> bool:
     return isinstance(value, tuple) and bool(value) and isinstance(value[0], Variable)
-
-
-def variable(name: str) -> Variable:
-    """One variable."""
-    return Variable(name)
-
-
-def variables(names: str | Iterable[str], count: int | None = None) -> tuple[Variable, ...]:
-    """A tuple of variables: variables("x y") gives x and y, variables("x", 3) gives x1, x2, x3."""
-    if not isinstance(names, Iterable):
-        raise InputError(f'expected names such as "x y", not {brief(names)}')
-    listed = names.replace(",", " ").split() if isinstance(names, str) else list(names)
-    if isinstance(names, str) and ":" in names:
-        raise InputError('ranges of names are not read: dp.variables("x", 3) gives x1, x2, x3')
-    if not listed:
-        raise InputError("no variable name was given")
-    if count is not None:
-        if not hasattr(count, "__index__") or count < 0 or len(listed) != 1:
-            raise InputError("a count must be a whole number, 0 or more, and goes with one name")
-        return _numbered(f"{listed[0]}", operator.index(count))
-    made = VariableTuple(map(Variable, listed))
-    check_distinct(listed)
-    return made
-
-
-def _numbered(stem: str, count: int) -> tuple[Variable, ...]:
-    made = VariableTuple(Variable(f"{stem}{number}") for number in range(1, count + 1))
-    family = numbered_family(stem, count)
-    for each in made:
-        each._family = family
-    return made
-
-
-def check_distinct(names: Iterable[str]) -> None:
-    seen: set[str] = set()
-    for name in names:
-        if name in seen:
-            raise InputError(f"the variable {brief(name)} is listed twice")
-        seen.add(name)
-
-
-def maximum(*arguments: object) -> Expression:
-    """The largest of the arguments, or of the items of one iterable. Arrays broadcast."""
-    return _extreme(largest, arguments)
-
-
-def minimum(*arguments: object) -> Expression:
-    """The smallest of the arguments, or of the items of one iterable. Arrays broadcast."""
-    return _extreme(smallest, arguments)
-
-
-def _extreme(pick: Callable[[Iterable[Expression]], Expression], arguments: Any) -> Expression:
-    if len(arguments) == 1 and is_collection(given := arguments[0]):
-        if hasattr(given, "shape"):
-            return pick(_arrays().array(given).flat)
-        arguments = tuple(given)
-    if any(not isinstance(each, Expression) and is_collection(each) for each in arguments):
-        return cast(Expression, _arrays().broadcast_extreme(pick, arguments))
-    return pick(map(as_expression, arguments))
 
 
 def _binary(build: Callable[[Expression, Expression], T], left: Expression, right: Any) -> T:
@@ -407,22 +347,6 @@ def _constant_value(expression: Expression) -> Readings | None:
         return None
     graphs = exact, lower(expression, floats="decimal")
     return Readings(*(graph.values(())[graph.objective] for graph in graphs))
-
-
-def _warn_if_decimal(value: object) -> None:
-    global _float_warning_given
-    typed = float_text(value)
-    # With so many digits it was computed, not typed, and no decimal was meant.
-    digits = typed.lower().partition("e")[0].replace(".", "").strip("-0")
-    if len(digits) > 12 or rational(typed) == rational(value):
-        return
-    _float_warning_given = True
-    warn(
-        f"the float {typed} means its exact binary value, which is not the decimal {typed}. "
-        f'For the decimal, write Fraction("{typed}"), or pass floats="decimal" to Problem. '
-        "This is said once.",
-        FloatWarning,
-    )
 
 
 def rebuild(entries: Tape) -> Expression:

@@ -12,14 +12,7 @@ from .catalogue import Variables
 from .comparison import first_difference
 from .constraint_lists import listed_constraints
 from .containers import as_array, is_collection
-from .expression import (
-    Constraint,
-    Expression,
-    NamedConstraint,
-    Variable,
-    as_expression,
-    check_distinct,
-)
+from .expression import Constraint, Expression, NamedConstraint, Variable, as_expression
 from .foreign import library_of
 from .graph import Graph
 from .latex import problem_latex
@@ -28,6 +21,7 @@ from .lowering import lower
 from .names import with_names
 from .points import as_point
 from .printing import problem_outline, problem_text
+from .variables import check_distinct
 
 _LONGEST_REPR = 4000
 

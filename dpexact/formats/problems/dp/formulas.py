@@ -9,7 +9,8 @@ from fractions import Fraction
 
 from ....errors import InputError, LimitError, ParseError
 from ....limits import MAX_DIGITS, MAX_NESTING
-from ....model.expression import Expression, as_expression, maximum, minimum
+from ....model.expression import Expression, as_expression
+from ....model.extremes import maximum, minimum
 from ....model.printing import FUNCTIONS
 from ....rationals import parse_number
 from .tokens import OPENERS, Token, too_deep
