@@ -59,6 +59,7 @@ _LAZY = {
     "NetworkProof": "bridges.onnx",
     "from_cvxpy": "bridges.cvxpy",
     "from_linprog": "bridges.linprog",
+    "from_milp": "bridges.linprog",
     "from_pulp": "bridges.pulp",
     "from_pyomo": "bridges.pyomo",
     "to_numpy": "oracle.callables",
@@ -79,7 +80,7 @@ if _TYPE_CHECKING:
     from . import plot as plot
     from . import strategies as strategies
     from .bridges.cvxpy import from_cvxpy
-    from .bridges.linprog import from_linprog
+    from .bridges.linprog import from_linprog, from_milp
     from .bridges.onnx import Network, NetworkProof, from_onnx
     from .bridges.pulp import from_pulp
     from .bridges.pyomo import from_pyomo
@@ -152,6 +153,7 @@ __all__ = [
     "flatten",
     "from_cvxpy",
     "from_linprog",
+    "from_milp",
     "from_onnx",
     "from_pulp",
     "from_pyomo",

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
+import gc
 import math
+from collections import Counter
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
-from typing import Any
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 from ..errors import InputError
 from ..formats.solutions import cbc
-from ..formats.solutions.report import Rounding
+from ..formats.solutions.report import Rounding, stated_gap
 from ..model.catalogue import ConstraintNames, Identities, Rows, Shape, Variables
+from ..model.disjunctions import special_ordered_set
 from ..model.expression import Constant, Constraint, Expression, as_constant, subtract
 from ..model.graph import Max, Point, Relation
 from ..model.lowering import natural_key
@@ -87,6 +91,46 @@ def within(body: Expression, bounds: Bounds) -> list[Named]:
     return [(None, limited(body, *side)) for side in sides if not is_open(side[1], side[0])]
 
 
+def declared(variable: Expression, bounds: Bounds, is_integer: bool) -> list[Named]:
+    """What a variable's declaration requires: its integrality, and then its bounds."""
+    integrality: list[Named] = [(None, Constraint(variable, "integer"))] if is_integer else []
+    return integrality + within(variable, bounds)
+
+
+class Member(NamedTuple):
+    """One of a special ordered set."""
+
+    name: str
+    weight: Any
+    expression: Expression
+    low: Any  # its lower bound
+
+
+def ordered_set(members: Sequence[Member], width: int) -> Constraint:
+    """An SOS1 or SOS2. The weights only put the members in order."""
+    for name, count in Counter(each.name for each in members).items():
+        if count > 1:
+            raise InputError(f"{name} is in this SOS twice")
+    ordered = sorted(members, key=lambda each: rational(each.weight))
+    for first, second in pairwise(ordered) if width > 1 else ():
+        if first.weight == second.weight:
+            raise InputError(
+                f"{first.name} and {second.name} both have the weight {first.weight}, so this "
+                f"SOS{width} does not say which are neighbours"
+            )
+    nonnegative = all(each.low is not None and each.low >= 0 for each in members)
+    return special_ordered_set([each.expression for each in ordered], width, nonnegative)
+
+
+def rounded_inwards(bounds: Bounds) -> Bounds:
+    """The least and the greatest integer within the bounds."""
+    low, high = bounds
+    return (
+        None if is_open(low, ">=") else math.ceil(low),
+        None if is_open(high, "<=") else math.floor(high),
+    )
+
+
 def nearest_to_zero(bounds: Bounds, floats: Floats) -> Fraction:
     value, (low, high) = Fraction(0), bounds
     value = value if is_open(low, ">=") else max(value, rational(low, floats))
@@ -115,8 +159,14 @@ def not_a_model(value: object, expected: str) -> InputError:
     return InputError(f"expected {expected}, not a value of type {kind.removeprefix('builtins.')}")
 
 
-def not_continuous(name: str, kind: str) -> InputError:
-    return InputError(f"the variable {name} is {kind}: only continuous variables are supported")
+def other_models(model: object, class_name: str) -> list[Any]:
+    """The library's other models that still exist, which may have written to a shared variable.
+
+    No library lists them, but each instance refers to its class. This walks the whole heap.
+    """
+    base: type = [each for each in type(model).__mro__ if each.__name__ == class_name][-1]
+    found = gc.get_referrers(base, type(model), *base.__subclasses__())
+    return [each for each in found if issubclass(type(each), base) and each is not model]
 
 
 def point_left(
@@ -133,6 +183,23 @@ def point_left(
         raise InputError(f"the model's variable {needed[0]} has no value: solve the model first")
     filled = {**values, **{name: nearest_to_zero(bounds[name], floats) for name in missing}}
     return as_point(problem.variables, [filled[name] for name in problem.variables], floats)
+
+
+def relative_gap(problem: Problem, point: Point, absolute: float | None) -> Fraction | None:
+    """The gap that a MIP solver says is left, as a share of the objective at its point.
+
+    A solver's own share may be of another number, since a library can keep the constant from it.
+    """
+    if not problem.integers or absolute is None or (gap := stated_gap(abs(absolute))) is None:
+        return None
+    size = abs(problem.value(point))
+    return gap / size if size else None if gap else gap
+
+
+def gap_of_highs(info: Any) -> float | None:
+    """From its point to its bound. A run that ignored integrality has no bound, but reports 0."""
+    gap = float(info.objective_function_value - info.mip_dual_bound)
+    return gap if math.isfinite(info.mip_gap) else None
 
 
 def as_cbc_prints(problem: Problem, values: Mapping[str, Any]) -> Rounding:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..errors import InputError
-from ..formats.solutions.report import UNFINISHED, WITHOUT_A_POINT, Report, scipy_claim
+from ..formats.solutions.report import UNFINISHED, WITHOUT_A_POINT, Report, scipy_claim, stated_gap
 from ..model.points import as_point
 from ..rationals import Floats, brief
 
@@ -29,10 +29,11 @@ def scipy_report(variables: Sequence[str], result: Any, floats: Floats) -> Repor
     if result.x is None:
         raise InputError(f"the solver's result holds no point, and no claim: {brief(message)}")
     point, reported = as_point(variables, result.x, floats), getattr(result, "fun", None)
+    gap = stated_gap(getattr(result, "mip_gap", None))
     if status == UNFINISHED or reported is None or _holds_residuals(result):
-        return Report(point, None, status)
+        return Report(point, None, status, gap=gap)
     (value,) = as_point(["the objective"], reported, floats)
-    return Report(point, value, status, may_be_negated=True)
+    return Report(point, value, status, may_be_negated=True, gap=gap)
 
 
 def _holds_residuals(result: Any) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, ValuesView
 from typing import TYPE_CHECKING, Any, Protocol, cast
 
 from ..errors import InputError
@@ -76,6 +76,8 @@ def own_form(key: Any, variables: Directory, floats: Floats = "exact") -> Any:
         return key
     if bridge := bridge_for(key):
         return bridge.counterpart(key, variables, floats)
+    if isinstance(key, Iterator | ValuesView):
+        key = list(key)
     if isinstance(key, Mapping):
         return {index: own_form(each, variables, floats) for index, each in key.items()}
     if type(key) in (list, tuple):

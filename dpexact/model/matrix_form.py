@@ -41,7 +41,7 @@ def graph_from_arrays(
     objective = builder.difference(first, second)
     constraints: list[tuple[int, Relation]] = [(node, "<=") for node in rows["_ub"]]
     constraints += [(node, "==") for node in rows["_eq"]]
-    for index, relation, bound in _bounds(bounds, count, floats):
+    for index, relation, bound in listed_bounds(bounds, count, floats):
         form = unit(index).shifted(-bound.numerator, bound.denominator)
         constraints.append((builder.affine(form), relation))
     return replace(builder.build(objective, constraints, maximize), floats=floats)
@@ -115,7 +115,8 @@ def _compare_labels(axes: Mapping[str, list[Any]]) -> None:
             )
 
 
-def _bounds(bounds: Any, count: int, floats: Floats) -> list[tuple[int, Relation, Fraction]]:
+def listed_bounds(bounds: Any, count: int, floats: Floats) -> list[tuple[int, Relation, Fraction]]:
+    """Each bound that is not open, after the position of its variable."""
     if bounds is None:
         return []
     if hasattr(bounds, "lb") and hasattr(bounds, "ub"):

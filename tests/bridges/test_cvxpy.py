@@ -43,8 +43,7 @@ def test_an_answer_of_highs_is_audited_in_one_line():
     assert dp.audit(model, {make: [0, 0]}).gap == 36
     make.value = np.array([1, 6])
     with pytest.warns(dp.InputWarning, match="make has changed since this model was solved"):
-        assert dp.audit(model).point == (2, 6)
-    audit = dp.audit(model, {v: v.value for v in model.variables()})
+        audit = dp.audit(model)
     assert (audit.finding, audit.gap) == ("not_optimal", 3)
 
 
@@ -156,8 +155,7 @@ x = cp.Variable(2, name="x")
 @pytest.mark.parametrize(
     ("goal", "constraints", "message"),
     [
-        (cp.Variable(name="n", integer=True), [], "the variable n is integer"),
-        (cp.Variable(2, name="b", boolean=[(0,)])[0], [], "the variable b is boolean"),
+        (cp.Variable(2, name="b", boolean=[(2,)])[0], [], r"of b: boolean=.* does not index"),
         (cp.Variable((2, 2), name="P", PSD=True)[0, 0], [], "the variable P is PSD"),
         (cp.real(cp.Variable(name="z", complex=True)), [], "the variable z is complex"),
         (cp.sum(cp.abs(x * 1j)), [], "is complex"),

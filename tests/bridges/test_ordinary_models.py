@@ -40,9 +40,6 @@ def test_pulp_s_category_in_small_letters():
     model = pulp.LpProblem("least")
     model += model.add_variable("x", 0.5, cat="continuous")
     assert dp.solve(model).value == 0.5
-    model += model.add_variable("n", cat="integer") >= 1
-    with pytest.raises(dp.InputError, match="the variable n is integer"):
-        dp.solve(model)
 
 
 def pair(**options):
@@ -95,22 +92,9 @@ def test_matrix_constraints():
     assert dp.solve(m)[m.x] == {0: 3, 1: 1}
 
 
-def test_sos_given_by_suffixes_are_refused():
-    m = pair(bounds=(1, 2))
-    m.b = pyo.Block()
-    m.b.sosno, m.b.ref = (pyo.Suffix(direction=pyo.Suffix.EXPORT) for _ in range(2))
-    assert dp.solve(m).value == 3
-    for k in m.x:
-        m.b.sosno[m.x[k]], m.b.ref[m.x[k]] = 1, k + 1
-    with pytest.raises(dp.InputError, match="the suffix b.sosno declares SOS constraints"):
-        dp.solve(m)
-
-
 def test_linprog_s_options_for_its_solver_are_ignored():
     data = [1, 2], [[-1, -1]], [-3]
     options = {"method": "highs", "options": {"presolve": False}, "integrality": [0, 0]}
     assert dp.solve(dp.from_linprog(*data, **options)).value == linprog(*data, **options).fun == 3
     plain = dp.from_linprog(*data)
     assert dp.from_linprog(*data, None, None, None, "simplex", print, {}, [3, 0]) == plain
-    with pytest.raises(dp.InputError, match="only continuous variables"):
-        dp.from_linprog(*data, integrality=[0, 1])

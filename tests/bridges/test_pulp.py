@@ -123,17 +123,6 @@ def test_a_model_without_an_objective_and_a_variable_without_a_use():
 
 def test_what_is_refused_is_named():
     model, a, _ = plan()
-    model += a <= model.add_variable("trucks", cat="Integer")
-    with pytest.raises(dp.InputError, match="the variable trucks is integer"):
-        dp.solve(model)
-    model, a, b = plan()
-    if hasattr(model, "sos1"):
-        model.sos1[1] = {a: 1, b: 2}
-    else:
-        model.add_sos_group(pulp._rustcore.SosKind.Sos1, "s", {a: 1, b: 2})
-    with pytest.raises(dp.InputError, match="SOS"):
-        dp.solve(model)
-    model, a, _ = plan()
     model += a <= model.add_variable("b")
     with pytest.raises(dp.InputError, match="2 different variables are named b"):
         dp.solve(model)

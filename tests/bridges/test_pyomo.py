@@ -115,9 +115,7 @@ def test_an_answer_of_highs_is_audited_in_one_line():
     assert dp.audit(m).finding == dp.audit(m, result).finding == "optimal"
     assert m.make.extract_values() == {"doors": 2, "windows": 6}
     m.make["doors"].value = 1
-    with pytest.warns(dp.InputWarning, match="is stale"):
-        audit = dp.audit(m)
-    assert (audit.finding, audit.gap, audit.status) == ("not_optimal", 3, "unfinished")
+    assert (dp.audit(m).finding, dp.audit(m).gap) == ("not_optimal", 3)
     m.make["doors"].value = None
     with pytest.raises(dp.InputError, match=r"make\[doors\] has no value"):
         dp.audit(m)
@@ -164,7 +162,7 @@ def test_depth_is_no_limit():
     ("make", "message"),
     [
         (lambda m, x: m.shifts.unfix(), r"constraint plant.paint: shifts\*make\[windows\] is not"),
-        (lambda m, x: setattr(x, "domain", pyo.Binary), r"the variable make\[doors\] is in Binary"),
+        (lambda m, x: setattr(x, "domain", pyo.RangeSet(0, 4, 2)), r"make\[doors\]: its domain"),
         (lambda m, x: m.shifts.set_value(None), "the fixed variable shifts has no value"),
         (lambda m, x: m.closed.activate(), r"closed.never: make\[doors\]\*\*2 is not piecewise"),
         (lambda m, x: pyo.Constraint(expr=pyo.sin(x) <= 1), "constraint new: sin"),
@@ -175,7 +173,6 @@ def test_depth_is_no_limit():
         (lambda m, x: pyo.Constraint(expr=m.unset * x <= 1), "the parameter unset has no value"),
         (lambda m, x: x.setub(m.unset), r"the bounds of make\[doors\]: .*unset"),
         (lambda m, x: pyo.Objective(expr=x), "the objectives profit and new are both active"),
-        (lambda m, x: pyo.SOSConstraint(var=m.make, sos=1), "new is of the kind SOSConstraint"),
         (lambda m, x: Disjunction(expr=[[x <= 1], [x >= 2]]), "of the kind Disjunct"),
     ],
 )

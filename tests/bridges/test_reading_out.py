@@ -118,6 +118,7 @@ def test_pyomo_s_own_indices(indices):
     for s in with_its_pickle(dp.solve(m)):
         assert s["v"] == s[m.v] == floors
         assert s.duals["c"] == s.duals[m.c] == {first: F(1, 2), second: F(1, 2)}
+        assert list(s[m.v.values()]) == list(s[m.v[...]]) == [4, 6]
         assert s.binding["c"] == {first: True, second: True}
         assert [key in s.binding for key in ("c", m.c, m.c[first], "far", m.far)] == [1, 1, 1, 0, 0]
         assert s.problem.value({"v": s["v"]}) == s.problem.value({"v": [4, 6]}) == 10

@@ -1,9 +1,12 @@
 """An audit grades what a solver returned, and nothing else that a model happens to hold."""
 
+import gc
 import shutil
 import warnings
+from contextlib import nullcontext
 
 import cvxpy as cp
+import numpy as np
 import pulp
 import pyomo.environ as pyo
 import pytest
@@ -12,7 +15,7 @@ from pyomo.contrib.solver.common.factory import SolverFactory
 
 import dpexact as dp
 
-pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning")
+pytestmark = pytest.mark.filterwarnings("ignore::DeprecationWarning", "error::dpexact.InputWarning")
 
 
 def solver(name):
@@ -40,10 +43,49 @@ def test_cvxpy_problems_that_share_a_variable(is_feasible):
     first = cp.Problem(cp.Maximize(cp.sum(x)), [x <= [2, 6]])
     second = cp.Problem(cp.Minimize(cp.sum(x)), [x <= (1 if is_feasible else -1)])
     first.solve(solver="HIGHS"), second.solve(solver="HIGHS")
-    with pytest.warns(dp.InputWarning, match="x has changed since"):
-        assert_right(dp.audit(first))
-    with warnings.catch_warnings(action="error"):
-        assert dp.audit(second).finding == "optimal"
+    assert_right(dp.audit(first))
+    assert dp.audit(second).finding == "optimal"
+
+
+@pytest.mark.parametrize("value", [1, np.array(1.0), np.ones(2), [1, 1]], ids=repr)
+def test_a_cvxpy_value_that_is_set_by_hand_is_graded(value):
+    x, y = cp.Variable(np.shape(value)), cp.Variable()
+    first = cp.Problem(cp.Maximize(cp.sum(x) + y), [x <= 2, y <= 6])
+    second = cp.Problem(cp.Minimize(y), [y >= 0])
+    first.solve(solver="HIGHS"), second.solve(solver="HIGHS")
+    x.value = value
+    audit = dp.audit(first)
+    assert (audit.finding, audit.gap) == ("not_optimal", x.size)
+
+
+def test_the_solve_of_a_cvxpy_problem_that_is_gone_could_be_an_edit():
+    x = cp.Variable(2, name="x")
+    first = cp.Problem(cp.Maximize(cp.sum(x)), [x <= [2, 6]])
+    first.solve(solver="HIGHS")
+    cp.Problem(cp.Minimize(cp.sum(x)), [x >= 0]).solve(solver="HIGHS")
+    gc.collect()
+    with pytest.warns(dp.InputWarning, match=r"x has changed .* model.unpack\(model.solution\)"):
+        assert dp.audit(first).point == (0, 0)
+    first.unpack(first.solution)
+    assert_right(dp.audit(first))
+
+
+@pytest.mark.skipif(not pulp.__version__.startswith("3"), reason="PuLP 4 shares no variable")
+def test_pulp_problems_that_share_a_variable():
+    first, second = pulp.LpProblem("first", pulp.LpMaximize), pulp.LpProblem("second")
+    x = first.add_variable("x")
+    for model, row in ((first, x <= 3), (second, x >= 1)):
+        model += x
+        model += row
+        model.solve(pulp.HiGHS(msg=False))
+        assert dp.audit(model).finding == "optimal"
+    with pytest.warns(dp.InputWarning, match="x is also in the solved problem second"):
+        dp.audit(first)
+    copy = second.copy()  # it shares the constraints too, so their slacks tell nothing
+    copy += x >= 2
+    copy.solve(pulp.HiGHS(msg=False))
+    with pytest.warns(dp.InputWarning, match="x is also in the solved problem"):
+        dp.audit(second)
 
 
 @pytest.mark.parametrize("size", [1, 2])
@@ -83,7 +125,8 @@ def test_a_pyomo_result_that_was_not_loaded(name):
     assert_right(dp.audit(m, result))
     m.solutions.store_to(result)
     m.x.set_values({1: 0, 2: 0})
-    assert_right(dp.audit(m, result))
+    with pytest.warns(dp.InputWarning, match="another value in the model than in the result"):
+        assert_right(dp.audit(m, result))
 
 
 def test_a_result_of_the_newer_interfaces_that_was_not_loaded():
@@ -113,12 +156,29 @@ def test_a_stale_variable_is_not_graded(name):
     m.late = pyo.Var(initialize=0)
     solver(name).solve(m)
     m.more = pyo.Constraint(expr=m.late >= m.x[1])
-    with pytest.raises(dp.InputError, match="no value for late, which is stale"):
-        dp.audit(m)
+    if name == "glpk":
+        with pytest.raises(dp.InputError, match="no value for late, which is stale"):
+            dp.audit(m)
+    else:  # the model keeps no record of this solver's values, so the others may be edits
+        with pytest.warns(dp.InputWarning, match="late is stale"):
+            assert dp.audit(m).status == "unfinished"
 
 
-def test_initial_values_are_not_taken_for_a_solver_s():
-    solver("appsi_highs").solve(m := plan(), load_solutions=False)
+@pytest.mark.parametrize("name", ["glpk", "appsi_highs", "newer"])
+def test_a_pyomo_value_that_is_set_by_hand_is_graded(name):
+    solve = (SolverFactory("highs") if name == "newer" else solver(name)).solve
+    result = solve(m := plan())
+    m.x[1].set_value(1)
+    assert dp.audit(m).gap == dp.audit(m, result).gap == 3
+    solve(m), solve(plan())
+    m.x[1].set_value(1)
+    with nullcontext() if name == "glpk" else pytest.warns(dp.InputWarning, match="is stale"):
+        assert dp.audit(m).gap == 3
+
+
+@pytest.mark.parametrize("name", ["glpk", "appsi_highs"])
+def test_initial_values_are_not_taken_for_a_solver_s(name):
+    solver(name).solve(m := plan(), load_solutions=False)
     with pytest.warns(dp.InputWarning, match="may not be a solver's"):
         assert dp.audit(m).status == "unfinished"
 
@@ -127,8 +187,7 @@ def test_initial_values_are_not_taken_for_a_solver_s():
 def test_solving_another_model_leaves_the_first_answer(name):
     result = solver(name).solve(m := plan())
     solver(name).solve(plan())
-    with warnings.catch_warnings(action="error", category=dp.InputWarning):
-        assert_right(dp.audit(m, result))
+    assert_right(dp.audit(m, result))
 
 
 def test_a_run_that_stopped_without_a_point():

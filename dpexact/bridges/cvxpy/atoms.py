@@ -164,6 +164,12 @@ def _power(atom: Any, base: Any, floats: Floats) -> Objects | None:
     return as_expressions(base) if exponent == 1 else None
 
 
+def _parity(first: Expression, *others: Expression) -> Expression:
+    for each in others:
+        first = abs(first - each)
+    return first
+
+
 def _sum_of_sizes(entries: list[Expression]) -> Expression:
     return total(map(abs, entries))
 
@@ -228,4 +234,9 @@ RULES: dict[str, Rule] = {
     **dict.fromkeys(("Pnorm", "PnormApprox"), _p_norm),
     "sum_largest": _sum_largest,
     "dotsort": _dot_sort,
+    # Those of `cvxpy.logic`, whose arguments are 0 or 1.
+    "Not": _entrywise(lambda entry: 1 - entry),
+    "And": _entrywise(lambda *entries: smallest(entries)),
+    "Or": _entrywise(lambda *entries: largest(entries)),
+    "Xor": _entrywise(_parity),
 }

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -36,8 +37,19 @@ def _bottom_up(roots: Iterable[Any], seen: set[int]) -> Iterator[Any]:
                 stack += [(each, False) for each in reversed(node.args)]
 
 
-def variables_under(roots: Iterable[Any]) -> list[Any]:
-    return [node for node in _bottom_up(roots, set()) if kind_of(node) == "Variable"]
+def stems_of(model: Any) -> dict[int, tuple[Any, str]]:
+    """By id, each variable and its name. CVXPY lets variables share a name, and we do not."""
+    roots = [*model.objective.args, *(side for each in model.constraints for side in each.args)]
+    variables = {each.id: each for each in _bottom_up(roots, set()) if kind_of(each) == "Variable"}
+    uses = Counter(each.name() for each in variables.values())
+    return {
+        key: (each, each.name() if uses[each.name()] == 1 else unshared_name(each))
+        for key, each in variables.items()
+    }
+
+
+def unshared_name(variable: Any) -> str:
+    return f"{variable.name()}#{variable.id}"
 
 
 class _Refused(NamedTuple):

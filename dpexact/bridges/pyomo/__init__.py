@@ -7,18 +7,17 @@ from typing import Any
 from ...extras import require
 from ...model.problem import Problem
 from ...rationals import Floats, check_floats
-from ..common import assembled, inside, kinds_of, not_a_model, not_continuous, within
-from .components import Reading, bounds_of
+from ..common import assembled, declared, inside, kinds_of, not_a_model
+from .components import Reading
+from .domains import bounds_of, is_integer
 from .lookup import constraint_families, constraint_key, counterpart, variable_catalogue
 from .results import is_result, report
 
 __all__ = ["constraint_key", "counterpart", "from_pyomo", "is_result", "report"]
 
-_ANY_NUMBER = frozenset({"_AnySet", "_AnyWithNoneSet"})
-
 
 def from_pyomo(model: Any, *, floats: Floats = "exact") -> Problem:
-    """The Problem of a Pyomo model or block: its active constraints by name, then its bounds."""
+    """The Problem in the active parts of a Pyomo model. Integrality and bounds come last."""
     require("pyomo", "pyomo")
     check_floats(floats)
     if not is_model(model):
@@ -37,10 +36,8 @@ def is_summary(value: object, model: Any) -> bool:
 def translated(model: Any, floats: Floats) -> Problem:
     read = Reading(model, floats)
     for own, variable in read.walk.variables.values():
-        if kinds_of(variable.domain).isdisjoint(_ANY_NUMBER) and not variable.is_continuous():
-            raise not_continuous(own.name, f"in {variable.domain}")
         with inside(f"the bounds of {own.name}"):
-            read.constraints += within(own, bounds_of(variable))
+            read.constraints += declared(own, bounds_of(variable), is_integer(variable))
     variables, members = variable_catalogue(model, read.walk), constraint_families(model, read.rows)
     return assembled(
         read.goal, read.maximize, read.constraints, floats, variables, read.rows, members

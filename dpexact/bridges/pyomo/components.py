@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterable, Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -11,18 +11,19 @@ from ...model.catalogue import Rows
 from ...model.expression import Constant, Constraint, Expression, as_constant
 from ...model.graph import Relation
 from ...rationals import Floats
-from ..common import Bounds, Named, appended, inside, is_open, kinds_of, limited, shown
+from ..common import Named, appended, inside, is_open, kinds_of, limited, shown
 from .expressions import Walk
+from .ordered_sets import sets_in_suffixes, sos
 
+CONSTRAINTS = ("Constraint", "SOSConstraint")
 # Any other kind of component may restrict the model in a way that we would miss.
-_UNDERSTOOD = frozenset(
+_PASSIVE = frozenset(
     {
-        *("Block", "Constraint", "Objective", "Var", "Param", "Expression", "Suffix", "Port"),
+        *("Block", "Var", "Param", "Expression", "Suffix", "Port"),
         *("Set", "SetOf", "RangeSet", "ContinuousSet", "BuildAction", "BuildCheck"),
         *("BooleanVar", "ExternalFunction"),
     }
 )
-_SOS_SUFFIXES = ("sosno", "sos")  # AMPL's, which number the sets; `ref` or `sosref` orders them
 _MATRIX_ROWS = frozenset({"_MatrixConstraintData", "_LinearMatrixConstraintData"})
 
 
@@ -41,10 +42,11 @@ class Reading:
                 objectives.append(part)
                 continue
             with inside(f"constraint {(name := name_of(part))}"):
-                sides = [(name, each) for each in _sides(part, self.walk)]
+                read = _sides(part, self.walk) if kind == "Constraint" else [sos(part, self.walk)]
             earlier = self.rows.get(name, Rows(()))  # a Reference lists a constraint again
-            added = appended(self.constraints, sides)
+            added = appended(self.constraints, [(name, each) for each in read])
             self.rows[name] = Rows([*earlier.positions, *added.positions])
+        self.constraints += sets_in_suffixes(model, self.walk)
         if len(objectives) > 1:
             first, second = (each.name for each in objectives[:2])
             raise InputError(f"the objectives {first} and {second} are both active: deactivate one")
@@ -62,29 +64,25 @@ def name_of(constraint: Any) -> str:
     return f"{constraint.parent_component().name}[{constraint.index()}]"
 
 
-def members_of(component: Any) -> Iterator[tuple[Any, Any]]:
+def members_of(component: Any) -> Iterable[tuple[Any, Any]]:
     """Each index with its member. A matrix constraint has no working `items`."""
     if "MatrixConstraint" in kinds_of(component):
         return ((index, component[index]) for index in range(len(component)))
-    return ((index, each) for index, each in component.items())
+    return list(component.items())
 
 
 def _active_parts(model: Any) -> Iterator[tuple[str, Any]]:
     if not model.active:
         raise InputError(f"the block {model.name} is not active")
     for component in model.component_objects(active=True, descend_into=True):
-        kind = component.ctype.__name__
-        if kind == "Suffix" and component.local_name in _SOS_SUFFIXES and any(component.values()):
-            raise InputError(
-                f"the suffix {component.name} declares SOS constraints, which are not supported"
-            )
-        if kind in ("Objective", "Constraint") or kind not in _UNDERSTOOD:
-            for _, part in members_of(component):
-                if not getattr(part, "active", True):
-                    continue
-                if kind not in _UNDERSTOOD:
-                    raise InputError(f"{part.name} is of the kind {kind}, which is not supported")
-                yield kind, part
+        if (kind := component.ctype.__name__) in _PASSIVE:
+            continue
+        for _, part in members_of(component):
+            if not getattr(part, "active", True):
+                continue
+            if kind not in ("Objective", *CONSTRAINTS):
+                raise InputError(f"{part.name} is of the kind {kind}, which is not supported")
+            yield kind, part
 
 
 def _compared(constraint: Any) -> tuple[bool, Any]:
@@ -114,10 +112,3 @@ def _sides(constraint: Any, walk: Walk) -> list[Constraint]:
             body = body if isinstance(body, Expression) else as_constant(body)
             sides.append(limited(body, sign, limit))
     return sides
-
-
-def bounds_of(variable: Any) -> Bounds:
-    try:
-        return variable.lb, variable.ub
-    except ValueError as error:
-        raise InputError(shown(error)) from None

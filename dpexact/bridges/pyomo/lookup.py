@@ -15,7 +15,8 @@ from ...model.foreign import Unused, library_of, stand_in
 from ...model.names import Directory
 from ...rationals import Floats
 from ..common import in_order, kinds_of, nearest_to_zero, not_a_model
-from .components import bounds_of, members_of, name_of
+from .components import CONSTRAINTS, members_of, name_of
+from .domains import extremes_of
 from .expressions import Walk, present_value
 
 
@@ -41,7 +42,7 @@ def variable_catalogue(model: Any, walk: Walk) -> Variables:
                 fixed[name] = each.value
             elif id(each) not in names:
                 with suppress(InputError):  # without bounds to read, asking for it is an error
-                    unused[name] = nearest_to_zero(bounds_of(each), walk.floats)
+                    unused[name] = nearest_to_zero(extremes_of(each), walk.floats)
         if component.is_indexed() and by_index and len(by_index) == len(component):
             members[component.name] = by_index
     variables = in_order(names.values(), parameters)
@@ -64,7 +65,7 @@ def constraint_families(model: Any, rows: Container[Hashable]) -> dict[str, dict
     return {
         each.name: {_portable(index): name for index, name in _names(each) if name in rows}
         for each in model.component_objects(active=True, descend_into=True)
-        if each.ctype.__name__ == "Constraint" and each.is_indexed()
+        if each.ctype.__name__ in CONSTRAINTS and each.is_indexed()
     }
 
 
@@ -85,7 +86,7 @@ def _portable(index: Any) -> Any:
 
 
 def constraint_key(item: Any, names: ConstraintNames) -> Any:
-    if getattr(getattr(item, "ctype", None), "__name__", None) != "Constraint":
+    if getattr(getattr(item, "ctype", None), "__name__", None) not in CONSTRAINTS:
         return None
     if not item.is_indexed():
         return name_of(item)
@@ -97,6 +98,8 @@ def counterpart(item: Any, variables: Directory, floats: Floats) -> Any:
     kinds, catalogue = kinds_of(item), variables.catalogue
     if not kinds.isdisjoint({"IndexedVar", "IndexedExpression", "IndexedObjective"}):
         return {index: counterpart(each, variables, floats) for index, each in item.items()}
+    if "IndexedComponent_slice" in kinds:
+        return [counterpart(each, variables, floats) for each in item]
     if "NumericValue" not in kinds:
         raise not_a_model(item, "a variable or an expression")
     is_recorded = catalogue.parameters is not None
@@ -112,5 +115,5 @@ def _as_it_is(variable: Any, variables: Directory, floats: Floats) -> Expression
             return as_constant(variable.value)
         stem = f"{variable.parent_component().name}["
         if any(each.startswith(stem) for each in variables.positions):
-            return Unused(nearest_to_zero(bounds_of(variable), floats))
+            return Unused(nearest_to_zero(extremes_of(variable), floats))
     return Variable(name)

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from decimal import Decimal
-from importlib import import_module
 from numbers import Real
 from typing import Any
 
@@ -20,13 +19,18 @@ from ...formats.solutions.report import (
 )
 from ...model.problem import Problem
 from ...rationals import Floats
-from ..common import as_cbc_prints, kinds_of, nearest_to_zero, only_bounded, point_left
-from .components import Reading, bounds_of
+from ..common import (
+    as_cbc_prints,
+    kinds_of,
+    point_left,
+    relative_gap,
+)
+from .components import Reading
+from .domains import extremes_of
+from .staleness import ByName, doubt_about, edits, last_loaded, values_in_model
 
 _OPTIMAL = "convergenceCriteriaSatisfied"  # in the newer solver interfaces
 _PASS_THE_RESULT = "pass what solve returned, as in dp.audit(model, result)"
-
-ByName = dict[str, Any]
 
 
 def is_result(value: object) -> bool:
@@ -39,17 +43,36 @@ def report(model: Any, problem: Problem, floats: Floats, result: Any) -> Report:
     if status in WITHOUT_A_POINT:
         return Report(None, None, status)
     variables = {own.name: each for own, each in Reading(model, floats).walk.variables.values()}
-    bounds = {name: bounds_of(each) for name, each in variables.items()}
-    values = None if result is None else _in_result(result, variables)
-    is_from_a_file = values is not None or bool(_last_loaded(model))
-    if values is None:
-        if result is not None and status == UNFINISHED and _has_no_point(model, result):
-            raise no_solution(_condition(result))
-        values, is_vouched_for = _in_model(model, problem, variables, result, floats)
-        status = status if is_vouched_for else UNFINISHED
+    incumbent, bound = _incumbent_and_bound(result)
+    returned = None if result is None else _in_result(result, variables)
+    if returned is not None:
+        values = returned | edits(variables, returned)
+    else:
+        _require_a_point(model, result, status, variables)
+        values = values_in_model(problem, variables, floats)
+        if doubt := doubt_about(model, problem, variables, incumbent):
+            advice = "" if result is not None else f". To grade a solver, {_PASS_THE_RESULT}"
+            warn(
+                f"{doubt}, so the model's values may not be a solver's: they are graded as a "
+                f"point that claims nothing{advice}"
+            )
+            status = UNFINISHED
+    bounds = {name: extremes_of(each) for name, each in variables.items()}
     point = point_left(problem, values, bounds, floats)
-    is_rounded = is_from_a_file and _has_the_digits_of_cbc(values)
-    return Report(point, None, status, as_cbc_prints(problem, values) if is_rounded else None)
+    is_rounded = (returned or last_loaded(model)) and _has_the_digits_of_cbc(values)
+    rounding = as_cbc_prints(problem, values) if is_rounded else None
+    left = None if incumbent is None or bound is None else incumbent - bound
+    return Report(point, None, status, rounding, gap=relative_gap(problem, point, left))
+
+
+def _require_a_point(model: Any, result: Any, status: str, variables: ByName) -> None:
+    if status == UNFINISHED:
+        is_unloaded = vars(result).get("_smap") is not None  # and it holds nothing to load
+        if is_unloaded or (_incumbent_and_bound(result)[0] is None and not last_loaded(model)):
+            raise no_solution(_condition(result))
+    if variables and all(each.value is None for each in variables.values()):
+        advice = "" if result is not None else f". If the solver found none, {_PASS_THE_RESULT}"
+        raise InputError(f"the model's variables have no values: solve it first{advice}")
 
 
 def _condition(result: Any) -> str:
@@ -104,80 +127,17 @@ def _in_loader(result: Any) -> ByName | None:
         raise
 
 
-def _incumbent(result: Any) -> float | None:
-    """The objective at the solver's point, if the result gives it."""
+def _incumbent_and_bound(result: Any) -> list[float | None]:
+    """The objective at the solver's point, and the solver's bound, where the result gives them."""
     if "SolverResults" in kinds_of(result):
-        is_maximum = str(result.problem.sense) in ("maximize", "-1")
-        value = result.problem.lower_bound if is_maximum else result.problem.upper_bound
+        found = [result.problem.upper_bound, result.problem.lower_bound]
+        if str(result.problem.sense) in ("maximize", "-1"):
+            found.reverse()
+    elif hasattr(result, "best_feasible_objective"):  # appsi's
+        found = [result.best_feasible_objective, result.best_objective_bound]
     else:
-        value = getattr(result, "incumbent_objective", None)
-        value = getattr(result, "best_feasible_objective", value)
-    return float(value) if isinstance(value, Real) and math.isfinite(value) else None
-
-
-def _has_no_point(model: Any, result: Any) -> bool:
-    if vars(result).get("_smap") is not None:  # it was not loaded, and holds nothing to load
-        return True
-    return _incumbent(result) is None and not _last_loaded(model)
-
-
-def _last_loaded(model: Any) -> dict[int, Any]:
-    """By id, the values that were last loaded from a solver's file. The model keeps those."""
-    solutions = getattr(model, "solutions", None)
-    if solutions is None or not len(solutions):
-        return {}
-    entries = solutions[solutions.index or 0]._entry["variable"]
-    return {id(variable): entry.get("Value") for variable, entry in entries.values()}
-
-
-def _in_model(
-    model: Any, problem: Problem, variables: ByName, result: Any, floats: Floats
-) -> tuple[ByName, bool]:
-    """The variables' values, and whether they can be taken for a solver's.
-
-    Pyomo calls a value stale unless the latest solve set it. But that solve may have been of
-    another model, so the model's own record and the result's objective are heard too.
-    """
-    values = {name: each.value for name, each in variables.items()}
-    if all(value is None for value in values.values()) and variables:
-        advice = "" if result is not None else f". If the solver found none, {_PASS_THE_RESULT}"
-        raise InputError(f"the model's variables have no values: solve it first{advice}")
-    loaded, idle = _last_loaded(model), only_bounded(problem)
-    doubted = [
-        name
-        for name, each in variables.items()
-        if each.stale and each.value is not None and loaded.get(id(each)) != each.value
-    ]
-    for name in idle.intersection(doubted):  # no solver saw it, and it may start out of bounds
-        low, high = bounds = bounds_of(variables[name])
-        if (low is not None and values[name] < low) or (high is not None and values[name] > high):
-            values[name] = nearest_to_zero(bounds, floats)
-    doubted = [name for name in doubted if name not in idle]
-    if not doubted or None in (values[name] for name in values.keys() - idle):
-        return values, True
-    is_partly_set = any(not each.stale for each in variables.values())
-    if is_partly_set and _is_untouched_since_loading():
-        raise InputError(
-            f"the solver returned no value for {doubted[0]}, which is stale: solve the model as "
-            "it now is, or give a point"
-        )
-    if result is not None and (stated := _incumbent(result)) is not None and not is_partly_set:
-        point = [values[name] or 0 for name in problem.variables]
-        if math.isclose(problem.value(point), stated, rel_tol=1e-6, abs_tol=1e-9):
-            return values, True
-        raise InputError("the result no longer holds its point, and the model holds another one")
-    advice = "" if result is not None else f". To grade a solver, {_PASS_THE_RESULT}"
-    warn(
-        f"{doubted[0]} is stale, so the model's values may not be a solver's: they are graded as "
-        f"a point that claims nothing{advice}"
-    )
-    return values, False
-
-
-def _is_untouched_since_loading() -> bool:
-    """Setting one value by hand also makes all the others stale, and this tells the two apart."""
-    flags = import_module("pyomo.core.staleflag").StaleFlagManager
-    return bool(flags.get_flag.__name__ == "_get_flag_delayed")
+        found = [getattr(result, name, None) for name in ("incumbent_objective", "objective_bound")]
+    return [float(e) if isinstance(e, Real) and math.isfinite(e) else None for e in found]
 
 
 def _has_the_digits_of_cbc(values: ByName) -> bool:
