@@ -18,6 +18,7 @@ from .certificates.certificate import Certificate, check
 from .certificates.claims import Claim
 from .certificates.proofs import Proof
 from .certificates.results import Solution, Status, Verdict
+from .certificates.statistics import Statistics
 from .errors import (
     Error,
     FileError,
@@ -30,6 +31,7 @@ from .errors import (
     MissingDependency,
     ParseError,
     SearchError,
+    SearchWarning,
 )
 from .formats.problems import read, write
 from .formats.problems.dp import parse
@@ -138,7 +140,9 @@ __all__ = [
     "Progress",
     "Proof",
     "SearchError",
+    "SearchWarning",
     "Solution",
+    "Statistics",
     "Status",
     "Variable",
     "Verdict",

@@ -75,6 +75,10 @@ class InputWarning(UserWarning):
     """An input was read, but its author or another tool may take it to mean something else."""
 
 
+class SearchWarning(RuntimeWarning):
+    """A worker failed, or the checker refused a proof, and the work was done again another way."""
+
+
 def placed(
     reason: str, line: int | None = None, column: int | None = None, source: str | None = None
 ) -> str:

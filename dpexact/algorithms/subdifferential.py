@@ -3,10 +3,9 @@
 from __future__ import annotations
 
 from ..conditions.choosing import Chosen, farthest
-from ..conditions.implicit.programs import Relay
 from ..conditions.setting import Model
 from ..queries.solving import solve_from
-from ..search.clock import ProgressCallback
+from ..search.clock import ProgressCallback, SideClock
 from .runs import Run, RunStatus
 from .walk import Walk
 
@@ -47,7 +46,7 @@ def _shortcut(walk: Walk) -> Chosen | None:
     view, setting = walk.view, walk.setting
     if setting.could_be_flat or view.pieces(False, _MOST_VISITED) is not None:
         return None
-    solution = solve_from(walk.problem, [view.point], Relay(walk.clock, _NODES_FOR_A_SHORTCUT))
+    solution = solve_from(walk.problem, [view.point], SideClock(walk.clock, _NODES_FOR_A_SHORTCUT))
     if solution.value is None or solution.point is None:
         return None
     if setting.sign * solution.value >= view.value:

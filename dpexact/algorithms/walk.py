@@ -17,7 +17,7 @@ from ..model.graph import Point
 from ..model.names import constraint_title
 from ..model.points import point_text
 from ..model.printing import constraint_text
-from ..queries.solving import unbounded_claim
+from ..queries.answering import unbounded_claim
 from ..rationals import brief
 from ..search.clock import Clock, ProgressCallback, Stop
 from .runs import Run, RunStatus, Step

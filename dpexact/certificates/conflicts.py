@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NoReturn
 
 from ..model.graph import Point
@@ -11,6 +11,7 @@ from ..model.problem import Problem, graph_of
 from ..model.tables import constraint_lines, constraint_table
 from .certificate import Certificate
 from .results import Sentences, no_truth_value, sentences_html
+from .statistics import Statistics, undecided
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -28,6 +29,7 @@ class Conflict(Sentences):
     is_minimal: bool | None = None
     witnesses: tuple[Point | None, ...] | None = None
     certificate: Certificate | None = None
+    statistics: Statistics | None = field(default=None, compare=False)
 
     def __bool__(self) -> NoReturn:
         raise no_truth_value(self, ".constraints or .is_minimal")
@@ -44,7 +46,7 @@ class Conflict(Sentences):
 
 def headline(found: Conflict) -> str:
     if found.positions is None:
-        return "Undecided: the search stopped before it found whether there is a conflict."
+        return f"{undecided(found.statistics)} It is not known whether there is a conflict."
     if len(found.positions) == 1 and found.is_minimal:
         return "No point satisfies this constraint:"
     spare = "leave out any one, and some point does"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NoReturn
 
@@ -11,6 +11,7 @@ from ..model.problem import Problem, graph_of
 from ..rationals import readable
 from .certificate import Certificate
 from .results import Sentences, by_kind, no_truth_value
+from .statistics import Statistics, undecided
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -27,6 +28,7 @@ class Proof(Sentences):
     counterexample: NamedPoint | None
     certificate: Certificate | None
     subject: str = "It"  # what the printed sentences call the claim
+    statistics: Statistics | None = field(default=None, compare=False)
 
     def __bool__(self) -> NoReturn:
         raise no_truth_value(self, ".holds")
@@ -44,7 +46,7 @@ class Proof(Sentences):
             miss = readable(abs((claims["feasible"].value or 0) - self.level))
             place = f"at {self.counterexample!r} " if self.counterexample else ""
             return [f"{self.subject} does not hold: {place}it fails by {miss}."]
-        lines = ["Undecided: the search stopped before it finished."]
+        lines = [undecided(self.statistics)]
         if "bound" in claims:
             miss = readable(abs((claims["bound"].value or 0) - self.level))
             lines.append(f"Nowhere does it fail by more than {miss}.")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from fractions import Fraction
 from functools import cached_property
@@ -26,6 +26,7 @@ from ..rationals import decimal_text
 from . import multipliers
 from .certificate import Certificate, claims_about, proof_steps
 from .claims import Claim, sentence
+from .statistics import Statistics, cause, undecided
 
 _MOST_VARIABLES_IN_A_SENTENCE = 3
 
@@ -65,6 +66,7 @@ class Solution(Sentences):
     bound: Fraction | None
     ray: Point | None
     certificate: Certificate | None
+    statistics: Statistics | None = field(default=None, compare=False)
 
     __iter__ = None  # or Python would try s[0], s[1] and so on
 
@@ -101,7 +103,7 @@ class Solution(Sentences):
     def _sentences(self, subject: str | None = None) -> list[str]:
         lines = claim_sentences(self.problem, self.certificate, subject)
         if self.status is Status.UNDECIDED:
-            lines.insert(0, "Undecided: the search stopped before it finished.")
+            lines.insert(0, undecided(self.statistics))
             lines += ["No feasible point was found."] * (self.point is None)
             lines += ["No bound was proved."] * (self.bound is None)
         elif self.status is Status.WITHIN_GAP:
@@ -151,6 +153,7 @@ class Verdict(Sentences):
     certificate: Certificate
     nearby: Verdict | None = None
     scope: str = "global"  # what was asked
+    statistics: Statistics | None = field(default=None, compare=False)
 
     def __bool__(self) -> NoReturn:
         raise no_truth_value(self, ".is_global, .is_local or .feasible")
@@ -167,6 +170,8 @@ class Verdict(Sentences):
             lines.append(f"Whether it is a {open_scope} {optimum} is undecided.")
         elif self.is_local is None:
             lines.append(f"Whether it is a local {optimum} is undecided.")
+        if self.statistics and self.statistics.stopped:
+            lines.append(f"The search stopped {cause(self.statistics)}.")
         if self.nearby is not None:
             pairs = zip(self.point, self.nearby.point, strict=True)
             distance = decimal_text(max(abs(ours - theirs) for ours, theirs in pairs), 2)

@@ -51,6 +51,7 @@ def _searching(commands: Any, name: str, purpose: str) -> Any:
     parser.add_argument("--certificate", metavar="OUT", help="save the proof")
     parser.add_argument("--time-limit", metavar="S", help="stop after S seconds, undecided")
     parser.add_argument("--jobs", metavar="N", type=int, default=1, help="use N processes")
+    parser.add_argument("--verbose", action="store_true", help="print a log, and statistics")
     return parser
 
 

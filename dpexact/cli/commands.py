@@ -55,7 +55,7 @@ def run_solve(options: Namespace) -> int:
         fields["path"] = result.path
     if options.trace:
         fields["steps"] = tuple(vars(step) for step in result.steps)
-    deliver(options, text, fields | followups.fields, result.certificate)
+    deliver(options, text, fields | followups.fields, result)
     is_open = result.status in ("undecided", "epsilon_stationary") or followups.is_undecided
     return UNDECIDED if is_open else YES
 
@@ -80,7 +80,7 @@ def run_certify(options: Namespace) -> int:
         "bound": verdict.bound,
         "nearby": None if verdict.nearby is None else verdict.nearby.point,
     }
-    deliver(options, verdict, fields, verdict.certificate)
+    deliver(options, verdict, fields, verdict)
     answer = verdict.is_local if options.local else verdict.is_global
     return {True: YES, False: NO, None: UNDECIDED}[answer]
 
@@ -103,7 +103,7 @@ def run_prove(options: Namespace) -> int:
         proof = prove_bound(problem, level or Fraction(0), clock, keywords.get("executor"))
     point = None if proof.counterexample is None else dict(proof.counterexample)
     fields = {"holds": proof.holds, "counterexample": point, "vacuous": proof.vacuous}
-    deliver(options, proof, fields, proof.certificate)
+    deliver(options, proof, fields, proof)
     return {True: YES, False: NO, None: UNDECIDED}[proof.holds]
 
 
@@ -125,7 +125,7 @@ def run_audit(options: Namespace) -> int:
     fields = {key: getattr(result, key) for key in keys} | {"variables": problem.variables}
     broken = result.constraint
     fields["constraint"] = None if broken is None else constraint_label(graph_of(problem), broken)
-    deliver(options, result, fields, result.certificate)
+    deliver(options, result, fields, result)
     return {"optimal": YES, "undecided": UNDECIDED}.get(result.finding, NO)
 
 

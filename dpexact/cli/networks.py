@@ -28,7 +28,7 @@ def prove_property(options: Namespace) -> int:
         fields["tensor"] = options.tensor
     if proof.caveats:
         fields["caveats"] = list(proof.caveats)
-    deliver(options, proof, fields, proof.certificate)
+    deliver(options, proof, fields, proof)
     return {True: YES, False: NO, None: UNDECIDED}[proof.holds]
 
 

@@ -9,8 +9,8 @@ import sys
 import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from typing import Any
 
-from ..certificates.certificate import Certificate
 from ..certificates.claims import json_value
 from ..errors import InputWarning
 
@@ -40,10 +40,13 @@ def deliver(
     options: argparse.Namespace,
     text: object,
     fields: Mapping[str, object],
-    certificate: Certificate | None,
+    result: Any,
 ) -> None:
     """Print the result and save its certificate; neither is lost if the other fails."""
+    certificate = result.certificate
     try:
+        if options.verbose and (statistics := getattr(result, "statistics", None)):
+            print(f"{statistics}\n", file=sys.stderr)
         if options.json:
             print_json(fields)
         else:

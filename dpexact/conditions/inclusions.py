@@ -15,11 +15,11 @@ from ..model.graph import Affine, GraphBuilder, combine, unit
 from ..model.problem import problem_of
 from ..queries.certifying import judge
 from ..queries.solving import solve_from
-from ..search.clock import Stop
+from ..search.clock import SideClock, Stop
 from .choosing import squared
 from .implicit.circuit import largest, linear, new_builder
 from .implicit.listing import Piece
-from .implicit.programs import Relay, graph_under
+from .implicit.programs import graph_under
 from .implicit.regions import Polytope
 from .view import View
 
@@ -31,7 +31,7 @@ def outside_df1(view: View) -> Piece | None:
     """A piece that fails (5.1), or None if the search proves that none does."""
     builder, margin, limits = _margin(view, view.df2)
     problem = problem_of(graph_under(builder, margin, limits))
-    verdict = judge(problem, view.zero, False, Relay(view.clock))
+    verdict = judge(problem, view.zero, False, SideClock(view.clock))
     if verdict.is_local:
         return None
     if verdict.direction is None:
@@ -51,7 +51,7 @@ def beyond(view: View, epsilon: Fraction) -> Piece | None:
     limits += [combine([(s, unit(k))], -1) for k in range(len(view.zero)) for s in (1, -1)]
     for _ in range(_MOST_CUTS):
         problem = problem_of(graph_under(builder, margin, limits))
-        solution = solve_from(problem, [], Relay(view.clock, _MOST_NODES))
+        solution = solve_from(problem, [], SideClock(view.clock, _MOST_NODES))
         view.clock.tick()
         if solution.bound is not None and solution.bound > -epsilon:
             return None

@@ -15,10 +15,10 @@ from ..limits import MAX_PIECES
 from ..model.graph import Point
 from ..model.points import as_point
 from ..queries.certifying import judge
-from ..search.clock import Clock, Stop
+from ..search.clock import Clock, SideClock, Stop
 from .implicit.circuit import Circuit, linear
 from .implicit.listing import Listing, Piece, Pieces
-from .implicit.programs import Program, Relay
+from .implicit.programs import Program
 from .implicit.regions import Polytope, Region
 from .setting import Model, Setting
 
@@ -145,7 +145,7 @@ class View:
             local = self.verdict(is_global=False)
             return None if local.is_local else local
         problem, draw = self.setting.problem, random.Random(0)
-        brief = judge(problem, self.point, False, Relay(self.clock, _NODES_BEFORE_PROBES))
+        brief = judge(problem, self.point, False, SideClock(self.clock, _NODES_BEFORE_PROBES))
         if brief.is_local is not None:
             return brief
         with suppress(Stop):

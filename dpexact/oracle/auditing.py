@@ -16,6 +16,7 @@ from ..model.comparison import first_difference
 from ..model.foreign import as_problem
 from ..model.graph import Point
 from ..model.problem import Problem, graph_of, problem_of
+from ..queries.answering import finished
 from ..queries.solving import solve_from
 from ..rationals import Floats, brief, check_floats, rational
 from ..search.clock import Clock, ProgressCallback, Stop
@@ -63,9 +64,11 @@ def audit(
     grader = Grader(graph_of(problem), report.status == "optimal", allowed, clock, executor)
     if report.point is None:
         exact = solve_from(problem, [], clock, executor) if solution is None else solution
-        return _of_claim(grader, report.status, exact)
-    answer = _Answer(grader, problem, report, report.point)
-    return answer.globally(solution) if is_global else answer.locally(solution)
+        result = _of_claim(grader, report.status, exact)
+    else:
+        answer = _Answer(grader, problem, report, report.point)
+        result = answer.globally(solution) if is_global else answer.locally(solution)
+    return finished(result, clock, result.finding is not Finding.UNDECIDED)
 
 
 def _checked(

@@ -35,16 +35,8 @@ class _Function:
         return float(self.floats.objective.values(self._completed(x))[0])
 
     def gradient(self, x: Any) -> FloatArray:
-        point = self._completed(x)
-        gradient = self.floats.objective.transposed(np.ones(1))
-        for layer in reversed(self.floats.layers):
-            arguments = layer.rows.values(point)
-            owners = np.arange(len(layer.columns)).repeat(np.diff(layer.starts))
-            leaders = np.lexsort((-arguments, owners))[layer.starts[:-1]]
-            shares = np.zeros(len(arguments))
-            shares[leaders] = gradient[layer.columns]
-            gradient += layer.rows.transposed(shares)
-        return gradient[: self.count]
+        weights = self.floats.objective.transposed(np.ones(1))
+        return self.floats.pulled_back(self._completed(x), weights)[0][: self.count]
 
     def coordinates(self, x: Any) -> FloatArray:
         if hasattr(x, "keys") or hasattr(x, "toarray") or np.ma.is_masked(x):

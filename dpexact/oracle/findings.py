@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
 from typing import NoReturn
@@ -16,6 +16,7 @@ from ..certificates.results import (
     claim_sentences,
     no_truth_value,
 )
+from ..certificates.statistics import Statistics
 from ..model.graph import Point
 from ..model.names import constraint_title
 from ..model.printing import constraint_text
@@ -85,6 +86,7 @@ class Audit(Sentences):
     excess: Fraction | None = None  # by how much that one fails
     digits: int | None = None  # in the file's numbers, where their rounding was allowed for
     value_rounding: Fraction = Fraction(0)  # how much of `value_error` that rounding can explain
+    statistics: Statistics | None = field(default=None, compare=False)
 
     @property
     def borderline(self) -> bool:

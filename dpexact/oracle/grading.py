@@ -15,7 +15,8 @@ from ..certificates.results import Solution, Status, Verdict, verdict_from
 from ..exact.hulls import plus
 from ..model.graph import Graph, Point
 from ..model.problem import Problem, graph_of, problem_of
-from ..queries.certifying import judge, point_claim
+from ..queries.answering import point_claim
+from ..queries.certifying import judge
 from ..queries.solving import solve_from
 from ..search.clock import Clock, Stop
 from .findings import Finding

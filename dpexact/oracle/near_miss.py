@@ -14,11 +14,11 @@ from ..model.points import as_point
 from ..model.problem import Problem, graph_of
 from ..queries.certifying import judge
 from ..rationals import Floats, brief, check_floats
-from ..search.clock import Clock, ProgressCallback
+from ..search.clock import Clock, ProgressCallback, SideClock
 from .snapping import Neighbourhood
 
 _NEAR = Fraction(1, 10**6)
-_SECONDS_FOR_THE_HINT = 2.0
+_NODES_FOR_THE_HINT = 1000
 
 
 def certify(
@@ -33,16 +33,15 @@ def certify(
 ) -> Verdict:
     """Prove or refute that a point is a local and, unless scope="local", a global optimum."""
     check_floats(floats)
-    problem = as_problem(problem, floats)
-    clock, graph, is_global = Clock(time_limit, progress), graph_of(problem), is_global_scope(scope)
+    clock, problem = Clock(time_limit, progress), as_problem(problem, floats)
+    graph, is_global = graph_of(problem), is_global_scope(scope)
     verdict = judge(problem, as_point(graph.variables, point, floats), is_global, clock, executor)
     if verdict.is_local is not False or not clock.remaining():
         return verdict
     around = Neighbourhood(graph, verdict.point, _NEAR)
     if not around.misses_a_wall:
         return verdict
-    clock.deadline = min(clock.deadline, clock.started + clock.elapsed() + _SECONDS_FOR_THE_HINT)
-    nearby = judge(problem, around.snapped(clock), is_global, clock)
+    nearby = judge(problem, around.snapped(clock), is_global, SideClock(clock, _NODES_FOR_THE_HINT))
     return replace(verdict, nearby=nearby) if nearby.is_local else verdict
 
 

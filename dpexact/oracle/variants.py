@@ -12,7 +12,6 @@ from ..model.graph import (
     Graph,
     GraphBuilder,
     Max,
-    Node,
     Point,
     Relation,
     combine,
@@ -20,28 +19,7 @@ from ..model.graph import (
     restricted,
     unit,
 )
-
-
-class _Draft:
-    """A graph that gains nodes, and then a new objective or new constraints."""
-
-    def __init__(self, graph: Graph) -> None:
-        self.graph, self.nodes = graph, list(graph.nodes)
-        if graph.has_written_split:  # only an objective may be in two parts
-            self.nodes[graph.objective] = graph.form(graph.objective)
-
-    def add(self, node: Node) -> int:
-        self.nodes.append(node)
-        return len(self.nodes) - 1
-
-    def shifted(self, node: int, amount: Fraction) -> int:
-        return self.add(combine([(1, self.graph.form(node))], amount)) if amount else node
-
-    def largest(self, forms: Iterable[Affine], floor: Fraction = Fraction(0)) -> int:
-        return self.add(Max(tuple(map(self.add, dict.fromkeys([Affine.of({}, floor), *forms])))))
-
-    def finished(self, constraints: Iterable[tuple[int, Relation]]) -> Graph:
-        return replace(self.graph, nodes=tuple(self.nodes), constraints=(*constraints,), names=())
+from ..model.reductions import Draft
 
 
 def is_convex(graph: Graph) -> bool:
@@ -74,7 +52,7 @@ def largest_violation(graph: Graph, point: Point) -> Fraction:
 
 def loosened(graph: Graph, ranges: Iterable[tuple[Fraction, Fraction]]) -> Graph:
     """Each constraint's value may go as far below and above 0 as its pair says."""
-    draft = _Draft(graph)
+    draft = Draft(graph)
     constraints: list[tuple[int, Relation]] = []
     for (node, relation), (low, high) in zip(graph.constraints, ranges, strict=True):
         if low == high:
@@ -94,7 +72,7 @@ def loosened_to_admit(graph: Graph, point: Point) -> Graph:
 
 def least_violation(graph: Graph, cap: Fraction | None, floor: Fraction = Fraction(0)) -> Graph:
     """Minimise the most by which a constraint fails. A cap ends a hopeless search sooner."""
-    draft, excesses = _Draft(graph), []
+    draft, excesses = Draft(graph), []
     for node, relation in graph.constraints:
         excesses += [graph.form(node)] * (relation != ">=")
         excesses += [graph.form(node).negated()] * (relation != "<=")
@@ -129,7 +107,7 @@ def magnified(graph: Graph, centre: Point, scale: Fraction, reach: Fraction) -> 
 
 def tilted(graph: Graph, centre: Point, slope: Fraction) -> Graph:
     """The objective made worse by `slope` for each unit of distance, in the maximum norm."""
-    draft = _Draft(graph)
+    draft = Draft(graph)
     offsets = [Affine.of({k: 1}, -each) for k, each in enumerate(centre)]
     distance = draft.largest([*offsets, *(each.negated() for each in offsets)])
     parts = [(Fraction(1), graph.form(graph.objective)), (graph.sign * slope, unit(distance))]
@@ -160,7 +138,7 @@ def spreads(graph: Graph, radii: Sequence[Fraction]) -> list[Fraction]:
 def boxed(graph: Graph, centre: Point, radii: Sequence[Fraction]) -> Graph:
     """The problem within a box, without the arguments that cannot be active there."""
     values, reach = graph.values(centre), spreads(graph, radii)
-    draft = _Draft(restricted(graph, lambda t, u: values[t] - values[u] <= reach[t] + reach[u]))
+    draft = Draft(restricted(graph, lambda t, u: values[t] - values[u] <= reach[t] + reach[u]))
     constraints = list(graph.constraints)
     for index, (middle, radius) in enumerate(zip(centre, radii, strict=True)):
         constraints.append((draft.shifted(index, radius - middle), ">="))

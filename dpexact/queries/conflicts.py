@@ -14,11 +14,13 @@ from ..certificates.results import (
 )
 from ..errors import InputError
 from ..model.foreign import as_problem
-from ..model.graph import Affine, Graph, Point, without_unused
+from ..model.graph import Graph, Point, without_unused
 from ..model.names import constraint_label
 from ..model.problem import Problem, graph_of, problem_of
+from ..model.reductions import without_objective
 from ..model.tables import named_point_text
 from ..search.clock import Clock, ProgressCallback
+from .answering import finished
 from .solving import solve_from
 
 
@@ -49,7 +51,7 @@ def narrowed(
         point = named_point_text(graph.variables, proved.point)
         raise InputError(f"there is no conflict: {point} satisfies every constraint")
     if proved.status is not Status.INFEASIBLE:
-        return Conflict(problem=problem)
+        return finished(Conflict(problem=problem), clock, False)
     # A deletion filter. Each proof of infeasibility also drops all that it does not use.
     witnesses: dict[int, Point] = {}
     while True:
@@ -67,7 +69,7 @@ def narrowed(
             witnesses[spare] = answer.point
         else:
             break
-    return Conflict(
+    found = Conflict(
         problem=problem,
         constraints=tuple(constraint_label(graph, position) for position in members),
         positions=tuple(members),
@@ -75,15 +77,13 @@ def narrowed(
         witnesses=tuple(map(witnesses.get, members)),
         certificate=proved.certificate,
     )
+    return finished(found, clock, bool(found.is_minimal))
 
 
 def _feasibility(graph: Graph, positions: Sequence[int]) -> Graph:
     """The question whether any point satisfies those constraints."""
     part = replace(
-        graph,
-        nodes=(*graph.nodes, Affine.of({})),
-        objective=len(graph.nodes),
-        maximize=False,
+        without_objective(graph),
         constraints=tuple(graph.constraints[position] for position in positions),
         names=graph.names and tuple(graph.names[position] for position in positions),
     )

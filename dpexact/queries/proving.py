@@ -3,25 +3,28 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from concurrent.futures import Executor
-from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from ..certificates.certificate import issue
 from ..certificates.claims import Claim
 from ..certificates.proofs import Proof, proof_from
 from ..errors import InputError
 from ..model.constraint_lists import listed_constraints
+from ..model.containers import is_collection
 from ..model.expression import Constraint, all_of
-from ..model.graph import Affine, Graph, Point
+from ..model.graph import Graph, Point
 from ..model.problem import Problem, graph_of
+from ..model.reductions import without_objective
 from ..rationals import Floats, brief
-from ..search.clock import Clock, ProgressCallback
-from ..search.driver import Means, Search
+from ..search.clock import Clock, ProgressCallback, Stop
+from ..search.context import Context, Options
+from ..search.driver import Search
+from ..search.facts import Bound
 from ..search.incumbent import Incumbent
 from ..search.system import System
-from .solving import Proved, bound_claims, distrusting, point_along
+from .answering import Proved, answer, bound_claims, finished, point_along, point_claim
 
 
 def prove(
@@ -38,10 +41,8 @@ def prove(
     `claim` is made with <=, >= or ==; several, in a list or an array, must all hold.
     """
     clock = Clock(time_limit, progress)
-    try:
-        claims = listed_constraints(claim)[0]
-    except InputError:
-        claims = []
+    is_listing = isinstance(claim, Constraint | Mapping) or is_collection(claim)
+    claims = listed_constraints(claim)[0] if is_listing else []
     if not claims:
         raise InputError(
             "the claim must be a comparison of expressions with <=, >= or ==, or a list or array "
@@ -61,45 +62,42 @@ def prove_bound(
     """Whether no feasible point beats the level. The search ends once that is settled."""
     graph = graph_of(problem)
 
-    def attempt(means: Means) -> Proof:
-        claims = _claims(graph, level, clock, means)
-        return proof_from(problem, level, issue(graph, claims) if claims else None)
+    def find(options: Options) -> list[Proved]:
+        return _claims(graph, level, clock, options)
 
-    return distrusting(executor, attempt)
+    proof = proof_from(problem, level, answer(graph, clock, executor, find))
+    return finished(proof, clock, proof.holds is not None)
 
 
-def _claims(graph: Graph, level: Fraction, clock: Clock, means: Means) -> list[Proved]:
-    search = _first_below(System(graph), graph.sign * level, clock, means)
-    point = search.incumbent.point
-    if search.unbounded:
-        start, ray = search.unbounded.point, search.unbounded.ray
-        point = point_along(graph, start, ray, level, Fraction(2))
-    if point is not None:
-        return [_feasible(graph, point)]
+def _claims(graph: Graph, level: Fraction, clock: Clock, options: Options) -> list[Proved]:
+    def feasible(point: Point | None) -> list[Proved]:
+        return [] if point is None else [(point_claim(graph, point, graph.values(point)), None)]
+
+    if (search := _first_below(graph, graph.sign * level, clock, options)) is None:
+        return []
+    if ray := search.incumbent.ray:
+        return feasible(point_along(graph, *ray, level, Fraction(2)))
+    if search.incumbent.point is not None:
+        return feasible(search.incumbent.point)
     if search.bound < graph.sign * level:
         return bound_claims(search)
     point = search.incumbent.any_feasible
     if point is None:  # so it may hold only because nothing satisfies the constraints
-        other = _first_below(System(_without_objective(graph)), math.inf, clock, means)
-        if other.bound == math.inf:
-            return [(Claim(kind="infeasible"), other.steps())]
-        point = other.incumbent.point
-    return [*bound_claims(search), *([] if point is None else [_feasible(graph, point)])]
+        with clock.half():  # the proof above is still to be checked
+            other = _first_below(without_objective(graph), math.inf, clock, options)
+        if other and other.bound == math.inf:
+            return [(Claim(kind="infeasible"), other)]
+        point = other.incumbent.point if other else None
+    return [*bound_claims(search), *feasible(point)]
 
 
-def _first_below(system: System, level: Fraction | float, clock: Clock, means: Means) -> Search:
-    incumbent = Incumbent(system, level)
-    search = Search(incumbent, clock, means)
-    if incumbent.offer((Fraction(0),) * system.variable_count):
-        return search
-    incumbent.stop_when_improved = True
-    return search.run()
-
-
-def _without_objective(graph: Graph) -> Graph:
-    """The same nodes under the same numbers, so that a proof of infeasibility serves both."""
-    return replace(graph, nodes=(*graph.nodes, Affine.of({})), objective=len(graph.nodes))
-
-
-def _feasible(graph: Graph, point: Point) -> Proved:
-    return Claim(kind="feasible", point=point, value=graph.values(point)[graph.objective]), None
+def _first_below(graph: Graph, level: Bound, clock: Clock, options: Options) -> Search | None:
+    """None if time runs out while the system is being set up."""
+    try:
+        with clock.grace():
+            system = System(graph, clock=clock)
+    except Stop:
+        return None
+    incumbent = Incumbent(system, level, first_will_do=True)
+    search = Search(Context(incumbent, clock, options))
+    return search if incumbent.offer((Fraction(0),) * system.variable_count) else search.run()

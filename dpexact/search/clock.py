@@ -1,7 +1,8 @@
-"""Time limits and progress reports."""
+"""The time limit of one call, its progress reports, and its statistics."""
 
 from __future__ import annotations
 
+import logging
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -10,11 +11,15 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import TypeVar
 
+from ..certificates.certificate import Certificate
+from ..certificates.statistics import INTERRUPTED, TIME_LIMIT, Statistics
 from ..errors import InputError
-from ..rationals import brief, ratio, to_float
+from ..rationals import brief, decimal_text, ratio, to_float
+from .statistics import LOG, Tally
 
-_GRACE = 0.25
+_GRACE = 0.15
 _REPORT_EVERY = 0.2
+_LOG_EVERY = 1.0
 _PACE = 2000  # light steps between two looks at the clock
 
 T = TypeVar("T")
@@ -22,19 +27,23 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """A glimpse of a running search. The checker has not yet seen `value` or `bound`."""
+    """A glimpse of a running call. The checker has not yet accepted `value` or `bound`.
+
+    `phase` is "setup", "search", "write" or "check".
+    """
 
     seconds: float
     nodes: int
     value: Fraction | None
     bound: Fraction | None
+    phase: str = "search"
 
 
 ProgressCallback = Callable[[Progress], object]
 
 
 class Stop(Exception):
-    """Time is up, or the caller asked to stop."""
+    """The work at hand must end. The clock's `reason` says why."""
 
 
 def seconds_allowed(time_limit: object) -> float:
@@ -49,24 +58,40 @@ def seconds_allowed(time_limit: object) -> float:
     return seconds
 
 
+def progress_line(seen: Progress, has_objective: bool = True) -> str:
+    value, bound = ("none" if x is None else decimal_text(x, 8) for x in (seen.value, seen.bound))
+    line = f"{seen.seconds:.0f} s, {seen.nodes:,} nodes"
+    line += f", incumbent {value}, bound {bound}" * has_objective
+    return line + {"write": ", writing the proof", "check": ", checking"}.get(seen.phase, "")
+
+
 class Clock:
+    """Long work calls `tick`, which reports progress and raises Stop when time is up."""
+
     def __init__(self, time_limit: object = None, progress: ProgressCallback | None = None) -> None:
         if progress is not None and not callable(progress):
             raise InputError(f"progress must be a function, not {brief(progress)}")
         self.started = time.monotonic()
-        self._allowed = seconds_allowed(time_limit)
-        self.deadline = self.started + self._allowed
-        self.nodes = 0
-        self.reserved = 0.0  # seconds kept for checking what the search has proved
+        self.allowed = seconds_allowed(time_limit)
+        self.deadline = self.started + self.allowed
+        self.reason = TIME_LIMIT
+        self.reserved = 0.0  # seconds kept for writing and checking what the search has proved
+        self.kept = 0.0  # the least that is reserved, for the problem itself
+        self.nodes, self.tally = 0, Tally()
         self.glimpse: Callable[[], tuple[Fraction | None, Fraction | None]] = lambda: (None, None)
         self._progress = progress
-        self._next_report = self.started
+        self._next_report = self.started if progress else math.inf
+        self._next_log = self.started + (_LOG_EVERY if LOG.isEnabledFor(logging.INFO) else math.inf)
         self._shift = 0.0
-        self._turn_ends = math.inf
 
     @property
     def is_limited(self) -> bool:
         return self.deadline < math.inf
+
+    @property
+    def slack(self) -> float:
+        """How long after the deadline the answer is due at the latest."""
+        return max(1.0, self.allowed / 10 if self.reason == TIME_LIMIT else self.elapsed() / 50)
 
     def elapsed(self) -> float:
         return time.monotonic() - self.started
@@ -74,33 +99,26 @@ class Clock:
     def remaining(self) -> float:
         return max(0.0, self._end() - time.monotonic())
 
-    def _end(self) -> float:
-        return min(self.deadline - self.reserved, self._turn_ends) + self._shift
-
-    @contextmanager
-    def at_most(self, seconds: float) -> Iterator[None]:
-        """Inside, ticks also raise Stop after so many seconds. The deadline stays as it is."""
-        before, self._turn_ends = self._turn_ends, min(self._turn_ends, time.monotonic() + seconds)
-        try:
-            yield
-        finally:
-            self._turn_ends = before
-
-    @contextmanager
-    def _shifted(self, seconds: float) -> Iterator[None]:
-        before, self._shift = self._shift, self._shift + seconds
-        try:
-            yield
-        finally:
-            self._shift = before
-
     def grace(self, periods: int = 1) -> AbstractContextManager[None]:
         """A little time past the deadline, for turning work already done into a proved bound."""
-        return self._shifted(periods * min(_GRACE, 10 * self._allowed))
+        return self._shifted(periods * min(_GRACE, 10 * self.allowed))
+
+    def overtime(self, share: float) -> AbstractContextManager[None]:
+        """Go on for a share of the slack, which is for writing and checking the answer."""
+        return self._shifted(share * self.slack)
 
     def half(self) -> AbstractContextManager[None]:
         """Keep half of the remaining time for what follows."""
         return self._shifted(-self.remaining() / 2 if self.is_limited else 0)
+
+    @contextmanager
+    def keeping(self, seconds: float) -> Iterator[None]:
+        """Inside, at least so many seconds are reserved."""
+        before, self.kept = self.kept, max(self.kept, seconds)
+        try:
+            yield
+        finally:
+            self.kept = before
 
     def paced(self, items: Iterable[T]) -> Iterator[T]:
         """The items, with a tick now and then. A short run of them has none."""
@@ -110,12 +128,64 @@ class Clock:
             yield item
 
     def tick(self) -> None:
-        now = time.monotonic()
-        if self._progress is not None and self._next_report <= now < self.deadline:
-            self._next_report = now + _REPORT_EVERY
-            value, bound = self.glimpse()
-            seen = Progress(seconds=now - self.started, nodes=self.nodes, value=value, bound=bound)
-            if self._progress(seen):
-                self.deadline = now
-        if now >= self._end():
+        if self.report() >= self._end():
             raise Stop
+
+    def report(self) -> float:
+        """Show progress if that is due, without stopping anything. Returns the time."""
+        now = time.monotonic()
+        if now >= self._next_log:
+            self._next_log = now + _LOG_EVERY
+            LOG.info(progress_line(self._seen(now)))
+        if now >= self._next_report and self._progress is not None:
+            self._next_report = now + _REPORT_EVERY
+            if self._progress(self._seen(now)):
+                self._next_report = math.inf
+                if now < self.deadline:
+                    self.deadline, self.reason = now, INTERRUPTED
+        return now
+
+    def statistics(self, certificate: Certificate | None, stopped: str | None) -> Statistics:
+        return Statistics(
+            nodes=self.nodes,
+            lp_solves=self.tally.lp_solves,
+            seconds=self.tally.seconds(),
+            rules=self.tally.by_rule(),
+            stopped=stopped,
+            _certificate=certificate,
+        )
+
+    def _seen(self, now: float) -> Progress:
+        (value, bound), seconds = self.glimpse(), now - self.started
+        phase = self.tally.phase
+        return Progress(seconds=seconds, nodes=self.nodes, value=value, bound=bound, phase=phase)
+
+    def _end(self) -> float:
+        return self.deadline - max(self.reserved, self.kept) + self._shift
+
+    @contextmanager
+    def _shifted(self, seconds: float) -> Iterator[None]:
+        before = self._shift
+        self._shift += seconds if math.isfinite(seconds) else 1.0  # in case of an interruption
+        try:
+            yield
+        finally:
+            self._shift = before
+
+
+class SideClock(Clock):
+    """For a side question: it ends with the caller's clock, or after so many nodes of its own.
+
+    Progress goes on being reported, but of the caller's question.
+    """
+
+    def __init__(self, outer: Clock, most_nodes: float = math.inf) -> None:
+        super().__init__()
+        self._outer, self._most_nodes, self.allowed = outer, most_nodes, 0.0
+        self.deadline = outer._end()
+
+    def report(self) -> float:
+        now = self._outer.report()
+        is_spent = self.nodes > self._most_nodes and self.tally.phase == "search"
+        self.deadline = min(self._outer._end(), now if is_spent else math.inf)
+        return now

@@ -1,150 +1,229 @@
-"""One whole search: bounds at the root, a choice of trees, and then their nodes in turn."""
+"""One whole search: the choice of trees, their turns, and the bound that comes of them."""
 
 from __future__ import annotations
 
-import contextlib
 import math
-from concurrent.futures import Executor
+from collections.abc import Container
+from contextlib import suppress
 from fractions import Fraction
 from functools import cached_property
 from itertools import cycle
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 from ..certificates.claims import Step
+from ..certificates.statistics import TIME_LIMIT
+from ..model.graph import combine
 from . import parameters
 from .bnb.tree import BranchAndCut
-from .clock import Clock, Stop
-from .facts import NOTHING_PROVED, Bound
-from .incumbent import Improved, Incumbent, Unbounded
-from .phase_one import asks_feasibility, steered
-from .workers import Tree, spread
+from .budget import Budget
+from .clock import Stop
+from .context import Context
+from .facts import NOTHING_PROVED, Bound, Fact, combination
+from .lp.safe_bounds import rounded_up
+from .phase_one import PhaseOneTree, asks_feasibility
+from .statistics import LOG
+from .trees import Tree
+from .workers import Workers
 
 if TYPE_CHECKING:
     from .spatial.tree import SpatialTree
 
-
-class Means(NamedTuple):
-    """What a search may use that could let it down."""
-
-    executor: Executor | None = None
-    halving: bool = True
+_AFTER_A_STOP = 0.3  # of the clock's slack, for checking what was proved by then
 
 
 class Search:
-    """After `run`: the incumbent, a ray if there is one, and a proof of `bound`.
+    """After `run`, the incumbent has the best point and any ray, and `steps` proves `bound`.
 
     The bound equals the incumbent's value once that is optimal, +inf included.
     """
 
-    def __init__(self, incumbent: Incumbent, clock: Clock, means: Means) -> None:
-        self.system, self.incumbent, self.clock = incumbent.system, incumbent, clock
-        self.unbounded: Unbounded | None = None
+    def __init__(self, context: Context, is_local: bool = False) -> None:
+        """Around a point all kinks meet, so a local search has no use for spatial branching."""
+        self.context, self.system = context, context.system
+        self.clock, self.incumbent = context.clock, context.incumbent
+        self.is_local = is_local
         self.bound: Bound = -math.inf
-        self._executor, self._may_halve = means
-        self._is_steered = asks_feasibility(self.system)
-        self._splits = BranchAndCut(clock, steered(self.system) if self._is_steered else incumbent)
-        self._regions: SpatialTree | None = None
-
-    def steps(self) -> list[Step]:
-        if self._is_steered and self.bound < math.inf:
-            return NOTHING_PROVED.steps()  # a constant objective is its own bound
-        return self._regions.steps(self.bound) if self._regions else self._splits.steps()
+        self._may_be_spatial = not (is_local or context.options.is_cautious or self.system.integers)
+        self._lps = (PhaseOneTree if asks_feasibility(self.system) else BranchAndCut)(context)
+        self._trees: list[Tree] = [self._lps]
+        self._proof: tuple[Tree, Bound] = self._lps, -math.inf
+        self._budget = Budget(
+            context, self._written, not is_local and bool(self.system.objective.nodes)
+        )
+        executor = context.options.executor
+        self._workers = None if executor is None else Workers(executor, self.clock)
 
     def run(self) -> Search:
-        self.clock.glimpse = self._glimpse
-        try:
-            with contextlib.suppress(Stop, Improved):
+        clock, system = self.clock, self.system
+        clock.glimpse = self._glimpse
+        sizes = system.variable_count, len(system.integers), len(system.constraints)
+        LOG.info(
+            "%d variables (%d integer), %d constraints, %d maxima (%d nonconvex)",
+            *(*sizes, len(system.terms), len(system.nonconvex)),
+        )
+        with clock.tally.during("search"):
+            try:
                 self._search()
-        except Unbounded as found:
-            self.unbounded = found
-        if self._is_steered:  # what its stand-in objective does is of no account
-            point = self.unbounded.point if self.unbounded else self._splits.incumbent.point
-            self.unbounded = None
-            with contextlib.suppress(Improved):
-                self.incumbent.merge(point, math.inf)
-        bound = self._split_bound()
-        if self._regions and (halved := self._regions.affordable_bound()) > bound:
-            bound = halved
-        else:
-            self._regions = None
-        self.clock.reserved = 0
-        self.bound = min(bound, self.incumbent.weakest, self.incumbent.value)
+                self._claim(*max(((tree, tree.bound) for tree in self._trees), key=_level))
+            except Stop:
+                self._wind_down()
+            finally:
+                clock.reserved = 0
         return self
+
+    def steps(self) -> list[Step]:
+        tree, level = self._proof
+        return NOTHING_PROVED.steps() if level == -math.inf else self._written(tree, level)
+
+    def retreat(self) -> None:
+        """The proof could not be checked in time: claim what takes no branching."""
+        roots = [(t, min([t.bound, *(root.bound for root in t.roots)])) for t in self._trees]
+        self._claim(*max(roots, key=_level))
 
     def _search(self) -> None:
         with self.clock.grace():
             self.clock.tick()
-        if self._is_steered:
-            if self.incumbent.value <= self.system.objective.offset:
-                return
-            self.incumbent.stop_when_improved = True
-        trees = self._trees()
-        for tree in cycle(trees):
-            if self._take_turn(tree, parameters.NODES_PER_TURN if len(trees) > 1 else math.inf):
-                return
+        if not self._is_settled():
+            trees = self._choose_trees()
+            turn = parameters.NODES_PER_TURN if len(trees) > 1 else math.inf
+            any(self._take_turn(tree, turn, trees) for tree in cycle(trees))
 
-    def _trees(self) -> list[Tree[Any]]:
-        system, splits = self.system, self._splits
+    def _is_settled(self) -> bool:
+        """Whether the incumbent is all that is wanted. A constant objective is its own bound."""
+        objective, incumbent = self.system.objective, self.incumbent
+        return incumbent.is_final or (not objective.nodes and incumbent.value <= objective.offset)
+
+    def _choose_trees(self) -> list[Tree]:
+        system, lps = self.system, self._lps
         size = system.variable_count, system.leaf_bits
-        halves = self._may_halve and parameters.halving_may_pay(*size)
+        is_spatial = self._may_be_spatial and parameters.spatial_may_pay(*size)
         if system.objective.nodes:  # for a bound that any stop can give
-            splits.bounding.propagate()
-        if halves and not parameters.splitting_may_pay(*size):
-            if self._region_tree:
-                return [self._region_tree]
-        elif self._may_halve and (regions := self._if_mostly_fixed()):
-            return [regions]
-        splits.bounding.start()
-        splits.bounding.cut()
-        if halves and not self._take_turn(splits, parameters.NODES_PER_TURN) and self._region_tree:
-            return [self._region_tree, splits]
-        return [splits]
+            lps.root.bound_columns()
+        if is_spatial and not parameters.lps_may_pay(*size):
+            if self._spatial:
+                return [self._spatial]
+        elif self._may_be_spatial and self._is_mostly_fixed() and self._spatial:
+            return [self._spatial]
+        lps.root.strengthen()
+        if (
+            is_spatial
+            and not self._take_turn(lps, parameters.NODES_PER_TURN, [lps])
+            and self._spatial
+        ):
+            return [self._spatial, lps]
+        return [lps]
 
-    def _if_mostly_fixed(self) -> SpatialTree | None:
-        """The tree of regions, if the stated box decides most of a deep graph's maxima."""
+    def _is_mostly_fixed(self) -> bool:
+        """Whether the stated box decides most of a deep graph's maxima."""
         system = self.system
         if not parameters.enclosing_may_pay(system.leaf_bits) or max(system.depths) < 2:
-            return None
-        box = self._splits.bounding.stated_box()
+            return False
+        box = self._lps.solver.stated_box()
         is_boxed = all(x in box.lower and x in box.upper for x in range(system.variable_count))
-        if not is_boxed or not (regions := self._region_tree):
-            return None
-        regions.advance(1)
-        is_fixed = parameters.is_mostly_fixed(system.leaf_bits, regions.roots[0].bits)
-        return regions if is_fixed or not regions.frontier else None
+        if not is_boxed or not (tree := self._spatial):
+            return False
+        tree.advance(1)
+        return parameters.is_mostly_fixed(system.leaf_bits, tree.roots[0].bits) or not tree.frontier
 
     @cached_property
-    def _region_tree(self) -> SpatialTree | None:
-        from .spatial.root import region_tree
+    def _spatial(self) -> SpatialTree | None:
+        from .spatial.root import spatial_tree
 
-        self._regions = region_tree(self._splits, self.incumbent)
-        return self._regions
+        if tree := spatial_tree(self._lps, self.context):
+            LOG.info("spatial branching begins")
+            self._trees.append(tree)
+        return tree
 
-    def _take_turn(self, tree: Tree[Any], nodes: float) -> bool:
-        """Whether the tree is finished."""
+    def _take_turn(self, tree: Tree, nodes: float, trees: list[Tree]) -> bool:
+        """Whether that ends the search."""
         until = tree.effort + nodes
-        if self._executor is not None and not spread(tree, self._executor, until):
-            self._executor = None
-        is_timed = tree is self._splits and nodes < math.inf
-        seconds = parameters.SECONDS_PER_TURN if is_timed else math.inf
-        with contextlib.suppress(Stop), self.clock.at_most(seconds):
-            while tree.frontier and tree.effort < until:
-                tree.advance(parameters.NODES_PER_TURN)
-        if tree.frontier:
-            self.clock.tick()
-        return not tree.frontier
 
-    def _split_bound(self) -> Bound:
-        bound = self._splits.frontier.bound
-        return self.system.objective.offset if self._is_steered and bound < math.inf else bound
+        def goes_on() -> bool:
+            if not tree.frontier or self._is_settled() or tree.effort >= until:
+                return False
+            self._budget.review(trees)
+            return True
+
+        if self._workers and not self._workers.is_broken:
+            self._workers.work_on(tree, goes_on)
+        while goes_on():
+            tree.advance(until - tree.effort)
+        return self._is_settled() or not tree.frontier
+
+    def _wind_down(self) -> None:
+        """After a stop: spend on the point whatever time the proof of a bound does not need."""
+        clock, budget = self.clock, self._budget
+        for tree in self._trees:
+            tree.salvage()
+        has_time, clock.reserved = clock.reserved and clock.reason == TIME_LIMIT, 0
+        tree = max(self._trees, key=lambda tree: tree.bound)
+        with suppress(Stop):
+            if has_time:
+                budget.measure_again(tree)
+                clock.reserved = budget.affordable(tree, clock.remaining() + clock.kept)[1]
+                LOG.info(
+                    "a full proof is out of reach, so %.1f s go to the point", clock.remaining()
+                )
+            while has_time and not self._is_settled():
+                for each in self._trees:
+                    each.look_for_points()
+        clock.reserved = 0
+        self.retreat()
+        with suppress(Stop):
+            seconds = clock.remaining() + clock.kept + _AFTER_A_STOP * clock.slack
+            self._claim(
+                *max([self._proof, (tree, budget.affordable(tree, seconds)[0])], key=_level)
+            )
+
+    def _claim(self, tree: Tree, level: Bound) -> None:
+        system, value = self.system, self.incumbent.value
+        is_exact = isinstance(level, Fraction) and level >= self.incumbent.goal
+        if -math.inf < level < math.inf and not is_exact:  # a number that reads well
+            level = -rounded_up(-Fraction(level))
+        level = min(level, self.incumbent.weakest, value)
+        if not system.objective.nodes and level < math.inf and level <= system.objective.offset:
+            self._proof, self.bound = (tree, -math.inf), min(system.objective.offset, value)
+            return
+        self._proof = tree, level
+        self.bound = min(system.next_value(level), value) if isinstance(level, Fraction) else level
+
+    def _written(
+        self, tree: Tree, level: Bound, left_out: Container[Any] = (), waiver: Step | None = None
+    ) -> list[Step]:
+        system, step = self.system, self.system.step_size
+        steps = tree.steps(math.inf if waiver else level, left_out, waiver)
+        if not step or not isinstance(level, Fraction):
+            return steps
+        # An objective in integers is either the next value or more, or at least a step less.
+        # The second case gives the tree its cutoff, and contradicts the tree's bound.
+        excess = combine([(1, system.objective)], -system.next_value(level))
+        better = Fact("better", combine([(-1, excess)], -step))
+        proved = Fact("tree", combine([(1, system.objective)], -level))
+        by_branch = combination({"whole": step}).steps()
+        return [
+            *(
+                system.step("integer_branch", Fact("whole", combine([(1 / step, excess)]))),
+                *by_branch,
+            ),
+            *(system.step("lemma", better), *by_branch),
+            *(system.step("lemma", proved), *steps),
+            *combination({"better": Fraction(1), "tree": Fraction(1)}).steps(),
+        ]
 
     def _glimpse(self) -> tuple[Fraction | None, Fraction | None]:
-        incumbent, bound = self.incumbent, self._split_bound()
-        if self._regions:
-            bound = max(bound, self._regions.frontier.bound)
+        system, incumbent = self.system, self.incumbent
+        bound = (
+            max(tree.bound for tree in self._trees)
+            if system.objective.nodes
+            else system.objective.offset
+        )
         best = math.inf if incumbent.point is None else incumbent.value
         value, least = (
-            self.system.sign * Fraction(each) if -math.inf < each < math.inf else None
-            for each in (best, min(bound, incumbent.weakest, incumbent.value))
+            system.sign * system.next_value(Fraction(each)) if -math.inf < each < math.inf else None
+            for each in (best, min(bound, incumbent.value))
         )
         return value, least
+
+
+def _level(proof: tuple[Tree, Bound]) -> Bound:
+    return proof[1]

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -31,6 +30,24 @@ class Fact(NamedTuple):
         form = self.form
         return Row(form.nodes, form.weights, form.constant, self.equality)
 
+    @property
+    def is_bound(self) -> bool:
+        """Whether it is z - low >= 0 or high - z >= 0, as a box keeps them."""
+        nodes, weights, _, denominator = self.form
+        return len(nodes) == 1 and abs(weights[0]) == denominator and not self.mirror
+
+
+def bound_fact(name: str, column: int, sign: int, offset: Fraction | int) -> Fact:
+    """sign * z + offset >= 0."""
+    above, below = offset.as_integer_ratio()
+    return Fact(name, Affine((column,), (sign * below,), above, below))
+
+
+def opposite(fact: Fact) -> Fact:
+    """The other side of an integer branch: -F - 1 >= 0, for a fact F >= 0 with whole values."""
+    form = fact.form.negated()
+    return Fact(fact.name, form._replace(constant=form.constant - 1))
+
 
 Scope = tuple[Fact, ...]
 
@@ -45,6 +62,11 @@ class Combination(NamedTuple):
     def plus(self, name: str) -> Combination:
         """With one more fact, taken once."""
         return self._replace(multipliers={**self.multipliers, name: self.divisor})
+
+    @property
+    def size(self) -> int:
+        """About how many bytes its step takes."""
+        return 40 + len(self.multipliers) * (12 + self.divisor.bit_length() // 3)
 
     def steps(self) -> list[Step]:
         texts = map(integer_text, self.multipliers.values())
@@ -68,44 +90,27 @@ class Lemma(NamedTuple):
     steps: Callable[[], list[Step]]
 
 
-@dataclass(eq=False)
-class Subtree:
-    """A goal under a scope. Until `entries` is filled in, `fallback` is all that is known."""
-
-    scope: Scope
-    fallback: Combination
-    entries: list[Entry] | None = None
-
-    @property
-    def bound(self) -> Bound:
-        return self.fallback.bound
-
-    @property
-    def rank(self) -> tuple[int]:
-        return (-len(self.scope),)
-
-    def improve(self, proof: Combination) -> None:
-        if proof.bound > self.fallback.bound:
-            self.fallback = proof
-
-
-Entry = Step | Lemma | Subtree
-
-
-def assemble(entries: Iterable[Entry]) -> list[Step]:
+def assemble(
+    entries: Iterable[Step | Lemma], tick: Callable[[], None] = lambda: None
+) -> list[Step]:
     """The steps in order, without the lemmas that nothing uses."""
     backwards: list[Step] = []
     used: set[str] = set()
     stack = list(entries)
     while stack:
         entry = stack.pop()
-        if isinstance(entry, Subtree):
-            stack += entry.fallback.steps() if entry.entries is None else entry.entries
-        elif isinstance(entry, Lemma):
-            if entry.fact.name in used:
-                used.remove(entry.fact.name)
-                stack += entry.steps()
-        else:
+        if not isinstance(entry, Lemma):
             used.update(entry.get("combine", ()))
             backwards.append(entry)
+        elif entry.fact.name in used:
+            tick()
+            used.remove(entry.fact.name)
+            stack += entry.steps()
     return backwards[::-1]
+
+
+def size_of(steps: Iterable[Step]) -> int:
+    """About how many bytes some steps take."""
+    return sum(
+        40 + len(step.get("combine", ())) * (12 + len(step.get("over", ""))) for step in steps
+    )

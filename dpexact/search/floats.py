@@ -3,21 +3,51 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import chain
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..model.graph import Affine, Point
 from ..rationals import to_float
-from .system import System, Term
+from .system import System
 
 FloatArray = NDArray[np.float64]
 Indices = NDArray[np.integer[Any]]
 Flags = NDArray[np.bool_]
 
 LARGEST = 1e14  # HiGHS refuses coefficients much past this
+
+
+_MOST_ZEROS_IN_DENSE = 24  # for each nonzero; BLAS is about that much faster than gathering
+
+
+class Matrix:
+    def __init__(self, height: int, rows: Indices, columns: Indices, entries: FloatArray) -> None:
+        self._height = height
+        self._rows, places = np.unique(rows, return_inverse=True)
+        self._columns, slots = np.unique(columns, return_inverse=True)
+        self._dense: FloatArray | None = None
+        if len(self._rows) * len(self._columns) <= _MOST_ZEROS_IN_DENSE * len(entries):
+            self._dense = np.zeros((len(self._rows), len(self._columns)))
+            self._dense[places, slots] = entries
+            return
+        order = np.argsort(rows, kind="stable")
+        self._columns, self._entries = columns[order], entries[order, None]
+        self._starts = np.searchsorted(rows[order], self._rows)
+
+    def __matmul__(self, array: FloatArray) -> FloatArray:
+        product = np.zeros((self._height, array.shape[1]))
+        self.add_to(product, array)
+        return product
+
+    def add_to(self, total: FloatArray, array: FloatArray) -> None:
+        if self._dense is not None:
+            total[self._rows] += self._dense @ array[self._columns]
+        else:
+            total[self._rows] += np.add.reduceat(self._entries * array[self._columns], self._starts)
 
 
 def float_weights(form: Affine) -> list[float]:
@@ -29,7 +59,10 @@ def float_weights(form: Affine) -> list[float]:
 
 
 class FloatRows:
-    """Affine forms as compressed rows. Entries too large to hold are clipped."""
+    """Affine forms as compressed rows. Entries too large to hold are clipped.
+
+    A vector may have a second axis, for many points at once.
+    """
 
     def __init__(self, forms: Sequence[Affine], size: int, limit: float = LARGEST) -> None:
         self.count, self.size = len(forms), size
@@ -51,22 +84,41 @@ class FloatRows:
     def slopes(self, direction: FloatArray) -> FloatArray:
         if self._dense is not None:
             return self._dense @ direction
+        if direction.ndim > 1:
+            return self._matrices[0] @ direction
         products = self.weights * direction[self.columns]
         return np.bincount(self.rows, products, self.count).astype(np.float64, copy=False)
 
     def transposed(self, shares: FloatArray) -> FloatArray:
         """The sum of share * coefficients over the rows."""
+        if shares.ndim > 1:
+            return self._matrices[1] @ shares
         products = self.weights * shares[self.rows]
         return np.bincount(self.columns, products, self.size).astype(np.float64, copy=False)
 
-    def values(self, point: FloatArray) -> FloatArray:
-        return self.slopes(point) + self.constants
+    def values(self, point: FloatArray, level: float = 1.0) -> FloatArray:
+        """With the constants taken `level` times."""
+        constants = self.constants if level == 1 else level * self.constants
+        return self.slopes(point) + (constants if point.ndim == 1 else constants[:, None])
+
+    @cached_property
+    def _matrices(self) -> tuple[Matrix, Matrix]:
+        rows, columns, weights = self.rows, self.columns, self.weights
+        return Matrix(self.count, rows, columns, weights), Matrix(self.size, columns, rows, weights)
+
+
+class Maximum(Protocol):
+    @property
+    def column(self) -> int: ...
+
+    @property
+    def arguments(self) -> Sequence[Affine]: ...
 
 
 class FloatTerms:
     """The arguments of several maxima."""
 
-    def __init__(self, terms: Sequence[Term], size: int, limit: float = LARGEST) -> None:
+    def __init__(self, terms: Sequence[Maximum], size: int, limit: float = LARGEST) -> None:
         self.rows = FloatRows([form for term in terms for form in term.arguments], size, limit)
         self.starts = np.cumsum([0, *(len(term.arguments) for term in terms)])
         self.columns = np.array([term.column for term in terms], np.intp)
@@ -74,37 +126,77 @@ class FloatTerms:
     def largest(self, arguments: FloatArray) -> FloatArray:
         return np.maximum.reduceat(arguments, self.starts[:-1]) if len(arguments) else arguments
 
+    def leaders(self, arguments: FloatArray) -> Indices:
+        """The row of each maximum's first largest argument."""
+        is_lower = arguments < self.largest(arguments).repeat(np.diff(self.starts), axis=0)
+        rows = (np.arange(len(arguments)) + is_lower.T * len(arguments)).T
+        return np.asarray(np.minimum.reduceat(rows, self.starts[:-1]))
+
     def of(self, position: int, arguments: FloatArray) -> FloatArray:
         return arguments[self.starts[position] : self.starts[position + 1]]
 
 
-class FloatSystem:
-    """Evaluates the true function, a layer of maxima at a time."""
+class Evaluator:
+    """Maxima in layers, of which each depends only on those before it."""
+
+    def __init__(self, terms: Sequence[Maximum], size: int, limit: float = LARGEST) -> None:
+        depths, layers = [0] * size, dict[int, list[Maximum]]()
+        first = terms[0].column if terms else size
+        for term in terms:
+            deep = (form.nodes for form in term.arguments if form.nodes and form.nodes[-1] >= first)
+            depths[term.column] = 1 + max(
+                (max(map(depths.__getitem__, z)) for z in deep), default=0
+            )
+            layers.setdefault(depths[term.column], []).append(term)
+        self.layers = [FloatTerms(layers[depth], size, limit) for depth in sorted(layers)]
+
+    def completed(self, point: FloatArray, level: float = 1.0) -> FloatArray:
+        """The same variables, with every maximum at its true value."""
+        point = point.copy()
+        for layer in self.layers:
+            point[layer.columns] = layer.largest(layer.rows.values(point, level))
+        return point
+
+    def pulled_back(
+        self, completed: FloatArray, weights: FloatArray, level: float = 1.0
+    ) -> tuple[FloatArray, FloatArray, Indices]:
+        """A weighted sum of columns, on the piece where each maximum is its first largest argument.
+
+        Returns its slope, whose first entries are the variables', its constant, and those
+        arguments' positions by column.
+        """
+        slope, constant = weights.copy(), np.zeros(weights.shape[1:])
+        chosen = np.zeros(weights.shape, np.intp)
+        for layer in reversed(self.layers):
+            rows = layer.leaders(layer.rows.values(completed, level))
+            shares = np.zeros((layer.rows.count, *weights.shape[1:]))
+            np.put_along_axis(shares, rows, slope[layer.columns], axis=0)
+            chosen[layer.columns] = (rows.T - layer.starts[:-1]).T
+            constant += layer.rows.constants @ shares
+            slope += layer.rows.transposed(shares)
+        return slope, constant, chosen
+
+
+class FloatSystem(Evaluator):
+    """The true objective and constraints."""
 
     def __init__(self, system: System, limit: float = LARGEST) -> None:
+        super().__init__(system.terms, system.size, limit)
         self.system = system
-        layers: dict[int, list[Term]] = {}
-        for term in system.terms:
-            layers.setdefault(system.depths[term.column], []).append(term)
-        self.layers = [FloatTerms(layers[depth], system.size, limit) for depth in sorted(layers)]
         self.objective = FloatRows([system.objective], system.size, limit)
-        self.constraints = FloatRows([fact.form for fact in system.constraints], system.size)
-        self._equalities = np.array([fact.equality for fact in system.constraints], bool)
+        forms = [fact.form.negated() for fact in system.constraints]
+        forms += [fact.form for fact in system.constraints if fact.equality]
+        self._excesses = FloatRows(forms, system.size)
 
     def of_point(self, point: Point) -> FloatArray:
         floats = np.zeros(self.system.size)
         floats[: len(point)] = [to_float(*each.as_integer_ratio()) for each in point]
         return self.completed(floats.clip(-LARGEST, LARGEST))
 
-    def completed(self, point: FloatArray) -> FloatArray:
-        """The same variables, with every maximum at its true value."""
-        point = point.copy()
-        for layer in self.layers:
-            point[layer.columns] = layer.largest(layer.rows.values(point))
-        return point
+    def violations(self, completed: FloatArray) -> Any:
+        """The largest of any constraint, or 0 if it is within the LP's tolerance."""
+        worst = self._excesses.values(completed).max(axis=0, initial=0)
+        return worst * (worst > 1e-6)
 
     def looks_better(self, completed: FloatArray, target: float) -> bool:
-        if not self.objective.values(completed)[0] < target:
-            return False
-        slacks = self.constraints.values(completed)
-        return bool(np.where(self._equalities, -np.abs(slacks), slacks).min(initial=0) > -1e-6)
+        return bool(self.objective.values(completed)[0] < target and not self.violations(completed))

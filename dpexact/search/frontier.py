@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import heapq
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from itertools import count
 from typing import Generic, Protocol, TypeVar
 
@@ -34,6 +34,9 @@ class Frontier(Generic[N]):
 
     def __len__(self) -> int:
         return len(self._waiting)
+
+    def __iter__(self) -> Iterator[N]:
+        return iter([*self._taken, *(entry[-1] for entry in self._waiting)])
 
     @property
     def bound(self) -> Bound:

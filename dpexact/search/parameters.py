@@ -9,8 +9,8 @@ from __future__ import annotations
 SMALL = 8
 # With no more bits than this, lemmas and descent cost more than they save.
 FEW_BITS = 3
-# A smaller tree is searched sooner than its covers are found.
-COVER_BITS = 7
+# A smaller tree is searched sooner than its majorants are found.
+MAJORANT_BITS = 7
 # With more maxima to split, two LPs for each would take quadratic time.
 MOST_FOR_LPS = 300
 # With more kinks in one plane, trying each pair of cases at each node costs more than its LP.
@@ -18,12 +18,28 @@ MOST_FOR_PAIRS = 200
 
 # A turn is long enough for a dive to reach good points, and lets easy problems end in the first.
 NODES_PER_TURN = 1000
-# The checker does about this many products in the time that splitting takes for a node.
-PRODUCTS_PER_NODE = 8000
-# A turn of splitting also ends after this long, since its nodes can be slow without limit.
-SECONDS_PER_TURN = 2.0
+# A node counts for more than one where its LPs take more work than this.
+WORK_PER_NODE = 2000
+# The checker reads about this many bytes of a spatial proof in the time that a node's LP takes.
+BYTES_PER_NODE = 2000
+# The nodes of the first plunge. Later ones grow with the tree, up to a turn.
+FIRST_PLUNGE = 100
+
+# Strong branching: a pseudocost is believed after so many observations; the search for a better
+# candidate ends after so many that are no better; and each LP gets so many pivots.
+RELIABLE, LOOKAHEAD, STRONG_PIVOTS = 4, 8, 100
+# It may take this much work, and beyond that this share of all the work.
+STRONG_WORK, STRONG_SHARE = 200_000, 0.5
+# Dives take about this share of the work.
+DIVING_SHARE = 0.05
+# HiGHS's MIP solver has a start-up cost of its own, so a search that ends sooner goes without it.
+WORK_BEFORE_MIP, MIP_NODES = 30_000, 200
+CUT_ROUNDS, CUTS_PER_ROUND = 20, 30
+# The least distance from the LP's solution at which a cut is worth a row.
+LEAST_EFFICACY = 1e-4
+
 # With more variables a round of halvings is out of reach, and a region is only enclosed once.
-MOST_FOR_HALVING = 20
+MOST_FOR_SPATIAL = 20
 # A region takes a float for each variable and column, several times over.
 MOST_FOR_REGIONS = 10**7
 # The cones that cover k free variables number 3^k.
@@ -43,8 +59,8 @@ LAGRANGIAN_STEPS = 12
 # the next two lines either may win by far, so there they take turns.
 
 
-def halving_may_pay(variable_count: int, bits: float) -> bool:
-    return 0 < variable_count <= MOST_FOR_HALVING and bits > 4 + 2.5 * variable_count
+def spatial_may_pay(variable_count: int, bits: float) -> bool:
+    return 0 < variable_count <= MOST_FOR_SPATIAL and bits > 4 + 2.5 * variable_count
 
 
 def enclosing_may_pay(bits: float) -> bool:
@@ -57,13 +73,13 @@ def is_mostly_fixed(bits: float, bits_left: float) -> bool:
     return bits_left < bits / 2
 
 
-def splitting_may_pay(variable_count: int, bits: float) -> bool:
+def lps_may_pay(variable_count: int, bits: float) -> bool:
     return bits <= 10 * variable_count
 
 
 def is_ready_to_split(variable_count: int, bits: float) -> bool:
     """Whether a region is finished sooner by LPs than by the next round of halvings."""
-    return bits <= 2 + variable_count or variable_count > MOST_FOR_HALVING
+    return bits <= 2 + variable_count or variable_count > MOST_FOR_SPATIAL
 
 
 def is_stuck(variable_count: int, bits: float, stalls: int) -> bool:
@@ -74,3 +90,8 @@ def is_stuck(variable_count: int, bits: float, stalls: int) -> bool:
 def may_be_stuck(variable_count: int, stalls: int) -> bool:
     """Whether to look if the kinks meet. In a box far larger than the data they only seem to."""
     return stalls >= 10 * variable_count and not stalls % (2 * variable_count)
+
+
+def longest_cut(size: int) -> int:
+    """A denser cut slows every LP and every leaf's proof by more than it gains."""
+    return 60 + size // 5

@@ -1,15 +1,19 @@
-"""An objective for a search that only asks whether any point is feasible.
+"""The tree for a problem that only asks whether any point is feasible.
 
-With none, every LP has all prices 0 and nothing tells which maximum to split. The stand-in is the
-sum of the piecewise constraints' failures. It proves nothing: only empty cases close, and the
-first feasible point ends the search.
+With no objective every dual is 0, and nothing tells which maximum to split. So the tree minimises
+a phase-one objective: the sum of the piecewise constraints' violations. That proves nothing by
+itself. Only infeasible nodes close, and the first feasible point ends the search.
 """
 
 from __future__ import annotations
 
-from dataclasses import replace
+import math
 
 from ..model.graph import combine
+from ..model.reductions import minimizing
+from .bnb.tree import BranchAndCut
+from .context import Context
+from .facts import Bound
 from .incumbent import Incumbent
 from .system import System
 
@@ -18,16 +22,22 @@ def asks_feasibility(system: System) -> bool:
     return bool(system.nonconvex) and not system.objective.nodes
 
 
-def steered(system: System) -> Incumbent:
-    graph, count = system.graph, system.variable_count
-    rows = [(graph.form(node), relation) for node, relation in graph.constraints]
-    failures = combine(
-        (1 if relation == "<=" else -1, form)
-        for form, relation in rows
-        if relation != "==" and form.nodes and form.nodes[-1] >= count
-    )
-    graph = replace(
-        graph, nodes=(*graph.nodes, failures), objective=len(graph.nodes), maximize=False
-    )
-    names = [fact.name for fact in system.constraints]
-    return Incumbent(System(graph, names, system._labels), stop_when_improved=True)
+class PhaseOneTree(BranchAndCut):
+    def __init__(self, context: Context) -> None:
+        system = context.system
+        graph, count = system.graph, system.variable_count
+        rows = [(graph.form(node), relation) for node, relation in graph.constraints]
+        violations = combine(
+            (1 if relation == "<=" else -1, form)
+            for form, relation in rows
+            if relation != "==" and form.nodes and form.nodes[-1] >= count
+        )
+        relaxed = System(minimizing(graph, violations), system.names, system.labels, context.clock)
+        incumbent = Incumbent(relaxed, first_will_do=True)
+        incumbent.on_feasible = context.incumbent.offer
+        super().__init__(context.about(incumbent))
+
+    @property
+    def bound(self) -> Bound:
+        """Of the problem's own objective, on which a bound on the violations says nothing."""
+        return math.inf if super().bound == math.inf else -math.inf

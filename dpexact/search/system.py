@@ -3,25 +3,30 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 
 from ..certificates.claims import Step
 from ..model.blocks import affine_block
-from ..model.graph import Affine, Graph, Max, Point, combine, restricted
-from ..model.integers import require_continuous
+from ..model.graph import Affine, Graph, Max, Point, combine
+from ..model.reductions import near
 from ..rationals import to_float
 from .clock import Clock
-from .facts import Combination, Fact, Lemma
+from .facts import Combination, Fact, Lemma, opposite
 
 _WIDE = 16
 
 
 @dataclass
 class Term:
-    """A maximum t. Only one that something pushes up can need a split."""
+    """A maximum t, which the LP relaxes to t >= u for each argument u.
+
+    Where the problem gains by a low t, it is convex in t and the relaxation is exact. Where it
+    gains by a high t, it is nonconvex, and t may need a split. A maximum can be both.
+    """
 
     node: int
     column: int
@@ -85,46 +90,84 @@ class System:
         """For a graph that is only a part of the problem, `names` has what the checker calls each
         constraint, and `labels` the problem's number for each node. A `clock` may raise Stop.
         The first LP begins at `start`, if that is nearly one of its vertices."""
-        require_continuous(graph, "the search needs", "integers are not solved yet")
-        self.start = start
+        self.graph, self.names, self.labels, self.start = graph, names, labels, start
         paced = (clock or Clock()).paced
-        self.graph, self._names, self._labels = graph, names, labels
         self.sign = graph.sign
         self.variable_count = len(graph.variables)
+        self.integers = graph.integers
         objective = graph.form(graph.objective)
         objective = objective.negated() if graph.maximize else objective
+        positions = [
+            k for k, (_, relation) in enumerate(graph.constraints) if relation != "integer"
+        ]
         constraints = [
             (graph.form(node).negated() if relation == "<=" else graph.form(node), relation == "==")
-            for node, relation in paced(graph.constraints)
+            for node, relation in paced(map(graph.constraints.__getitem__, positions))
         ]
-        up, down = self._pressures(objective, constraints)
+        up, down = self._occurrences(objective, constraints)
         own_nodes = [*range(self.variable_count), *sorted(up | down)]
         self.nodes, self.size = self._labelled(own_nodes), len(own_nodes)
         self._columns = {node: column for column, node in enumerate(own_nodes)}
         self.objective = self._over_columns(objective)
-        names = names or [f"c{position}" for position in range(len(constraints))]
         self.constraints = [
-            Fact(name, self._over_columns(form), equality)
-            for name, (form, equality) in paced(zip(names, constraints, strict=True))
+            Fact(names[k] if names else f"c{k}", self._over_columns(form), equality)
+            for k, (form, equality) in paced(zip(positions, constraints, strict=True))
         ]
         maxima = paced(own_nodes[self.variable_count :])
         self.terms = [self._term(node, node in up, node in down) for node in maxima]
-        self.nonconvex = [
-            term for term in self.terms if term.is_nonconvex and len(term.arguments) > 1
-        ]
-        self.leaf_bits = sum(math.log2(len(term.arguments)) for term in self.nonconvex)
+        self.nonconvex = [t for t in self.terms if t.is_nonconvex and len(t.arguments) > 1]
+        self.is_discrete = bool(self.nonconvex or self.integers)
+        # The depth of a binary tree with a leaf for every case, if each integer were a binary.
+        self.leaf_bits = len(self.integers) + sum(
+            math.log2(len(t.arguments)) for t in self.nonconvex
+        )
+        self._stems: Counter[str] = Counter()
 
     def __reduce__(self) -> tuple[type[System], tuple[object, ...]]:
-        return System, (self.graph, self._names, self._labels)
+        return System, (self.graph, self.names, self.labels)
 
     @staticmethod
     def near(graph: Graph, values: Sequence[Fraction], clock: Clock | None = None) -> System:
-        """The problem as it is around a feasible point: active arguments and constraints only."""
-        active = restricted(graph, lambda t, u: values[t] == values[u])
-        positions = [k for k, (node, _) in enumerate(graph.constraints) if not values[node]]
-        tight = tuple(graph.constraints[position] for position in positions)
-        names, point = [f"c{k}" for k in positions], tuple(values[: len(graph.variables)])
-        return System(replace(active, constraints=tight), names, clock=clock, start=point)
+        """The problem as it is around a feasible point."""
+        local, positions = near(graph, values)
+        point = tuple(values[: len(graph.variables)])
+        return System(local, [f"c{k}" for k in positions], clock=clock, start=point)
+
+    @cached_property
+    def is_integer(self) -> list[bool]:
+        """By column."""
+        whole = set(self.integers)
+        return [column in whole for column in range(self.size)]
+
+    def is_integral(self, form: Affine) -> bool:
+        """Whether the form holds integer variables, and nothing else."""
+        return bool(form.nodes) and all(map(self.is_integer.__getitem__, form.nodes))
+
+    @cached_property
+    def step_size(self) -> Fraction:
+        """The distance between the values of an objective in integers alone, and otherwise 0."""
+        if not self.integers or not self.is_integral(self.objective):
+            return Fraction(0)
+        return Fraction(math.gcd(*self.objective.weights), self.objective.denominator)
+
+    def next_value(self, bound: Fraction) -> Fraction:
+        """The bound, rounded up to a value that the objective can take."""
+        step, offset = self.step_size, self.objective.offset
+        return offset + step * math.ceil((bound - offset) / step) if step else bound
+
+    @cached_property
+    def has_discrete_constraints(self) -> bool:
+        """Whether the feasible set itself is nonconvex, so that even a point may be rare."""
+        if self.integers or not self.nonconvex:
+            return bool(self.integers)
+        rows = [(self.graph.form(node), sign) for node, sign in self.graph.constraints]
+        signed = [(form.negated() if sign == "<=" else form, sign == "==") for form, sign in rows]
+        return bool(self._occurrences(Affine.of({}), signed)[0])
+
+    def fresh(self, stem: str) -> str:
+        """A name that no other lemma at the root has."""
+        self._stems[stem] += 1
+        return stem if self._stems[stem] == 1 else f"{stem}.{self._stems[stem]}"
 
     def margin(self, value: float, share: float) -> float:
         """A small share of a value of the objective, or of its scale where the value is near 0."""
@@ -159,10 +202,18 @@ class System:
     def lemma(self, fact: Fact, proof: Callable[[], list[Step]]) -> Lemma:
         return Lemma(fact, lambda: [self.step("lemma", fact), *proof()])
 
-    def _pressures(
+    def rounding(self, fact: Fact, refutation: Callable[[], list[Step]]) -> Lemma:
+        """A fact in integers alone, from steps that refute its opposite under the same name."""
+
+        def steps() -> list[Step]:
+            return [self.step("integer_branch", opposite(fact)), *refutation()]
+
+        return Lemma(fact, steps)
+
+    def _occurrences(
         self, objective: Affine, constraints: list[tuple[Affine, bool]]
     ) -> tuple[set[int], set[int]]:
-        """The maxima that it could pay to raise, and those that it could pay to lower."""
+        """The maxima that occur in a nonconvex way, and those that occur in a convex way."""
         up: set[int] = set()
         down: set[int] = set()
 
@@ -187,7 +238,7 @@ class System:
         return up, down
 
     def _labelled(self, nodes: list[int]) -> list[int]:
-        return nodes if self._labels is None else [self._labels[node] for node in nodes]
+        return nodes if self.labels is None else [self.labels[node] for node in nodes]
 
     def _over_columns(self, form: Affine) -> Affine:
         if not form.nodes or form.nodes[-1] < self.variable_count:

@@ -7,154 +7,154 @@ workers keep failing.
 
 from __future__ import annotations
 
-import contextlib
 import math
 import os
 import time
+from collections.abc import Callable
 from concurrent.futures import FIRST_COMPLETED, Executor, Future, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, Generic, Protocol
+from typing import Any
 
+from ..errors import SearchError
 from ..model.graph import Point
 from ..model.points import as_point
-from .clock import Clock
+from .clock import Clock, Stop
+from .context import Context, Options
 from .facts import Bound
-from .frontier import Frontier, N
-from .incumbent import Improved, Incumbent
+from .incumbent import Incumbent
+from .parameters import FIRST_PLUNGE
+from .statistics import Tally
+from .trees import Tree, Work
 
-_NODES_PER_TASK = 500
-_SECONDS_PER_TASK = 1.0  # a worker starts no further node after this
+_NODES_PER_TASK = 2000
+_SECONDS_PER_TASK = 0.7  # a worker starts no further plunge after this
 _LARGEST_BATCH = 64
+_MOST_FAILURES = 3
 _PATIENCE = 20.0  # seconds without any reply, after which the workers are given up
-
-
-class Work(Protocol):
-    def __call__(self, clock: Clock, incumbent: Incumbent, nodes: int, until: float) -> list[Any]:
-        """Search some nodes for a budget, and give what was proved about each."""
-
-
-class Tree(Protocol[N]):
-    frontier: Frontier[N]
-    clock: Clock
-    incumbent: Incumbent
-
-    @property
-    def effort(self) -> float:
-        """Grows with the work on this tree, by about one for a node that takes an LP."""
-
-    def advance(self, nodes: int) -> None: ...
-
-    def share(self, nodes: list[N]) -> Work: ...
-
-    def graft(self, nodes: list[N], proofs: list[Any]) -> bool:
-        """Take in what the work gave, or raise before anything changes. True if it got on."""
 
 
 @dataclass
 class Task:
     work: Work
     incumbent: Incumbent
+    is_cautious: bool
     seconds: float
 
 
 @dataclass
 class Reply:
-    proofs: list[Any] | None  # None where a better point ended the work
+    proofs: Any
     best: Point | None
+    ray: tuple[Point, Point] | None
     weakest: Bound
     nodes: int
+    tally: Tally
 
 
 def run_task(task: Task) -> Reply:
-    """What a worker runs. An unbounded problem raises here, and is found again at home."""
-    clock, incumbent, proofs = Clock(task.seconds), task.incumbent, None
-    with contextlib.suppress(Improved):
-        proofs = task.work(clock, incumbent, _NODES_PER_TASK, _SECONDS_PER_TASK)
-    return Reply(proofs, incumbent.point, incumbent.weakest, clock.nodes)
+    """What a worker runs."""
+    clock, incumbent = Clock(task.seconds), task.incumbent
 
-
-def spread(tree: Tree[N], executor: Executor, until: float) -> bool:
-    """Work on the frontier until the tree's effort is that much. False if the workers failed."""
-    workers = _worker_count(executor)
-    while 0 < len(tree.frontier) < workers and tree.effort < until:
-        tree.advance(2)
-    dispatch = _Dispatch(tree, executor, workers)
-    try:
-        return dispatch.run(until)
-    finally:
-        for future, nodes in dispatch.running.items():
-            with contextlib.suppress(Exception):
-                future.cancel()
-            tree.frontier.replace(nodes, nodes)
-
-
-class _Dispatch(Generic[N]):
-    def __init__(self, tree: Tree[N], executor: Executor, workers: int) -> None:
-        self.tree, self.frontier, self.executor = tree, tree.frontier, executor
-        self.workers = workers
-        self.running: dict[Future[Reply], list[N]] = {}
-        self.failures = 0
-
-    def run(self, until: float) -> bool:
-        clock, heard = self.tree.clock, time.monotonic()
-
-        def has_work() -> bool:
-            return bool(self.frontier) and self.tree.effort < until
-
-        while (has_work() or self.running) and self.failures < 3:
-            while has_work() and len(self.running) <= self.workers and clock.remaining():
-                if not self._submit():
-                    return False
-            with clock.grace(2 if self.running else 0):
-                clock.tick()
-            for future in wait(self.running, 0.05, FIRST_COMPLETED).done:
-                heard = time.monotonic()
-                self._collect(future)
-            if time.monotonic() - heard > _PATIENCE:
-                return False
-        return self.failures < 3
-
-    def _submit(self) -> bool:
-        tree, incumbent = self.tree, self.tree.incumbent
-        size = min(_LARGEST_BATCH, math.ceil(len(self.frontier) / self.workers))
-        nodes = [self.frontier.take() for _ in range(size)]
-        task = Task(tree.share(nodes), incumbent.for_part(incumbent.system), tree.clock.remaining())
+    def search(tree: Tree) -> None:
+        until = clock.elapsed() + _SECONDS_PER_TASK
         try:
-            self.running[self.executor.submit(run_task, task)] = nodes
-        except Exception:  # a broken or closed executor
-            self.frontier.replace(nodes, nodes)
-            return False
-        return True
+            while tree.frontier and clock.nodes < _NODES_PER_TASK and clock.elapsed() < until:
+                tree.advance(min(FIRST_PLUNGE, _NODES_PER_TASK))
+        except Stop:
+            tree.salvage()
 
-    def _collect(self, future: Future[Reply]) -> None:
-        nodes, incumbent = self.running.pop(future), self.tree.incumbent
-        best: Point | None = None
-        weakest: Bound = math.inf
+    proofs = task.work(Context(incumbent, clock, Options(None, task.is_cautious)), search)
+    return Reply(
+        proofs, incumbent.point, incumbent.ray, incumbent.weakest, clock.nodes, clock.tally
+    )
+
+
+class Workers:
+    """`is_broken` once they have failed too often to be worth asking again."""
+
+    def __init__(self, executor: Executor, clock: Clock) -> None:
+        self.executor, self.clock, self.count = executor, clock, _worker_count(executor)
+        self._running: dict[Future[Reply], list[Any]] = {}
+        self._failures = 0
+
+    @property
+    def is_broken(self) -> bool:
+        return self._failures >= _MOST_FAILURES
+
+    def work_on(self, tree: Tree, goes_on: Callable[[], bool]) -> None:
+        """Hand out the frontier for as long as `goes_on` says, and wait for the replies."""
+        while 0 < len(tree.frontier) < self.count and goes_on():
+            tree.advance(2)
+        try:
+            self._dispatch(tree, goes_on)
+        finally:
+            for future, nodes in self._running.items():
+                future.cancel()
+                tree.frontier.replace(nodes, nodes)
+            self._running = {}
+
+    def _dispatch(self, tree: Tree, goes_on: Callable[[], bool]) -> None:
+        clock, heard = self.clock, time.monotonic()
+        while not self.is_broken and not tree.incumbent.is_final:
+            has_room = len(self._running) <= self.count and clock.remaining()
+            if has_room and tree.frontier and goes_on():
+                self._submit(tree)
+                continue
+            with clock.grace(2 if self._running else 0):
+                clock.tick()
+            if not self._running:
+                return
+            for future in wait(self._running, 0.05, FIRST_COMPLETED).done:
+                heard = time.monotonic()
+                self._collect(tree, future)
+            if time.monotonic() - heard > _PATIENCE:
+                self._fail(f"none answered for {_PATIENCE:g} s", _MOST_FAILURES)
+
+    def _submit(self, tree: Tree) -> None:
+        incumbent, is_cautious = tree.incumbent, tree.context.options.is_cautious
+        size = min(_LARGEST_BATCH, math.ceil(len(tree.frontier) / (self.count + 1)))
+        nodes = [tree.frontier.take() for _ in range(size)]
+        part = incumbent.for_part(incumbent.system)
+        task = Task(tree.share(nodes), part, is_cautious, self.clock.remaining())
+        try:
+            self._running[self.executor.submit(run_task, task)] = nodes
+        except Exception as error:  # a broken or closed executor
+            tree.frontier.replace(nodes, nodes)
+            self._fail(f"{type(error).__name__}: {error}", _MOST_FAILURES)
+
+    def _collect(self, tree: Tree, future: Future[Reply]) -> None:
+        nodes, incumbent = self._running.pop(future), tree.incumbent
+        part, names = incumbent.for_part(incumbent.system), incumbent.system.graph.variables
         try:
             reply = future.result()
-            if reply.best is not None:
-                best = as_point(incumbent.system.graph.variables, reply.best)
-            weakest = exact_bound(reply.weakest)
-            self.tree.clock.nodes += int(reply.nodes)
-            if reply.proofs is None or len(reply.proofs) != len(nodes):
-                raise ValueError("the reply has no proof for each node")
-            self.failures += not self.tree.graft(nodes, reply.proofs)
-        except Exception:  # a lost worker, or a reply that is not one
-            self.failures += 1
-            self.frontier.replace(nodes, nodes)
-            weakest = math.inf
-        incumbent.merge(best, weakest)
+            part.point = None if reply.best is None else as_point(names, reply.best)
+            part.ray = reply.ray and (as_point(names, reply.ray[0]), as_point(names, reply.ray[1]))
+            weakest = reply.weakest
+            part.weakest = float(weakest) if abs(weakest) == math.inf else Fraction(weakest)
+            self.clock.nodes += int(reply.nodes)
+            self.clock.tally.add(reply.tally)
+            has_progress = tree.graft(nodes, reply.proofs)
+        except Exception as error:  # a lost worker, or a reply that is not one
+            tree.frontier.replace(nodes, nodes)
+            self._fail(f"{type(error).__name__}: {error}")
+            return
+        incumbent.merge(part)
+        if part.weakest < incumbent.goal:
+            raise SearchError("a worker closed a node on a bound that is too weak")
+        if not has_progress and self.clock.remaining():
+            self._fail("its reply had nothing new")
 
-
-def exact_bound(bound: Any) -> Bound:
-    return float(bound) if abs(bound) == math.inf else Fraction(bound)
+    def _fail(self, cause: str, count: int = 1) -> None:
+        self._failures += count
+        self.clock.tally.report_failure(f"a worker failed, so its work is done again ({cause})")
 
 
 def _worker_count(executor: Any) -> int:
     """Executor has no way to ask, so try what the standard pools and Dask offer."""
-    with contextlib.suppress(Exception):
+    with suppress(AttributeError):
         return max(2, int(executor._max_workers))
-    with contextlib.suppress(Exception):
+    with suppress(AttributeError, OSError):
         return max(2, int(sum(executor._client.nthreads().values())))
     return max(2, os.cpu_count() or 2)

@@ -5,6 +5,7 @@ import re
 import shutil
 import subprocess
 import tempfile
+import time
 from fractions import Fraction
 from pathlib import Path
 
@@ -12,6 +13,7 @@ import highspy
 import numpy as np
 import z3
 
+import dpexact as dp
 from dpexact.exact.ppl_loader import load_ppl
 from dpexact.model.graph import Affine, Max
 from dpexact.model.problem import graph_of
@@ -162,3 +164,22 @@ def z3_confirms(problem, optimum):
     objective = terms[graph.objective]
     answers = solver.check(objective < real(optimum)), solver.check(objective <= real(optimum))
     return optimum if answers == (z3.unsat, z3.sat) else None
+
+
+def highs_on_file(path, limit=math.inf):
+    """The optimum with no gap, or None if the limit came first; and the seconds that it took."""
+    solver = highspy.Highs()
+    options = {"output_flag": False, "mip_rel_gap": 0.0, "time_limit": float(limit)}
+    for option, value in options.items():
+        solver.setOptionValue(option, value)
+    solver.readModel(str(path))
+    start = time.process_time()
+    solver.run()
+    is_solved = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return solver.getObjectiveValue() if is_solved else None, time.process_time() - start
+
+
+def highs_as_written(problem):
+    with tempfile.TemporaryDirectory() as folder:
+        dp.write(problem, path := Path(folder) / "model.lp")
+        return highs_on_file(path)[0]

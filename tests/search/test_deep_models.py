@@ -7,7 +7,7 @@ import pytest
 
 import dpexact as dp
 from tests.bench import peers
-from tests.support.halving import force_halving, rules_in, without_second_attempts
+from tests.support.halving import force_halving, rules_in
 
 
 def network(widths, radius, seed):
@@ -31,7 +31,8 @@ def network(widths, radius, seed):
     ],
 )
 def test_a_level_just_past_the_minimum(widths, radius, rule, monkeypatch):
-    (force_halving if rule is None else without_second_attempts)(monkeypatch)
+    if rule is None:
+        force_halving(monkeypatch)
     output, box = network(widths, radius, seed=1)
     least = Fraction(peers.highs_milp(dp.Problem(output, box)))
     margin = Fraction(1, 10**4)

@@ -8,14 +8,9 @@ import pytest
 
 import dpexact as dp
 from tests.bench import fits, peers
-from tests.support.halving import rules_in, without_second_attempts
+from tests.support.halving import force_halving, rules_in
 
 sweep = pytest.mark.sweep
-
-
-@pytest.fixture(autouse=True)
-def _first_attempts_only(monkeypatch):
-    without_second_attempts(monkeypatch)
 
 
 def best_line(rows, cap):
@@ -107,10 +102,10 @@ def test_ten_times_the_rows_take_under_thirty_times_the_proof():
 
 
 def test_a_refused_proof_is_made_again_without_halving(monkeypatch):
-    monkeypatch.undo()
     monkeypatch.setattr("dpexact.search.spatial.linear_bounds._rounded_up", lambda sizes: sizes / 2)
-    monkeypatch.setattr("dpexact.search.parameters.splitting_may_pay", lambda *_: False)
+    force_halving(monkeypatch)
     rows = fits.table("iris", [2, 3], 14)
-    solution = dp.solve(fits.capped_fit(rows, "3/10", 5))
-    assert solution.value == best_line(rows, Fraction(3, 10))
+    with pytest.warns(dp.SearchWarning, match="checker refused.*step.*exact rules alone") as seen:
+        solution = dp.solve(fits.capped_fit(rows, "3/10", 5))
+    assert solution.value == best_line(rows, Fraction(3, 10)) and len(seen) == 1
     assert rules_in(solution) == {"split"}

@@ -8,11 +8,10 @@ from multiprocessing import get_context
 import pytest
 
 import dpexact as dp
-from dpexact.search import workers
-from dpexact.search.spatial import tree as spatial_tree
+from dpexact.search import budget, workers
 from tests.bench import families, fits, peers
-from tests.search.test_limits_and_workers import Inline, crashes, invents_a_point
-from tests.support.halving import rules_in, without_second_attempts
+from tests.search.test_limits_and_workers import Inline, crashes
+from tests.support.halving import rules_in
 
 # Two points of the 30 give the best line; see test_fitted_models.best_line.
 OPTIMUM = Fraction(458, 115)
@@ -24,13 +23,13 @@ def fit():
 
 
 @pytest.fixture
-def strictly(monkeypatch):
-    without_second_attempts(monkeypatch)
+def often(monkeypatch):
     monkeypatch.setattr("dpexact.search.clock._REPORT_EVERY", 0)
+    monkeypatch.setattr("dpexact.search.clock._GRACE", 100)
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-def test_a_stop_at_any_moment_brackets_the_optimum(fit, sign, strictly):
+def test_a_stop_at_any_moment_brackets_the_optimum(fit, sign, often):
     problem, bounds = dp.Problem(sign * fit.objective, fit.constraints, sign < 0), set()
     for nodes in (0, 10, 40, 60, 80, 100, 120, 10**6):
         solution = dp.solve(problem, progress=lambda now, most=nodes: now.nodes >= most)
@@ -40,13 +39,15 @@ def test_a_stop_at_any_moment_brackets_the_optimum(fit, sign, strictly):
     assert len(bounds) > 2 and max(bounds) == OPTIMUM
 
 
-def test_a_stop_proves_only_what_there_is_time_to_check(fit, strictly, monkeypatch):
+def test_a_stop_proves_only_what_there_is_time_to_check(fit, often, monkeypatch):
+    monkeypatch.setattr(budget, "_FIRST_PIECE", 0)
+
     def stopped():
         return dp.solve(fit, progress=lambda now: now.nodes >= 45)
 
-    monkeypatch.setattr(spatial_tree.Pace, "seconds", lambda *_: 0)
+    monkeypatch.setattr(budget.Budget, "_measure", lambda *_: budget.Pace(0, 1e-12))
     whole = stopped()
-    monkeypatch.setattr(spatial_tree.Pace, "seconds", lambda _, products: products / 50_000)
+    monkeypatch.setattr(budget.Budget, "_measure", lambda *_: budget.Pace(0, 3e-5))
     part = stopped()
     assert part.bound < whole.bound < OPTIMUM
     assert len(part.certificate.to_json()) < len(whole.certificate.to_json())
@@ -54,7 +55,7 @@ def test_a_stop_proves_only_what_there_is_time_to_check(fit, strictly, monkeypat
 
 @pytest.mark.parametrize("gap", [0.5, "1/10", 3])
 @pytest.mark.parametrize("maximize", [False, True])
-def test_a_gap_ends_either_search_sooner(fit, gap, maximize, strictly):
+def test_a_gap_ends_either_search_sooner(fit, gap, maximize, often):
     medians, sign = families.medians(11, seed=3), -1 if maximize else 1
     for problem, optimum in (fit, OPTIMUM), (medians, round(peers.highs_milp(medians))):
         problem = dp.Problem(sign * problem.objective, problem.constraints, maximize)
@@ -79,7 +80,7 @@ def test_a_bad_gap(fit, gap):
         dp.solve(fit, gap=gap)
 
 
-def test_workers_halve_regions(fit, strictly, monkeypatch):
+def test_workers_halve_regions(fit, often, monkeypatch):
     monkeypatch.setattr(workers, "_NODES_PER_TASK", 6)
     executor = Inline()
     solution = dp.solve(fit, executor=executor)
@@ -90,7 +91,7 @@ def test_workers_halve_regions(fit, strictly, monkeypatch):
 
 def claims_too_much(reply):
     for region in reply.proofs:
-        region.halves, region.bound, region.own_bound = [], 99.0, 99.0
+        region.children, region.bound, region.own_bound = [], 99.0, 99.0
     return reply
 
 
@@ -106,14 +107,16 @@ def sends_steps(reply):
 
 
 @pytest.mark.parametrize(
-    "tamper", [claims_too_much, loses_its_witnesses, sends_steps, invents_a_point, crashes, repr]
+    "tamper", [claims_too_much, loses_its_witnesses, sends_steps, crashes, repr]
 )
 def test_their_regions_are_not_trusted(fit, tamper):
     executor = Inline(tamper)
-    assert dp.solve(fit, executor=executor).value == OPTIMUM and executor.tasks
+    with pytest.warns(dp.SearchWarning, match="worker") as seen:
+        assert dp.solve(fit, executor=executor).value == OPTIMUM
+    assert executor.tasks and len(seen) == 1
 
 
-def test_threads_and_processes(fit, strictly):
+def test_threads_and_processes(fit, often):
     above = fit.objective >= OPTIMUM + Fraction(1, 10**9)
     for pool in ThreadPoolExecutor(2), ProcessPoolExecutor(2, get_context("spawn")):
         with pool:

@@ -8,13 +8,7 @@ import dpexact as dp
 from dpexact.search import workers
 from tests.bench import families, fits, peers
 from tests.search.test_limits_and_workers import Inline
-from tests.support.halving import without_second_attempts
 from tests.support.z3_oracle import assert_solution_agrees, assert_verdict_agrees
-
-
-@pytest.fixture(autouse=True)
-def _first_attempts_only(monkeypatch):
-    without_second_attempts(monkeypatch)
 
 
 @pytest.mark.parametrize("columns", [[0, 2], [0, 3]])

@@ -9,7 +9,7 @@ import pytest
 import dpexact as dp
 from dpexact.queries import solving
 from dpexact.search import workers
-from tests.bench import families, peers
+from tests.bench import choices, families, peers
 
 
 @pytest.fixture(scope="module")
@@ -83,7 +83,7 @@ def test_bad_options(keywords):
 def test_a_wrong_answer_from_the_search_is_withheld(monkeypatch):
     genuine = solving.Search.steps
     monkeypatch.setattr(solving.Search, "steps", lambda search: genuine(search)[:-1])
-    with pytest.raises(dp.SearchError, match="withheld"):
+    with pytest.raises(dp.SearchError, match="withheld"), pytest.warns(dp.SearchWarning):
         dp.solve(dp.parse("min -|x| s.t. -1 <= x <= 2"))
 
 
@@ -104,7 +104,8 @@ class Inline(Executor):
 
 
 def closes_everything(reply):
-    reply.proofs = [[{"combine": {}, "over": "1"}] for _ in reply.proofs]
+    proofs, memories = reply.proofs
+    reply.proofs = [[{"combine": {}, "over": "1"}] for _ in proofs], memories
     return reply
 
 
@@ -117,19 +118,38 @@ def crashes(reply):
     raise OSError("the worker is gone")
 
 
-@pytest.mark.parametrize("tamper", [closes_everything, invents_a_point, crashes, repr, id])
-def test_workers_are_not_trusted(medians, tamper):
-    executor = Inline(tamper)
-    assert dp.solve(medians[0], executor=executor).value == medians[1]
-    assert executor.tasks
+@pytest.mark.parametrize(
+    "tamper, cause",
+    [
+        (closes_everything, "the checker refused.*again without the workers"),
+        (crashes, "a worker failed.*OSError: the worker is gone"),
+        (repr, "a worker failed.*AttributeError"),
+        (id, "a worker failed.*AttributeError"),
+    ],
+)
+def test_workers_are_not_trusted_and_their_failure_is_told_once(medians, tamper, cause):
+    with pytest.warns(dp.SearchWarning, match=cause) as seen:
+        assert dp.solve(medians[0], executor=Inline(tamper)).value == medians[1]
+    assert len(seen) == 1
 
 
-def test_workers_do_the_work(medians, monkeypatch):
+@pytest.mark.filterwarnings("ignore::dpexact.SearchWarning")
+def test_a_workers_point_is_evaluated_again(medians):
+    assert dp.solve(medians[0], executor=Inline(invents_a_point)).value == medians[1]
+
+
+@pytest.mark.parametrize("kind", ["maxima", "integers"])
+def test_workers_do_the_work(medians, kind, monkeypatch):
     monkeypatch.setattr(workers, "_NODES_PER_TASK", 20)
-    monkeypatch.setattr(solving, "distrusting", lambda pool, attempt: attempt(solving.Means(pool)))
-    executor = Inline()
-    assert dp.solve(medians[0], executor=executor).value == medians[1]
-    assert executor.tasks > 8
+    problem, optimum = medians
+    if kind == "integers":
+        problem = choices.knapsacks(18, 3, seed=1)
+        optimum = round(peers.highs_as_written(problem))
+    theirs = []
+    executor = Inline(lambda reply: theirs.append(reply.nodes) or reply)
+    solution = dp.solve(problem, executor=executor)
+    assert solution.value == optimum and executor.tasks > 4
+    assert solution.statistics.nodes > sum(theirs) > 0.8 * solution.statistics.nodes
 
 
 def test_the_pieces_of_a_flat_problem_are_spread():
@@ -142,7 +162,8 @@ def test_a_silent_executor_is_given_up(medians, monkeypatch):
     monkeypatch.setattr(workers, "_PATIENCE", 0.1)
     executor = Inline()
     executor.submit = lambda *_: Future()
-    assert dp.solve(medians[0], executor=executor).value == medians[1]
+    with pytest.warns(dp.SearchWarning, match="none answered for 0.1 s"):
+        assert dp.solve(medians[0], executor=executor).value == medians[1]
 
 
 def test_threads_and_certify(medians):
@@ -157,7 +178,8 @@ def test_processes_even_after_one_dies(medians):
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         assert dp.solve(medians[0], executor=pool).value == medians[1]
         pool.submit(os._exit, 1)
-        assert dp.solve(medians[0], executor=pool).value == medians[1]
+        with pytest.warns(dp.SearchWarning, match="BrokenProcessPool"):
+            assert dp.solve(medians[0], executor=pool).value == medians[1]
 
 
 def test_dask_even_when_a_worker_is_lost(medians, monkeypatch):

@@ -140,15 +140,6 @@ def test_no_time_cuts_a_large_set_up_short(question, monkeypatch):
     assert len(built) < 50
 
 
-def test_a_turn_ends_without_moving_the_deadline():
-    unlimited = clock.Clock()
-    with unlimited.at_most(0), unlimited.at_most(99), pytest.raises(clock.Stop):
-        assert unlimited.remaining() == 0
-        unlimited.tick()
-    unlimited.tick()
-    assert not unlimited.is_limited
-
-
 @pytest.mark.parametrize("is_enabled", [True, False])
 def test_the_collector_is_left_as_it_was(is_enabled):
     (gc.enable if is_enabled else gc.disable)()

@@ -30,7 +30,10 @@ class Oracle:
     def __init__(self, problem):
         self.graph = graph_of(problem)
         self.sign = -1 if problem.maximize else 1
-        self.x = [z3.Real(f"x{k}") for k in range(len(problem.variables))]
+        self.x = [
+            z3.ToReal(z3.Int(f"x{k}")) if name in problem.integers else z3.Real(f"x{k}")
+            for k, name in enumerate(problem.variables)
+        ]
         self.f, self.feasible = self.at(self.x)
 
     def at(self, point):
@@ -50,7 +53,9 @@ class Oracle:
         sides = [
             {"<=": terms[node] <= 0, ">=": terms[node] >= 0, "==": terms[node] == 0}[relation]
             for node, relation in self.graph.constraints
+            if relation != "integer"
         ]
+        sides += [point[k].denominator == 1 for k in self.graph.integers if point is not self.x]
         return self.sign * terms[self.graph.objective], z3.And(True, *sides)
 
     def is_infeasible(self):

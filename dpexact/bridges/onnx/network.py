@@ -43,7 +43,7 @@ def prove_files(
     try:
         network = _loaded(source, output, clock)
     except Stop:
-        return unstated()
+        return unstated(clock)
     return answer(network._program, path, clock, executor)
 
 

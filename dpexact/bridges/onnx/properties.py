@@ -9,6 +9,7 @@ from fractions import Fraction
 
 from ...certificates.proofs import Proof
 from ...certificates.results import Status
+from ...certificates.statistics import cause
 from ...collector import collector_paused
 from ...files import PathLike
 from ...formats.sources import Doubts, reading
@@ -18,7 +19,7 @@ from ...model.names import listing
 from ...model.problem import Problem
 from ...model.tables import named_point_text
 from ...rationals import brief
-from ...search.clock import Clock, Stop
+from ...search.clock import Clock, SideClock, Stop
 from .binding import bound, doubt_about
 from .counterexamples import Counterexamples, sides
 from .nodes import Program, pacer
@@ -39,7 +40,8 @@ class NetworkProof(Proof):
     def _sentences(self) -> list[str]:
         if self.holds is None:
             stage = "while the files were read" if self.problem is None else "in the search"
-            return [f"Undecided: it stopped {stage}, with neither a proof nor a counterexample."]
+            stopped = f"it stopped {cause(self.statistics)}, {stage}"
+            return [f"Undecided: {stopped}, with neither a proof nor a counterexample."]
         return [*self._verdict(), *self.caveats]
 
     def _verdict(self) -> list[str]:
@@ -69,11 +71,11 @@ def answer(
         try:
             question = Question(program, path, clock)
         except Stop:
-            return unstated()
+            return unstated(clock)
     return question.answer(clock, executor)
 
 
-def unstated() -> NetworkProof:
+def unstated(clock: Clock) -> NetworkProof:
     """The answer when time runs out before there is a problem to search."""
     return NetworkProof(
         problem=None,  # type: ignore[arg-type]
@@ -82,6 +84,7 @@ def unstated() -> NetworkProof:
         vacuous=None,
         counterexample=None,
         certificate=None,
+        statistics=clock.statistics(None, clock.reason),
     )
 
 
@@ -148,7 +151,7 @@ class Question:
         corner = [-box.get((name, -1), -box.get((name, 1), Fraction(0))) for name in self._inputs]
         if not region.maximize and region.is_feasible(corner):
             return False
-        return _decided(region, Clock(clock.remaining()), None).holds
+        return _decided(region, SideClock(clock), None).holds
 
 
 def _on_rounding(query: Query) -> tuple[str, ...]:
@@ -173,4 +176,5 @@ def _decided(problem: Problem, clock: Clock, executor: Executor | None) -> Proof
         vacuous=None if point is None else False,
         counterexample=point,
         certificate=solution.certificate,
+        statistics=solution.statistics,
     )

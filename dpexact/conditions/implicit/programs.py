@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from functools import cached_property
 from typing import NamedTuple
 
@@ -13,28 +12,11 @@ from ...exact.lp import minimize
 from ...model.graph import Affine, Graph, GraphBuilder, Max, combine, unit
 from ...model.problem import problem_of
 from ...queries.solving import solve_from
-from ...search.clock import Clock, Stop
+from ...search.clock import Clock, SideClock
 from .circuit import Circuit, largest, linear, new_builder
 
 # Up to this many numbers, exact pivots from the last basis are sooner done than a search is set up.
 _MOST_FOR_PIVOTS = 1000
-
-
-class Relay(Clock):
-    """A clock for a side question: it stops when the caller's does, and reports nothing itself."""
-
-    def __init__(self, outer: Clock, most_nodes: float = math.inf) -> None:
-        super().__init__()
-        self._outer, self._most_nodes = outer, most_nodes
-
-    def remaining(self) -> float:
-        return min(self._outer.remaining(), super().remaining())
-
-    def tick(self) -> None:
-        self._outer.tick()
-        super().tick()
-        if self.nodes > self._most_nodes:
-            raise Stop
 
 
 class Lowest(NamedTuple):
@@ -66,7 +48,7 @@ class Program:
 
     def _by_search(self, objective: Affine) -> Lowest:
         problem = problem_of(graph_under(self._builder, objective, self._limits))
-        solution = solve_from(problem, [], Relay(self.clock))
+        solution = solve_from(problem, [], SideClock(self.clock))
         if solution.status == "undecided":
             self.clock.tick()
             raise SearchError("a linear program was left undecided")

@@ -10,11 +10,12 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator
 from fractions import Fraction
+from functools import partial
 from typing import NamedTuple
 
 from ...certificates.claims import Step
 from ...model.graph import Affine
-from ..facts import Fact, Scope, combination
+from ..facts import Fact, Lemma, Scope, combination
 from ..parameters import MOST_FOR_PAIRS
 from ..system import System, Term
 
@@ -38,7 +39,7 @@ class Implications:
 
     def __init__(self, system: System) -> None:
         self.system = system
-        self._sides: dict[str, _Side] = {}  # by the name of the floor that a case mirrors
+        self._sides: dict[str, _Side] = {}  # by the name of the row that a case mirrors
         self._groups: dict[int, list[_Side]] = {}
         for group in _sharing_columns([t for t in system.nonconvex if len(t.arguments) == 2]):
             if len(group) > 1 and (plane := _plane([lead for _, lead in group])):
@@ -46,30 +47,29 @@ class Implications:
                 self._sides |= {side.term.epigraph[side.case].name: side for side in sides}
                 self._groups |= {term.column: sides for term, _ in group}
 
-    def extended(self, scope: Scope, case: Fact) -> tuple[Scope, list[Step]]:
-        """The scope with the case and those that it implies, and the lemmas that prove them."""
+    def of(self, scope: Scope, case: Fact) -> list[Lemma]:
+        """The cases that a new one implies, together with those of the scope."""
         if case.limits not in self._groups:
-            return (*scope, case), []
+            return []
         group, new = self._groups[case.limits], self._sides[case.mirror]
-        older = [self._sides[f.mirror] for f in scope if self._groups.get(f.limits) is group]
-        settled = {side.term.column for side in (new, *older)}
-        facts, steps = [*scope, case], []
+        taken = (fact for fact in scope if fact.mirror and self._groups.get(fact.limits) is group)
+        older = [self._sides[fact.mirror] for fact in taken]
+        settled, lemmas = {side.term.column for side in (new, *older)}, []
         for side in group:
             partners = older if len(group) <= 2 * MOST_FOR_PAIRS else []
             if side.term.column not in settled and (mix := _mix(side, new, partners)):
                 settled.add(side.term.column)
-                facts.append(side.term.cases[side.case])
-                steps += self._lemma(side, mix)
-        return tuple(facts), steps
+                proof = partial(self._proof, side, mix)
+                lemmas.append(self.system.lemma(side.term.cases[side.case], proof))
+        return lemmas
 
-    def _lemma(self, side: _Side, mix: list[tuple[_Side, Fraction]]) -> list[Step]:
+    def _proof(self, side: _Side, mix: list[tuple[_Side, Fraction]]) -> list[Step]:
         multipliers: dict[str, Fraction] = {}
-        for known, weight in mix:  # its lead is its case plus the other argument's floor
+        for known, weight in mix:  # its lead is its case plus the other argument's row t >= u
             for fact in known.term.cases[known.case], known.term.epigraph[1 - known.case]:
                 multipliers[fact.name] = weight * known.scale / side.scale
         proofs = [combination({} if case == side.case else multipliers) for case in (0, 1)]
-        statement = self.system.step("lemma", side.term.cases[side.case])
-        return [statement, *side.term.by_cases(proofs)]
+        return side.term.by_cases(proofs)
 
 
 def _mix(side: _Side, new: _Side, older: list[_Side]) -> list[tuple[_Side, Fraction]]:

@@ -1,160 +1,140 @@
-"""What is done once, before the first split: bounds, a first descent, and cuts."""
+"""What is proved once for all nodes: bounds, presolve and cuts. Each stage is done only once."""
 
 from __future__ import annotations
 
-import contextlib
 import math
-from collections.abc import Callable, Iterable, Iterator
-from fractions import Fraction
+from collections.abc import Iterator
+from functools import cached_property, partial
 
-from ...model.graph import Affine, combine
-from ..clock import Stop
-from ..facts import Combination, Fact, Lemma, Subtree
-from ..floats import FloatArray, FloatRows
+from ...model.graph import Affine, combine, unit
+from ..facts import NOTHING_PROVED, Bound, Combination, Lemma
 from ..lp.interface import LPSolution
-from ..lp.safe_bounds import Box, rounded_up
-from ..parameters import COVER_BITS, FEW_BITS, MOST_FOR_LPS, SMALL
-from .cuts.dominations import dominations
-from .cuts.majorants import Majorants
-from .cuts.secants import row_secants, secant
-from .nodes import Splitter
-from .propagation import forced_cases, implied_bounds, stated_bounds, term_bounds
-from .sharpness import find_sharpness, sharpness_pays
-
-_COVER_ROUNDS = 3
+from ..lp.safe_bounds import Box
+from ..parameters import FEW_BITS, MOST_FOR_LPS, SMALL
+from ..statistics import LOG
+from .cuts.pool import CutPool
+from .nodes import Node
+from .propagators.reduced_costs import fixings
+from .rules import HEURISTICS, PRESOLVERS, SEPARATORS, enlisted
+from .solver import Heuristic, Solver
 
 
-class RootBounding:
-    """Appends to `lemmas` as it goes, so that what is proved survives a stop."""
+class Root:
+    def __init__(self, solver: Solver) -> None:
+        self.solver, self.system, self.incumbent = solver, solver.system, solver.incumbent
+        self._done: set[str] = set()
+        self._duals: tuple[Combination, Box] | None = None  # the LP's proof, and the box it used
+        self._cutoff: Bound = math.inf  # the value under which bounds were last tightened
 
-    def __init__(self, splitter: Splitter, root: Subtree, lemmas: list[Lemma]) -> None:
-        self.splitter, self.root, self.lemmas = splitter, root, lemmas
-        self.relaxation, self.incumbent = splitter.relaxation, splitter.incumbent
-        self.system, self.clock = splitter.system, splitter.clock
-        self._has_descended = self._is_propagated = self._is_stated = False
+    @cached_property
+    def pool(self) -> CutPool:
+        return CutPool(self.solver, enlisted(SEPARATORS, self.solver))
 
-    def start(self) -> None:
-        """Bounds on every column, and a first descent. A second call does nothing."""
-        self.propagate()
-        if not self._has_descended and self.system.leaf_bits > FEW_BITS:
-            self._has_descended = True
-            self.descend_from(self.splitter.descent.floats.of_point(self.incumbent.point or ()))
+    @cached_property
+    def _heuristics(self) -> list[Heuristic]:
+        return enlisted(HEURISTICS, self.solver)
 
-    def propagate(self) -> None:
-        if self._is_propagated:
+    def bound_columns(self, is_wanted: bool = False) -> None:
+        """A small or convex problem needs no box, unless a stopped search wants a bound from it."""
+        system, solver = self.system, self.solver
+        if self._is_first("forced"):
+            solver.add_rows(self._forced_cases())
+        is_large = system.integers or system.leaf_bits > FEW_BITS or system.size > SMALL
+        if not (is_wanted or (system.is_discrete and is_large)) or "box" in self._done:
             return
-        self._is_propagated, system = True, self.system
-        is_large = system.leaf_bits > FEW_BITS or system.size > SMALL
-        self._adopt(forced_cases(system))
-        if system.nonconvex and (is_large or self.clock.is_limited):
-            self._bound_columns(by_lp=system.leaf_bits > math.log2(8 * system.size))
+        box, rules = solver.stated_box(), solver.clock.tally.rules
+        with rules["bound tightening"] as tally, solver.clock.grace():
+            tally.successes += solver.add_bounds(solver.tightening.propagated(system.constraints))
+        solver.root.improve(box.bound(system.objective))
+        self._done.add("box")
+        if not is_wanted and system.leaf_bits > math.log2(8 * system.size) and self._unbounded():
+            with rules["bound tightening by LP"] as tally:
+                if solver.add_bounds(self._bounds_by_lp()):
+                    tally.successes += 1
+                    solver.add_bounds(solver.tightening.propagated(system.constraints))
+            solver.root.improve(box.bound(system.objective))
 
-    def stated_box(self) -> Box:
-        if not self._is_stated:
-            self._is_stated = True
-            self._keep(stated_bounds(self.relaxation))
-        return self.relaxation.box
+    def find_point(self) -> None:
+        """A first descent, from the best point or else from the user's."""
+        self.bound_columns()
+        if self.system.leaf_bits > FEW_BITS and self._is_first("descent"):
+            descent = self.solver.descent
+            with self.solver.clock.tally.rules["first descent"] as tally:
+                for point in dict.fromkeys([self.system.start, self.incumbent.point or ()]):
+                    if point is not None and not self.incumbent.is_final:
+                        tally.successes |= descent.start_from(descent.floats.of_point(point))
 
-    def descend_from(self, point: FloatArray) -> None:
-        self.splitter.descent.start_from(point)
+    def strengthen(self) -> None:
+        """Presolve, and then rounds of cuts."""
+        solver, system = self.solver, self.system
+        self.find_point()
+        if not (system.integers or system.leaf_bits > FEW_BITS) or not self._is_first("cuts"):
+            return
+        for presolver in enlisted(PRESOLVERS, solver):
+            if not self.incumbent.is_final and solver.root.bound < self.incumbent.goal:
+                presolver()
+        if self.pool.separators and solver.is_open(lp := solver.solve(())):
+            LOG.info("the root LP has the value %.10g", system.sign * lp.value)
+            self.look_for_points(solver.root, lp)
+            self.tighten()
+            lp = self.pool.separate_at_root()
+            LOG.info("with %d cuts it has %.10g", len(self.pool.in_lp), system.sign * lp.value)
+            if solver.is_open(lp):
+                proof = solver.relaxation.safe_bound(lp, system.objective, -math.inf)
+                self._duals, self._cutoff = (proof, solver.relaxation.box.copy()), math.inf
+                solver.root.improve(proof)
+
+    def look_for_points(self, node: Node, lp: LPSolution) -> None:
+        for heuristic in self._heuristics:
+            if lp.value < self.incumbent.target:
+                heuristic(node, lp)
+
+    def tighten(self) -> None:
+        """Bounds that follow from a new incumbent, by the cutoff and the root's reduced costs."""
+        solver, system, cutoff = self.solver, self.system, self.incumbent.cutoff
+        if cutoff is None or self.incumbent.value is self._cutoff or self.incumbent.is_final:
+            return
+        self._cutoff, box = self.incumbent.value, solver.relaxation.box
+        if not (solver.is_at_home and system.has_discrete_constraints and "box" in self._done):
+            return
+        with solver.clock.tally.rules["root fixing"] as tally:
+            proof, used = self._duals or (NOTHING_PROVED, box)
+            names = partial(system.fresh, "r")
+            found = [*fixings(system, proof, cutoff, used, box, [*system.integers], names)]
+            solver.keep(found)
+            facts = [lemma.fact for lemma in found if lemma.fact.form.nodes]
+            solver.add_facts(facts)
+            is_news = facts or self._unbounded() or self._is_first("cutoff")
+            rows = [*system.constraints, cutoff] if is_news else []
+            tally.successes += (
+                bool(rows) and solver.add_bounds(solver.tightening.propagated(rows)) or bool(facts)
+            )
 
     def least_under_cutoff(self, form: Affine) -> Combination:
-        self._enter_cutoff()
-        return self.relaxation.lower_bound(form)
+        self.solver.enter_cutoff()
+        return self.solver.relaxation.lower_bound(form)
 
-    def cut(self) -> None:
-        system, splitter = self.system, self.splitter
-        if system.leaf_bits <= FEW_BITS:
-            return
-        if len(system.nonconvex) > 1:
-            self._cut()
-        elif sharpness_pays(system) and self.relaxation.lp.faithful:
-            best = int(splitter.arguments_at_incumbent().argmax())
-            splitter.sharpness, lemmas = find_sharpness(
-                self.relaxation, system.nonconvex[0].cases[best]
-            )
-            self.lemmas += lemmas
+    def _is_first(self, stage: str) -> bool:
+        is_first = stage not in self._done
+        self._done.add(stage)
+        return is_first
 
-    def _bound_columns(self, by_lp: bool) -> None:
-        relaxation = self.relaxation
-        self.stated_box()
-        with contextlib.suppress(Stop):
-            self._keep(implied_bounds(relaxation) if by_lp else ())
-        with self.clock.grace():
-            for term in self.system.terms:
-                self.clock.tick()
-                lemmas = self._keep(term_bounds(relaxation, term))
-                if term.is_nonconvex:
-                    relaxation.add([each.fact for each in lemmas if each.fact.limits >= 0])
-        self.root.improve(relaxation.box.bound(self.system.objective))
+    def _forced_cases(self) -> Iterator[Lemma]:
+        """A maximum with one argument equals it: a split with a single case."""
+        for term in self.system.terms:
+            if term.is_nonconvex and len(term.arguments) == 1:
+                yield Lemma(term.cases[0], partial(list, [term.split_step()]))
 
-    def _cut(self) -> None:
-        self._adopt(dominations(self.system))
-        if self._open_root() is None:
-            return
-        self._add_secants()
-        self._adopt(row_secants(self.system, self.relaxation.box))
-        is_worth_it = COVER_BITS < self.system.leaf_bits <= MOST_FOR_LPS
-        if not is_worth_it or all(term.is_nonconvex for term in self.system.terms):
-            return
-        for round_number in range(_COVER_ROUNDS):
-            estimate = self._open_root()
-            if estimate is None or not self._add_covers(estimate, round_number):
-                return
+    def _unbounded(self) -> list[tuple[int, int]]:
+        """The sides of constrained variables that the box lacks, as columns and signs."""
+        system, box = self.system, self.solver.relaxation.box
+        constrained = {column for fact in system.constraints for column in fact.form.nodes}
+        columns = sorted(constrained.intersection(range(system.variable_count)))
+        return [(z, sign) for z in columns for sign in (1, -1) if box.side(z, sign) is None]
 
-    def _add_secants(self) -> None:
-        system, relaxation = self.system, self.relaxation
-        if len(system.nonconvex) > MOST_FOR_LPS:
-            self._adopt(self._secants(relaxation.box.bound))
-            return
-        self._enter_cutoff()
-        for cut in self._secants(relaxation.lower_bound):
-            self._adopt([cut])  # at once, so that it sharpens those after it
-
-    def _enter_cutoff(self) -> None:
-        best, scope = self.incumbent.value, []
-        if isinstance(best, Fraction):
-            scope.append(Fact("cutoff", combine([(-1, self.system.objective)], rounded_up(best))))
-        self.relaxation.enter(tuple(scope))
-
-    def _secants(self, least: Callable[[Affine], Combination]) -> Iterator[Lemma]:
-        for term in self.system.nonconvex:
-            self.clock.tick()
-            if len(term.arguments) == 2 and (cut := secant(self.system, term, least)):
-                yield cut
-
-    def _open_root(self) -> LPSolution | None:
-        """The root's LP after a descent from its point, unless that leaves nothing to gain."""
-        estimate = self.splitter.estimate(())
-        if estimate.value < self.incumbent.target and estimate.status == "optimal":
-            self.root.improve(self.relaxation.lower_bound(self.system.objective))
-            self.splitter.descent.start_from(estimate.point)
-            self.relaxation.enter(())
-        return estimate if estimate.value < self.incumbent.target else None
-
-    def _add_covers(self, estimate: LPSolution, round_number: int) -> bool:
-        """Keep the covers that cut off the root's point; any, while it has no point."""
-        is_bounded = estimate.status == "optimal"
-        if not is_bounded and round_number:
-            return False
-        floats = self.splitter.descent.floats
-        point = estimate.point if is_bounded else floats.of_point(self.incumbent.point or ())
-        covers, useful = Majorants(self.relaxation, point), []
-        for term in self.system.nonconvex:
-            cut = len(term.arguments) == 2 and covers.cut(term, f"e{term.node}.{round_number}")
-            if cut and (
-                not is_bounded or FloatRows([cut.fact.form], len(point)).values(point) < -1e-6
-            ):
-                useful.append(cut)
-        self._adopt(useful)
-        return bool(useful)
-
-    def _keep(self, lemmas: Iterable[Lemma]) -> list[Lemma]:
-        count = len(self.lemmas)
-        for lemma in lemmas:
-            self.lemmas.append(lemma)
-        return self.lemmas[count:]
-
-    def _adopt(self, lemmas: Iterable[Lemma]) -> None:
-        """Keep the lemmas, and add their facts to the LP for good."""
-        self.relaxation.add([lemma.fact for lemma in self._keep(lemmas)])
+    def _bounds_by_lp(self) -> Iterator[Lemma]:
+        """Optimisation-based bound tightening, for what only several constraints imply together."""
+        solver, sides = self.solver, self._unbounded()
+        for column, sign in sides if len(sides) <= 2 * MOST_FOR_LPS else ():
+            proof = solver.relaxation.lower_bound(combine([(sign, unit(column))]))
+            yield from solver.tightening.bound(column, sign, proof.bound, proof.steps)

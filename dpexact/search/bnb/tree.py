@@ -1,148 +1,152 @@
-"""The tree that splits one maximum at a time: lemmas at the root, then subtree after subtree."""
+"""Branch and cut: depth first for a while, from the open node with the lowest bound."""
 
 from __future__ import annotations
 
+from collections.abc import Callable, Container
 from contextlib import suppress
+from copy import deepcopy
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from ...certificates.claims import Step
-from ..clock import Clock, Stop
-from ..facts import NOTHING_PROVED, Combination, Entry, Fact, Lemma, Scope, Subtree, assemble
+from ..clock import Stop
+from ..context import Context
+from ..facts import Bound, Fact, assemble
 from ..frontier import Frontier
-from ..incumbent import Incumbent
-from ..lp.relaxation import Relaxation
 from ..lp.safe_bounds import Box
-from ..system import System
-from ..workers import exact_bound
-from .nodes import Splitter
-from .propagation import term_bounds
-from .root import RootBounding
-from .sharpness import Sharpness
-
-Path = list[tuple[int, int]]  # each split as the maximum's column and the case taken
-
-
-class Unfinished(NamedTuple):
-    path: Path
-    fallback: Combination
+from ..parameters import FIRST_PLUNGE, NODES_PER_TURN, WORK_PER_NODE
+from .heuristics.restarts import Restarts
+from .nodes import Node, in_order
+from .processing import Processor
+from .root import Root
+from .sharing import Unfinished, flattened, grafted, unfinished
+from .solver import Solver
 
 
 class BranchAndCut:
-    def __init__(self, clock: Clock, incumbent: Incumbent) -> None:
-        self.system, self.clock, self.incumbent = incumbent.system, clock, incumbent
-        self.lemmas: list[Lemma] = []
-        self._root = Subtree((), NOTHING_PROVED)
-        self.frontier = Frontier([self._root])
+    def __init__(self, context: Context) -> None:
+        self.context, self.system = context, context.system
+        self.clock, self.incumbent = context.clock, context.incumbent
+        self.solver = Solver(context)
+        self.root, self.roots = Root(self.solver), [self.solver.root]
+        self.frontier = Frontier(self.roots)
+        self.effort, self.size = 0.0, 0
+        self._taken: list[Node] = []
+        self._stack: list[Node] = []
 
     @cached_property
-    def splitter(self) -> Splitter:
-        return Splitter(Relaxation(self.system, self.clock), self.incumbent)
-
-    @cached_property
-    def bounding(self) -> RootBounding:
-        return RootBounding(self.splitter, self._root, self.lemmas)
+    def processor(self) -> Processor:
+        return Processor(self.root)
 
     @property
-    def effort(self) -> float:
-        return self.clock.nodes
+    def bound(self) -> Bound:
+        return min(self.frontier.bound, self.incumbent.weakest)
 
-    def advance(self, nodes: int) -> None:
-        """Search depth first, from the open subtree with the lowest bound."""
+    def advance(self, nodes: float) -> None:
+        """One plunge. Early ones are short, so that a poor first dive costs little."""
         self.clock.tick()
-        subtree = self.frontier.take()
-        self.frontier.replace([subtree], self.splitter.explore(subtree, nodes))
-        if self.frontier and not self.system.nonconvex:
-            self._salvage()
+        processor, tally = self.processor, self.clock.tally
+        self._taken = [self.frontier.take()]
+        stack = self._stack = [*self._taken]
+        until = self.effort + min(nodes, max(FIRST_PLUNGE, min(self.effort / 2, NODES_PER_TURN)))
+        while stack and self.effort < until:
+            node, work = stack[-1], tally.work
+            children = processor.process(node)
+            stack[-1:] = reversed(children)
+            self.size += node.size(as_leaf=not children)
+            node.scope = ()  # only an open node needs it
+            self.clock.nodes += 1
+            self.effort += max(1, (tally.work - work) / WORK_PER_NODE)
+        self._prove_parents()
+        self._release()
 
-    def _salvage(self) -> None:
-        """The one LP of a convex problem was stopped: keep the best of what it had seen."""
-        relaxation, objective, clock = self.splitter.relaxation, self.system.objective, self.clock
-        with suppress(Stop), clock.grace():
-            for point in relaxation.points_passed():
-                self.incumbent.offer(point)
-                clock.tick()
+    def salvage(self) -> None:
+        """After a stop: turn the work that it cut short into points and proved bounds."""
+        relaxation, objective, clock = self.solver.relaxation, self.system.objective, self.clock
+        if not self.system.is_discrete:
+            with suppress(Stop), clock.grace():
+                for point in relaxation.points_passed():
+                    self.incumbent.offer(point)
+                    clock.tick()
         with suppress(Stop), clock.grace(2):
-            box = self.bounding.stated_box()
-            for term in self.system.terms:
-                clock.tick()
-                self.lemmas += term_bounds(relaxation, term)
-            self._root.improve(box.bound(objective))
+            clock.tick()
+            self.root.bound_columns(is_wanted=True)
         with suppress(Stop), clock.grace(3):
-            for proof in relaxation.bounds_passed(objective):
-                self._root.improve(proof)
+            for proof in () if self.system.is_discrete else relaxation.bounds_passed(objective):
+                self.solver.root.improve(proof)
                 clock.tick()
+            self._prove_parents()
+        self._release()
 
-    def steps(self) -> list[Step]:
-        return assemble([*self.lemmas, self._root])
+    def look_for_points(self) -> None:
+        """For time that cannot go into a proof."""
+        if self.system.nonconvex:
+            self._restarts()
+        if self.frontier and self.system.has_discrete_constraints:
+            self.advance(FIRST_PLUNGE)
+        self.clock.tick()
 
-    def share(self, nodes: list[Subtree]) -> _Subtrees:
-        relaxation = self.splitter.relaxation
-        subtrees = [_unfinished(self.system, each) for each in nodes]
-        return _Subtrees(relaxation.derived, relaxation.box, self.splitter.sharpness, subtrees)
+    def steps(
+        self, level: Bound, left_out: Container[Any] = (), waiver: Step | None = None
+    ) -> list[Step]:
+        entries = self.clock.paced(in_order(self.solver.root, level, left_out))
+        steps = (waiver or {} if isinstance(each, Node) else each for each in entries)
+        return assemble([*self.solver.lemmas, *steps], self.clock.tick)
 
-    def graft(self, nodes: list[Subtree], proofs: list[Any]) -> bool:
-        checked = [[_entry(self.system, entry) for entry in proof] for proof in proofs]
-        for subtree, proof in zip(nodes, checked, strict=True):
-            subtree.entries = proof
-            self.frontier.replace([subtree], (each for each in proof if isinstance(each, Subtree)))
-        return not all(isinstance(entry, Subtree) for proof in checked for entry in proof)
+    def share(self, nodes: list[Node]) -> _Subtrees:
+        relaxation, memories = self.solver.relaxation, self.processor.memories()
+        rows, box = [*relaxation.derived], self.solver.stated_box().copy()
+        return _Subtrees(rows, box, deepcopy(memories), [*map(unfinished, nodes)])
+
+    def graft(self, nodes: list[Node], reply: Any) -> bool:
+        proofs, memories = reply
+        pairs = [
+            (node, grafted(self.system, proof)) for node, proof in zip(nodes, proofs, strict=True)
+        ]
+        self.processor.recall(memories)
+        for node, entries in pairs:
+            node.entries, node.scope = entries, ()
+            self.frontier.replace([node], node.children)
+            self.size += node.size(as_leaf=False)
+            self.effort += len(entries)
+        return not all(isinstance(entry, Node) for _, entries in pairs for entry in entries)
+
+    @cached_property
+    def _restarts(self) -> Restarts:
+        return Restarts(self.solver)
+
+    def _release(self) -> None:
+        self.frontier.replace(self._taken, self._stack)
+        self._taken, self._stack = [], []
+
+    def _prove_parents(self) -> None:
+        """Give each node that a plunge leaves open the bound of its parent's LP."""
+        relaxation, parent = self.solver.relaxation, None
+        for node in self._stack if self._stack != self._taken else ():
+            scope = node.scope[: len(node.scope) - len(node.lemmas) - 1]
+            if parent != (node.depth, len(scope)):
+                parent = node.depth, len(scope)
+                relaxation.enter(scope)
+                proof = relaxation.lower_bound(self.system.objective)
+            node.improve(proof)
 
 
 @dataclass
 class _Subtrees:
-    """Work for another process."""
+    """Work for another process, with what the root has proved and the rules have learnt."""
 
-    cuts: list[Fact]
+    rows: list[Fact]
     box: Box
-    sharpness: Sharpness | None
-    subtrees: list[Unfinished]
+    memories: dict[str, Any]
+    nodes: list[Unfinished]
 
-    def __call__(self, clock: Clock, incumbent: Incumbent, nodes: int, until: float) -> list[Any]:
-        system = incumbent.system
-        relaxation = Relaxation(system, clock)
-        relaxation.add(self.cuts)
-        relaxation.box = self.box
-        splitter = Splitter(relaxation, incumbent)
-        splitter.sharpness = self.sharpness
-        subtrees = [Subtree(_scope(system, path), fallback) for path, fallback in self.subtrees]
-        until += clock.elapsed()
-        for subtree in subtrees:
-            splitter.explore(subtree, nodes - clock.nodes, until)
-        return [_flattened(system, each) for each in subtrees]
-
-
-def _unfinished(system: System, subtree: Subtree) -> Unfinished:
-    path = [(c.limits, system.term_at(c.limits).case_numbers[c.mirror]) for c in subtree.scope]
-    return Unfinished(path, subtree.fallback)
-
-
-def _scope(system: System, path: Path) -> Scope:
-    return tuple(system.term_at(column).cases[case] for column, case in path)
-
-
-def _flattened(system: System, root: Subtree) -> list[Step | Unfinished]:
-    flat: list[Step | Unfinished] = []
-    stack: list[Entry] = [root]
-    while stack:
-        entry = stack.pop()
-        if isinstance(entry, dict):
-            flat.append(entry)
-        elif isinstance(entry, Subtree) and entry.entries is not None:
-            stack += reversed(entry.entries)
-        elif isinstance(entry, Subtree):
-            flat.append(_unfinished(system, entry))
-    return flat
-
-
-def _entry(system: System, entry: Any) -> Entry:
-    """A worker's entry, in a shape that is safe to handle. Its truth is for the checker."""
-    if isinstance(entry, dict) and isinstance(entry.get("combine", {}), dict):
-        return entry
-    path, (bound, multipliers, divisor) = entry
-    splittable = {term.column for term in system.nonconvex}
-    if any(column not in splittable for column, _ in path):
-        raise ValueError("the path splits what is not a choice")
-    exact = {str(name): int(multiplier) for name, multiplier in multipliers.items()}
-    return Subtree(_scope(system, path), Combination(exact_bound(bound), exact, int(divisor)))
+    def __call__(self, context: Context, search: Callable[[Any], None]) -> Any:
+        tree, nodes = BranchAndCut(context), [each.node() for each in self.nodes]
+        tree.solver.is_at_home, tree.solver.relaxation.box = False, self.box
+        tree.solver.relaxation.add(self.rows)
+        tree.processor.recall(self.memories)
+        tree.frontier = Frontier(nodes)
+        search(tree)
+        still_open = set(tree.frontier)
+        return [flattened(node, still_open) for node in nodes], tree.processor.memories()

@@ -1,8 +1,9 @@
-"""An LP seen from one of its vertices, magnified until HiGHS can see what is wrong there.
+"""The correction LP of iterative refinement (Gleixner, Steffy and Wolter): an LP seen from one of
+its vertices, magnified until HiGHS can see what is wrong there.
 
 The unknowns are the steps away from the vertex, and the costs are the vertex's own multipliers.
-Neither change moves the optimal basis, and each may be scaled at will (the iterative refinement
-of Gleixner, Steffy and Wolter). Inequalities get slack columns, to carry their costs.
+Neither change moves the optimal basis, and each may be scaled at will.
+Inequalities get slack columns, to carry their costs.
 """
 
 from __future__ import annotations
@@ -18,7 +19,7 @@ import numpy as np
 from ...exact.linear import Row, Vector
 from ..clock import Clock
 from ..floats import Flags, FloatArray, Indices
-from .running import basis_of, new_highs, nonbasic, run, run_cold
+from .running import add_rows, basis_of, new_highs, nonbasic, run, run_cold
 
 _SCALING_PASSES = 6
 _BASIC, _LOWER, _UPPER, _FREE = range(4)
@@ -211,11 +212,9 @@ def _largest_by(owners: Indices, exponents: Indices, count: int) -> Indices:
 def _model(
     lengths: list[int], columns: Indices, entries: FloatArray, size: int, loose: Indices
 ) -> Any:
-    highs, zeros = new_highs(), np.zeros(max(size, len(lengths)))
-    highs.addVars(size, zeros, zeros)
-    highs.addRows(
-        len(lengths), zeros, zeros, len(entries), np.cumsum([0, *lengths]), columns, entries
-    )
+    zeros = np.zeros(max(size, len(lengths)))
+    highs = new_highs(zeros[:size], zeros[:size])
+    add_rows(highs, (zeros, zeros), np.cumsum([0, *lengths]), columns, entries)
     count = len(loose)
     highs.addCols(count, zeros, zeros, zeros, count, np.arange(count), loose, -np.ones(count))
     return highs

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from operator import is_
 from typing import Any
 
 import numpy as np
@@ -14,7 +15,8 @@ from ...rationals import to_float
 from ..clock import Clock
 from ..facts import Fact, Scope
 from ..floats import LARGEST, FloatArray, FloatRows, float_weights
-from .running import new_highs, nonbasic, run, run_cold, start_at, verdict
+from ..statistics import LOG
+from .running import Status, add_rows, new_highs, nonbasic, run, run_cold, start_at, verdict
 
 _DUAL, _PRIMAL = 1, 4
 _ROWS_AT_ONCE = 20_000  # between two looks at the clock
@@ -33,96 +35,118 @@ class LPSolution:
 
 
 class LPInterface:
+    """The rows that hold everywhere, and those of one node's scope.
+
+    `limits` has the bounds of the columns: -low at place 2j, and high at place 2j + 1.
+    """
+
     def __init__(self, size: int, clock: Clock) -> None:
         self.size, self.clock = size, clock
-        self.faithful = True
+        self.faithful = True  # whether floats can hold the data
         self.status = ""  # of the last run
         self.start: FloatArray | None = None  # a vertex for the first run to begin at
         self.rows: list[Fact] = []
-        self.row_limits: list[int] = []
-        self.lower: dict[int, Fact] = {}
-        self.upper: dict[int, Fact] = {}
-        self._lows, self._tops = [-math.inf] * size, [math.inf] * size
-        self._positions: dict[str, int] = {}
-        self._tightened: dict[int, Fact] = {}
-        self._slots: dict[int, int] = {}
+        self.limits = np.full(2 * size, math.inf)
+        self.scope: Scope = ()
+        self._sides: list[Fact | None] = [None] * (2 * size)  # the facts behind `limits`
+        self._positions: dict[str, int] = {}  # of the rows that hold everywhere
+        self._tightened: dict[int, Fact] = {}  # by row t >= u, the case t <= u
+        self._slots: dict[tuple[int, int], int] = {}  # rows that are kept for the scope's facts
         self._filled: dict[int, Fact] = {}
+        self._trail: list[tuple[int, float, Fact | None] | int | None] = []  # undoes each fact
         self._objective: Affine | None = None
         self._scale = self._offset = 1.0
         self._prefer_primal = False
-        self._highs = new_highs()
+        self._highs = new_highs(-self.limits[:size], self.limits[:size])
         if size <= _MOST_FOR_PLAIN_PRICING:
             self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 0)
-        self._highs.addVars(size, self._lows, self._tops)
 
     def add(self, facts: Sequence[Fact]) -> None:
         """Facts that hold from now on."""
-        rows, bounded = [], set()
+        rows, bounds = list[Fact](), list[Fact]()
         for fact in self.clock.paced(facts):
-            # A floor t >= u stays a row even if u is constant, so that a case can tighten it.
-            if len(fact.form.nodes) == 1 and not fact.name.startswith("m"):
-                bounded.add(self._bound_column(fact))
-            else:
-                rows.append(fact)
-        if columns := sorted(bounded):
-            sides = ([side[each] for each in columns] for side in (self._lows, self._tops))
-            self._highs.changeColsBounds(len(columns), columns, *sides)
+            # t >= u stays a row even if u is constant, so that a case can tighten it.
+            is_bound = len(fact.form.nodes) == 1 and not fact.name.startswith("m")
+            (bounds if is_bound else rows).append(fact)
+        if bounds:
+            scope = self.scope
+            self.enter(())
+            for fact in bounds:
+                self._bound_column(fact)
+            self._send_bounds({fact.form.nodes[0] for fact in bounds})
+            self.enter(scope)
         self._positions.update((fact.name, k) for k, fact in enumerate(rows, len(self.rows)))
         for first in range(0, len(rows), _ROWS_AT_ONCE):
             if first:
                 self.clock.tick()
             self._append(rows[first : first + _ROWS_AT_ONCE])
 
+    def remove(self, names: Collection[str]) -> None:
+        """Drop some of the rows that hold everywhere, and leave the scope."""
+        self.enter(())
+        gone = sorted(self._positions.pop(name) for name in names if name in self._positions)
+        self._highs.deleteRows(len(gone), gone)
+        kept = sorted(set(range(len(self.rows))).difference(gone))
+        moved = {old: new for new, old in enumerate(kept)}
+        self.rows = [self.rows[row] for row in kept]
+        self._positions = {name: moved[row] for name, row in self._positions.items()}
+        self._slots = {key: moved[row] for key, row in self._slots.items()}
+
     def enter(self, scope: Scope) -> None:
-        """Replace the passing facts. A case tightens its mirror row, or else fills a slot."""
-        tightened, filled = {}, {}
-        for fact in scope:
-            if fact.mirror in self._positions:
-                tightened[self._positions[fact.mirror]] = fact
-                continue
-            if fact.limits not in self._slots:
-                self._slots[fact.limits] = len(self.rows)
-                self._filled[len(self.rows)] = fact
-                self._append([fact])
-            filled[self._slots[fact.limits]] = fact
-        for row in self._tightened.keys() ^ tightened.keys():
-            floor = self._floor(self.rows[row])
-            self._highs.changeRowBounds(row, floor, floor if row in tightened else math.inf)
-        for row in self._filled.keys() - filled.keys():
-            self._highs.changeRowBounds(row, -math.inf, math.inf)
-        for row, fact in filled.items():
-            if self._filled.get(row) is not fact:
-                self._rewrite(row, fact)
-        self._tightened, self._filled = tightened, filled
+        """Move to another node, by undoing and adding only the facts in which the two differ."""
+        shared = [*map(is_, scope, self.scope), False].index(False)
+        columns: set[int] = set()
+        before: dict[int, Fact | None] = {}  # by row
+        for undo in reversed(self._trail[shared:]):
+            if isinstance(undo, int):
+                before[undo] = self._tightened.pop(undo, None) or self._filled.pop(undo)
+            elif undo is not None:
+                place, self.limits[place], self._sides[place] = undo
+                columns.add(place // 2)
+        del self._trail[shared:]
+        for fact in scope[shared:]:
+            if fact.is_bound:
+                place = 2 * fact.form.nodes[0] + (fact.form.weights[0] < 0)
+                self._trail.append((place, self.limits[place], self._sides[place]))
+                self._bound_column(fact)
+                columns.add(place // 2)
+            elif fact.form.nodes:
+                self._trail.append(row := self._row_for(fact))
+                before.setdefault(row, None)
+            else:
+                self._trail.append(None)
+        self.scope = scope
+        self._send_bounds(columns)
+        for row, old in before.items():
+            if old is not (self._tightened.get(row) or self._filled.get(row)):
+                self._send_row(row)
 
     def solve(self, objective: Affine, enough: float) -> LPSolution:
         """Once the value is safely past `enough`, a dual solution passes for optimal."""
-        if objective is not self._objective:
-            self._aim(objective)
-        limit = (enough - self._offset) / (self._scale or 1.0)
-        limit += 1e-3 * (1 + abs(limit))
-        self._highs.setOptionValue("objective_bound", limit if math.isfinite(limit) else math.inf)
-        self._highs.setOptionValue("simplex_strategy", _PRIMAL if self._prefer_primal else _DUAL)
-        is_warm = self.status or (self.start is not None and start_at(self._highs, self.start))
-        self.status = status = verdict((run if is_warm else run_cold)(self._highs, self.clock))
-        self._prefer_primal = False
+        self._run(objective, enough, None)
+        return self.solution(self.status)
+
+    def value(self, objective: Affine, enough: float, most_pivots: int) -> float:
+        """Only the value, or how far the dual simplex method gets. It is NaN if HiGHS fails."""
+        if self._run(objective, enough, most_pivots) == Status.kIterationLimit or (
+            self.status == "optimal"
+        ):
+            return float(self._highs.getObjectiveValue() * self._scale + self._offset)
+        return math.inf if self.status == "infeasible" else math.nan
+
+    def solution(self, status: str) -> LPSolution:
+        """Where HiGHS stands, read as if it had this status."""
         try:
-            return self._estimate(status)
-        except Exception:  # whatever goes wrong in HiGHS, exact pivots can take over
+            return self._solution(status)
+        except Exception as error:  # whatever goes wrong in HiGHS, exact pivots can take over
+            LOG.debug("HiGHS gave no usable solution: %s", error)
             return LPSolution("unknown")
 
-    def so_far(self) -> LPSolution:
-        """Where HiGHS stands, even after a stop, as if that were optimal."""
-        try:
-            return self._estimate("optimal")
-        except Exception:  # as in `solve`
-            return LPSolution("unknown")
-
-    def multipliers(self, estimate: LPSolution) -> list[tuple[Fact, float]]:
-        """The facts that the estimate leans on, other than bounds on columns."""
+    def multipliers(self, solution: LPSolution) -> list[tuple[Fact, float]]:
+        """The facts that the solution leans on, other than bounds on columns."""
         found = []
-        scale = self._scale if estimate.status == "optimal" else 1.0
-        for row, dual in enumerate(estimate.duals):
+        scale = self._scale if solution.status == "optimal" else 1.0
+        for row, dual in enumerate(solution.duals):
             if dual and self._is_kept(row):
                 fact = self.rows[row]
                 if dual > 0 or fact.equality:
@@ -131,28 +155,61 @@ class LPInterface:
                     found.append((self._tightened[row], -dual * scale))
         return found
 
-    def column_multipliers(self, estimate: LPSolution) -> list[tuple[Fact, float]]:
-        """The bounds on columns that the estimate leans on."""
+    def column_multipliers(self, solution: LPSolution) -> list[tuple[Fact, float]]:
+        """The bounds on columns that the solution leans on."""
         found = []
-        for column, cost in enumerate(estimate.reduced_costs):
-            if cost and (fact := (self.lower if cost > 0 else self.upper).get(column)):
+        for column, cost in enumerate(solution.reduced_costs):
+            if cost and (fact := self._sides[2 * column + (cost < 0)]):
                 slope = to_float(fact.form.denominator, fact.form.weights[0])
                 found.append((fact, cost * slope * self._scale))
         return found
 
-    def prices(self, estimate: LPSolution) -> FloatArray:
+    def reduced_costs(self, solution: LPSolution) -> FloatArray:
+        return np.asarray(np.array(solution.reduced_costs) * self._scale)
+
+    def upper_duals(self, solution: LPSolution) -> FloatArray:
         """For each column, what lowering its upper limits by one would add to the bound."""
-        limits = np.array(self.row_limits, np.intp) + 1
-        from_rows = np.bincount(limits, np.abs(estimate.duals), self.size + 1)[1:]
-        prices: FloatArray = (from_rows - np.minimum(estimate.reduced_costs, 0)) * self._scale
-        return prices
+        limits = np.array([fact.limits for fact in self.rows], np.intp) + 1
+        from_rows = np.bincount(limits, np.abs(solution.duals), self.size + 1)[1:]
+        duals: FloatArray = (from_rows - np.minimum(solution.reduced_costs, 0)) * self._scale
+        return duals
+
+    def is_global(self, row: int) -> bool:
+        return self.rows[row].name in self._positions
+
+    def tableau_rows(self, columns: Iterable[int]) -> Iterator[tuple[int, FloatArray]]:
+        """For each of the columns that is basic, the multiples of the rows that isolate it."""
+        if not self._highs.getNumNz():  # asking for the basis would crash the process
+            return
+        basic = {int(each): row for row, each in enumerate(self._highs.getBasicVariables()[1])}
+        for column in columns:
+            if column in basic:
+                multiples = np.array(self._highs.getBasisInverseRow(basic[column])[1])
+                if len(multiples) == len(self.rows) and np.isfinite(multiples).all():
+                    yield column, multiples
 
     def basis(self) -> list[Fact]:
         """The facts that meet at the last vertex."""
         try:
             return self._basis()
-        except Exception:  # no basis is as good a start as a wrong one
+        except Exception as error:  # no basis is as good a start as a wrong one
+            LOG.debug("HiGHS gave no usable basis: %s", error)
             return []
+
+    def _run(self, objective: Affine, enough: float, most_pivots: int | None) -> Any:
+        highs = self._highs
+        if objective is not self._objective:
+            self._aim(objective)
+        limit = (enough - self._offset) / (self._scale or 1.0)
+        limit += 1e-3 * (1 + abs(limit))
+        highs.setOptionValue("objective_bound", limit if math.isfinite(limit) else math.inf)
+        highs.setOptionValue("simplex_strategy", _PRIMAL if self._prefer_primal else _DUAL)
+        if self.status or (self.start is not None and start_at(highs, self.start)):
+            status = run(highs, self.clock, most_pivots=most_pivots)
+        else:
+            status = run_cold(highs, self.clock)
+        self.status, self._prefer_primal = verdict(status), False
+        return status
 
     def _basis(self) -> list[Fact]:
         if (held := nonbasic(self._highs, len(self.rows), self.size)) is None:
@@ -165,22 +222,18 @@ class LPInterface:
             for row in rows
             if self._is_kept(row)
         ]
-        costs = solution.col_dual if self.lower or self.upper else []
-        for column in columns if costs else ():
-            is_fixed = self._lows[column] == self._tops[column]
-            side = (
-                self.upper
-                if (costs[column] < 0 if is_fixed else column in at_upper)
-                else self.lower
-            )
-            if fact := side.get(column):
+        costs, limits = solution.col_dual, self.limits.tolist()
+        for column in columns:
+            is_fixed = limits[2 * column] == -limits[2 * column + 1]
+            is_upper = costs[column] < 0 if is_fixed else column in at_upper
+            if fact := self._sides[2 * column + is_upper]:
                 facts.append(fact)
         return facts
 
     def _is_kept(self, row: int) -> bool:
-        return row in self._filled or self.rows[row].name in self._positions
+        return row in self._filled or self.is_global(row)
 
-    def _estimate(self, status: str) -> LPSolution:
+    def _solution(self, status: str) -> LPSolution:
         highs = self._highs
         if status == "optimal":
             solution = highs.getSolution()
@@ -189,9 +242,8 @@ class LPInterface:
             fits = len(duals) == len(self.rows) and len(costs) == self.size
             if not fits or not math.isfinite(value + sum(duals) + sum(costs)):
                 return LPSolution("unknown")
-            return LPSolution(
-                status, value, self._checked(solution.col_value, self.size), duals, costs
-            )
+            point = self._checked(solution.col_value, self.size)
+            return LPSolution(status, value, point, duals, costs)
         if status == "infeasible":
             ray = highs.getDualRay()[2] if highs.getDualRayExist()[1] else np.zeros(len(self.rows))
             return LPSolution(status, math.inf, duals=self._checked(ray, len(self.rows)).tolist())
@@ -216,9 +268,6 @@ class LPInterface:
         self._offset = to_float(objective.constant, objective.denominator)
         self._highs.changeColsCost(self.size, np.arange(self.size, dtype=np.int32), costs)
 
-    def _floor(self, fact: Fact) -> float:
-        return self._clipped(to_float(-fact.form.constant, fact.form.denominator))
-
     def _clipped(self, value: float) -> float:
         if abs(value) <= LARGEST:
             return value
@@ -226,35 +275,55 @@ class LPInterface:
         return math.copysign(LARGEST, value)
 
     def _append(self, facts: Sequence[Fact]) -> None:
-        if not facts:
-            return
         rows = FloatRows([fact.form for fact in facts], self.size)
         self.faithful &= rows.faithful
-        floors = -rows.constants
-        ceilings = np.where([fact.equality for fact in facts], floors, math.inf)
-        arrays = rows.starts[:-1], rows.columns, rows.weights
-        self._highs.addRows(len(facts), floors, ceilings, len(rows.weights), *arrays)
+        lows = -rows.constants
+        tops = np.where([fact.equality for fact in facts], lows, math.inf)
+        add_rows(self._highs, (lows, tops), rows.starts, rows.columns, rows.weights)
         self.rows += facts
-        self.row_limits += [fact.limits for fact in facts]
 
-    def _rewrite(self, row: int, fact: Fact) -> None:
+    def _row_for(self, fact: Fact) -> int:
+        """A case tightens its mirror row. Any other fact of a scope fills a slot."""
+        if fact.mirror in self._positions:
+            self._tightened[row := self._positions[fact.mirror]] = fact
+            return row
+        key = fact.limits, 0
+        while self._slots.get(key) in self._filled:
+            key = fact.limits, key[1] + 1
+        if key not in self._slots:
+            self._slots[key] = len(self.rows)
+            self._append([fact])
+        self._filled[self._slots[key]] = fact
+        return self._slots[key]
+
+    def _send_row(self, row: int) -> None:
         old = self.rows[row]
+        if not self._is_kept(row):
+            self._highs.changeRowBounds(row, -math.inf, math.inf)
+            return
+        self.rows[row] = fact = self._filled.get(row, old)
         if old.form != fact.form:
             weights = dict.fromkeys(old.form.nodes, 0.0)
             weights.update(zip(fact.form.nodes, float_weights(fact.form), strict=True))
             for column, weight in weights.items():
                 self._highs.changeCoeff(row, column, self._clipped(weight))
             self._prefer_primal = bool(fact.mirror)
-        self.rows[row] = fact
-        self._highs.changeRowBounds(row, self._floor(fact), math.inf)
+        low = self._clipped(to_float(-fact.form.constant, fact.form.denominator))
+        self._highs.changeRowBounds(row, low, low if row in self._tightened else math.inf)
 
-    def _bound_column(self, fact: Fact) -> int:
+    def _bound_column(self, fact: Fact) -> None:
         (column,), (weight,), constant, _ = fact.form
-        value = self._clipped(to_float(-constant, weight))
-        low, high = self._lows[column], self._tops[column]
-        if (weight > 0 or fact.equality) and value > low:
-            self.lower[column], low = fact, value
-        if (weight < 0 or fact.equality) and value < high:
-            self.upper[column], high = fact, value
-        self._lows[column], self._tops[column] = low, high
-        return column
+        limit, place = self._clipped(to_float(constant, abs(weight))), 2 * column + (weight < 0)
+        if limit < self.limits[place]:
+            self.limits[place], self._sides[place] = limit, fact
+        if fact.equality and -limit < self.limits[place ^ 1]:
+            self.limits[place ^ 1], self._sides[place ^ 1] = -limit, fact
+
+    def _send_bounds(self, columns: set[int]) -> None:
+        if len(columns) > 4:
+            listed = np.array(sorted(columns), np.int32)
+            sides = -self.limits[2 * listed], self.limits[2 * listed + 1]
+            self._highs.changeColsBounds(len(listed), listed, *sides)
+            return
+        for j in columns:
+            self._highs.changeColBounds(j, -self.limits[2 * j], self.limits[2 * j + 1])

@@ -5,7 +5,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -22,8 +22,9 @@ from ..system import System, Term
 from .interface import LPInterface, LPSolution
 from .refinement import ExactSolver
 from .running import is_large
-from .safe_bounds import ZERO, Box
+from .safe_bounds import Box
 
+_FINE = 60  # bits of the multipliers, where a row's large coefficients spoil the usual rounding
 _PLAIN_ATTEMPTS = 3  # at one LP, after which the batches of admitted rows double
 
 
@@ -31,14 +32,13 @@ _PLAIN_ATTEMPTS = 3  # at one LP, after which the batches of admitted rows doubl
 class Exact:
     result: LinearResult
     proof: Combination
-    prices: Counter[int]  # by column, the multipliers on its upper limits
+    upper_duals: Counter[int]  # by column, the multipliers on its upper limits
 
 
 class Relaxation:
     def __init__(self, system: System, clock: Clock) -> None:
         self.system, self.clock = system, clock
         self.box = Box()
-        self.scope: Scope = ()
         self.derived: list[Fact] = []
         self.lp = LPInterface(system.size, clock)
         self._facts = list(system.constraints)
@@ -50,12 +50,12 @@ class Relaxation:
         self._waiting = [fact for term in self._wide for fact in term.epigraph]
         self._facts += self._waiting
         if self._wide:
-            self._floors = FloatTerms(self._wide, system.size)
-            self._owners = self._floors.columns.repeat(np.diff(self._floors.starts))
+            self._arguments = FloatTerms(self._wide, system.size)
+            self._owners = self._arguments.columns.repeat(np.diff(self._arguments.starts))
             self._batches = [_batches(term) for term in self._wide]
             self._absent = np.ones(len(self._waiting), bool)
-            self.lp.faithful &= self._floors.rows.faithful
-            self._admit(self._floors.rows.constants, -math.inf, 3)
+            self.lp.faithful &= self._arguments.rows.faithful
+            self._admit(self._arguments.rows.constants, -math.inf, 3)
         self._exact_basis: list[Fact] = []
         self._exact_facts: list[Fact] = []
         self._solver = ExactSolver(system.size, clock)
@@ -68,33 +68,51 @@ class Relaxation:
         self._facts += facts
         self.lp.add(facts)
 
+    def remove(self, names: Collection[str]) -> None:
+        """Take out rows that are of no use to the LP. They still hold."""
+        self.derived = [fact for fact in self.derived if fact.name not in names]
+        self._facts = [fact for fact in self._facts if fact.name not in names]
+        self.lp.remove(names)
+
+    def facts(self) -> list[Fact]:
+        return [*self._facts, *self.lp.scope]
+
     def enter(self, scope: Scope) -> None:
-        self.scope = scope
         self.lp.enter(scope)
 
-    def estimate(self, objective: Affine, enough: float = math.inf) -> LPSolution:
+    def solve(self, objective: Affine, enough: float = math.inf) -> LPSolution:
         """Solve in floats. Rows still waiting do not matter once the value reaches `enough`."""
         attempt = 0
         while True:
-            estimate, attempt = self.lp.solve(objective, enough), attempt + 1
-            if not self._wide or estimate.value >= enough or not self._tighten(estimate, attempt):
-                return estimate
+            solution, attempt = self.lp.solve(objective, enough), attempt + 1
+            if not self._wide or solution.value >= enough or not self._tighten(solution, attempt):
+                return solution
 
-    def quick_proof(self, estimate: LPSolution, objective: Affine, target: Bound) -> Combination:
+    def quick_proof(self, solution: LPSolution, objective: Affine, target: Bound) -> Combination:
         """A bound that needs no pivots. It may fall short of the target."""
-        proof = NOTHING_PROVED
-        if self.system.size > SMALL and (self.box.lower or self.box.upper):
-            weighted = self.lp.multipliers(estimate)
-            if estimate.status == "infeasible":
-                proof = self.box.bound(ZERO, weighted)
-                return proof._replace(bound=math.inf) if proof.bound > 0 else NOTHING_PROVED
-            proof = self.box.bound(objective, weighted)
-        if estimate.status == "optimal" and (proof.bound < target or proof is NOTHING_PROVED):
+        proof = self.safe_bound(solution, objective, target)
+        if solution.status == "optimal" and (proof.bound < target or proof is NOTHING_PROVED):
             return self._basis_proof(objective)
         return proof
 
+    def safe_bound(self, solution: LPSolution, objective: Affine, target: Bound) -> Combination:
+        """From rounded multipliers and the box alone."""
+        if self.system.size <= SMALL or not (self.box.lower or self.box.upper):
+            return NOTHING_PROVED
+        box, weighted = self.box.within(self.lp.scope), self.lp.multipliers(solution)
+        if solution.status == "infeasible":
+            return box.refute(weighted or self._crossed_bounds(box))
+        proof = box.bound(objective, weighted)
+        is_short = proof is not NOTHING_PROVED and proof.bound < target < solution.value
+        return box.bound(objective, weighted, _FINE) if is_short else proof
+
+    def _crossed_bounds(self, box: Box) -> list[tuple[Fact, float]]:
+        """HiGHS gives no multipliers where a lower bound is above an upper one."""
+        crossed = np.flatnonzero(self.lp.limits[0::2] + self.lp.limits[1::2] < 0).tolist()
+        return [(box.lower[column], 1.0) for column in crossed if column in box.lower]
+
     def exact(self, objective: Affine) -> Exact:
-        facts = [*self._facts, *self.scope]
+        facts = self.facts()
         positions = {fact.name: position for position, fact in enumerate(facts)}
         proposed = self.lp.basis() if self.lp.faithful or not self._exact_basis else []
         start = [positions[f.name] for f in proposed or self._exact_basis if f.name in positions]
@@ -108,17 +126,17 @@ class Relaxation:
         bound = math.inf if result.status == "infeasible" else result.value / objective.denominator
         weights = [(facts[k], weight) for k, weight in result.multipliers.numerators.items()]
         divisor = result.multipliers.denominator * objective.denominator
-        prices: Counter[int] = Counter()
+        upper_duals: Counter[int] = Counter()
         for fact, weight in weights:
-            prices[fact.limits] += weight * fact.form.denominator
-        return Exact(result, from_rows(bound, weights, divisor), prices)
+            upper_duals[fact.limits] += weight * fact.form.denominator
+        return Exact(result, from_rows(bound, weights, divisor), upper_duals)
 
     def points_passed(self) -> Iterator[Point]:
         """After a stop: the last LP's vertices, newest first. They need not be feasible."""
         count = self.system.variable_count
         for vertex in reversed(self._solver.trail.points):
             yield vertex.fractions(count)
-        if len(floats := self.lp.so_far().point):
+        if len(floats := self.lp.solution("optimal").point):
             yield tuple(map(Fraction, floats[:count].tolist()))
 
     def bounds_passed(self, objective: Affine) -> Iterator[Combination]:
@@ -128,17 +146,17 @@ class Relaxation:
             weights = [(facts[k], weight) for k, weight in multipliers.numerators.items()]
             divisor = multipliers.denominator * objective.denominator
             yield from_rows(value / objective.denominator, weights, divisor)
-        if (estimate := self.lp.so_far()).status == "optimal":
-            yield self.box.bound(objective, self.lp.multipliers(estimate))
+        if (solution := self.lp.solution("optimal")).status == "optimal":
+            yield self.box.bound(objective, self.lp.multipliers(solution))
             yield self._basis_proof(objective)
 
     def lower_bound(self, objective: Affine) -> Combination:
         """A proved bound that is close to the best one, where there is any."""
-        estimate = self.estimate(objective)
-        if self.lp.faithful and estimate.status == "unbounded":
+        solution = self.solve(objective)
+        if self.lp.faithful and solution.status == "unbounded":
             return NOTHING_PROVED
-        if self.lp.faithful and estimate.status != "unknown":
-            proof = self.quick_proof(estimate, objective, -math.inf)
+        if self.lp.faithful and solution.status != "unknown":
+            proof = self.quick_proof(solution, objective, -math.inf)
             if proof is not NOTHING_PROVED:
                 return proof
         return self.exact(objective).proof
@@ -161,14 +179,14 @@ class Relaxation:
         divisor = denominator * objective.denominator
         return from_rows(Fraction(total, divisor), weights, divisor)
 
-    def _tighten(self, estimate: LPSolution, attempt: int) -> bool:
+    def _tighten(self, solution: LPSolution, attempt: int) -> bool:
         """Give HiGHS the waiting rows that cut off its answer; False if there are none."""
-        rows, vector = self._floors.rows, estimate.point
+        rows, vector = self._arguments.rows, solution.point
         if not len(vector):
-            return estimate.status == "unbounded" and self._admit(
+            return solution.status == "unbounded" and self._admit(
                 rows.constants, -math.inf, 8, attempt
             )
-        arguments = rows.values(vector) if estimate.status == "optimal" else rows.slopes(vector)
+        arguments = rows.values(vector) if solution.status == "optimal" else rows.slopes(vector)
         return self._admit(arguments - vector[self._owners], 1e-9, 1, attempt)
 
     def _admit(
@@ -179,12 +197,12 @@ class Relaxation:
         if not violations.max() > threshold:
             return False
         for position, (least, most) in enumerate(self._batches):
-            own = self._floors.of(position, violations)
+            own = self._arguments.of(position, violations)
             batch = min(most, least << max(0, attempt - _PLAIN_ATTEMPTS))
             worst = np.argsort(-own, kind="stable")[: batches * batch]
             # Short rows may each cut off one answer alone, so then more than the violated come in.
             is_wanted = own[worst] > (threshold if batch == least else -math.inf)
-            chosen += (worst[is_wanted] + self._floors.starts[position]).tolist()
+            chosen += (worst[is_wanted] + self._arguments.starts[position]).tolist()
         self._absent[chosen] = False
         self.lp.add([self._waiting[position] for position in chosen])
         return True

@@ -7,18 +7,22 @@ of threads. So ours use the scheduler that they find, and leave none where they 
 from __future__ import annotations
 
 import contextlib
+import math
 import threading
+from collections.abc import Callable
 from typing import Any
 
 import highspy
 import numpy as np
 
 from ..clock import Clock
-from ..floats import FloatArray
+from ..floats import FloatArray, Indices
 
 Status = highspy.HighsModelStatus
 
-_BRIEF = 0.2  # seconds; nothing can interrupt a run in the caller's thread
+# Nothing can interrupt a run in the caller's thread, so it moves out after this much work: about
+# 0.2 s. A count, unlike a time, leads to the same pivots on every run.
+_BRIEF = 200_000
 _PATIENCE = 5  # pivots for each row and column; with more, HiGHS is going round in circles
 _LOOK_EVERY = 0.05
 _OPTIONS: dict[str, Any] = {
@@ -42,24 +46,45 @@ _LARGE = 400  # rows, from which presolve pays
 _MANY_ENTRIES, _TALL = 20_000, 4  # where the interior-point method is the quicker, and the surer
 
 
-def new_highs() -> Any:
+def new_highs(lows: Any, tops: Any) -> Any:
+    """A silent HiGHS that has columns with these bounds, and no rows yet."""
     highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
     for option, value in _OPTIONS.items():
         highs.setOptionValue(option, value)
+    highs.addVars(len(lows), lows, tops)
     return highs
 
 
-def run(highs: Any, clock: Clock, is_long: bool = False) -> Any:
+def add_rows(
+    highs: Any, sides: tuple[Any, Any], starts: Indices, columns: Indices, entries: FloatArray
+) -> None:
+    """Rows between their two sides. `starts` has where each begins, and where the last ends."""
+    highs.addRows(len(starts) - 1, *sides, len(entries), starts[:-1], columns, entries)
+
+
+def run(highs: Any, clock: Clock, is_long: bool = False, most_pivots: int | None = None) -> Any:
     """The model's status after a run, which the clock or Ctrl-C may end by raising."""
     clock.tick()
-    most = _PATIENCE * (highs.getNumRow() + highs.getNumCol()) + 1000
-    highs.setOptionValue("simplex_iteration_limit", most)
+    rows, columns = highs.getNumRow(), highs.getNumCol()
+    most = most_pivots or _PATIENCE * (rows + columns) + 1000
+    per_pivot = 6 + (rows + columns) // 25 + highs.getNumNz() // 200
+    clock.tally.lp_solves += 1
+
+    def within(pivots: int, runner: Callable[[], Any]) -> Any:
+        highs.setOptionValue("simplex_iteration_limit", pivots)
+        status = runner()
+        done = highs.getInfoValue("simplex_iteration_count")[1]
+        clock.tally.work += 50 + per_pivot * (8 + max(0, done))
+        return status
+
     # Before highspy 1.16.1 there is no telling whether this thread has a scheduler.
     if not is_long and hasattr(highs, "getThreadSchedulerNumThreads"):
-        if (status := _run_here(highs, _BRIEF)) != Status.kTimeLimit:
+        brief = min(most, _BRIEF // per_pivot)
+        status = within(brief, lambda: _run_here(highs))
+        if status != Status.kIterationLimit or brief == most:
             return status
         clock.tick()
-    return _run_aside(highs, clock)
+    return within(most, lambda: run_aside(highs, clock))
 
 
 def is_large(row_count: int) -> bool:
@@ -133,10 +158,9 @@ def nonbasic(highs: Any, row_count: int, size: int) -> tuple[list[int], list[int
     return [row for row, status in enumerate(rows) if status != _BASIC], held, at_upper
 
 
-def _run_here(highs: Any, seconds: float) -> Any:
+def _run_here(highs: Any) -> Any:
     is_ours = not highs.getThreadSchedulerNumThreads()
     highs.setOptionValue("threads", int(is_ours))  # 0 takes whatever there is
-    highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
     try:
         highs.run()
         return highs.getModelStatus()
@@ -147,7 +171,7 @@ def _run_here(highs: Any, seconds: float) -> Any:
             highs.resetGlobalScheduler(False)
 
 
-def _run_aside(highs: Any, clock: Clock) -> Any:
+def run_aside(highs: Any, clock: Clock) -> Any:
     """In a thread of its own, while this one reads the clock and receives signals."""
     cancelled, finished, statuses = threading.Event(), threading.Event(), [Status.kSolveError]
 
@@ -163,8 +187,8 @@ def _run_aside(highs: Any, clock: Clock) -> Any:
 
     highs.setOptionValue("threads", 1)
     # Presolve calls nothing back, but it does watch the time limit.
-    highs.setOptionValue("time_limit", highs.getRunTime() + clock.remaining() + _BRIEF)
-    hooks = highs.cbSimplexInterrupt, highs.cbIpmInterrupt
+    highs.setOptionValue("time_limit", highs.getRunTime() + clock.remaining() + 2 * _LOOK_EVERY)
+    hooks = highs.cbSimplexInterrupt, highs.cbIpmInterrupt, highs.cbMipInterrupt
     for hook in hooks:
         hook.subscribe(heed)
     worker = threading.Thread(target=work, name="dpexact HiGHS")
@@ -178,4 +202,5 @@ def _run_aside(highs: Any, clock: Clock) -> Any:
             worker.join()
         for hook in hooks:
             hook.clear()
+        highs.setOptionValue("time_limit", math.inf)
     return statuses[-1]

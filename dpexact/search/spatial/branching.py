@@ -14,7 +14,6 @@ from .coordinates import ROOM
 from .lagrangian import Goals, Lagrangian
 from .layers import Layers
 from .linear_bounds import OPEN, WHOLE, Enclosures, enclose
-from .proofs import Effort
 from .regions import Region, Witness
 
 _ENTRIES_PER_BATCH = 2**18  # arrays of about this size stay in the cache
@@ -26,7 +25,7 @@ _NEGLIGIBLE = 2.0**-32  # a ceiling this close, for the sizes in it, is off by r
 class Bounder:
     def __init__(self, system: System, layers: Layers, goals: Goals) -> None:
         self.system, self.layers, self.goals = system, layers, goals
-        self.effort = Effort(system)
+        self._depths = np.array(system.depths)
         per_region = 2 * layers.width * (system.variable_count + 1)
         self.batch = min(_LARGEST_BATCH, 1 + _ENTRIES_PER_BATCH // per_region)
         self._bits = np.zeros(layers.width)
@@ -57,7 +56,9 @@ class Bounder:
             region.bound = max(region.bound, region.own_bound)
             region.stalls = region.stalls + 1 if bits[k] >= region.bits - 1e-9 else 0
             region.bits = float(bits[k])
-            region.work = self.effort.of(columns, region.fixed)
+            depths, is_fixed = self._depths[columns], region.fixed[columns] != OPEN
+            # Those that it fixes, and the open ones that they are made from.
+            region.entries = int((is_fixed | (depths < depths[is_fixed].max(initial=0))).sum())
         middle, half = boxes.nearest_face()
         spreads = np.einsum("ijb,jb->ib", np.abs(boxes.inverse), half)
         return np.hstack([bounds.point, boxes.points(middle)]), np.tile(spreads, 2)

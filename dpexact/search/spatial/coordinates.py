@@ -16,7 +16,7 @@ from ...rationals import to_float
 from ..facts import Combination, Fact, combination
 from ..floats import FloatArray
 from ..lp.safe_bounds import Box, rounded_up
-from ..parameters import LOOSE_BOX, MOST_FOR_HALVING, MOST_FREE_VARIABLES, REMOTE, SHEAR_BELOW
+from ..parameters import LOOSE_BOX, MOST_FOR_SPATIAL, MOST_FREE_VARIABLES, REMOTE, SHEAR_BELOW
 from ..system import System
 from .boxes import FAR, Boxes, Chart
 from .layers import Forms, Layers
@@ -44,7 +44,7 @@ class _Cone:
 
 
 class Atlas:
-    """Majorants the space. The free variable that is farthest out, for its scale, leads its cone."""
+    """Covers the space. The free variable that is farthest out, for its scale, leads its cone."""
 
     def __init__(self, system: System, layers: Layers, box: Box, centre: Point | None) -> None:
         self.system, self.layers, self.count = system, layers, system.variable_count
@@ -131,7 +131,7 @@ class Atlas:
             [*map(unit, axes), ONE], [*axes], np.eye(self.count), np.zeros(len(axes), bool)
         )
         region = self._region(upright, cone.sides, None)
-        chart = self._sheared(region) if self.count <= MOST_FOR_HALVING else upright
+        chart = self._sheared(region) if self.count <= MOST_FOR_SPATIAL else upright
         sides = dict(cone.sides)
         self.overshoots |= chart is not upright
         for side in cone.sides.values():

@@ -13,36 +13,8 @@ import numpy as np
 
 from ...model.graph import Affine
 from ..facts import Fact
-from ..floats import FloatArray, FloatRows, Indices
+from ..floats import FloatArray, FloatRows, Indices, Matrix
 from ..system import System, Term
-
-_MOST_ZEROS_IN_DENSE = 24  # for each nonzero; BLAS is about that much faster than gathering
-
-
-class Matrix:
-    def __init__(self, height: int, rows: Indices, columns: Indices, entries: FloatArray) -> None:
-        self._height = height
-        self._rows, places = np.unique(rows, return_inverse=True)
-        self._columns, slots = np.unique(columns, return_inverse=True)
-        self._dense: FloatArray | None = None
-        if len(self._rows) * len(self._columns) <= _MOST_ZEROS_IN_DENSE * len(entries):
-            self._dense = np.zeros((len(self._rows), len(self._columns)))
-            self._dense[places, slots] = entries
-            return
-        order = np.argsort(rows, kind="stable")
-        self._columns, self._entries = columns[order], entries[order, None]
-        self._starts = np.searchsorted(rows[order], self._rows)
-
-    def __matmul__(self, array: FloatArray) -> FloatArray:
-        product = np.zeros((self._height, array.shape[1]))
-        self.add_to(product, array)
-        return product
-
-    def add_to(self, total: FloatArray, array: FloatArray) -> None:
-        if self._dense is not None:
-            total[self._rows] += self._dense @ array[self._columns]
-        else:
-            total[self._rows] += np.add.reduceat(self._entries * array[self._columns], self._starts)
 
 
 class Forms:
@@ -143,23 +115,6 @@ class Layers:
         columns = np.zeros((self.width, points.shape[1]))
         columns[: self.variable_count], columns[-1] = points, 1
         return columns
-
-    def values(self, points: FloatArray) -> FloatArray:
-        """Every column's true value at each point."""
-        columns = self.padded(points)
-        for layer in self.all:
-            columns[layer.columns] = layer.values(columns).max(axis=1)
-        return columns
-
-    def slopes(self, columns: FloatArray, weights: FloatArray) -> FloatArray:
-        """The gradient of a weighted sum of the columns, at the points where they have values."""
-        for layer in reversed(self.all):
-            is_top = (
-                np.arange(layer.arity)[:, None] == layer.values(columns).argmax(axis=1)[:, None]
-            )
-            spread = is_top * weights[layer.columns, None]
-            layer.arguments.transposed.add_to(weights, spread.reshape(-1, weights.shape[1]))
-        return weights[: self.variable_count]
 
 
 def beyond_bounds(system: System) -> list[Fact]:

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import time
-from collections.abc import Iterable
+import math
+from collections.abc import Container, Iterable, Iterator
 from fractions import Fraction
 from typing import Any
 
 import numpy as np
 
 from ...certificates.claims import Step
-from ...model.graph import Affine, combine
 from ...rationals import ratio_text
 from ..facts import Bound, combination
 from ..floats import Flags, FloatArray, Indices
@@ -26,23 +25,31 @@ class Writer:
     def __init__(self, system: System, layers: Layers, goals: Goals) -> None:
         self.system, self.layers, self.goals = system, layers, goals
 
-    def steps(self, cover: Iterable[Step | Region], level: Bound) -> list[Step]:
+    def steps(
+        self,
+        cover: Iterable[Step | Region],
+        level: Bound,
+        left_out: Container[Region],
+        waiver: Step | None,
+    ) -> Iterator[Step]:
         """A proof that the objective is at least `level`, which every region must allow."""
-        steps: list[Step] = []
         stack = list(cover)[::-1]
         while stack:
             region = stack.pop()
             if not isinstance(region, Region):
-                steps.append(region)
-            elif region.own_bound >= level and region.steps is None:
-                steps += self._leaf(region)
+                yield region
+            elif waiver and (
+                region in left_out or region.own_bound == -math.inf and not region.is_expanded
+            ):
+                yield waiver
+            elif region.own_bound >= level or not region.is_expanded:
+                yield from self._leaf(region)
             elif region.steps is not None:
-                steps += [self._enclose(region), *region.steps]
+                yield from (self._enclose(region), *region.steps)
             else:
                 assert region.cut
-                steps += [self._enclose(region), self.system.step("branch", region.cut)]
-                stack += region.halves[::-1]
-        return steps
+                yield from (self._enclose(region), self.system.step("branch", region.cut))
+                stack += region.children[::-1]
 
     def _leaf(self, region: Region) -> list[Step]:
         assert region.witness
@@ -97,55 +104,3 @@ class Writer:
             through = is_used[..., None] * (indirect[at, None] > 0)
             indirect += layer.arguments.sides_used((through | checked) * 1.0)
         return direct > 0, indirect > 0
-
-
-class Effort:
-    """A guess at the work of writing and checking a region, in the checker's products."""
-
-    _PER_STEP = 36  # products that cost as much as the handling of one substitution
-
-    def __init__(self, system: System) -> None:
-        self._costs = costs = np.zeros(system.size + 1)
-        by_depth = np.zeros(max(system.depths, default=0) + 2)
-        for term in system.terms:
-            by_depth[system.depths[term.column] + 1] += self._size(term.arguments[0].nodes)
-        earlier = np.cumsum(by_depth)
-        for term in system.terms:
-            longest = max((form.nodes for form in term.arguments), key=len)
-            below = min(costs[list(longest)].sum(), earlier[system.depths[term.column]])
-            costs[term.column] = self._size(longest) + below
-        self._goal = earlier[-1]
-        costs += self._PER_STEP * (np.array([*system.depths, 0]) + 1 + system.variable_count / 4)
-
-    @staticmethod
-    def _size(nodes: tuple[int, ...]) -> float:
-        return 0.8 * len(nodes) + 2
-
-    def of(self, stated: Indices, fixed: Indices) -> float:
-        costs = self._costs[stated]
-        products = (costs.sum() + costs[fixed[stated] == OPEN].sum()) * 0.45 + self._goal
-        return float(products)
-
-
-class Pace:
-    """The seconds that a product takes on this machine under its present load."""
-
-    _PARTS = [(3**40, Affine(tuple(range(50)), (5**20,) * 50, 0, 1))] * 12
-    _PRODUCTS = 600
-
-    def __init__(self) -> None:
-        # Several quick samples to start with, so that one interrupted sample counts for little.
-        self._samples = 16
-        self._seconds = self._samples * min(self._timed() for _ in range(3))
-
-    def sample(self) -> None:
-        self._samples += 1
-        self._seconds += self._timed()
-
-    def seconds(self, products: float) -> float:
-        return products * self._seconds / (self._samples * self._PRODUCTS)
-
-    def _timed(self) -> float:
-        began = time.perf_counter()
-        combine(self._PARTS)
-        return time.perf_counter() - began

@@ -10,12 +10,13 @@ from typing import NamedTuple
 
 from ...certificates.claims import Step
 from ...model.graph import ONE, combine
-from ..facts import Bound, Fact
+from ..facts import Bound, Fact, size_of
 from ..floats import FloatArray, Indices
 from .boxes import FAR, Chart
 
 # Round data lie on the round cuts of an angle, where floats could not tell up from down.
 _OFF_CENTRE = 0.4921875
+_ENTRY_BYTES = 25
 
 
 class Witness(NamedTuple):
@@ -44,14 +45,23 @@ class Region:
     axis: int = 0  # the coordinate whose width costs the bound most
     bits: float = math.inf  # of the cases that its open maxima would make
     stalls: int = 0  # halvings in a row that fixed no further maximum
-    work: float = 0  # the products that checking it takes
+    entries: int = 0  # that its enclosure states if it is not a leaf
     cut: Fact | None = None
-    halves: list[Region] = field(default_factory=list)
+    children: list[Region] = field(default_factory=list)
     steps: list[Step] | None = None
 
     @property
     def rank(self) -> tuple[float, ...]:
         return self.score, -self.depth
+
+    @property
+    def is_expanded(self) -> bool:
+        return bool(self.children) or self.steps is not None
+
+    def size(self, as_leaf: bool) -> int:
+        entries = len(self.witness.columns) if as_leaf and self.witness else self.entries
+        rest = 0 if as_leaf else size_of(self.steps or ())
+        return _ENTRY_BYTES * (entries + 2 * len(self.chart.order)) + rest
 
     @property
     def is_endless(self) -> bool:
@@ -75,7 +85,7 @@ class Region:
         grid = 2.0 ** (math.frexp(high - low)[1] - 8)
         return float(round((low + share * (high - low)) / grid) * grid)
 
-    def halve(self) -> list[Region]:
+    def bisect(self) -> list[Region]:
         """Branch on a coordinate. The half where it is larger comes first, as in the proof."""
         chart, axis = self.chart, self.axis
         is_scaled = axis < len(chart.order) and chart.scaled[axis]
@@ -88,13 +98,13 @@ class Region:
         ]
         upper, lower = self.corners.copy(), self.corners.copy()
         upper[0, axis] = lower[1, axis] = middle
-        self.halves = [
+        self.children = [
             Region(chart, corners, own, self.fixed, self.depth + 1, bound=self.bound)
             for corners, own in zip((upper, lower), sides, strict=True)
         ]
-        for half in self.halves:
+        for half in self.children:
             half.bits, half.stalls = self.bits, self.stalls
-        return self.halves
+        return self.children
 
     def box(self) -> list[tuple[int, Fact]]:
         """Each side with the variable that it cancels, in the order of cancelling."""
@@ -107,4 +117,4 @@ class Region:
         stack = [self]
         while stack:
             yield (region := stack.pop())
-            stack += region.halves
+            stack += region.children

@@ -9,9 +9,9 @@ from fractions import Fraction
 from ...certificates.claims import Step
 from ...model.graph import Affine, combine, unit
 from ..bnb.tree import BranchAndCut
+from ..context import Context
 from ..facts import NOTHING_PROVED, Combination, Fact, assemble
 from ..floats import LARGEST
-from ..incumbent import Incumbent
 from ..lp.safe_bounds import Box, rounded_up
 from ..parameters import MOST_FOR_REGIONS, MOST_FREE_VARIABLES
 from .coordinates import Atlas
@@ -20,14 +20,15 @@ from .sampling import Sampler
 from .tree import SpatialTree
 
 
-def region_tree(splits: BranchAndCut, incumbent: Incumbent) -> SpatialTree | None:
+def spatial_tree(lps: BranchAndCut, context: Context) -> SpatialTree | None:
     """None if floats cannot hold it, it is too large or too free, or one LP settles it."""
-    system, box, count = incumbent.system, Box(), splits.system.variable_count
+    system, incumbent, box = context.system, context.incumbent, Box()
+    count = system.variable_count
     if count * system.size > MOST_FOR_REGIONS:
         return None
     lemmas: list[Step] = []
     stated = {fact.name for fact in system.constraints}
-    for name, form, proof in _variable_bounds(splits):
+    for name, form, proof in _variable_bounds(lps):
         if proof.bound == math.inf:
             return None
         offset = -Fraction(proof.bound)
@@ -35,7 +36,7 @@ def region_tree(splits: BranchAndCut, incumbent: Incumbent) -> SpatialTree | Non
         fact = Fact(name, combine([(1, form)], offset if is_stated else rounded_up(offset)))
         box.keep(fact)
         # Inside this lemma, the names of those that it rests on stay out of the way.
-        earlier = [] if proof.multipliers.keys() <= stated else splits.lemmas
+        earlier = [] if proof.multipliers.keys() <= stated else lps.solver.lemmas
         lemmas += [system.step("lemma", fact), *assemble([*earlier, *proof.steps()])]
     layers, sides = Layers(system), [*box.lower.values(), *box.upper.values()]
     rows = beyond_bounds(system)
@@ -52,20 +53,21 @@ def region_tree(splits: BranchAndCut, incumbent: Incumbent) -> SpatialTree | Non
         return None
     cover = [*lemmas, *atlas.cover()]
     # With nothing to minimise, the regions' own LPs find points sooner than one on the whole.
-    descend = splits.bounding.descend_from if system.objective.nodes else None
-    sampler = Sampler(layers, incumbent, box, descend)
+    descend = (lambda at: lps.solver.descent.start_from(at)) if system.objective.nodes else None
+    sampler = Sampler(incumbent, box, descend)
     sides = [fact for fact in sides if abs(fact.form.offset) < LARGEST]
-    return SpatialTree(splits.clock, sampler, cover, rows + sides if atlas.overshoots else rows)
+    rows += sides if atlas.overshoots else []
+    return SpatialTree(context, layers, sampler, cover, rows)
 
 
-def _variable_bounds(splits: BranchAndCut) -> Iterator[tuple[str, Affine, Combination]]:
+def _variable_bounds(lps: BranchAndCut) -> Iterator[tuple[str, Affine, Combination]]:
     """From the constraints, or else from the cutoff."""
-    box = splits.bounding.stated_box()
-    for x in range(splits.system.variable_count):
+    box = lps.solver.stated_box()
+    for x in range(lps.system.variable_count):
         for sign in (1, -1):
             proof = box.bound(form := combine([(sign, unit(x))]))
             if proof is NOTHING_PROVED:
-                splits.bounding.start()
-                proof = splits.bounding.least_under_cutoff(form)
+                lps.root.find_point()
+                proof = lps.root.least_under_cutoff(form)
             if proof.bound > -math.inf:
                 yield f"r{x}{'+' if sign > 0 else '-'}", form, proof

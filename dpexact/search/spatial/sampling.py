@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from ...rationals import to_float
-from ..floats import FloatArray
+from ..floats import Evaluator, FloatArray, FloatRows
 from ..incumbent import Incumbent
 from ..lp.safe_bounds import Box
-from .layers import Forms, Layers, beyond_bounds
+from .layers import beyond_bounds
 
 _DIGITS = (3, 6, 12, 17)  # a point is offered with as few as keep it good
 _HUNTS = {4**k for k in range(16)}  # the looks that search further: ever fewer of them
@@ -35,16 +35,16 @@ class Sampler:
 
     def __init__(
         self,
-        layers: Layers,
         incumbent: Incumbent,
         box: Box,
         descend: Callable[[FloatArray], object] | None = None,
     ) -> None:
-        self.layers, self.incumbent, self.box, self._descend = layers, incumbent, box, descend
+        self.incumbent, self.box, self._descend = incumbent, box, descend
         system = incumbent.system
+        self._maxima, self._size = Evaluator(system.terms, system.size), system.size
         rows = beyond_bounds(system)
         failures = [fact.form.negated() for fact in rows] + [f.form for f in rows if f.equality]
-        self._goals = Forms([system.objective, *failures], system.size)
+        self._goals = FloatRows([system.objective, *failures], system.size)
         self._low = {x: -fact.form.offset for x, fact in box.lower.items()}
         self._high = {x: fact.form.offset for x, fact in box.upper.items()}
         self._ends = np.outer([-np.inf, np.inf], np.ones(system.variable_count))[..., None]
@@ -55,42 +55,46 @@ class Sampler:
         self._random = np.random.default_rng(0)
 
     @np.errstate(all="ignore")
-    def look_at(self, points: FloatArray, spreads: FloatArray) -> None:
+    def look_at(self, points: FloatArray, spreads: FloatArray, is_thorough: bool = False) -> None:
         """`spreads` says how far from each point it is worth looking, by variable."""
         self._looks += 1
         points = points.clip(*self._ends)
-        if self._looks in _HUNTS:
+        if is_thorough or self._looks in _HUNTS:
             points = np.hstack([points, self._hunt(points, spreads)])
         merits = self._judge(points)
         best, incumbent = merits.best(), self.incumbent
         is_wanted = merits.values[best] < incumbent.rough_goal or incumbent.any_feasible is None
         if is_wanted and merits.failures[best] <= 0:
             self._offer(points[:, best], merits.values[best], merits.failures[best])
-        is_due = self._looks >= self.layers.width / _COLUMNS_PER_LOOK
+        is_due = self._looks >= self._size / _COLUMNS_PER_LOOK
         if self._descend and self._looks in _HUNTS and is_due:
-            self._descend(self.layers.padded(points[:, [best]])[:-1, 0])
+            self._descend(self._completed(points[:, [best]])[:, 0])
 
     def _hunt(self, starts: FloatArray, spreads: FloatArray) -> FloatArray:
         """Shrinking steps against the slope of the worst constraint, or else of the objective."""
-        chosen = self._random.integers(
-            starts.shape[1], size=np.clip(_ENTRIES // self.layers.width, 4, 64)
-        )
+        chosen = self._random.integers(starts.shape[1], size=np.clip(_ENTRIES // self._size, 4, 64))
         spreads = spreads[:, chosen]
         points = starts[:, chosen] + spreads * self._random.uniform(-1, 1, spreads.shape)
         visited = []
         for step in range(_STEPS):
-            columns = self.layers.values(points := points.clip(*self._ends))
-            goals = self._goals.plain @ columns
+            columns = self._completed(points := points.clip(*self._ends))
+            goals = self._goals.values(columns)
             visited.append(points[:, self._merits(goals).best()])
             goals[0] = 0 if self.incumbent.system.objective.nodes else -np.inf
             worst = np.arange(len(goals))[:, None] == goals.argmax(axis=0)
-            slopes = self.layers.slopes(columns, self._goals.transposed @ (worst * 1.0)) * spreads
+            weights = self._goals.transposed(worst * 1.0)
+            slopes = self._maxima.pulled_back(columns, weights)[0][: len(points)] * spreads
             pull = np.abs(slopes).mean(axis=0) + 1e-300
             points = points - spreads * (slopes / pull).clip(-1, 1) * 0.4 * 0.8**step
         return np.array(visited).T
 
     def _judge(self, points: FloatArray) -> _Merits:
-        return self._merits(self._goals.plain @ self.layers.values(points))
+        return self._merits(self._goals.values(self._completed(points)))
+
+    def _completed(self, points: FloatArray) -> FloatArray:
+        columns = np.zeros((self._size, points.shape[1]))
+        columns[: len(points)] = points
+        return self._maxima.completed(columns)
 
     @staticmethod
     def _merits(goals: FloatArray) -> _Merits:

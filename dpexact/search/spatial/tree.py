@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-import contextlib
 import copy
 import math
+from collections.abc import Callable, Container
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -15,108 +15,123 @@ from ...certificates.claims import Step
 from ...errors import SearchError
 from .. import parameters
 from ..bnb.tree import BranchAndCut
-from ..clock import Clock, Stop
+from ..context import Context
 from ..facts import Bound, Fact
+from ..floats import FloatArray
 from ..frontier import Frontier
-from ..incumbent import Incumbent
 from ..lp.safe_bounds import Box, rounded_up
-from ..phase_one import asks_feasibility, steered
+from ..phase_one import PhaseOneTree, asks_feasibility
 from ..system import System
 from .branching import Bounder
 from .lagrangian import Goals
 from .layers import Layers
-from .proofs import Pace, Writer
+from .proofs import Writer
 from .regions import Region
 from .remainder import kinks_meet, remainder
 from .sampling import Sampler
 
-_SECONDS_AFTER_A_STOP = 0.6  # for checking what was proved by then
-_ENTRIES_AFTER_A_STOP = 4_000_000  # about 80 MB of certificate, and 1.2 GB to check it
-
 
 class SpatialTree:
     def __init__(
-        self, clock: Clock, sampler: Sampler, cover: list[Step | Region], constraints: list[Fact]
+        self,
+        context: Context,
+        layers: Layers,
+        sampler: Sampler,
+        cover: list[Step | Region],
+        constraints: list[Fact],
     ) -> None:
-        self.clock, self.sampler, self.cover = clock, sampler, cover
-        self.incumbent, self.system = sampler.incumbent, sampler.incumbent.system
-        self._constraints = constraints
-        self.bounder = Bounder(self.system, sampler.layers, Goals(self.system, constraints))
+        self.context, self.system = context, context.system
+        self.clock, self.incumbent = context.clock, context.incumbent
+        self.sampler, self.cover, self._constraints = sampler, cover, constraints
+        self.bounder = Bounder(self.system, layers, Goals(self.system, constraints))
         self.roots = [each for each in cover if isinstance(each, Region)]
         self.frontier = Frontier(self.roots)
-        self._work, self._pace = 0.0, Pace()
+        self.effort, self.size = 0.0, 0
+        self._taken: list[Region] = []
+        self._seen: tuple[FloatArray, FloatArray] | None = (
+            None  # the last regions' points and spreads
+        )
         self._has_grafts = False
 
     @property
-    def effort(self) -> float:
-        return self.clock.nodes + self._work / parameters.PRODUCTS_PER_NODE
+    def bound(self) -> Bound:
+        return min(self.frontier.bound, self.incumbent.weakest)
 
-    def advance(self, nodes: int) -> None:
-        """Bound, finish or halve the regions with the lowest bounds."""
+    def advance(self, nodes: float) -> None:
+        """Bound, finish or bisect the regions with the lowest bounds."""
         self.clock.tick()
-        count = min(self.bounder.batch, nodes, 1 + len(self.frontier) // 2)
-        taken = [self.frontier.take() for _ in range(count)]
+        count = min(self.bounder.batch, math.ceil(min(nodes, 1 + len(self.frontier) // 2)))
+        self._taken = taken = [self.frontier.take() for _ in range(count)]
         fresh = [region for region in taken if region.witness is None]
         wide = [region for region in taken if region.witness and not self._finish(region)]
-        fresh += [half for region in wide if not self._is_closed(region) for half in region.halve()]
+        wide = [region for region in wide if not self._is_closed(region)]
+        fresh += [half for region in wide for half in region.bisect()]
+        self._taken = []
         if not fresh:
             self.frontier.replace(taken, [])
             return
-        points, spreads = self.bounder.bound(fresh, self.incumbent.rough_goal)
-        self.frontier.replace(taken, [region for region in fresh if not self._is_closed(region)])
+        with self.clock.tally.rules["spatial branching"] as tally:
+            self._seen = self.bounder.bound(fresh, self.incumbent.rough_goal)
+        still_open = [region for region in fresh if not self._is_closed(region)]
+        tally.successes += len(still_open) < len(fresh)
+        self.frontier.replace(taken, still_open)
         self.clock.nodes += len(fresh)
-        self._charge(sum(region.work for region in fresh))
-        self.sampler.look_at(points, spreads)
+        self._grow(len(fresh), sum(region.size(True) for region in fresh))
+        self._grow(0, sum(region.size(False) - region.size(True) for region in wide))
+        self._sample(is_thorough=False)
 
-    def affordable_bound(self) -> Bound:
-        """The frontier's bound, or after a stop the best that there is time to check."""
-        if self.frontier.bound == math.inf:
-            return math.inf
-        self.clock.reserved = 0
-        seconds = self.clock.remaining() + _SECONDS_AFTER_A_STOP + self.clock.elapsed() / 100
-        entries = _ENTRIES_AFTER_A_STOP
-        halved = (each for root in self.roots for each in root.tree() if each.halves)
-        for region in sorted(halved, key=lambda region: region.bound):
-            seconds -= self._pace.seconds(sum(half.work for half in region.halves))
-            entries -= sum(len(half.witness.columns) for half in region.halves if half.witness)
-            if seconds < 0 or entries < 0:
-                return _short(min(region.bound, self.frontier.bound))
-        return _short(self.frontier.bound)
+    def salvage(self) -> None:
+        self.frontier.replace(self._taken, [each for each in self._taken if not each.is_expanded])
+        self._taken = []
 
-    def steps(self, level: Bound) -> list[Step]:
-        writer = Writer(self.system, self.bounder.layers, self.bounder.goals)
+    def look_for_points(self) -> None:
+        self.clock.tick()
+        if self._seen is not None:
+            self._sample(is_thorough=True)
+
+    def steps(
+        self, level: Bound, left_out: Container[Any] = (), waiver: Step | None = None
+    ) -> list[Step]:
+        writer, steps = Writer(self.system, self.bounder.layers, self.bounder.goals), []
         try:
-            return writer.steps(self.cover, level)
-        except Exception as error:
+            for step in writer.steps(self.cover, level, left_out, waiver):
+                self.clock.tick()
+                steps.append(step)
+        except (AssertionError, AttributeError, LookupError, TypeError, ValueError) as error:
             if self._has_grafts:
                 raise SearchError("a worker's regions make no proof") from error
             raise
+        return steps
 
     def share(self, nodes: list[Region]) -> _Regions:
-        return _Regions(
-            [copy.copy(region) for region in nodes], self._constraints, self.sampler.box
-        )
+        return _Regions([*map(copy.copy, nodes)], self._constraints, self.sampler.box)
 
-    def graft(self, nodes: list[Region], proofs: list[Any]) -> bool:
-        grown = [list(proof.tree()) for proof in proofs]
-        leaves = [each for tree in grown for each in tree if not each.halves and each.steps is None]
-        work = sum(float(each.work) for tree in grown for each in tree[1:])
-        if not all(isinstance(each, Region) for tree in grown for each in tree):
+    def graft(self, nodes: list[Region], reply: Any) -> bool:
+        twins = dict(zip(reply, nodes, strict=True))
+        grown = [each for proof in reply for each in proof.tree()]
+        if not all(isinstance(each, Region) for each in grown):
             raise TypeError("a reply holds something other than regions")
-        is_new = any(a.witness is None for a in nodes) or set(leaves) != set(proofs)
+        leaves = [each for each in grown if not each.is_expanded]
+        size = sum(each.size(as_leaf=not each.is_expanded) for each in grown)
+        self._grow(len(grown), size - sum(each.size(True) for each in nodes))
+        is_new = any(each.witness is None for each in nodes) or set(leaves) != set(reply)
         self._has_grafts = True
-        twins = dict(zip(proofs, nodes, strict=True))
         for proof, region in twins.items():
             vars(region).update(vars(proof))
         leaves = [twins.get(each, each) for each in leaves]
         self.frontier.replace(nodes, [each for each in leaves if not self._is_closed(each)])
-        self._charge(work)
         return is_new or any(map(self._is_closed, leaves))
 
-    def _charge(self, work: float) -> None:
-        self._work += work
-        self._pace.sample()
-        self.clock.reserved = self._pace.seconds(self._work)
+    def _grow(self, nodes: float, size: int) -> None:
+        self.effort += nodes + size / parameters.BYTES_PER_NODE
+        self.size += size
+
+    def _sample(self, is_thorough: bool) -> None:
+        assert self._seen is not None
+        before = self.incumbent.point
+        with self.clock.tally.rules["sampling"] as tally:
+            self.sampler.look_at(*self._seen, is_thorough)
+        tally.successes += self.incumbent.point is not before
 
     def _is_closed(self, region: Region) -> bool:
         if region.bound < self.incumbent.rough_goal:
@@ -138,22 +153,26 @@ class SpatialTree:
         system = remainder(self.system, region)
         if not (is_ready or region.is_endless or kinks_meet(system.terms, count)):
             return False
-        region.steps = self._solve(system)
+        with self.clock.tally.rules["finishing by LPs"] as tally:
+            region.steps = self._solve(system)
+        tally.successes += 1
+        self._grow(0, region.size(False) - region.size(True))
         return True
 
     def _solve(self, system: System) -> list[Step]:
+        part = self.incumbent.for_part(system)
         # Only a search for any feasible point ends at one, so the whole problem must be such.
-        is_steered = asks_feasibility(self.system) and asks_feasibility(system)
-        part = steered(system) if is_steered else self.incumbent.for_part(system)
-        tree = BranchAndCut(self.clock, part)
+        is_phase_one = asks_feasibility(self.system) and asks_feasibility(system)
+        tree = (PhaseOneTree if is_phase_one else BranchAndCut)(self.context.about(part))
         try:
-            tree.bounding.start()
-            tree.bounding.cut()
+            tree.root.strengthen()
             while tree.frontier:
-                tree.advance(parameters.NODES_PER_TURN)
+                tree.advance(math.inf)
+            part.weakest = tree.bound
         finally:
-            self.incumbent.merge(part.point, part.weakest)
-        return tree.steps()
+            self.incumbent.merge(part)
+            self.effort += tree.effort
+        return tree.steps(tree.bound) if tree.bound > -math.inf else []
 
 
 @dataclass
@@ -164,13 +183,9 @@ class _Regions:
     constraints: list[Fact]
     box: Box
 
-    def __call__(self, clock: Clock, incumbent: Incumbent, nodes: int, until: float) -> list[Any]:
-        sampler = Sampler(Layers(incumbent.system), incumbent, self.box)
-        tree = SpatialTree(clock, sampler, [*self.regions], self.constraints)
-        until += clock.elapsed()
-        with contextlib.suppress(Stop):
-            while tree.frontier and clock.nodes < nodes and clock.elapsed() < until:
-                tree.advance(nodes)
+    def __call__(self, context: Context, search: Callable[[Any], None]) -> list[Region]:
+        layers, sampler = Layers(context.system), Sampler(context.incumbent, self.box)
+        search(SpatialTree(context, layers, sampler, [*self.regions], self.constraints))
         return self.regions
 
 

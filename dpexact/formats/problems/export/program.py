@@ -42,7 +42,8 @@ class Program:
         self.graph, self.maximize = graph.relaxed(), graph.maximize
         self.columns = [Column(name, -math.inf, math.inf) for name in graph.variables]
         self.rows: list[Constraint] = []
-        terms = System(self.graph).terms
+        self._system = System(graph)
+        terms = self._system.terms
         self._places = {node: node for node in range(len(graph.variables))}
         for term in terms:
             self._places[term.node] = self._column(f"dp_max{term.node}", -math.inf, math.inf)
@@ -110,7 +111,7 @@ class Program:
 
     @cached_property
     def _intervals(self) -> Intervals:
-        return Intervals(self.graph)
+        return Intervals(self._system)
 
     def _widest_gap(self, node: int, arguments: list[Affine], number: int) -> Fraction:
         """By how much the maximum can exceed one argument."""

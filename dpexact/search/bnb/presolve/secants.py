@@ -11,7 +11,9 @@ from ....certificates.claims import Step
 from ....model.graph import Affine, combine, unit
 from ...facts import Combination, Fact, Lemma, combination
 from ...lp.safe_bounds import Box, rounded_up
+from ...parameters import MOST_FOR_LPS
 from ...system import System, Term
+from ..solver import Presolver
 
 _MOST_ROWS_TRIED = 4
 _LONGEST_ROW = 200
@@ -27,13 +29,44 @@ class _Reach(NamedTuple):
     slack: tuple[Fraction, Fact] | None = None
 
 
-def secant(system: System, term: Term, least: Callable[[Affine], Combination]) -> Lemma | None:
-    """The chord over max(u, v), from the bounds on u - v that `least` proves."""
-    reaches = _reaches(term, least)
-    return _chord(system, term, f"k{term.node}", reaches) if reaches else None
+class Secants(Presolver):
+    """The chord over max(u, v), from the range of u - v over the LP under the cutoff."""
+
+    name = "secants"
+
+    def applies(self) -> bool:
+        return len(self.system.nonconvex) > 1
+
+    def apply(self) -> bool:
+        solver, relaxation = self.solver, self.relaxation
+        if solver.open_root() is None:
+            return False
+        if len(self.system.nonconvex) > MOST_FOR_LPS:
+            return solver.add_rows(self._secants(relaxation.box.bound))
+        solver.enter_cutoff()
+        # Each goes in at once, so that it sharpens those after it.
+        return sum(solver.add_rows([cut]) for cut in self._secants(relaxation.lower_bound)) > 0
+
+    def _secants(self, least: Callable[[Affine], Combination]) -> Iterator[Lemma]:
+        for term in self.system.nonconvex:
+            self.clock.tick()
+            if len(term.arguments) == 2 and (reaches := _reaches(term, least)):
+                yield _chord(self.system, term, f"k{term.node}", reaches)
 
 
-def row_secants(system: System, box: Box) -> Iterator[Lemma]:
+class RowSecants(Presolver):
+    name = "secants along rows"
+
+    def applies(self) -> bool:
+        return len(self.system.nonconvex) > 1
+
+    def apply(self) -> bool:
+        return self.solver.add_rows(
+            self.clock.paced(_row_secants(self.system, self.relaxation.box))
+        )
+
+
+def _row_secants(system: System, box: Box) -> Iterator[Lemma]:
     """Chords over the shorter range that holds where a constraint is tight, raised by its slack.
 
     Under x + y >= 10, with x and y in [0, 40], x is at most 10 plus the slack. These are the

@@ -15,12 +15,13 @@ from typing import Any
 
 from flint import fmpz_mat
 
-from ...model.graph import Affine, combine
-from ..facts import NOTHING_PROVED, Combination, Fact, Lemma
-from ..lp.relaxation import Relaxation, from_rows
-from ..lp.safe_bounds import round_multipliers, rounded_up
-from ..parameters import SMALL
-from ..system import System
+from ....model.graph import Affine, combine
+from ...facts import NOTHING_PROVED, Combination, Fact, Lemma
+from ...lp.relaxation import Relaxation, from_rows
+from ...lp.safe_bounds import round_multipliers, rounded_up
+from ...parameters import SMALL
+from ..nodes import Node
+from ..solver import Propagator
 
 _HELD_BACK = 256  # one part in this many
 _PRECISION = 44
@@ -40,11 +41,10 @@ class Sharpness:
         held = Fraction(-1, _HELD_BACK), self.anchor
         objective = combine([(1, relaxation.system.objective), (-self.weight, case.form), held])
         relaxation.enter(())
-        estimate = relaxation.estimate(objective, enough)
-        if estimate.status != "optimal" or estimate.value < enough:
+        lp = relaxation.solve(objective, enough)
+        if lp.status != "optimal" or lp.value < enough:
             return NOTHING_PROVED
-        guide = relaxation.lp
-        weighted = guide.multipliers(estimate) + guide.column_multipliers(estimate)
+        weighted = relaxation.lp.multipliers(lp) + relaxation.lp.column_multipliers(lp)
         rounded = round_multipliers(objective, weighted, _PRECISION)
         if rounded is None:
             return NOTHING_PROVED
@@ -63,26 +63,50 @@ class Sharpness:
         return Combination(Fraction(constant, divisor), multipliers, divisor)
 
 
-def sharpness_pays(system: System) -> bool:
-    """Whether there is one f2, in the objective alone, with more pieces than there are columns."""
-    if len(system.nonconvex) != 1 or not SMALL < system.size <= _MOST_COLUMNS:
-        return False
-    (term,) = system.nonconvex
-    forms = [*(f.form for f in system.constraints), *(u for t in system.terms for u in t.arguments)]
-    return (
-        term.is_wide
-        and len(term.arguments) > system.size
-        and not any(term.column in form.nodes for form in forms)
-    )
+class SharpMinimum(Propagator):
+    name = "sharp minimum"
+    memory: Sharpness | None = None
+
+    def applies(self) -> bool:
+        """Whether there is one f2, in the objective alone, with more pieces than columns."""
+        system = self.system
+        if (
+            len(system.nonconvex) != 1
+            or system.integers
+            or not SMALL < system.size <= _MOST_COLUMNS
+        ):
+            return False
+        (term,) = system.nonconvex
+        forms = [
+            *(f.form for f in system.constraints),
+            *(u for t in system.terms for u in t.arguments),
+        ]
+        is_alone = not any(term.column in form.nodes for form in forms)
+        is_wide = term.is_wide and len(term.arguments) > system.size
+        return is_wide and is_alone and self.relaxation.lp.faithful
+
+    def recall(self, memory: Any) -> None:
+        if not self.solver.is_at_home:
+            self.memory = memory
+
+    def apply(self, node: Node) -> Combination | None:
+        if node.scope and self.memory and node.scope[0].mirror:
+            proof = self.memory.bound(self.relaxation, node.scope[0], self.incumbent.target)
+            return proof if proof.bound >= self.incumbent.goal else None
+        if not node.depth and self.solver.is_at_home and self.memory is None:
+            best = int(self.solver.arguments_at_incumbent().argmax())
+            self.memory, lemmas = _find(self.relaxation, self.system.nonconvex[0].cases[best])
+            self.solver.keep(lemmas)
+        return None
 
 
-def find_sharpness(relaxation: Relaxation, case: Fact) -> tuple[Sharpness | None, list[Lemma]]:
+def _find(relaxation: Relaxation, case: Fact) -> tuple[Sharpness | None, list[Lemma]]:
     system = relaxation.system
     weight = -system.objective.terms[case.limits]
     anchor = combine([(1, system.objective), (-weight, case.form)])
     columns = [column for column in range(system.size) if column != case.limits]
     relaxation.enter(())
-    facts = relaxation.lp.basis() if relaxation.estimate(anchor).status == "optimal" else []
+    facts = relaxation.lp.basis() if relaxation.solve(anchor).status == "optimal" else []
     if len(facts) != len(columns):
         return None, []
     rows = [dict(zip(form.nodes, form.weights, strict=True)) for form in (f.form for f in facts)]
@@ -113,7 +137,7 @@ def find_sharpness(relaxation: Relaxation, case: Fact) -> tuple[Sharpness | None
         reach = Fraction(sum(y * fact.form.constant for fact, y in weights), divisor)
         offset = math.ceil(reach - steepness * sharpness.anchor.offset)
         side = Affine.of(dict.fromkeys(columns, -1) if column == _SUM else {column: 1}, offset)
-        fact = Fact(f"g{len(lemmas)}", combine([(steepness, sharpness.anchor), (1, side)]))
+        fact = Fact(f"h{len(lemmas)}", combine([(steepness, sharpness.anchor), (1, side)]))
         sharpness.sides[column] = fact.name, offset
         lemmas.append(system.lemma(fact, from_rows(-reach, weights, divisor).steps))
     return sharpness, lemmas

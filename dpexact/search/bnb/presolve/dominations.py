@@ -1,4 +1,4 @@
-"""Cuts that bound a pushed-up maximum by one that has its slopes or its kink."""
+"""Cuts that bound a nonconvex maximum by one that has its slopes or its kink."""
 
 from __future__ import annotations
 
@@ -10,15 +10,26 @@ from itertools import islice
 from ....model.graph import Affine, combine, unit
 from ...facts import Fact, Lemma, combination
 from ...system import System, Term
+from ..solver import Presolver
 
 _MOST_TRIED = 4
 _Direction = tuple[tuple[int, ...], tuple[int, ...]]
 
 
-def dominations(system: System) -> Iterator[Lemma]:
+class Dominations(Presolver):
+    name = "dominating maxima"
+
+    def applies(self) -> bool:
+        return len(self.system.nonconvex) > 1
+
+    def apply(self) -> bool:
+        return self.solver.add_rows(_dominations(self.system))
+
+
+def _dominations(system: System) -> Iterator[Lemma]:
     """t <= a * M + w, where each argument of t is a times one of M's, plus one affine w.
 
-    M is a maximum that is pushed down. It either has all of t's slopes, as max |xi| has those of
+    M is a convex maximum. It either has all of t's slopes, as max |xi| has those of
     |x1|, or it bends along the same kink, as max(-x, 0) does with |x|.
     """
     by_slope: dict[_Direction, dict[int, int]] = {}  # the position of that slope, by column

@@ -1,0 +1,55 @@
+"""Graphs made from another. Its nodes keep their numbers, so a proof about one can serve both."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+from .graph import Affine, Graph, Max, Node, Relation, combine, restricted
+
+
+class Draft:
+    """A graph that gains nodes, and then a new objective or new constraints."""
+
+    def __init__(self, graph: Graph) -> None:
+        self.graph, self.nodes = graph, list(graph.nodes)
+        if graph.has_written_split:  # only an objective may be in two parts
+            self.nodes[graph.objective] = graph.form(graph.objective)
+
+    def add(self, node: Node) -> int:
+        self.nodes.append(node)
+        return len(self.nodes) - 1
+
+    def shifted(self, node: int, amount: Fraction) -> int:
+        return self.add(combine([(1, self.graph.form(node))], amount)) if amount else node
+
+    def largest(self, forms: Iterable[Affine], floor: Fraction = Fraction(0)) -> int:
+        return self.add(Max(tuple(map(self.add, dict.fromkeys([Affine.of({}, floor), *forms])))))
+
+    def finished(self, constraints: Iterable[tuple[int, Relation]]) -> Graph:
+        return replace(self.graph, nodes=tuple(self.nodes), constraints=(*constraints,), names=())
+
+
+def minimizing(graph: Graph, form: Affine) -> Graph:
+    """The same constraints under another objective."""
+    return replace(graph, nodes=(*graph.nodes, form), objective=len(graph.nodes), maximize=False)
+
+
+def without_objective(graph: Graph) -> Graph:
+    return minimizing(graph, Affine.of({}))
+
+
+def near(graph: Graph, values: Sequence[Fraction]) -> tuple[Graph, list[int]]:
+    """The problem around a feasible point, and the positions of the constraints that it keeps.
+
+    Only active arguments and constraints count there, and integers keep their values.
+    """
+    draft = Draft(restricted(graph, lambda t, u: values[t] == values[u]))
+    kept: dict[int, tuple[int, Relation]] = {}
+    for position, (node, relation) in enumerate(graph.constraints):
+        if relation == "integer":
+            kept[position] = draft.shifted(node, -values[node]), "=="
+        elif not values[node]:
+            kept[position] = node, relation
+    return draft.finished(kept.values()), list(kept)

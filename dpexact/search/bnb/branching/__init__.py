@@ -1,0 +1,1 @@
+"""Branching rules: each gives a disjunction that the LP solution violates."""

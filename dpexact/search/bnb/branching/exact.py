@@ -1,0 +1,89 @@
+"""The last rule: solve the LP exactly. Then the node closes, or a candidate is truly violated."""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+
+from ....exact.linear import Vector
+from ....model.graph import Affine
+from ...facts import Fact
+from ...lp.interface import LPSolution
+from ...lp.relaxation import Exact
+from ..candidates import integer_disjunction
+from ..nodes import Disjunction, Node
+from ..solver import BranchingRule
+from .lattice import Lattice
+
+
+class ExactBranching(BranchingRule):
+    name = "exact LP"
+
+    def is_adrift(self, node: Node) -> bool:
+        """Whether branching on single integers may be running off to infinity."""
+        integers = self.solver.candidates.integers
+        if node.drift <= 4:
+            return False
+        limits = self.solver.limits()
+        unbounded = (limits[2 * integers] + limits[2 * integers + 1] == math.inf).sum()
+        return bool(0 < 2 * unbounded < node.drift - 4)
+
+    def apply(self, node: Node, lp: LPSolution) -> Disjunction | None:
+        """None only if the node is closed."""
+        incumbent, count = self.incumbent, self.system.variable_count
+        self.relaxation.enter(node.scope)
+        exact = self.relaxation.exact(self.system.objective)
+        point, is_unbounded = exact.result.point, exact.result.status == "unbounded"
+        node.improve(exact.proof)
+        while True:
+            if node.bound < incumbent.value:
+                incumbent.offer(point.fractions(count))
+            if node.bound >= incumbent.goal:
+                return None
+            if split := self._split(node, exact, point):
+                return split
+            fractional = [
+                j for j in self.system.integers if point.numerators[j] % point.denominator
+            ]
+            if not fractional and is_unbounded:
+                incumbent.offer_ray(point.fractions(count), exact.result.ray.fractions(count))
+                return None
+            if fractional and not self.is_adrift(node):
+                column = max(fractional, key=lambda j: _fractionality(point, j))
+                return self._between(Affine((column,), (1,), 0, 1), point, node)
+            # With a value to beat, only the directions in which the objective does not rise count.
+            cutoff = [incumbent.cutoff] if incumbent.cutoff and not is_unbounded else []
+            lattice = Lattice(self.system, [*self.relaxation.facts(), *cutoff], self.clock)
+            point = exact.result.point
+            if form := lattice.fractional_form(point):
+                return self._between(form, point, node)
+            point = lattice.rounded(point)
+
+    def _between(self, form: Affine, point: Vector, node: Node) -> Disjunction:
+        value = Fact("", form).row.dot(point.numerators) // point.denominator
+        return integer_disjunction(self.system, form._replace(constant=-value - 1), node.scope)
+
+    def _split(self, node: Node, exact: Exact, point: Vector) -> Disjunction | None:
+        """On the maximum whose overshoot costs most, at the point or along the LP's ray."""
+        ray = exact.result.ray if exact.result.status == "unbounded" else None
+        done, splits = {fact.limits for fact in node.scope if fact.mirror}, []
+        for term in (term for term in self.system.nonconvex if term.column not in done):
+            gaps = [_gap(case, point, ray) for case in term.cases]
+            if not any(min(gap) >= 0 for gap in gaps):
+                order = sorted(range(len(gaps)), key=gaps.__getitem__, reverse=True)
+                cost = -gaps[order[0]][1] * exact.upper_duals[term.column]
+                splits.append((cost, Disjunction(term.split_step(), term.cases, order)))
+        return max(splits, key=lambda scored: scored[0])[1] if splits else None
+
+
+def _fractionality(point: Vector, column: int) -> int:
+    remainder = point.numerators[column] % point.denominator
+    return min(remainder, point.denominator - remainder)
+
+
+def _gap(case: Fact, point: Vector, ray: Vector | None) -> tuple[Fraction, Fraction]:
+    """The case's slope along the ray and its value at the point, each up to a positive factor."""
+    row, scale = case.row, case.form.denominator
+    value = row.dot(point.numerators) + row.constant * point.denominator
+    slope = row.dot(ray.numerators) if ray else 0
+    return Fraction(slope, scale), Fraction(value, scale)

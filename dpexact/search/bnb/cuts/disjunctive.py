@@ -1,0 +1,129 @@
+"""Disjunctive cuts (Balas): inequalities that hold in every case of a maximum, and so of `|`.
+
+A cut-generating LP over the rows near the maximum proposes the coefficients. The constant is then
+proved case by case, by the whole LP.
+"""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict
+from fractions import Fraction
+
+import numpy as np
+
+from ....certificates.claims import Step
+from ....model.graph import Affine, combine
+from ...clock import Clock
+from ...facts import Fact, Lemma
+from ...floats import FloatArray, FloatRows
+from ...lp.interface import LPSolution
+from ...lp.running import add_rows, new_highs, run, verdict
+from ...lp.safe_bounds import rounded_up
+from ...parameters import CUTS_PER_ROUND
+from ...system import Term
+from ..solver import Separator
+from .rounding import Vertex
+
+_MOST_ROWS = 60  # in the cut-generating LP, for each case
+_MOST_ENTRIES = 400
+_BITS = 16
+
+
+class DisjunctiveCuts(Separator):
+    name = "disjunctive cuts"
+    patience = 1
+
+    def applies(self) -> bool:
+        return bool(self.system.nonconvex) and self.system.has_discrete_constraints
+
+    def apply(self, lp: LPSolution) -> list[Lemma]:
+        candidates, vertex = self.solver.candidates, Vertex(self.solver, lp.point)
+        violated, distances = candidates.violated(lp.point, (), vertex.limits)
+        nearest = np.minimum.reduceat(distances, candidates.starts[:-1])
+        violated = violated[violated >= candidates.first_maximum]
+        users: dict[int, list[int]] = defaultdict(list)
+        slacks = vertex.floats.values(lp.point)
+        for row in np.argsort(slacks, kind="stable").tolist():
+            for column in vertex.rows[row].form.nodes:
+                users[column].append(row)
+        cuts = []
+        for k in violated[np.argsort(-nearest[violated], kind="stable")][:CUTS_PER_ROUND]:
+            term = self.system.nonconvex[k - candidates.first_maximum]
+            if not term.is_wide and (
+                form := self._deepest(vertex, term, _near(vertex, users, term))
+            ):
+                cuts.append(self._proved(term, form))
+        return [*filter(None, cuts)]
+
+    def _deepest(self, vertex: Vertex, term: Term, rows: list[Fact]) -> Affine | None:
+        """In each case the cut is a sum of multiples of facts, and the multiples add up to 1."""
+        columns = sorted({z for fact in (*rows, *term.cases) for z in fact.form.nodes})
+        sides = (vertex.box.side(z, sign) for z in columns for sign in (1, -1))
+        forms = [fact.form for fact in (*rows, *filter(None, sides))]
+        forms += [fact.form.negated() for fact in rows if fact.equality]
+        floats = FloatRows([*forms, *(case.form for case in term.cases)], self.system.size)
+        dense = np.zeros((floats.count, len(columns) + 1))
+        dense[floats.rows, np.searchsorted(columns, floats.columns)] = floats.weights
+        dense[:, -1] = floats.values(vertex.point)  # so the point is the origin
+        dense /= np.abs(dense[:, :-1]).max(axis=1, keepdims=True)
+        count, width = len(forms), len(columns) + 1
+        blocks = [dense[[*range(count), count + case]].T for case in range(len(term.cases))]
+        normal = _generate(blocks, self.clock)
+        if normal is None or normal[-1] > -1e-6 * np.abs(normal[:-1]).max():
+            return None
+        scaled = np.rint(normal[: width - 1] / np.abs(normal[:-1]).max() * 2**_BITS).astype(int)
+        return Affine.of(
+            {z: Fraction(w, 2**_BITS) for z, w in zip(columns, scaled.tolist(), strict=True)}
+        )
+
+    def _proved(self, term: Term, form: Affine) -> Lemma | None:
+        proofs = []
+        for case in term.cases:
+            self.relaxation.enter((case,))
+            proofs.append(self.relaxation.lower_bound(form))
+        lowest = min(proof.bound for proof in proofs)
+        if not isinstance(lowest, Fraction):
+            return None
+        fact = Fact(self.system.fresh("u"), combine([(1, form)], rounded_up(-lowest)))
+
+        def steps() -> list[Step]:
+            return [term.split_step(), *(step for proof in proofs for step in proof.steps())]
+
+        return self.system.lemma(fact, steps)
+
+
+def _near(vertex: Vertex, users: dict[int, list[int]], term: Term) -> list[Fact]:
+    """Rows in the order of their distance from the maximum, and the tightest first."""
+    columns, rows, entries = {term.column: None}, dict[int, None](), 0
+    queue = [term.column]
+    for column in queue:
+        for row in users[column]:
+            nodes = vertex.rows[row].form.nodes
+            if row not in rows and len(rows) < _MOST_ROWS and entries + len(nodes) <= _MOST_ENTRIES:
+                rows[row], entries = None, entries + len(nodes)
+                queue += sorted((z for z in nodes if z not in columns), reverse=True)
+                columns.update(dict.fromkeys(nodes))
+    return [vertex.rows[row] for row in rows]
+
+
+def _generate(blocks: list[FloatArray], clock: Clock) -> FloatArray | None:
+    """The normal and, last, the value at the point of the most violated cut."""
+    width, count = blocks[0].shape
+    matrix = np.zeros((width * len(blocks) + 1, width + count * len(blocks)))
+    for case, block in enumerate(blocks):
+        own, first = slice(case * width, (case + 1) * width), width + case * count
+        matrix[own, :width], matrix[own, first : first + count] = np.eye(width), -block
+    matrix[-1, width:] = 1
+    lows = np.append(np.full(width, -math.inf), np.zeros(count * len(blocks)))
+    highs, sides = new_highs(lows, np.full(len(lows), math.inf)), np.zeros((2, len(matrix)))
+    sides[1, width - 1 :: width], sides[:, -1] = math.inf, 1
+    rows, columns = np.nonzero(matrix)
+    starts = np.searchsorted(rows, np.arange(len(matrix) + 1))
+    add_rows(highs, (sides[0], sides[1]), starts, columns, matrix[rows, columns])
+    highs.changeColCost(width - 1, 1)
+    if verdict(run(highs, clock)) != "optimal":
+        return None
+    normal = np.array(highs.getSolution().col_value[:width], np.float64)
+    is_usable = len(normal) == width and np.isfinite(normal).all() and normal[:-1].any()
+    return normal if is_usable else None

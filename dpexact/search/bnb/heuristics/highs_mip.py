@@ -1,0 +1,92 @@
+"""HiGHS's own MIP solver as a heuristic, on a big-M model where there are maxima.
+
+Only its point is used, and that only as the start of a descent. So it does not matter that a big
+constant is a guess where the box gives none.
+"""
+
+from __future__ import annotations
+
+import math
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+
+from ....model.graph import Affine, combine, unit
+from ...facts import Fact
+from ...floats import FloatRows
+from ...lp.interface import LPSolution
+from ...lp.running import Status, add_rows, new_highs, run_aside
+from ...parameters import MIP_NODES, WORK_BEFORE_MIP
+from ..nodes import Node
+from ..solver import Heuristic, Solver
+
+_GUESS = 100  # times the largest number at hand, for a column with no bound
+
+
+class HighsMip(Heuristic):
+    name = "HiGHS's MIP solver"
+
+    def __init__(self, solver: Solver) -> None:
+        super().__init__(solver)
+        self._began = self.clock.tally.work
+        self._next: float = WORK_BEFORE_MIP * (1 if self.system.integers else 4)
+        self._nodes = MIP_NODES
+
+    def applies(self) -> bool:
+        is_usable = self.solver.is_at_home and self.relaxation.lp.faithful
+        return is_usable and self.system.has_discrete_constraints
+
+    def is_due(self) -> bool:
+        return self.clock.tally.work - self._began >= self._next
+
+    def apply(self, node: Node, lp: LPSolution) -> bool:
+        highs, size = self._model(), self.system.size
+        status = run_aside(highs, self.clock)
+        is_finished = status in (Status.kOptimal, Status.kInfeasible)
+        self._next, self._nodes = math.inf if is_finished else 20 * self._next, 10 * self._nodes
+        point = np.array(highs.getSolution().col_value[:size], np.float64)
+        is_point = len(point) == size and np.abs(point).max(initial=0) < 1e15
+        return bool(is_point) and self.solver.descent.start_from(point)
+
+    def _model(self) -> Any:
+        system, size = self.system, self.system.size
+        self.relaxation.enter(())
+        facts = [*system.constraints, *(row for term in system.terms for row in term.epigraph)]
+        facts = [fact for fact in facts if len(fact.form.nodes) != 1]
+        limits = self.solver.limits()
+        picks = self._big_m(facts, limits)
+        lows, tops = (
+            np.append(-limits[0::2], np.zeros(picks)),
+            np.append(limits[1::2], np.ones(picks)),
+        )
+        highs, rows = new_highs(lows, tops), FloatRows([fact.form for fact in facts], size + picks)
+        row_tops = np.where([fact.equality for fact in facts], -rows.constants, math.inf)
+        add_rows(highs, (-rows.constants, row_tops), rows.starts, rows.columns, rows.weights)
+        whole = np.array([*system.integers, *range(size, size + picks)], np.int32)
+        highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
+        objective = FloatRows([system.objective], size)
+        highs.changeColsCost(len(objective.columns), objective.columns, objective.weights)
+        options = {"presolve": "choose", "solver": "choose", "mip_max_nodes": self._nodes}
+        options["objective_bound"] = self.incumbent.target - objective.constants[0]
+        for option, value in options.items():
+            highs.setOptionValue(option, value)
+        return highs
+
+    def _big_m(self, facts: list[Fact], limits: Any) -> int:
+        """Add the rows by which one binary for each case picks it. Returns their number."""
+        finite = np.abs(limits[np.isfinite(limits)]).max(initial=1)
+        constants = max((abs(fact.form.offset) for fact in facts), default=1)
+        limits = np.minimum(limits, _GUESS * max(finite, float(min(constants, 10**9))))
+        column = self.system.size
+        for term in self.system.terms:
+            if not term.is_nonconvex:
+                continue
+            for case in term.cases:
+                sides = ((2 * z + (w < 0), abs(w)) for z, w in case.form.terms.items())
+                big = math.ceil(sum(w * limits[side] for side, w in sides) - case.form.offset)
+                facts.append(Fact("", combine([(1, case.form), (-big, unit(column))], big)))
+                column += 1
+            ones = dict.fromkeys(range(column - len(term.cases), column), Fraction(1))
+            facts.append(Fact("", Affine.of(ones, -1), equality=True))
+        return column - self.system.size

@@ -1,0 +1,1 @@
+"""Presolvers: each proves facts that hold everywhere, before the first branching."""

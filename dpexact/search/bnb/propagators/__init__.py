@@ -1,0 +1,1 @@
+"""Propagators: each gives lemmas or a bound that hold in one node."""
