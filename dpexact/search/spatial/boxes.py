@@ -50,7 +50,9 @@ class Boxes:
         return int(self.low.shape[1])
 
     def take(self, which: Indices) -> Boxes:
-        return Boxes(*(each.take(which, axis=-1) for each in vars(self).values()))
+        """For `least` alone. The inverses are not repeated, as each has n^2 entries."""
+        sides = (each.take(which, axis=-1) for each in (self.scaled, self.low, self.high))
+        return Boxes(self.inverse[..., :0], *sides)
 
     def nearest_face(self) -> tuple[FloatArray, FloatArray]:
         """The middle and the half widths of the box at its least radius."""
@@ -62,9 +64,13 @@ class Boxes:
         points: FloatArray = np.einsum("ijb,jb->ib", self.inverse, coordinates)
         return points
 
-    def in_coordinates(self, columns: FloatArray) -> FloatArray:
-        """Functions of the variables and the constant, as functions of the coordinates."""
-        slopes = np.einsum("ib,ijb->jb", columns[: len(self.inverse)], self.inverse)
+    def in_coordinates(self, columns: FloatArray, owners: Indices | slice) -> FloatArray:
+        """Functions of the variables and the constant, as functions of their boxes' coordinates."""
+        slopes, inverse = columns[: len(self.inverse)], self.inverse
+        if (inverse == inverse[..., :1]).all():
+            slopes = inverse[..., 0].T @ slopes
+        else:
+            slopes = np.einsum("ib,ijb->jb", slopes, inverse[..., owners])
         return np.concatenate([slopes, columns[-1:]])
 
     def least(self, functions: FloatArray) -> FloatArray:

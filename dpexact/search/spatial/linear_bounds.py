@@ -60,14 +60,11 @@ class Enclosures:
                 second = rising - on_floor + falling * self.on_second[at][:, owners]
                 positions = self._positions(layer, owners)
                 layer.pull_back(rows, zip(positions, (first, second), strict=True))
-        return self._boxes(owners).in_coordinates(rows)
+        return self.boxes.in_coordinates(rows, owners)
 
     def _positions(self, layer: Layer, owners: Indices | slice) -> tuple[Indices, Indices]:
         first, second = self.first[layer.columns], self.second[layer.columns]
         return (first, second) if layer.arity == 2 else (first[:, owners], second[:, owners])
-
-    def _boxes(self, owners: Indices | slice) -> Boxes:
-        return self.boxes if isinstance(owners, slice) else self.boxes.take(owners)
 
 
 def enclose(layers: Layers, boxes: Boxes, inherited: Indices) -> Enclosures:
