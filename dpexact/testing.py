@@ -30,7 +30,8 @@ def assert_optimal(
 ) -> Audit:
     """Raise SolverFailure, an AssertionError, unless `audit` finds the answer optimal.
 
-    `x` is anything that `audit` takes. With scope="local", a local optimum passes too.
+    `x` is anything that `audit` takes. With scope="local", a local optimum passes too:
+    with integers, that is one for their values, whatever those are.
     """
     __tracebackhide__ = True
     accepted = (

@@ -198,8 +198,10 @@ def proof_graph(certificate: Certificate) -> Graph | None:
 
 
 def proof_steps(certificate: Certificate) -> list[Step]:
-    """The checked proof of the first claim."""
-    steps: list[Step] = _checked_document(certificate)["claims"][0]["proof"]["steps"]
+    """The checked proof that the problem has its optimum, or that it is infeasible."""
+    claims = _checked_document(certificate)["claims"]
+    settling = next(each for each in claims if each["kind"] in ("global_optimum", "infeasible"))
+    steps: list[Step] = settling["proof"]["steps"]
     return steps
 
 

@@ -121,7 +121,7 @@ def run_audit(options: Namespace) -> int:
     with search_options(options) as keywords:
         result = audit(problem, report, value, options.status, tolerance, scope=scope, **keywords)
     keys = ["finding", "gap", "violation", "optimum", "value", "value_error", "snapped"]
-    keys += ["status", "borderline", "margin", "excess"]
+    keys += ["status", "borderline", "margin", "excess", "leak", "within_gap", "solver_gap"]
     fields = {key: getattr(result, key) for key in keys} | {"variables": problem.variables}
     broken = result.constraint
     fields["constraint"] = None if broken is None else constraint_label(graph_of(problem), broken)

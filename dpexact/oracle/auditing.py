@@ -9,24 +9,23 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from ..certificates.certificate import merge, proof_graph, verify
-from ..certificates.results import Solution, Status, Verdict, solution_from
+from ..certificates.results import Solution, Status, solution_from
 from ..errors import InputError
-from ..formats.solutions.report import EITHER_STATUS, Report
+from ..formats.solutions.report import EITHER_STATUS
 from ..model.comparison import first_difference
 from ..model.foreign import as_problem
-from ..model.graph import Point
 from ..model.problem import Problem, graph_of, problem_of
 from ..queries.answering import finished
 from ..queries.solving import solve_from
 from ..rationals import Floats, brief, check_floats, rational
 from ..search.clock import Clock, ProgressCallback, Stop
-from .borderline import Loosening, admitting, least_infeasible, loosening, widest_margin
+from .answers import Answer, bare_audit
+from .borderline import least_infeasible, loosening
 from .findings import Audit, Finding
-from .grading import Grade, Grader
+from .grading import Grader
 from .near_miss import is_global_scope
 from .reports import as_report
-from .rounding import Blur
-from .variants import is_convex, largest_violation, loosened_to_admit, violations
+from .variants import violations
 
 
 def audit(
@@ -49,6 +48,7 @@ def audit(
     than tolerance * max(1, its largest term at the point). Both are compared exactly. For a claim
     of infeasible or unbounded, it means that the claim is true. With scope="local" any local
     optimum will do. `solution`, from `solve`, spares solving again.
+    Integers are rounded and fixed, and an exact point with those values must be as good.
     Given a CVXPY, PuLP or Pyomo model alone, it grades what the solver left in that model.
     """
     check_floats(floats)
@@ -66,8 +66,7 @@ def audit(
         exact = solve_from(problem, [], clock, executor) if solution is None else solution
         result = _of_claim(grader, report.status, exact)
     else:
-        answer = _Answer(grader, problem, report, report.point)
-        result = answer.globally(solution) if is_global else answer.locally(solution)
+        result = Answer(grader, problem, report, report.point).audited(solution, is_global)
     return finished(result, clock, result.finding is not Finding.UNDECIDED)
 
 
@@ -100,17 +99,6 @@ def _checked(
     return solution_from(problem_of(numbered), merge(numbered, [certificate]))
 
 
-def _begun(grader: Grader, status: str, finding: Finding, exact: Solution) -> Audit:
-    return Audit(
-        finding=finding,
-        status=status,
-        tolerance=grader.tolerance,
-        solution=exact,
-        optimum=exact.value if exact.status is Status.OPTIMAL else None,
-        certificate=exact.certificate,
-    )
-
-
 def _of_claim(grader: Grader, claim: str, exact: Solution) -> Audit:
     """The audit of a claim of infeasible or unbounded, which comes with no point."""
     meant = ("infeasible", "unbounded") if claim == EITHER_STATUS else (claim,)
@@ -118,9 +106,9 @@ def _of_claim(grader: Grader, claim: str, exact: Solution) -> Audit:
         evidence = {"infeasible": exact.point, "unbounded": exact.bound}
         is_refuted = all(evidence[each] is not None for each in meant)
         finding = Finding.WRONG_STATUS if is_refuted else Finding.UNDECIDED
-        return _begun(grader, claim, finding, exact)
+        return bare_audit(grader, claim, finding, exact)
     is_true, origin = exact.status in meant, (Fraction(0),) * len(grader.graph.variables)
-    result = _begun(grader, claim, Finding.OPTIMAL if is_true else Finding.WRONG_STATUS, exact)
+    result = bare_audit(grader, claim, Finding.OPTIMAL if is_true else Finding.WRONG_STATUS, exact)
     try:
         loose = loosening(grader, exact, None)
     except Stop:
@@ -131,130 +119,9 @@ def _of_claim(grader: Grader, claim: str, exact: Solution) -> Audit:
         finding = Finding.OPTIMAL if fitting else result.finding
         graded = None if is_true else (fitting or loose.solutions)[-1]
         return replace(result, finding=finding, margin=loose.margin, loosened=graded)
-    if not is_true and exact.status is Status.INFEASIBLE:
+    if not is_true and exact.status is Status.INFEASIBLE and not grader.graph.integers:
         with suppress(Stop):
             nearest = least_infeasible(grader, origin, None) or origin
             misses = list(map(abs, violations(grader.graph, nearest)))
             return replace(result, constraint=misses.index(max(misses)), excess=max(misses))
     return result
-
-
-class _Answer:
-    """A reported point, and the steps of its audit."""
-
-    def __init__(self, grader: Grader, problem: Problem, report: Report, point: Point) -> None:
-        self.grader, self.problem, self.report, self.point = grader, problem, report, point
-        self.blur = Blur(grader, point, report.rounding)
-        self.own = grader.evaluated(problem, point)
-
-    def _snapped(self, exact: Solution | None) -> Verdict:
-        """With no time to snap it, the verdict is `own`: on the point as it stands."""
-        try:
-            return self.grader.snap(self.problem, self.point, exact)
-        except Stop:
-            return self.own
-
-    def _solved(self, start: Point) -> Solution:
-        grader = self.grader
-        try:
-            grader.require_time()
-        except Stop:
-            return solution_from(self.problem, self.own.certificate if self.own.feasible else None)
-        return solve_from(self.problem, [start], grader.clock, grader.executor)
-
-    def globally(self, exact: Solution | None) -> Audit:
-        grader, point, margin, local = self.grader, self.point, None, self.own
-        if exact is None:
-            # A global search may not end. For a convex problem the local one is no easier.
-            if not is_convex(grader.graph):
-                with grader.clock.half():
-                    local = self._snapped(None)
-            exact = self._solved(local.point)
-        local = self._snapped(exact) if local is self.own else local
-        grade = grader.globally(point, exact, local)
-        if (
-            local is self.own
-            and grade.finding is Finding.NOT_OPTIMAL
-            and not is_convex(grader.graph)
-        ):
-            grade = grade._replace(finding=Finding.UNDECIDED)  # it may stand for a local optimum
-        try:
-            if (loose := loosening(grader, exact, point)) is not None:
-                margin, grade = loose.margin, self._against_loosened(loose, exact)
-            elif exact.status is not Status.INFEASIBLE:
-                grade = self.blur.best(grade, lambda each: grader.globally(each, exact))
-        except Stop:
-            grade = grade._replace(finding=self._when_time_is_up())
-        result = self._measured(grade, exact)
-        reference = grade.reference
-        if reference is not None and reference is not exact:
-            result = replace(result, loosened=reference, optimum=reference.value)
-        return self._with_gap(replace(result, margin=margin), result.optimum)
-
-    def _against_loosened(self, loose: Loosening, exact: Solution) -> Grade:
-        grader, point, reference = self.grader, self.point, loose.solutions[-1]
-        grade = grader.globally(point, reference)
-        grade = self.blur.best(grade, lambda each: grader.globally(each, reference))
-        is_blamed = grade.finding is not Finding.OPTIMAL
-        if is_blamed and exact.status is Status.INFEASIBLE and grader.is_tolerated(point):
-            # A conflict can be resolved in many ways, and the solver's own is as good as ours.
-            own = grader.globally(point, admitting(grader, point, point)[-1])
-            return own if own.finding is Finding.OPTIMAL else grade
-        return grade
-
-    def locally(self, exact: Solution | None) -> Audit:
-        grader, problem, point, margin = self.grader, self.problem, self.point, None
-        verdict = self._snapped(None)
-
-        def grade_of(each: Point) -> Grade:
-            own = verdict if each is point else grader.snap(problem, each)
-            if own.feasible or not grader.is_tolerated(each):
-                return grader.locally(each, problem, own)
-            return grader.locally(each, problem_of(loosened_to_admit(grader.graph, each)))
-
-        try:
-            grade = self.blur.best(grade_of(point), grade_of)
-            if grade.verdict.problem is not problem:
-                cap = widest_margin(grader, range(len(grader.graph.constraints)))
-                if (nearest := least_infeasible(grader, point, cap)) is None:
-                    grade = Grade(Finding.INFEASIBLE_POINT, verdict)
-                else:
-                    margin = largest_violation(grader.graph, nearest) or None
-        except Stop:
-            grade = Grade(self._when_time_is_up(), verdict)
-        result = self._measured(grade, solution_from(problem, None) if exact is None else exact)
-        level = grade.verdict.value if grade.verdict.is_local else None
-        return self._with_gap(replace(result, scope="local", margin=margin), level)
-
-    def _when_time_is_up(self) -> Finding:
-        return Finding.INFEASIBLE_POINT if self.blur.is_outside() else Finding.UNDECIDED
-
-    def _measured(self, grade: Grade, exact: Solution) -> Audit:
-        graph, point, verdict = self.grader.graph, self.point, grade.verdict
-        residuals, reported = self.grader.at(point), self.report.value
-        proofs = [exact.certificate] + [verdict.certificate] * (graph_of(verdict.problem) is graph)
-        result = replace(
-            _begun(self.grader, self.report.status, grade.finding, exact),
-            point=point,
-            value=residuals.value,
-            violation=max(residuals.violations, default=Fraction(0)),
-            value_error=None if reported is None else abs(reported - residuals.value),
-            snapped=verdict.point,
-            verdict=verdict,
-            certificate=merge(graph, [*proofs, self.own.certificate]),
-            digits=self.blur.digits,
-            value_rounding=self.blur.of_value,
-        )
-        if result.finding is Finding.OPTIMAL and not result.value_is_right:
-            return replace(result, finding=Finding.WRONG_VALUE)
-        is_infeasible = (grade.reference or exact).status is Status.INFEASIBLE
-        is_refuted = result.finding is Finding.WRONG_STATUS and is_infeasible
-        if result.finding is not Finding.INFEASIBLE_POINT and not is_refuted:
-            return result
-        worst = residuals.worst(self.blur.unexplained())
-        return replace(result, constraint=worst, excess=residuals.violations[worst])
-
-    def _with_gap(self, result: Audit, level: Fraction | None) -> Audit:
-        if level is None or result.value is None:
-            return result
-        return replace(result, gap=self.grader.graph.sign * (result.value - level))

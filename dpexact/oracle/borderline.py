@@ -19,6 +19,7 @@ from .tolerances import allowance
 from .variants import (
     at_infinity,
     boxed,
+    fixed,
     largest_violation,
     least_violation,
     loosened_to_admit,
@@ -42,7 +43,7 @@ def loosening(grader: Grader, exact: Solution, point: Point | None) -> Loosening
     centre = (Fraction(0),) * len(grader.graph.variables) if point is None else point
     if exact.status is Status.UNBOUNDED:
         return _levelled(grader, exact, centre)
-    if exact.status is not Status.INFEASIBLE:
+    if exact.status is not Status.INFEASIBLE or (point is None and grader.graph.integers):
         return None
     cap = grader.tolerance
     if point is not None and grader.is_tolerated(point):
@@ -68,10 +69,25 @@ def widest_margin(grader: Grader, positions: Iterable[int]) -> Fraction:
 def least_infeasible(grader: Grader, start: Point, cap: Fraction | None) -> Point | None:
     """A point whose largest violation is least, or None if that is more than the cap.
 
-    The floats that guide the search cannot see a violation of 1e-18, and exact pivots are slow.
+    The integers keep their values from the start: the search for others need not end.
+    """
+    graph, whole = grader.graph, {k: Fraction(round(start[k])) for k in grader.graph.integers}
+
+    def with_integers(point: Point) -> Point:
+        return tuple(whole.get(k, each) for k, each in enumerate(point))
+
+    start = with_integers(start)
+    found = _least_by_magnifying(grader, fixed(graph, start), start, cap)
+    return found and with_integers(found)
+
+
+def _least_by_magnifying(
+    grader: Grader, graph: Graph, point: Point, cap: Fraction | None
+) -> Point | None:
+    """The floats that guide the search cannot see a violation of 1e-18, and exact pivots are slow.
+
     So close in on it, each time magnifying the problem around the best point so far.
     """
-    graph, point = grader.graph, start
     for _ in range(_MOST_MAGNIFICATIONS):
         if not (worst := largest_violation(graph, point)):
             return point
@@ -111,7 +127,7 @@ def _levelled(grader: Grader, unbounded: Solution, centre: Point) -> Loosening |
         return None
     # These directions include every ray, and under convex constraints nothing else.
     origin, ones = (Fraction(0),) * len(ray), [Fraction(1)] * len(ray)
-    steepest = grader.solved(boxed(at_infinity(graph), origin, ones), ray).value
+    steepest = grader.solved(boxed(at_infinity(graph.relaxed()), origin, ones), ray).value
     slope = min(abs(steepest or Fraction(0)), grader.tolerance)
     solution = grader.solved(tilted(graph, centre, slope), centre)
     return Loosening(slope, (solution,)) if solution.status is Status.OPTIMAL else None

@@ -46,6 +46,8 @@ _HEADLINES = {
     Finding.UNDECIDED: "time ran out",
 }
 _FEASIBLE_ENOUGH = (Finding.OPTIMAL, Finding.LOCAL_ONLY, Finding.NOT_OPTIMAL, Finding.WRONG_VALUE)
+_SUBOPTIMAL = (Finding.LOCAL_ONLY, Finding.NOT_OPTIMAL)
+_USUAL_GAP = Fraction(1, 10**4)  # at which HiGHS, Gurobi and CPLEX stop by default
 _NOTICEABLE = 100  # a relative gap of so many tolerances is worth a word
 _LOCAL_HEADLINES = {
     Finding.OPTIMAL: "the answer is right, locally",
@@ -64,6 +66,9 @@ class Audit(Sentences):
 
     In a borderline case these speak of `loosened`, while `solution` and `certificate` are always
     about the problem as stated.
+
+    Integers that are nearly whole are rounded in `point`, unless it meets the constraints only as
+    it was given and holds up all the same.
     """
 
     finding: Finding
@@ -86,7 +91,38 @@ class Audit(Sentences):
     excess: Fraction | None = None  # by how much that one fails
     digits: int | None = None  # in the file's numbers, where their rounding was allowed for
     value_rounding: Fraction = Fraction(0)  # how much of `value_error` that rounding can explain
+    leak: str | None = None  # the integer whose big weight lets `constraint` fail
+    fixed: Solution | None = None  # with the integers fixed at the point's, if that was solved
+    solver_gap: Fraction | None = None  # the relative gap that the solver says it left
     statistics: Statistics | None = field(default=None, compare=False)
+
+    @property
+    def within_gap(self) -> bool | None:
+        """Whether an answer with integers misses the optimum by no more than the solver's own gap.
+
+        That is `solver_gap`, or else the usual 1e-4. None if this is undecided or does not apply.
+        """
+        graph, solution = graph_of(self.solution.problem), self.loosened or self.solution
+        is_claimed = self.status == "optimal" or self.solver_gap is not None
+        is_feasible = self.verdict is not None and self.verdict.feasible
+        is_short = self.finding in _SUBOPTIMAL or (
+            self.finding is Finding.UNDECIDED and is_feasible
+        )
+        applies = graph.integers and is_claimed and is_short and self.scope == "global"
+        if (value := self.value) is None or not applies:
+            return None
+        share = _USUAL_GAP if self.solver_gap is None else self.solver_gap
+
+        def covers(level: Fraction | None) -> bool:
+            # Solvers differ in which of the two they divide by.
+            return level is not None and graph.sign * (value - level) - self.value_rounding <= (
+                share * max(abs(value), abs(level)) + allowance(self.tolerance, level)
+            )
+
+        if covers(solution.bound):
+            return True
+        is_open = solution.status is Status.UNDECIDED
+        return None if is_open and (solution.value is None or covers(solution.value)) else False
 
     @property
     def borderline(self) -> bool:
@@ -108,10 +144,14 @@ class Audit(Sentences):
         headline = _HEADLINES[self.finding]
         if self.scope == "local":
             headline = _LOCAL_HEADLINES.get(self.finding, headline)
+        if self.within_gap and self.finding in _SUBOPTIMAL:
+            headline = "the solver stopped at its own gap, just short of the optimum"
+        elif self.finding is Finding.LOCAL_ONLY and self.solution.problem.integers:
+            headline = "no small change improves the point, but it is not optimal"
         if caveat := self._caveat():
             headline = "the gap is within the tolerance, but is not small for this problem"
         lines = [f"{self.finding}: {headline} (tolerance {tolerance}).", *caveat]
-        lines += self._status_sentences() + self._evidence()
+        lines += self._status_sentences() + self._evidence() + self._integer_sentences()
         if self.digits is not None:
             lines.append(
                 f"The file has {self.digits} significant digits; its rounding is allowed for."
@@ -126,7 +166,8 @@ class Audit(Sentences):
         is_passed = self.finding in _FEASIBLE_ENOUGH and self.digits is None
         if is_passed and self.violation is not None and self.violation > self.tolerance:
             lines.append("Each violation is within the tolerance, for the size of the terms.")
-        if self.verdict is not None:
+        is_refuted = self.finding is Finding.INFEASIBLE_POINT and self.solution.problem.integers
+        if self.verdict is not None and not is_refuted:
             kind = _kind(self.verdict) + " in the loosened problem" * self.borderline
             snapped = named_point_text(self.verdict.problem.variables, self.verdict.point)
             lines.append(f"It snaps to {snapped}, {kind}.")
@@ -166,6 +207,26 @@ class Audit(Sentences):
             lines.append(f"The loosened optimum is about {decimal_text(self.loosened.value)}.")
         elif self.optimum is not None:
             lines.append(f"The proved optimum is {readable(self.optimum)}.")
+        return lines
+
+    def _integer_sentences(self) -> list[str]:
+        lines = []
+        if self.leak is not None and self.point is not None:
+            whole = self.point[self.solution.problem.variables.index(self.leak)]
+            lines.append(
+                f"It leaks through {self.leak}: a value that passes for {whole} hides that."
+            )
+        if self.fixed is not None and self.finding is Finding.INFEASIBLE_POINT:
+            value, rest = self.fixed.value, f"the rest is {self.fixed.status}"
+            rest = rest if value is None else f"the best value is {readable(value)}"
+            lines.append(f"With the integers rounded and fixed, {rest}.")
+        if self.within_gap is not None:
+            relation = "within" if self.within_gap else "past"
+            if self.solver_gap is None:
+                limit = f"the usual {decimal_text(_USUAL_GAP, 3)}; the solver states none"
+            else:
+                limit = f"the {decimal_text(self.solver_gap, 3)} that the solver states"
+            lines.append(f"The relative gap is {relation} {limit}.")
         return lines
 
     def _evidence(self) -> list[str]:

@@ -21,8 +21,8 @@ from ..queries.solving import solve_from
 from ..search.clock import Clock, Stop
 from .findings import Finding
 from .snapping import Neighbourhood, radius_at
-from .tolerances import Residuals, allowance
-from .variants import boxed, is_convex, spreads, violations
+from .tolerances import Residuals, allowance, rounded
+from .variants import boxed, fixed, is_convex, spreads, violations
 
 _WIDENING = 10  # small, so that a box seldom takes in another valley before the point's own
 
@@ -46,7 +46,7 @@ class Grader:
     tolerance: Fraction
     clock: Clock
     executor: Executor | None
-    _seconds_to_read: float = 0.0
+    _seconds_to_read: float = 0.0  # that the checker took over the problem, as measured
     _residuals: dict[Point, Residuals] = field(default_factory=dict)
 
     def at(self, point: Point) -> Residuals:
@@ -116,7 +116,8 @@ class Grader:
         """The best point of the neighbourhood. None if it has none, or none can reach `level`."""
         graph, point, radii = around.graph, around.point, [around.radius] * len(start)
         best = None if solved is None else solved.point
-        if best is not None and all(abs(each) <= around.radius for each in plus(best, point, -1)):
+        is_near = best and all(abs(each) <= around.radius for each in plus(best, point, -1))
+        if best is not None and is_near and all(best[k] == point[k] for k in self.graph.integers):
             return best
         reach = spreads(graph, radii)
         misses = zip(graph.constraints, violations(graph, point), strict=True)
@@ -139,10 +140,11 @@ class Grader:
             return judge(problem, point, False, self.clock)
 
     def _as_optimum(self, point: Point, optimal: Solution) -> Certificate:
+        """A certificate whose first claim is that the point is optimal."""
         assert optimal.certificate is not None
-        if point == optimal.point:
-            return optimal.certificate
         claim = Claim(kind="global_optimum", point=point, value=optimal.value)
+        if optimal.certificate.claims == (claim,):
+            return optimal.certificate
         return self._issued(graph_of(optimal.problem), claim, proof_steps(optimal.certificate))
 
     def _issued(self, graph: Graph, claim: Claim, steps: list[Step] | None = None) -> Certificate:
@@ -185,7 +187,8 @@ class Grader:
             verdict = self.snap(problem, point)
         if not self.is_tolerated(point):
             return Grade(Finding.INFEASIBLE_POINT, verdict)
-        graph, radius = graph_of(problem), radius_at(point, self.tolerance)
+        graph = fixed(graph_of(problem), rounded(self.graph, point, self.tolerance))
+        radius = radius_at(point, self.tolerance)
         # On a gentle slope the optimum can be far away and still hardly better.
         farthest = max([Fraction(1), *map(abs, point), abs(verdict.value)])
         best = verdict
@@ -198,6 +201,8 @@ class Grader:
                     return Grade(Finding.NOT_OPTIMAL, verdict)
         if best.is_local is None:
             return Grade(Finding.UNDECIDED, verdict)
+        if best.is_local and self._profits(point, best.value):
+            return Grade(Finding.INFEASIBLE_POINT, best)
         is_flat = bool(self.tolerance) and best.feasible
         is_right = (best.is_local or is_flat) and self._reaches(point, best.value)
         finding = Finding.OPTIMAL if is_right else Finding.NOT_OPTIMAL
@@ -207,6 +212,15 @@ class Grader:
         if level is None:
             return False
         return self.graph.sign * (self.at(point).value - level) <= allowance(self.tolerance, level)
+
+    def _profits(self, point: Point, level: Fraction | None) -> bool:
+        """Whether it beats the level, with a violation that only the size of its terms excuses.
+
+        In x + 1e7 z <= 1e7 at z = 1 the terms would excuse x = 5, but not if x is the objective.
+        """
+        residuals = self.at(point)
+        is_scaled = any(amount > self.tolerance for amount in residuals.violations)
+        return level is not None and is_scaled and residuals.beats(level)
 
     def _finding(self, point: Point, solution: Solution, verdict: Verdict) -> Finding:
         if solution.status is Status.INFEASIBLE:
@@ -218,7 +232,10 @@ class Grader:
         if solution.status is Status.UNBOUNDED:
             otherwise = Finding.WRONG_STATUS if self.is_claimed else Finding.NOT_OPTIMAL
             return Finding.LOCAL_ONLY if is_stuck else otherwise
-        # The optimum lies between the bound and the best value, and reaching is monotone in it.
+        # The optimum lies between the bound and the best value, and each test is monotone in it.
+        if self._profits(point, solution.value):
+            is_proved = self._profits(point, solution.bound)
+            return Finding.INFEASIBLE_POINT if is_proved else Finding.UNDECIDED
         if solution.value is not None and self._reaches(point, solution.bound):
             return Finding.OPTIMAL
         is_open = solution.value is None or self._reaches(point, solution.value)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
@@ -35,12 +36,20 @@ class Blur:
         self.of_constraints = [Fraction(0)] * len(graph.constraints)
         if rounding is None or not grader.tolerance:
             return
-        reach = spreads(graph, rounding.radii)
+        radii = list(rounding.radii)
+        for index in graph.integers:  # an integer moves in whole steps, and so mostly not at all
+            radii[index] = Fraction(math.floor(radii[index]))
+        reach = spreads(graph, radii)
         of_value = reach[graph.objective] + rounding.value_radius
         of_constraints = [reach[node] for node, _ in graph.constraints]
         if max([of_value, *of_constraints]) > _NEGLIGIBLE * grader.tolerance:
-            self.digits, self.radii = rounding.digits, rounding.radii
+            self.digits, self.radii = rounding.digits, tuple(radii)
             self.of_value, self.of_constraints = of_value, of_constraints
+
+    @property
+    def hides_an_integer(self) -> bool:
+        """Whether an integer has more digits than were printed."""
+        return bool(self.radii) and any(self.radii[k] for k in self.grader.graph.integers)
 
     def unexplained(self) -> list[Fraction]:
         """Each constraint's violation, less what rounding can account for."""

@@ -14,6 +14,8 @@ from ..exact.linear import Row, meeting_point, pivot_columns, to_fmpq, to_fracti
 from ..model.graph import Affine, Graph, Max, Point, combine, on_cell
 from ..rationals import to_float
 from ..search.clock import Clock, Stop
+from .tolerances import rounded
+from .variants import fixed
 
 _MOST_ENTRIES = 250_000  # in the dense system of kinks and constraints
 _PRIME = 2**61 - 1
@@ -26,10 +28,15 @@ def radius_at(point: Point, tolerance: Fraction) -> Fraction:
 
 
 class Neighbourhood:
-    """The kinks and constraints within a radius of a point, in the maximum norm."""
+    """The kinks and constraints within a radius of a point, in the maximum norm.
+
+    Integers are rounded, and keep their values in it.
+    """
 
     def __init__(self, graph: Graph, point: Point, tolerance: Fraction) -> None:
-        self.graph, self.point = graph, point
+        self._given, self.point = point, rounded(graph, point, tolerance)
+        point, graph = self.point, fixed(graph, self.point)
+        self.graph = graph
         self.radius = radius_at(point, tolerance)
         self.values = graph.values(point)
         self._steepness: list[float] = []
@@ -46,7 +53,7 @@ class Neighbourhood:
 
     @property
     def misses_a_wall(self) -> bool:
-        return any(distance for distance, _ in self._walls)
+        return self.point != self._given or any(distance for distance, _ in self._walls)
 
     def snapped(self, clock: Clock) -> Point:
         """A short point on as many of the walls as meet nearby, the nearest walls first."""

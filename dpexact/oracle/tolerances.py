@@ -5,123 +5,162 @@ A solver that is right to eight digits misses a limit of 17,000 by 1e-4, and a l
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from functools import cached_property
 from operator import mul
 
-from ..model.graph import Affine, Graph, Max, Point, holds
+from ..model.graph import Affine, Graph, Max, Point, operands
 from ..rationals import common_denominator
+from .variants import fixed, violation
 
 _BORROWED = Fraction(1, 20)  # by default 5e-8; Clarabel works to 1e-8 of a sum of norms
+_INTEGRALITY = 20  # by default 2e-5; GLPK, Gurobi and CPLEX take what is within 1e-5 for whole
 
 
 def allowance(tolerance: Fraction, size: Fraction) -> Fraction:
     return tolerance * max(Fraction(1), abs(size))
 
 
+def integrality_tolerance(tolerance: Fraction) -> Fraction:
+    """How far from a whole number an integer may be, whatever its size."""
+    return min(_INTEGRALITY * tolerance, Fraction(1, 4))
+
+
+def rounded(graph: Graph, point: Point, tolerance: Fraction) -> Point:
+    """The point with those of its integers rounded that are nearly whole."""
+    entries, reach = list(point), integrality_tolerance(tolerance)
+    for index in graph.integers:
+        if abs(violation(point[index], "integer")) <= reach:
+            entries[index] = Fraction(round(point[index]))
+    return tuple(entries)
+
+
+def largest_term(form: Affine, values: Sequence[Fraction]) -> Fraction:
+    """In absolute value, counting the constant."""
+    scaled, scale = common_denominator(map(values.__getitem__, form.nodes))
+    terms = map(abs, map(mul, form.weights, scaled))
+    return Fraction(max([abs(form.constant) * scale, *terms]), scale * form.denominator)
+
+
 class Residuals:
     """A point's objective value, and the amount by which each constraint fails there."""
 
     def __init__(self, graph: Graph, point: Point, tolerance: Fraction) -> None:
-        self.graph, self.tolerance = graph, tolerance
+        self.graph, self.point, self.tolerance = graph, point, tolerance
         self.values = values = graph.values(point)
         self.value = values[graph.objective]
-        self.violations = [
-            Fraction(0) if holds(values[node], relation) else abs(values[node])
-            for node, relation in graph.constraints
-        ]
-        self._sizes: dict[tuple[int, bool], Fraction] | None = None
+        self.violations = [abs(violation(values[node], each)) for node, each in graph.constraints]
 
     def allowed(self, position: int) -> Fraction:
         """How large a violation of that constraint is tolerated at this point."""
-        node, relation = self.graph.constraints[position]
-        is_high = self.values[node] > 0 if relation == "==" else relation == "<="
-        form = self.graph.form(node)
-        size = self._size(form, is_high)
-        if not form.constant:
-            scales = (abs(w) * self._scales.get(k, 0) for k, w in form.terms.items())
-            size = max(size, _BORROWED * max(scales, default=Fraction(0)))
-        return allowance(self.tolerance, size)
+        if self.graph.constraints[position][1] == "integer":
+            return integrality_tolerance(self.tolerance)
+        return allowance(self.tolerance, self._sizes.of_constraint(position))
 
     def are_tolerated(self, violations: Sequence[Fraction] | None = None) -> bool:
         """Whether the point's violations, or what is left of them, are all within the tolerance."""
         amounts = self.violations if violations is None else violations
-        return all(
-            amount <= self.tolerance or amount <= self.allowed(position)
-            for position, amount in enumerate(amounts)
-        )
+        return not any(self.exceeds(position, amount) for position, amount in enumerate(amounts))
+
+    def exceeds(self, position: int, amount: Fraction) -> bool:
+        return amount > self.tolerance and amount > self.allowed(position)
 
     def worst(self, violations: Sequence[Fraction]) -> int:
         """The violated constraint whose amount is largest, of those past the tolerance if any."""
         violated = (position for position, amount in enumerate(self.violations) if amount)
-        return max(violated, key=lambda k: (violations[k] > self.allowed(k), violations[k]))
+        return max(violated, key=lambda k: (self.exceeds(k, violations[k]), violations[k]))
 
-    def _largest_term(self, form: Affine) -> Fraction:
-        scaled, scale = common_denominator(map(self.values.__getitem__, form.nodes))
-        terms = map(abs, map(mul, form.weights, scaled))
-        return Fraction(max([abs(form.constant) * scale, *terms]), scale * form.denominator)
+    def beats(self, level: Fraction, margin: Fraction = Fraction(0)) -> bool:
+        """Whether the value is better than the level by more than rounding errors could make it."""
+        size = max(abs(level), largest_term(self.graph.form(self.graph.objective), self.values))
+        return self.graph.sign * (level - self.value) - margin > allowance(self.tolerance, size)
 
     @cached_property
-    def _scales(self) -> dict[int, Fraction]:
-        """The size of a variable as its other rows see it, for constraints such as x >= 0.
+    def _sizes(self) -> _Sizes:
+        # An integer has no error, so its terms join the constant: M and -M z cancel at z = 1.
+        graph = fixed(self.graph, self.point)
+        values = self.values if graph is self.graph else graph.values(self.point)
+        return _Sizes(graph, values, self.tolerance)
 
-        Where those bind their terms vanish, yet an interior-point method misses them in proportion
-        to the other variables. The size is that of the largest one beside it in a row with a
-        constant, but no more than would outweigh any such row, or the objective.
-        """
-        graph, count = self.graph, len(self.graph.variables)
-        wanted = {
-            variable
-            for (node, _), amount in zip(graph.constraints, self.violations, strict=True)
-            if amount and not graph.form(node).constant
-            for variable in graph.form(node).nodes
-            if variable < count
-        }
-        beside: dict[int, Fraction] = {}
-        limits: dict[int, Fraction] = {}
-        for index in {graph.objective, *range(count, len(graph.nodes))}:
-            form, is_objective = graph.form(index), index == graph.objective
-            if not (form.constant or is_objective) or wanted.isdisjoint(form.nodes):
-                continue
-            size = (
-                abs(self.value) if is_objective else self._largest_term(form)
-            ) * form.denominator
-            largest = max(abs(self.values[node]) for node in form.nodes)
-            for node, weight in zip(form.nodes, form.weights, strict=True):
-                if node in wanted:
-                    limit = size / abs(weight)
-                    limits[node] = min(limits.get(node, limit), limit)
-                    if not is_objective:
-                        beside[node] = max(beside.get(node, largest), largest)
-        return {node: min(size, limits[node]) for node, size in beside.items()}
 
-    def _size(self, form: Affine, falls: bool) -> Fraction:
+class _Sizes:
+    """The size of each constraint at a point, to which its tolerance is relative."""
+
+    def __init__(self, graph: Graph, values: Sequence[Fraction], tolerance: Fraction) -> None:
+        self.graph, self.values, self.tolerance = graph, values, tolerance
+        self._of_maxima: dict[tuple[int, bool], Fraction] = {}
+        for index, node in enumerate(graph.nodes):
+            if isinstance(node, Max):
+                for falls in (True, False):
+                    self._of_maxima[index, falls] = self._of_maximum(index, node, falls)
+
+    def of_constraint(self, position: int) -> Fraction:
+        node, relation = self.graph.constraints[position]
+        form = self.graph.form(node)
+        size = self._of_form(form, self.values[node] > 0 if relation == "==" else relation == "<=")
+        if form.constant:
+            return size
+        # The least, so that the big weight in x - M y <= 0 excuses nothing of x.
+        scales = (abs(weight) * self._scales.get(each, 0) for each, weight in form.terms.items())
+        return max(size, _BORROWED * min(scales, default=Fraction(0)))
+
+    def _of_form(self, form: Affine, falls: bool) -> Fraction:
         """The largest term of a form that has to fall, or else to rise; also inside its maxima."""
-        size, count = self._largest_term(form), len(self.graph.variables)
+        size, count = largest_term(form, self.values), len(self.graph.variables)
         for node, weight in zip(form.nodes, form.weights, strict=True):
             if node >= count:
-                inside = self._sizes_of_maxima()[node, falls == (weight > 0)]
+                inside = self._of_maxima[node, falls == (weight > 0)]
                 size = max(size, inside * abs(weight) / form.denominator)
         return size
 
-    def _sizes_of_maxima(self) -> dict[tuple[int, bool], Fraction]:
-        """How far each can fall and rise, in tolerances, if each argument moves by its own size.
+    def _of_maximum(self, index: int, node: Max, falls: bool) -> Fraction:
+        """How far it moves, in tolerances, if each argument moves by its own size.
 
         So in max(u, v) <= 0, the large terms of u do not excuse a violation by v.
         """
-        if self._sizes is None:
-            self._sizes = {}
-            for index, node in enumerate(self.graph.nodes):
-                for falls in (True, False) if isinstance(node, Max) else ():
-                    self._sizes[index, falls] = self._reach(index, falls)
-        return self._sizes
-
-    def _reach(self, maximum: int, falls: bool) -> Fraction:
-        node, step = self.graph.nodes[maximum], -self.tolerance if falls else self.tolerance
-        assert isinstance(node, Max)
+        step = -self.tolerance if falls else self.tolerance
         moved = (
-            self.values[each] + step * self._size(self.graph.form(each), falls)
+            self.values[each] + step * self._of_form(self.graph.form(each), falls)
             for each in node.arguments
         )
-        return (max(moved) - self.values[maximum]) / step if step else Fraction(0)
+        return (max(moved) - self.values[index]) / step if step else Fraction(0)
+
+    @cached_property
+    def _scales(self) -> dict[int, Fraction]:
+        """The scale of each variable, for the constraints that have no constant, such as x >= 0.
+
+        Where those bind their terms vanish, yet an interior-point method misses them in proportion
+        to its other unknowns. So each row with a constant lends its largest unknown, and the scale
+        is the best offer, but no more than would make the variable a constraint's largest term.
+        """
+        offers: dict[int, Fraction] = {}
+        limits: dict[int, Fraction] = {}
+        for form, maximum, is_constraint in self._rows():
+            size, unknown = largest_term(form, self.values), Fraction(0)
+            if form.constant:
+                unknowns = form.nodes if maximum is None else (*form.nodes, maximum)
+                unknown = max((abs(self.values[each]) for each in unknowns), default=Fraction(0))
+            elif maximum in limits:  # as the 1 in |x| <= 1 limits x
+                size = limits[maximum]
+            elif size <= 1:  # its terms have vanished, so it is one of those that borrow
+                continue
+            for node, weight in form.terms.items():
+                limit = size / abs(weight)
+                offers[node] = max(offers.get(node, Fraction(0)), min(unknown, limit))
+                if is_constraint:
+                    limits[node] = min(limits.get(node, limit), limit)
+        return {node: min(offer, limits.get(node, offer)) for node, offer in offers.items()}
+
+    def _rows(self) -> Iterator[tuple[Affine, int | None, bool]]:
+        """From the outside in: each row, its maximum, and whether a constraint depends on it.
+
+        To a solver a maximum t is one more unknown, with a row t >= u for each argument.
+        """
+        graph, constrained = self.graph, {node for node, _ in self.graph.constraints}
+        yield from [(graph.form(node), None, True) for node in constrained]
+        for index, node in reversed(list(enumerate(graph.nodes))):
+            if index in constrained:
+                constrained.update(operands(node))
+            for each in node.arguments if isinstance(node, Max) else ():
+                yield graph.form(each), index, index in constrained

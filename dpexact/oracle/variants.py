@@ -1,4 +1,7 @@
-"""Problems near a given one: loosened, tilted, or kept to a box. All share its variables."""
+"""Problems near a given one: loosened, tilted, boxed or with its integers fixed.
+
+All share its variables.
+"""
 
 from __future__ import annotations
 
@@ -18,8 +21,37 @@ from ..model.graph import (
     holds,
     restricted,
     unit,
+    without_unused,
 )
 from ..model.reductions import Draft
+
+
+class _Copy:
+    """A graph with a form put for each variable, and with its constants divided by a scale."""
+
+    def __init__(self, graph: Graph, forms: list[Affine], scale: Fraction = Fraction(1)) -> None:
+        self.graph, self.scale, self.builder = graph, scale, GraphBuilder(graph.variables)
+        self._forms = dict(enumerate(forms))
+        for index, node in enumerate(graph.nodes):
+            if isinstance(node, Max):
+                self._forms[index] = self._maximum([*map(self._form, node.arguments)])
+
+    def image(self, index: int) -> int:
+        return self.builder.affine(self._form(index))
+
+    def finished(self, constraints: Iterable[tuple[int, Relation]]) -> Graph:
+        objective = self.image(self.graph.objective)
+        return without_unused(self.builder.build(objective, [*constraints], self.graph.maximize))
+
+    def _form(self, index: int) -> Affine:
+        form = self.graph.form(index)
+        parts = ((weight, self._forms[node]) for node, weight in form.terms.items())
+        return combine(parts, form.offset / self.scale)
+
+    def _maximum(self, forms: list[Affine]) -> Affine:
+        if not any(form.nodes for form in forms):
+            return max(forms, key=lambda form: form.offset)
+        return unit(self.builder.maximum([*map(self.builder.affine, dict.fromkeys(forms))]))
 
 
 def is_convex(graph: Graph) -> bool:
@@ -37,13 +69,16 @@ def is_convex(graph: Graph) -> bool:
     )
 
 
+def violation(value: Fraction, relation: Relation) -> Fraction:
+    """By how much a value fails its relation, with its sign; 0 if the relation holds."""
+    if relation == "integer":
+        return value - round(value)
+    return Fraction(0) if holds(value, relation) else value
+
+
 def violations(graph: Graph, point: Point) -> list[Fraction]:
-    """For each constraint, its value if it fails at the point, and otherwise 0."""
     values = graph.values(point)
-    return [
-        Fraction(0) if holds(values[node], relation) else values[node]
-        for node, relation in graph.constraints
-    ]
+    return [violation(values[node], relation) for node, relation in graph.constraints]
 
 
 def largest_violation(graph: Graph, point: Point) -> Fraction:
@@ -51,11 +86,11 @@ def largest_violation(graph: Graph, point: Point) -> Fraction:
 
 
 def loosened(graph: Graph, ranges: Iterable[tuple[Fraction, Fraction]]) -> Graph:
-    """Each constraint's value may go as far below and above 0 as its pair says."""
+    """Each constraint's value may go as far below and above 0 as its pair says. Integers stay."""
     draft = Draft(graph)
     constraints: list[tuple[int, Relation]] = []
     for (node, relation), (low, high) in zip(graph.constraints, ranges, strict=True):
-        if low == high:
+        if low == high or relation == "integer":
             constraints.append((node, relation))
             continue
         if relation != "<=":
@@ -71,7 +106,10 @@ def loosened_to_admit(graph: Graph, point: Point) -> Graph:
 
 
 def least_violation(graph: Graph, cap: Fraction | None, floor: Fraction = Fraction(0)) -> Graph:
-    """Minimise the most by which a constraint fails. A cap ends a hopeless search sooner."""
+    """Minimise the most by which a constraint fails. A cap ends a hopeless search sooner.
+
+    The graph must have no integers.
+    """
     draft, excesses = Draft(graph), []
     for node, relation in graph.constraints:
         excesses += [graph.form(node)] * (relation != ">=")
@@ -86,23 +124,30 @@ def magnified(graph: Graph, centre: Point, scale: Fraction, reach: Fraction) -> 
 
     Constraints that hold at the centre with more than `reach` to spare are left out.
     """
-    builder, values = GraphBuilder(graph.variables), graph.values(centre)
-    images = {k: Affine.of({k: 1}, each / scale) for k, each in enumerate(centre)}
-
-    def image(index: int) -> int:
-        form = graph.form(index)
-        parts = ((weight, images[node]) for node, weight in form.terms.items())
-        return builder.affine(combine(parts, form.offset / scale))
-
-    for index, node in enumerate(graph.nodes):
-        if isinstance(node, Max):
-            images[index] = unit(builder.maximum(list(map(image, node.arguments))))
-    constraints = [
-        (image(node), relation)
+    values = graph.values(centre)
+    copy = _Copy(graph, [Affine.of({k: 1}, each / scale) for k, each in enumerate(centre)], scale)
+    return copy.finished(
+        (copy.image(node), relation)
         for node, relation in graph.constraints
         if abs(values[node]) <= reach or not holds(values[node], relation)
-    ]
-    return builder.build(image(graph.objective), constraints, graph.maximize)
+    )
+
+
+def fixed(graph: Graph, point: Point) -> Graph:
+    """With each integer replaced by its value, and its integrality by an equation that says so."""
+    if not graph.integers:
+        return graph
+    images = [*map(unit, range(len(point)))]
+    for index in graph.integers:
+        images[index] = Affine.of({}, point[index])
+    copy = _Copy(graph, images)
+    rest = copy.finished(
+        (copy.builder.affine(Affine.of({node: 1}, -point[node])), "==")
+        if relation == "integer"
+        else (copy.image(node), relation)
+        for node, relation in graph.constraints
+    )
+    return replace(rest, names=graph.names)
 
 
 def tilted(graph: Graph, centre: Point, slope: Fraction) -> Graph:

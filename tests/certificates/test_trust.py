@@ -61,6 +61,16 @@ def test_an_audit_builds_on_a_certificate_whose_variables_are_not_first():
     assert_valid(result, problem)
 
 
+def test_a_claim_about_another_point_is_not_taken_for_the_optimum():
+    problem = dp.parse("min x s.t. x >= 1")
+    solution = dp.solve(problem)
+    document = json.loads(solution.certificate.to_json())
+    document["claims"].insert(0, {"kind": "feasible", "point": ["5"], "value": "5"})
+    both = replace(solution, certificate=dp.Certificate.from_json(json.dumps(document)))
+    verdict = dp.audit(problem, [1], solution=both).verdict
+    assert (verdict.point, verdict.is_global, list(both.duals.values())) == ((1,), True, [1])
+
+
 def test_merging_marks_nothing_as_checked_for_another_problem():
     with pytest.raises(dp.SearchError, match="checker refused"):
         module.merge(graph_of(WIDER), [dp.solve(WIDER).certificate, dp.solve(TENT).certificate])

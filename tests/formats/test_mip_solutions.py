@@ -1,15 +1,13 @@
 """What solvers write for a MIP. The installed ones are run; the others' layouts are typed in."""
 
 import json
-import shutil
-import subprocess
 from fractions import Fraction
 
-import highspy
 import pytest
 
 import dpexact as dp
 from dpexact.formats.solutions import parse_solution, read_solution
+from tests.support.solver_runs import COMMANDS, solution_file
 
 pytestmark = pytest.mark.filterwarnings("error::dpexact.InputWarning")
 
@@ -28,41 +26,25 @@ End
 """
 BEST, VALUE = [3, 0, 1 / 3, -2], 17 + 1 / 3
 ODD = "Minimize\n f: a\nSubject To\n r: 2 a + 4 b = 5\nGenerals\n a b\nEnd\n"
-COMMANDS = [
-    "glpsol --lp p.lp -w answer",
-    "glpsol --lp p.lp -o answer",
-    "cbc p.lp solve solution answer",
-    "cbc p.lp printingOptions all solve solution answer",
-]
-STYLES = range(5)  # raw, pretty, GLPK's two, sparse
+# HiGHS's styles are raw, pretty, GLPK's two, and sparse.
+WRITERS = [*COMMANDS, "cbc p.lp printingOptions all solve solution answer", *range(5)]
 
 
 def written(writer, text, folder, **options):
-    """The report that a command, or HiGHS in one of its styles, writes for an LP file."""
     (folder / "p.lp").write_text(text)
-    if isinstance(writer, int):
-        highs = highspy.Highs()
-        highs.silent()
-        for option in options.items():
-            highs.setOptionValue(*option)
-        highs.readModel(str(folder / "p.lp"))
-        highs.run()
-        highs.writeSolution(str(folder / "answer"), writer)
-    elif shutil.which(writer.split()[0]):
-        subprocess.run(writer.split(), cwd=folder, capture_output=True, timeout=60, check=True)
-    else:
-        pytest.skip(f"{writer.split()[0]} is not installed")
-    return read_solution(folder / "answer", dp.read(folder / "p.lp").variables)
+    return read_solution(
+        solution_file(writer, folder, **options), dp.read(folder / "p.lp").variables
+    )
 
 
-@pytest.mark.parametrize("writer", [*COMMANDS, *STYLES])
+@pytest.mark.parametrize("writer", WRITERS)
 def test_an_optimum(writer, tmp_path):
     report = written(writer, MODEL, tmp_path)
     assert (report.status, report.value) == ("optimal", pytest.approx(VALUE, abs=1e-6))
     assert list(report.point) == pytest.approx(BEST, abs=1e-6)
 
 
-@pytest.mark.parametrize("writer", [*COMMANDS, *STYLES])
+@pytest.mark.parametrize("writer", WRITERS)
 def test_a_problem_that_only_its_integers_make_infeasible(writer, tmp_path):
     report = written(writer, ODD, tmp_path)
     assert (report.status, report.point) == ("infeasible", None)

@@ -129,6 +129,16 @@ def test_clarabel_on_equations_with_both_signs(seeds):
         assert dp.audit(model).finding == "optimal", seed
 
 
+@pytest.mark.parametrize("seeds", [(1, 10), pytest.param(range(100), marks=pytest.mark.sweep)])
+def test_clarabel_on_nonnegative_fits_to_large_data(seeds):
+    for seed in seeds:
+        random, x = np.random.default_rng(seed), cp.Variable(6)
+        A, scale = 10 * random.random((20, 6)), 10 ** random.uniform(3, 7)
+        model = cp.Problem(cp.Minimize(cp.norm1(A @ x - scale * random.normal(size=20))), [x >= 0])
+        model.solve(solver="CLARABEL")
+        assert dp.audit(model).finding == "optimal", seed
+
+
 def test_cbcs_eight_digits_through_pyomo():
     needs("cbc")
     model = pyomo.ConcreteModel()

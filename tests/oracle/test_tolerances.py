@@ -31,12 +31,33 @@ HAIR = Fraction(1, 10**30)
         ("min 0 s.t. x + 100y <= 1e6, y >= 0", 10**6, "-0.0005", -1),
         ("min 0 s.t. x + y <= 1e6, 0 <= y <= 1", 10**6, "-1e-6", -1),
         ("min y s.t. x + y <= 1e6, y >= 0", 10**6, "-1e-6", -1),
+        # It borrows from the data of a fit too, where every variable may be 0.
+        ("min |x + 1e6| + |2y + 2e6| s.t. x >= 0, y >= 0", 0, "-0.05", -1),
+        ("min |y + 1e6| s.t. |y| <= 1, y >= 0", 0, "-1e-6", -1),
+        # Large terms excuse no gain in the objective.
+        ("max y s.t. y + 1e7x <= 1e7, x = 1", 1, "1e-6", 1),
     ],
 )
 def test_the_last_point_that_is_tolerated(text, x, y, step, scope):
     problem, y = dp.parse(f"variables x y\n{text}"), Fraction(y)
     assert dp.audit(problem, [x, y], scope=scope).finding == "optimal"
     assert dp.audit(problem, [x, y + step * HAIR], scope=scope).finding == "infeasible_point"
+
+
+@pytest.mark.parametrize("scope", ["global", "local"])
+@pytest.mark.parametrize(
+    "text, point",
+    [
+        # The big weight of z, which has a large neighbour, lends nothing to y.
+        ("min 0 s.t. y <= 1e7z, x + z <= 1e6", {"x": 10**6, "y": 1000, "z": 0}),
+        # z may not borrow so much that it carries another row.
+        ("min 0 s.t. y + 1e7z <= 0, z >= 0, x + z <= 1e6", {"x": 10**6, "y": 1e5, "z": -0.02}),
+        # No fit has an error below 1, though each row is met to a millionth of its terms.
+        ("min t s.t. |x - 9999999| <= t, |x - 10000001| <= t", {"x": 10**7, "t": 0}),
+    ],
+)
+def test_a_big_constant_passes_no_wrong_answer(text, point, scope):
+    assert dp.audit(dp.parse(text), point, scope=scope).finding == "infeasible_point"
 
 
 def test_the_measures_stay_absolute_and_the_evidence_is_what_is_not_tolerated():

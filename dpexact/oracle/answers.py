@@ -1,0 +1,179 @@
+"""The audit of an answer that has a point."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from fractions import Fraction
+
+from ..certificates.certificate import merge
+from ..certificates.results import Solution, Status, Verdict, solution_from
+from ..formats.solutions.report import Report
+from ..model.graph import Point
+from ..model.problem import Problem, graph_of, problem_of
+from ..queries.solving import solve_from
+from ..search.clock import Stop
+from .borderline import Loosening, admitting, least_infeasible, loosening, widest_margin
+from .findings import Audit, Finding
+from .grading import Grade, Grader
+from .leaks import drift, evidence, try_integers
+from .rounding import Blur
+from .variants import is_convex, largest_violation, loosened_to_admit
+
+_SECONDS_AFTER_A_REFUTATION = 2.0  # for the optimum, which the finding no longer needs
+
+
+def bare_audit(grader: Grader, status: str, finding: Finding, exact: Solution) -> Audit:
+    """With what is known of the problem, and nothing yet of a point."""
+    return Audit(
+        finding=finding,
+        status=status,
+        tolerance=grader.tolerance,
+        solution=exact,
+        optimum=exact.value if exact.status is Status.OPTIMAL else None,
+        certificate=exact.certificate,
+    )
+
+
+class Answer:
+    """A reported point, and the steps of its audit."""
+
+    def __init__(self, grader: Grader, problem: Problem, report: Report, given: Point) -> None:
+        self.grader, self.problem, self.report, self.given = grader, problem, report, given
+        self.trial = try_integers(grader, given, report.rounding)
+        self.point = self.trial.point  # the measures are of this one
+        self.graded = self.trial.mended or self.point
+        self.blur = Blur(grader, self.point, report.rounding)
+        self.own = grader.evaluated(problem, self.point)
+
+    def audited(self, exact: Solution | None, is_global: bool) -> Audit:
+        if self.trial.holds_up:
+            result = self._globally(exact) if is_global else self._locally(exact)
+        else:
+            result = self._not_held_up(exact, is_global)
+        return result if is_global else replace(result, scope="local")
+
+    def _not_held_up(self, exact: Solution | None, is_global: bool) -> Audit:
+        """The integers are refuted, or there was no time to try them."""
+        if exact is None and is_global:
+            clock = self.grader.clock
+            soon = clock.started + clock.elapsed() + _SECONDS_AFTER_A_REFUTATION
+            clock.deadline = min(clock.deadline, soon)
+            exact = self._solved((self.trial.rest and self.trial.rest.point) or self.point)
+        exact = solution_from(self.problem, None) if exact is None else exact
+        finding = Finding.UNDECIDED if self.trial.holds_up is None else Finding.INFEASIBLE_POINT
+        result = self._measured(Grade(finding, self.own), exact)
+        return self._with_gap(result, result.optimum if is_global else None)
+
+    def _snapped(self, exact: Solution | None) -> Verdict:
+        """With no time to snap it, the verdict is `own`: on the point as it stands."""
+        try:
+            return self.grader.snap(self.problem, self.graded, exact)
+        except Stop:
+            return self.own
+
+    def _solved(self, start: Point) -> Solution:
+        grader = self.grader
+        try:
+            grader.require_time()
+        except Stop:
+            return solution_from(self.problem, self.own.certificate if self.own.feasible else None)
+        return solve_from(self.problem, [start], grader.clock, grader.executor)
+
+    def _globally(self, exact: Solution | None) -> Audit:
+        grader, point, margin, local = self.grader, self.graded, None, self.own
+        if exact is None:
+            # A global search may not end. For a convex problem the local one is no easier.
+            if not is_convex(grader.graph):
+                with grader.clock.half():
+                    local = self._snapped(None)
+            exact = self._solved(local.point)
+        local = self._snapped(exact) if local is self.own else local
+        grade = grader.globally(point, exact, local)
+        is_unsnapped = local is self.own and not is_convex(grader.graph)
+        if is_unsnapped and grade.finding is Finding.NOT_OPTIMAL:
+            grade = grade._replace(finding=Finding.UNDECIDED)  # it may stand for a local optimum
+        try:
+            if (loose := loosening(grader, exact, point)) is not None:
+                margin, grade = loose.margin, self._against_loosened(loose, exact)
+            elif exact.status is not Status.INFEASIBLE:
+                grade = self.blur.best(grade, lambda each: grader.globally(each, exact))
+        except Stop:
+            grade = grade._replace(finding=self._when_time_is_up())
+        result = self._measured(grade, exact)
+        reference = grade.reference
+        if reference is not None and reference is not exact:
+            result = replace(result, loosened=reference, optimum=reference.value)
+        return self._with_gap(replace(result, margin=margin), result.optimum)
+
+    def _against_loosened(self, loose: Loosening, exact: Solution) -> Grade:
+        grader, point, reference = self.grader, self.graded, loose.solutions[-1]
+        grade = grader.globally(point, reference)
+        grade = self.blur.best(grade, lambda each: grader.globally(each, reference))
+        is_blamed = grade.finding is not Finding.OPTIMAL
+        if is_blamed and exact.status is Status.INFEASIBLE and grader.is_tolerated(point):
+            # A conflict can be resolved in many ways, and the solver's own is as good as ours.
+            own = grader.globally(point, admitting(grader, point, point)[-1])
+            return own if own.finding is Finding.OPTIMAL else grade
+        return grade
+
+    def _locally(self, exact: Solution | None) -> Audit:
+        grader, problem, point, margin = self.grader, self.problem, self.graded, None
+        verdict = self._snapped(None)
+
+        def grade_of(each: Point) -> Grade:
+            own = verdict if each is point else grader.snap(problem, each)
+            if own.feasible or not grader.is_tolerated(each):
+                return grader.locally(each, problem, own)
+            return grader.locally(each, problem_of(loosened_to_admit(grader.graph, each)))
+
+        try:
+            grade = self.blur.best(grade_of(point), grade_of)
+            if grade.verdict.problem is not problem:
+                cap = widest_margin(grader, range(len(grader.graph.constraints)))
+                if (nearest := least_infeasible(grader, point, cap)) is None:
+                    grade = Grade(Finding.INFEASIBLE_POINT, verdict)
+                else:
+                    margin = largest_violation(grader.graph, nearest) or None
+        except Stop:
+            grade = Grade(self._when_time_is_up(), verdict)
+        result = self._measured(grade, solution_from(problem, None) if exact is None else exact)
+        level = grade.verdict.value if grade.verdict.is_local else None
+        return self._with_gap(replace(result, margin=margin), level)
+
+    def _when_time_is_up(self) -> Finding:
+        return Finding.INFEASIBLE_POINT if self.blur.is_outside() else Finding.UNDECIDED
+
+    def _measured(self, grade: Grade, exact: Solution) -> Audit:
+        graph, point, verdict = self.grader.graph, self.point, grade.verdict
+        residuals, reported = self.grader.at(point), self.report.value
+        proofs = [exact.certificate] + [verdict.certificate] * (graph_of(verdict.problem) is graph)
+        result = replace(
+            bare_audit(self.grader, self.report.status, grade.finding, exact),
+            point=point,
+            value=residuals.value,
+            violation=max(residuals.violations, default=Fraction(0)),
+            value_error=None if reported is None else abs(reported - residuals.value),
+            snapped=verdict.point,
+            verdict=verdict,
+            certificate=merge(graph, [*proofs, self.own.certificate]),
+            digits=self.blur.digits,
+            value_rounding=self.blur.of_value + drift(self.grader, self.given, self.point),
+            fixed=self.trial.rest,
+            solver_gap=self.report.gap,
+        )
+        if result.finding is Finding.OPTIMAL and not result.value_is_right:
+            return replace(result, finding=Finding.WRONG_VALUE)
+        is_infeasible = (grade.reference or exact).status is Status.INFEASIBLE
+        is_refuted = result.finding is Finding.WRONG_STATUS and is_infeasible
+        if result.finding is not Finding.INFEASIBLE_POINT and not is_refuted:
+            return result
+        if self.trial.holds_up is False:
+            worst, leak = evidence(self.grader, self.given, self.blur)
+        else:
+            worst, leak = residuals.worst(self.blur.unexplained()), None
+        return replace(result, constraint=worst, excess=residuals.violations[worst], leak=leak)
+
+    def _with_gap(self, result: Audit, level: Fraction | None) -> Audit:
+        if level is None or result.value is None:
+            return result
+        return replace(result, gap=self.grader.graph.sign * (result.value - level))
