@@ -1,4 +1,4 @@
-"""Which entry of a network each variable of a property stands for."""
+"""Which entry of a network each variable of a property stands for, and any doubt about that."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...errors import InputError
 from ...formats.sources import Doubts
-from ...formats.vnnlib import Comparison, Declaration, Property, Query
+from ...formats.vnnlib import Comparison, Declaration, Junction, Property, Query
 from ...model.containers import object_array
 from ...model.expression import Expression, Variable, as_expression
 from ...rationals import brief
@@ -72,7 +72,10 @@ def _by_declaration(program: Program, query: Query, clock: Clock | None, doubts:
         if declared.is_initialized and name in program.inputs:
             raise InputError(f"{declared.name} is initialized, but {brief(name)} stores no value")
         if declared.is_initialized:
-            named += [(declared, name)] if name in program.constants else []
+            if name in program.constants:
+                named.append((declared, name))
+            elif _is_asserted_on(query, declared):
+                raise InputError(f"it asserts on {declared.name}, a stored value that is not used")
             continue
         stored = program.constants[name].shape if name in program.constants else declared.shape
         shape = _fitted(declared, name, program.inputs.get(name, stored), doubts)
@@ -105,6 +108,11 @@ def _paired_inputs(
         if len(names) == len(declarations):
             return list(zip(declarations, names, strict=True))
     raise _miscounted("inputs", declarations, len(program.inputs))
+
+
+def _is_asserted_on(query: Query, declared: Declaration) -> bool:
+    comparisons = Junction("and", query.assertions).comparisons()
+    return any(name.partition("[")[0] == declared.name for c in comparisons for name in c.terms)
 
 
 def _miscounted(kind: str, declarations: Sequence[Declaration], count: int) -> InputError:

@@ -46,7 +46,7 @@ class Counterexamples:
         margin = "margin"
         while margin in self._inputs:
             margin += "_"
-        self._start([*self._inputs, *[margin] * has_margin], list(used))
+        self._start([*self._inputs, margin] if has_margin else self._inputs, list(used))
         rows = [self._row(each) for each in (*assertions, *sides(hull))]
         if has_margin:
             objective = len(self._inputs)
@@ -84,7 +84,8 @@ class Counterexamples:
         roots = [Constraint(self._computed[name], "==") for name in used]
         network = lower(Constant(0), roots, variables=variables, step=self._step)
         self._builder = GraphBuilder(variables)
-        # The nodes are distinct, so each keeps its number. Those after the last maximum are roots.
+        # The network's nodes are distinct, so added in order they keep their numbers. Those after
+        # the last maximum are only the computed variables, which the assertions take as forms.
         maxima = [index for index, node in enumerate(network.nodes) if isinstance(node, Max)]
         for node in network.nodes[len(variables) : max(maxima, default=-1) + 1]:
             self._step()

@@ -24,14 +24,14 @@ MONOTONE = (*_RISING, *_RISING_ALONG_AN_AXIS, "ArgMax")
 
 
 def is_last_step(steps: Steps, node: Any, outputs: Sequence[str], varying: Collection[str]) -> bool:
-    """Whether the node is monotone, and the outputs only report on its operand."""
+    """Whether the node is monotone, and all that follows keeps the order or picks from it."""
     if operator_of(node) not in MONOTONE or not node.input:
         return False
     after = {node.input[0]}
     for later, _ in steps.behind(outputs, known=node.input[0]):
         if after.isdisjoint(later.input):
             continue
-        reports = operator_of(later) in (*MONOTONE, *_RESHAPING, *_COPYING, *_LABELLING)
+        reports = _keeps_order(later) or operator_of(later) in (*_COPYING, *_LABELLING)
         if not reports and not _makes_two_classes(steps, later, varying):
             return False
         after.update(later.output)

@@ -80,8 +80,10 @@ class _Reader:
         given = [*(name for name, _ in stored), *inputs]
         steps = Steps(graph.node, given, lambda name: constant(name) if name in settled else None)
         needed = steps.behind(outputs)
-        # What varies in a branch shows only when it runs, and each operator checks that too.
-        check_operators(steps, needed, self._known, set(() if is_branch else inputs), outputs)
+        if is_branch:  # only a run shows what varies here, so each operator checks that itself
+            check_operators(steps, needed, self._known, inputs=(), outputs=())
+        else:
+            check_operators(steps, needed, self._known, inputs, outputs)
         read = {*outputs, *(name for each in needed for name in each.node.input)}
         nodes: list[Node] = []
         for each in needed:
@@ -94,7 +96,9 @@ class _Reader:
     def _nodes(self, step: Step, read: set[str]) -> list[Node]:
         """One for each of the step's outputs that is read."""
         node, domain = step.node, ml.DOMAIN if step.node.domain == ml.DOMAIN else ""
-        version = min(self._opsets.get(domain, 0), NEWEST_OPSET)
+        version = self._opsets.get(domain, 0)
+        if domain and version > ml.NEWEST_OPSET:
+            raise InputError(f"{domain} is read up to version {ml.NEWEST_OPSET}, not {version}")
         if version < 1 or not onnx.defs.has(node.op_type, version, domain):
             raise InputError("it is not in the version of the operator set that the file names")
         schema = onnx.defs.get_schema(node.op_type, version, domain)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from typing import Any, Literal, NamedTuple
@@ -12,12 +12,15 @@ from numpy.typing import NDArray
 
 from ...errors import InputError, LimitError
 from ...formats.sources import Doubts
+from ...model.names import listing
 from ...rationals import brief
 from ...search.clock import Clock
 
 # A small file can ask for a huge tensor. Either limit is about 1 GB of model.
 MAX_VALUES = 2_000_000
 MAX_TERMS = 20_000_000
+
+_ROUNDING = ("BatchNormalization", "Exp", "Pow", "ReduceL2", "Softplus", "Sqrt")
 
 FLOAT_TYPES = ("float16", "bfloat16", "float32", "float64")
 
@@ -44,6 +47,7 @@ class Node:
     slots: int = 1
 
     def warn_once(self, reason: str) -> None:
+        """For where a runtime may compute something else. A verdict repeats it as a caveat."""
         if reason not in self._said:
             self._said.add(reason)
             doubts = Doubts()
@@ -80,6 +84,21 @@ class Program:
     def signature(self) -> str:
         inputs = ", ".join(f"{name} {shape_text(shape)}" for name, shape in self.inputs.items())
         return f"from {inputs} to {', '.join(map(str, self.outputs))}"
+
+    def caveats(self) -> tuple[str, ...]:
+        """Sentences on how the function that was run may differ from the network."""
+        nodes = list(self._every_node())
+        said = [f"At {node.place}, {reason}." for node in nodes for reason in sorted(node._said)]
+        if rounding := sorted({node.operator for node in nodes if node.operator in _ROUNDING}):
+            said.append(f"Any irrational constant of {listing(rounding)} is rounded to float64.")
+        return tuple(said)
+
+    def _every_node(self) -> Iterator[Node]:
+        for node in self.nodes:
+            yield node
+            if node.operator == "If":
+                for branch in node.attributes.values():
+                    yield from branch._every_node()
 
 
 class Budget:

@@ -116,6 +116,7 @@ class Question:
             doubts.warn()
         self._tensors = tuple(cut.tensor for cut in program.cuts)
         self._caveats = tuple(f"{each[0].upper()}{each[1:]}." for each in reasons)
+        self._caveats += program.caveats()
         self._caveats += _on_rounding(stated) if isinstance(stated, Query) else ()
 
     def answer(self, clock: Clock, executor: Executor | None) -> NetworkProof:

@@ -16,8 +16,13 @@ _MEASURING = ("Shape", "Size", "EyeLike")  # they take only the shape of their o
 
 
 def check_operators(
-    steps: Steps, needed: Sequence[Step], known: set[str], inputs: set[str], outputs: Sequence[str]
+    steps: Steps,
+    needed: Sequence[Step],
+    known: set[str],
+    inputs: Sequence[str],
+    outputs: Sequence[str],
 ) -> None:
+    """`inputs` are the tensors that vary. With no `outputs`, as inside an If, no cut is advised."""
     varying, refused = set(inputs), []
     for node, _ in needed:
         varies = node.op_type not in _MEASURING and not varying.isdisjoint(node.input)
@@ -33,14 +38,14 @@ def check_operators(
     # A ZipMap only puts names to scores, so it is never the cause.
     first = min(refused, key=lambda node: node.op_type == "ZipMap")
     name = _shown_name(first)
-    if is_last_step(steps, first, outputs, varying):
+    if outputs and is_last_step(steps, first, outputs, varying):
         before = brief(first.input[0])
         advice = (
             f"To stop before {name}, give output={before}, or --tensor {before}. "
             "A comparison of two scores means the same there, but a threshold on one does not"
         )
     elif operator_of(first) in MONOTONE:
-        advice = f"{name} is not piecewise linear, and it is not the network's last step"
+        advice = f"{name} is not piecewise linear, and it is not a last step that keeps the order"
     else:
         advice = f"These are: {', '.join(sorted(known - OF_CONSTANTS))}"
     raise InputError(f"the {subject} not supported. {advice}")

@@ -14,7 +14,11 @@ from .operators.selection import is_condition
 from .operators.sequences import is_sequence
 from .tensors import computable
 
-_TAKE_A_CONDITION = ("Where", "Not", "Cast", "Identity", "Expand")
+# Which operand may be a comparison of the input. The last four only pass it on.
+_PLACES_OF_A_CONDITION = {
+    "Mul": (0, 1),
+    **dict.fromkeys(("Where", "Not", "Cast", "Identity", "Expand"), (0,)),
+}
 
 
 def run(program: Program, inputs: Sequence[Tensor], clock: Clock | None = None) -> list[Tensor]:
@@ -65,9 +69,8 @@ def _branch(node: Node, budget: Budget, test: Tensor, *outer: Tensor) -> Tensor:
 
 def _check_kinds(operator: str, operands: Sequence[Tensor]) -> None:
     """Comparisons of the input, and sequences, are not numbers: few operators may take them."""
-    tests = [place for place, each in enumerate(operands) if is_condition(each)]
-    may_take_one = operator == "Mul" or (tests == [0] and operator in _TAKE_A_CONDITION)
-    if len(tests) > may_take_one:
+    places = [place for place, each in enumerate(operands) if is_condition(each)]
+    if places and (len(places) > 1 or places[0] not in _PLACES_OF_A_CONDITION.get(operator, ())):
         raise InputError("it takes a comparison of the input, which only a Where or a Mul may do")
-    if any(map(is_sequence, operands[operator == "SequenceAt" :])):
+    if any(map(is_sequence, operands[1:] if operator == "SequenceAt" else operands)):
         raise InputError("it takes a sequence, which only a SequenceAt may do")

@@ -80,7 +80,9 @@ class Assertions:
             )
             raise text.error(item.parts[0], f"expected {expected}, but found {brief(word)}")
         sides = [self._linear(each) for each in text.arguments(item, 2, word == "!=")]
-        sense = sense != (word == "!=")
+        if word == "!=":  # it is the opposite of an equality
+            sense = not sense
+        # Pairs (a, b) that stand for a <= b or a < b. An equality has each pair in both orders.
         rising = [] if ">" in word else list(pairwise(sides))
         rising += [] if "<" in word else pairwise(sides[::-1])
         is_strict = ("=" not in word) == sense

@@ -108,7 +108,8 @@ def _read_network(
 
 
 def _declaration(text: Text, item: Item, word: str) -> Declaration:
-    name, typed, *rest = [each.text for each in item.parts[1:]] + [""] * (3 - len(item.parts))
+    words = [each.text for each in item.parts[1:]]
+    name, typed, *rest = words if len(words) >= 2 else ["", ""]
     match, tensor = _INDEXED.fullmatch(typed), None
     if word == "declare-hidden":
         fits = len(rest) == 1 and re.fullmatch(r'"[^"]*"', rest[0]) is not None

@@ -1,10 +1,11 @@
 """Stopping before a network's last step: when it is advised, and when it is warned of."""
 
+import numpy as np
 import pytest
-from onnx import TensorProto
+from onnx import TensorProto, helper
 
 import dpexact as dp
-from tests.support.onnx_graphs import floats, model, node, whole
+from tests.support.onnx_graphs import branching, floats, model, node, whole
 
 CONSTANTS = {"flip": floats([-1, 0], [0, -1]), "one": floats(1), "flat": whole(-1)}
 ORDER, THRESHOLD = "(> Y_0 Y_1)", "(>= Y_0 0.5)"
@@ -73,6 +74,16 @@ def test_no_cut_is_advised_before_a_hidden_step(prove, name):
         dp.from_onnx(HIDDEN[name])
     assert "--tensor" not in str(refusal.value) and "output=" not in str(refusal.value)
     assert_doubted(prove, HIDDEN[name], ORDER)
+
+
+def test_no_cut_is_advised_where_the_last_step_may_change_the_order():
+    by_largest = ending_in(("Normalizer", [], {"domain": "ai.onnx.ml", "norm": "MAX"}))
+    by_largest.opset_import.append(helper.make_opsetid("ai.onnx.ml", 1))
+    nodes = [branching("t", "Tanh", "Abs"), node("Neg", ["y"], ["z"])]
+    in_a_branch = model(nodes, [1, 2], {"t": np.array(True)}, outputs=["z"])
+    for graph in (by_largest, in_a_branch):
+        with pytest.raises(dp.ParseError, match="not a last step that keeps the order$"):
+            dp.from_onnx(graph)
 
 
 def test_a_softmax_keeps_no_order_across_its_axis(prove):

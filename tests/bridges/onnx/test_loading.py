@@ -33,6 +33,12 @@ def chain(operator, start, count, **attributes):
     return [node(operator, [names[k]] * 2, [names[k + 1]], **attributes) for k in range(count)]
 
 
+def scaled(version):
+    graph = single("Scaler", [1], domain="ai.onnx.ml", offset=[0.0], scale=[2.0])
+    graph.opset_import.append(helper.make_opsetid("ai.onnx.ml", version))
+    return graph
+
+
 def choice(*nodes):
     """The nodes may use t, which says whether x > 1."""
     constants = {"one": ONE, "zero": floats(0), "swap": whole(1, 0)}
@@ -81,6 +87,7 @@ BAD = {
     "operator 'Re\\nlu' is not": single("Re\nlu", [1]),
     "operator set 6, and only 7 to": single("Relu", [1], opset=6),
     "operator set 999": single("Relu", [1], opset=999),
+    "ai.onnx.ml is read up to version 5, not 6": scaled(6),
     "node 1 (Mul): both factors depend on the input": single("Mul", [1], "x", "x"),
     "(MatMul): both factors": single("MatMul", [2], "x", "x"),
     "the divisor depends on the input": single("Div", [1], ONE, "x"),

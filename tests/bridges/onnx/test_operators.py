@@ -79,6 +79,28 @@ def test_operator_agrees_with_onnxruntime(name):
     compare(name, range(30 if name in SLIDING else 12))
 
 
+@pytest.mark.filterwarnings("ignore::dpexact.InputWarning")
+@pytest.mark.parametrize("name", DRAWN)
+def test_the_problem_that_is_proved_agrees_with_onnxruntime(name, tmp_path):
+    """Between two kinks, so that the operator's maxima lie among others in the graph."""
+    draw = Draw(name, 0)  # at this seed onnxruntime runs each, and no output is empty
+    graph, shape = getattr(draw, name)()
+    for each in graph.graph.node:
+        each.input[:] = ["bent" if operand == "x" else operand for operand in each.input]
+    graph.graph.node.insert(0, node("LeakyRelu", ["x"], ["bent"], alpha=0.3))
+    graph.graph.node.append(node("Abs", ["y"], ["size"]))
+    graph.graph.output[0].name = "size"
+    x = draw.data(*shape)
+    y = runtime(graph, x).ravel().tolist()
+    names = [f"X_{k}" for k in range(x.size)] + [f"Y_{k}" for k in range(len(y))]
+    declarations = "".join(f"(declare-const {each} Real)" for each in names)
+    network, point = dp.from_onnx(graph), list(map(dp.rationals.rational, x.flat))
+    for shift in (0, 0.01):
+        near = [f"(assert (<= -1e-3 (- Y_{k} {v + shift}) 1e-3))" for k, v in enumerate(y)]
+        (tmp_path / "p.vnnlib").write_text(declarations + "".join(near))
+        assert network.problem(tmp_path / "p.vnnlib").is_feasible(point) == (not shift)
+
+
 @pytest.mark.sweep
 @pytest.mark.parametrize("name", DRAWN)
 def test_operator_agrees_with_onnxruntime_on_many_draws(name):

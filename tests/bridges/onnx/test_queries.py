@@ -80,6 +80,15 @@ def test_an_input_with_a_stored_value_is_free_unless_it_is_initialized(write):
     assert proof.counterexample["C[0]"] != 5
 
 
+def test_an_initialized_input_that_the_network_does_not_use(write):
+    graph = model([node("Abs", ["x"], ["y"])], {"x": [1], "c": [1]}, {"c": floats(5)})
+    declared = """(declare-input X real [1]) (declare-input C real [1] initialized)
+        (declare-output Y real [1])"""
+    assert dp.from_onnx(graph).prove(write(declared, "(assert (< Y[0] 0))")).holds is True
+    with pytest.raises(dp.ParseError, match="asserts on C, a stored value that is not used"):
+        dp.from_onnx(graph).prove(write(declared, "(assert (< Y[0] C[0]))"))
+
+
 def test_a_batch_axis_that_is_left_out_is_warned_of(write):
     path = write("(declare-input X real [2]) (declare-output Y real [])", "(assert (< Y 0))")
     with pytest.warns(dp.InputWarning, match=r"X with the shape \[2\], but 'x' has"):

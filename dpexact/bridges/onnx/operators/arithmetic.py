@@ -87,8 +87,11 @@ def clip(node: Node, budget: Budget, data: Tensor, low: Any = None, high: Any = 
 
 
 def _is_open(bound: Tensor, sign: int) -> bool:
-    """ONNX writes "no bound" as the largest float."""
-    return bound.dtype.kind == "f" and bool(sign * bound.item() >= float(np.finfo(bound.dtype).max))
+    """ONNX writes "no bound" as the largest float. That of float16, 65504, is a real bound."""
+    if bound.dtype.kind != "f":
+        return False
+    largest = np.finfo(np.promote_types(bound.dtype, np.float32)).max
+    return bool(sign * bound.item() >= float(largest))
 
 
 def matmul(node: Node, budget: Budget, left: Tensor, right: Tensor) -> Tensor:

@@ -42,8 +42,8 @@ def inverse_root(square: Fraction) -> Fraction:
 
 
 def whole(rounding: Callable[[Fraction], int], value: Fraction) -> Fraction:
-    """A rounding to an integer, unless a runtime's own rounding could tip it to another."""
-    if rounding(value) != rounding(Fraction(float(np.float32(value)))) and abs(value) < 2**24:
+    """The value rounded to an integer. It is refused if its nearest float32 would give another."""
+    if abs(value) < 2**24 and rounding(value) != rounding(Fraction(float(np.float32(value)))):
         raise InputError("it rounds a number so near a whole one that runtimes may differ")
     return Fraction(rounding(value))
 

@@ -153,6 +153,11 @@ def slice_(node: Node, budget: Budget, data: Tensor, *ranges: Any) -> Tensor:
     for start, end, axis, step in zip(
         starts, ends, axes_within(axes, data.ndim), steps, strict=True
     ):
+        if step < 0 and end in (2**31 - 1, 2**63 - 1):
+            node.warn_once(
+                "going backwards to the largest integer takes nothing by ONNX's specification, "
+                "but onnxruntime goes on to the first entry"
+            )
         # Going backwards from before the front, Python takes nothing and ONNX the first entry.
         index[axis] = slice(max(start, -data.shape[axis]), end, step)
     return data[tuple(index)] if index else data

@@ -15,6 +15,7 @@ from ..tensors import entrywise, matrix_product
 from .indexing import taken
 
 DOMAIN = "ai.onnx.ml"
+NEWEST_OPSET = 5
 
 
 def scaler(node: Node, budget: Budget, data: Tensor) -> Tensor:

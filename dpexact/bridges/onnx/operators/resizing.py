@@ -64,6 +64,8 @@ def _stretches(node: Node, lengths: list[int], scales: Any, sizes: Any) -> list[
         factors = list(map(Fraction, news, lengths))
         policy = one_of(node, "keep_aspect_ratio_policy", "stretch", "not_larger", "not_smaller")
         if policy != "stretch":
+            if min(node.attributes.get("axes", []), default=0) < 0:
+                node.warn_once("onnxruntime may skip negative axes when it keeps the aspect ratio")
             factors = [(min if policy == "not_larger" else max)(factors)] * len(lengths)
             news = [math.floor(factors[0] * length + _HALF) for length in lengths]
     if min(news) < 1:
@@ -77,8 +79,8 @@ def _along(node: Node, budget: Budget, data: Tensor, axis: int, stretch: _Stretc
     lines = np.moveaxis(data, axis, -1)
     budget.compute(shape := (*lines.shape[:-1], stretch.new))
     budget.hold([stretch.new])
-    if stretch.new == stretch.old and stretch.scale != 1:
-        node.warn_once("a scale leaves a length as it is, and onnxruntime may then only copy")
+    if stretch.new == stretch.old:
+        node.warn_once("a scale or a crop leaves a length as it is, and onnxruntime may then copy")
     mixes = []
     for place in range(stretch.new):
         budget.step()
@@ -132,7 +134,7 @@ def _cubic(node: Node, distance: Fraction) -> Entry:
 
 
 def _coordinate_mode(node: Node) -> str:
-    halves = "half_pixel", "half_pixel_symmetric", "pytorch_half_pixel", "tf_half_pixel_for_nn"
+    halves = "half_pixel", "half_pixel_symmetric", "pytorch_half_pixel"
     others = "align_corners", "tf_crop_and_resize"
     return one_of(node, "coordinate_transformation_mode", "asymmetric", *halves, *others)
 
@@ -143,8 +145,6 @@ def _coordinate(node: Node, stretch: _Stretch, place: int, real: Callable[[Any],
     one, mode = real(1), _coordinate_mode(node)
     if mode == "asymmetric":
         return x / scale
-    if mode == "tf_half_pixel_for_nn":
-        return (x + half) / scale
     if mode == "tf_crop_and_resize":
         if new == 1:
             return half * (start + end) * (old - one)

@@ -96,7 +96,7 @@ def _form(entry: Entry) -> dict[int, Fraction]:
 
 
 def _is_linear(term: Term) -> bool:
-    """A float factor stays closed, since only a Problem says how it is to be read."""
+    """A product with a float is not expanded, since only a Problem says what the float means."""
     is_exact = isinstance(term, Product) and isinstance(term.factor, int | Fraction)
     return is_exact or isinstance(term, Sum)
 

@@ -83,11 +83,8 @@ def _listed(name: str, given: list[int] | None, least: int, count: int) -> list[
 
 
 def given_axes(node: Node, lengths: Sequence[int], kernel: list[int]) -> list[Axis]:
-    rank, mode = (
-        len(lengths),
-        one_of(node, "auto_pad", "NOTSET", "VALID", "SAME_UPPER", "SAME_LOWER"),
-    )
-    if not rank:
+    mode = one_of(node, "auto_pad", "NOTSET", "VALID", "SAME_UPPER", "SAME_LOWER")
+    if not (rank := len(lengths)):
         raise InputError("its input needs an axis for the batch, one for channels, and one more")
     strides, dilations = (
         _listed(name, node.attributes.get(name), 1, rank) for name in ("strides", "dilations")
