@@ -34,7 +34,7 @@ def test_a_long_property_is_left_undecided(write, run):  # noqa: F811
     proof = dp.from_onnx(DISTANCE).prove(path, time_limit=0)
     assert (proof.holds, proof.problem, proof.certificate) == (None, None, None)
     code, text = run("prove", DISTANCE, "--property", path, "--time-limit", 0)
-    assert code == 3 and "Undecided: it stopped while the files were read" in text
+    assert code == 3 and "it stopped at the time limit, while the files were read" in text
 
 
 def test_it_can_stop_at_any_point_of_reading_and_building(write):  # noqa: F811
