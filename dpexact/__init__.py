@@ -41,6 +41,7 @@ from .model.expression import Constraint, Expression, Variable
 from .model.extremes import maximum, minimum
 from .model.integers import binary, integer
 from .model.problem import Problem
+from .model.ranks import at_least, kth_smallest, sum_largest, sum_smallest
 from .model.variables import variable, variables
 from .oracle.findings import Audit, Finding
 from .search.clock import Progress
@@ -148,6 +149,7 @@ __all__ = [
     "Verdict",
     "algorithms",
     "array",
+    "at_least",
     "audit",
     "binary",
     "certify",
@@ -164,6 +166,7 @@ __all__ = [
     "from_sympy",
     "gallery",
     "integer",
+    "kth_smallest",
     "matrix",
     "maximum",
     "minimum",
@@ -172,6 +175,8 @@ __all__ = [
     "prove",
     "read",
     "solve",
+    "sum_largest",
+    "sum_smallest",
     "testing",
     "to_numpy",
     "to_smtlib",

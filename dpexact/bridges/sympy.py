@@ -11,10 +11,11 @@ from ..errors import InputError, warn
 from ..model.containers import is_collection
 from ..model.expression import Constraint, Expression, Variable, as_expression
 from ..model.extremes import maximum, minimum
-from ..model.graph import Graph, Input, Max, Relation
+from ..model.graph import Affine, Graph, Input, Max, Relation
 from ..model.integers import integer
 from ..model.lowering import lower, natural_key
 from ..model.problem import Problem, graph_of
+from ..model.rank_reduction import without_ranks
 from ..rationals import Floats, brief, check_floats, rational
 
 
@@ -145,7 +146,7 @@ def to_sympy(model: Problem | Expression) -> Any:
     """An expression in real symbols; for a Problem, the pair (objective, constraints)."""
     import sympy
 
-    graph = lower(model) if isinstance(model, Expression) else graph_of(model)
+    graph = without_ranks(lower(model) if isinstance(model, Expression) else graph_of(model))
     built = _sympy_nodes(sympy, graph)
     if isinstance(model, Expression):
         return built[graph.objective]
@@ -172,6 +173,7 @@ def _sympy_nodes(sympy: Any, graph: Graph) -> list[Any]:
             else:
                 built.append(sympy.Max(*(built[each] for each in node.arguments), evaluate=False))
         else:
+            assert isinstance(node, Affine)
             terms = [
                 sympy.Rational(w, node.denominator) * built[index]
                 for index, w in zip(*node[:2], strict=True)

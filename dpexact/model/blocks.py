@@ -7,8 +7,9 @@ from typing import Any
 from ..errors import InputError
 from ..rationals import brief, ratio_text, rational
 from .expression import Constant, Constraint, Expression, Maximum, Sum, Variable
-from .graph import Affine, Graph, Input, Max, Node, combine, unit
+from .graph import Affine, Graph, Input, Max, Node, Rank, combine, unit
 from .lowering import lower
+from .ranks import ranked
 from .variables import check_distinct
 
 
@@ -32,6 +33,8 @@ def affine_block(form: Affine) -> dict[str, Any]:
 def _node_block(node: Node) -> dict[str, Any]:
     if isinstance(node, Input):
         return {"variable": node.name}
+    if isinstance(node, Rank):
+        return {"rank": node.k, "of": list(node.arguments)}
     return affine_block(node) if isinstance(node, Affine) else {"max": list(node.arguments)}
 
 
@@ -72,11 +75,14 @@ def graph_as_numbered(block: Any) -> Graph | None:
     nodes: list[Node] = [*map(Input, names)]
     forms = [*map(unit, range(len(names)))]
     for node in block["nodes"][len(names) :]:
-        if "variable" in node or "rank" in node:
+        if "variable" in node:
             return None
         if "max" in node:
             forms.append(unit(len(nodes)))
             nodes.append(Max(tuple(node["max"])))
+        elif "rank" in node:
+            forms.append(unit(len(nodes)))
+            nodes.append(Rank(node["rank"], tuple(node["of"])))
         else:
             parts = ((rational(weight), forms[index]) for index, weight in node["terms"])
             forms.append(combine(parts, rational(node["constant"])))
@@ -94,10 +100,10 @@ def _expression(node: Any, built: list[Expression]) -> Expression:
             raise InputError("a maximum needs at least one argument")
         return Maximum(arguments)
     if isinstance(node, dict) and "rank" in node:
-        raise InputError(
-            "a Problem cannot hold a rank node; to see what such a certificate proves, run "
-            "`dpexact check --json`, or checker.py on its own"
-        )
+        k, listed = _fields(node, "rank", "of")
+        if type(k) is not int or not 1 <= k <= len(_list(listed)):
+            raise InputError(f"a rank must be from 1 to its number of arguments, not {brief(k)}")
+        return ranked([_earlier(each, built) for each in listed], k)
     terms, constant = _fields(node, "terms", "constant")
     if any(not isinstance(term, list) or len(term) != 2 for term in _list(terms)):
         raise InputError("a term must be [node, number]")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from .graph import Affine, Graph, GraphBuilder, Max, Relation
+from .graph import Affine, Graph, GraphBuilder, Max, Rank, Relation
 from .names import constraint_title
 
 
@@ -35,6 +35,10 @@ def _outline(graph: Graph, shared: GraphBuilder) -> tuple[Affine, list[tuple[Aff
     for index, node in enumerate(graph.nodes):
         if isinstance(node, Max):
             moved[index] = shared.maximum(shared.affine(renumbered(i)) for i in node.arguments)
+        elif isinstance(node, Rank):
+            moved[index] = shared.rank(
+                node.k, (shared.affine(renumbered(i)) for i in node.arguments)
+            )
     constraints: list[tuple[Affine, Relation]] = []
     for index, relation in graph.constraints:
         form = renumbered(index)

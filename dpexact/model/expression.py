@@ -23,6 +23,7 @@ from .syntax import (
     MatrixProduct,
     MaximumTerm,
     ProductTerm,
+    RankTerm,
     Readings,
     RowTerm,
     SumTerm,
@@ -173,6 +174,10 @@ class Maximum(MaximumTerm, Expression):
     __slots__ = ()
 
 
+class KthSmallest(RankTerm, Expression):
+    __slots__ = ()
+
+
 class Row(RowTerm, Expression):
     __slots__ = ()
 
@@ -273,24 +278,24 @@ def _at_least_one(arguments: Iterable[Expression], function: str) -> tuple[Expre
 
 
 def any_of(constraints: Iterable[Constraint]) -> Constraint:
-    excesses = list(map(_excess, constraints))
+    excesses = list(map(excess, constraints))
     return Constraint(smallest(excesses) if excesses else Constant(1), "<=")
 
 
 def all_of(constraints: Iterable[Constraint]) -> Constraint:
-    excesses = list(map(_excess, constraints))
+    excesses = list(map(excess, constraints))
     return Constraint(largest(excesses) if excesses else Constant(0), "<=")
 
 
-def _excess(constraint: object) -> Expression:
+def excess(constraint: object) -> Expression:
     """What is at most 0 exactly where the constraint holds."""
     if not isinstance(constraint, Constraint):
         raise InputError(f"| and & join constraints, but one side is {brief(constraint)}")
     gap, relation = constraint.expression, constraint.relation
     if relation in DOMAINS:
         raise InputError(
-            f"{constraint!r} is not a comparison, so it cannot stand inside |, &, any or all, or "
-            "be a claim to prove: list it among the constraints by itself"
+            f"{constraint!r} is not a comparison, so it cannot stand inside |, &, any, all or "
+            "at_least, or be a claim to prove: list it among the constraints by itself"
         )
     return gap if relation == "<=" else -gap if relation == ">=" else abs(gap)
 
@@ -366,6 +371,8 @@ def rebuild(entries: Tape) -> Expression:
             built.append(MatrixProduct(label, below))
         elif kind == "row":
             built.append(Row(below[0], label))
+        elif kind == "rank":
+            built.append(KthSmallest(label, below))
         else:
             built.append(Maximum(below))
     return cast(Expression, built[-1])

@@ -70,7 +70,18 @@ class Max(NamedTuple):
     arguments: tuple[int, ...]
 
 
-Node = Input | Affine | Max
+class Rank(NamedTuple):
+    """The k-th smallest of the arguments. k counts from 1, and repeats count."""
+
+    k: int
+    arguments: tuple[int, ...]
+
+    def active(self, values: Sequence[Fraction]) -> int:
+        """The argument that comes k-th, given the value of every node. Ties keep their order."""
+        return sorted(self.arguments, key=values.__getitem__)[self.k - 1]
+
+
+Node = Input | Affine | Max | Rank
 
 
 def operands(node: Node) -> tuple[int, ...]:
@@ -133,7 +144,7 @@ class Graph:
     """Nodes in dependency order, the variables first. Each constraint compares a node with 0,
     or has the relation "integer" and a node that is a variable.
 
-    Affine nodes range over variables and maxima. The one exception is an objective whose
+    Affine nodes range over variables, maxima and ranks. The one exception is an objective whose
     written split f1 - f2 would be lost by merging: it is the difference of two such nodes.
     """
 
@@ -155,8 +166,12 @@ class Graph:
         """The variables that must be whole, in order."""
         return tuple(sorted({node for node, relation in self.constraints if relation == "integer"}))
 
+    @cached_property
+    def has_ranks(self) -> bool:
+        return any(isinstance(node, Rank) for node in self.nodes)
+
     def relaxed(self) -> Graph:
-        """Without integrality. The nodes keep their numbers; the constraints close ranks."""
+        """Without integrality. The nodes keep their numbers; the constraints do not."""
         kept = [relation != "integer" for _, relation in self.constraints]
         constraints, names = compress(self.constraints, kept), compress(self.names, kept)
         return replace(self, constraints=tuple(constraints), names=tuple(names))
@@ -167,7 +182,7 @@ class Graph:
         return -1 if self.maximize else 1
 
     def form(self, index: int) -> Affine:
-        """A node as an affine function of variables and maxima."""
+        """A node as an affine function of variables, maxima and ranks."""
         node = self.nodes[index]
         if not isinstance(node, Affine):
             return unit(index)
@@ -209,6 +224,8 @@ class Graph:
         for node in self.nodes[count:]:
             if isinstance(node, Max):
                 values.append(max(map(values.__getitem__, node.arguments)))
+            elif isinstance(node, Rank):
+                values.append(values[node.active(values)])
             elif isinstance(node, Affine):
                 nodes, weights, constant, denominator = node
                 scaled: Iterable[int]
@@ -232,7 +249,7 @@ class Graph:
 
 
 def on_cell(graph: Graph, values: Sequence[Fraction]) -> Callable[[int], Affine]:
-    """Any node in the variables alone, with each maximum held at its first active argument."""
+    """Any node in the variables alone, with each maximum and rank held at an active argument."""
     linear = {index: unit(index) for index in range(len(graph.variables))}
 
     def linearised(index: int) -> Affine:
@@ -241,11 +258,16 @@ def on_cell(graph: Graph, values: Sequence[Fraction]) -> Callable[[int], Affine]
     for index, node in enumerate(graph.nodes):
         if isinstance(node, Max):
             linear[index] = linearised(max(node.arguments, key=values.__getitem__))
+        elif isinstance(node, Rank):
+            linear[index] = linearised(node.active(values))
     return linearised
 
 
 def restricted(graph: Graph, keeps: Callable[[int, int], bool]) -> Graph:
-    """The graph with only those arguments u of each maximum t for which keeps(t, u)."""
+    """The graph with only those arguments u of each maximum t for which keeps(t, u).
+
+    Ranks stay whole.
+    """
     nodes = tuple(
         Max(tuple(each for each in node.arguments if keeps(index, each)))
         if isinstance(node, Max)
@@ -269,7 +291,10 @@ def without_unused(graph: Graph) -> Graph:
     for old in list(moved)[count:]:
         node = graph.nodes[old]
         below = tuple(moved[operand] for operand in operands(node))
-        nodes.append(node._replace(nodes=below) if isinstance(node, Affine) else Max(below))
+        if isinstance(node, Affine):
+            nodes.append(node._replace(nodes=below))
+        else:
+            nodes.append(Rank(node.k, below) if isinstance(node, Rank) else Max(below))
     constraints = tuple((moved[node], relation) for node, relation in graph.constraints)
     return replace(
         graph, nodes=tuple(nodes), objective=moved[graph.objective], constraints=constraints
@@ -303,6 +328,10 @@ class GraphBuilder:
     def maximum(self, arguments: Iterable[int]) -> int:
         node = Max(tuple(arguments))
         return self._add(Max(tuple(sorted(node.arguments))), node)
+
+    def rank(self, k: int, arguments: Iterable[int]) -> int:
+        node = Rank(k, tuple(arguments))
+        return self._add(Rank(k, tuple(sorted(node.arguments))), node)
 
     def difference(self, first: Affine, second: Affine) -> int:
         """An objective first - second, kept in two parts only where merging would lose them."""

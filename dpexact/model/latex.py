@@ -53,6 +53,13 @@ class _LatexPrinter(Printer):
             return rf"\left|{inside}\right|"
         return rf"\{function}\left\{{{inside}\right\}}"
 
+    def ranking(self, function: str, arguments: list[str], k: int) -> str:
+        name, inside = (
+            function.replace("kth", "").strip("_").replace("_", r"\,"),
+            r",\ ".join(arguments),
+        )
+        return rf"\operatorname{{{name}}}_{{{k}}}\left\{{{inside}\right\}}"
+
     def group(self, text: str) -> str:
         return rf"\left({text}\right)"
 

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from .expression import Constant, Expression, Maximum, Sum, Variable
+from .expression import Constant, Expression, KthSmallest, Maximum, Sum, Variable
 from .expression import rebuild as rebuild  # stored pickles look for it here
-from .graph import Graph, Input, Max
+from .graph import Graph, Input, Max, Rank
 
 
 def expressions(graph: Graph) -> list[Expression]:
@@ -15,6 +15,8 @@ def expressions(graph: Graph) -> list[Expression]:
             built.append(Variable(node.name))
         elif isinstance(node, Max):
             built.append(Maximum(tuple(built[argument] for argument in node.arguments)))
+        elif isinstance(node, Rank):
+            built.append(KthSmallest(node.k, tuple(built[each] for each in node.arguments)))
         else:
             terms = [(weight, built[index]) for index, weight in node.terms.items()]
             built.append(Sum((*terms, (1, Constant(node.offset)))))

@@ -29,6 +29,7 @@ from .syntax import (
     MatrixProduct,
     MaximumTerm,
     ProductTerm,
+    RankTerm,
     Readings,
     RowTerm,
     SumTerm,
@@ -107,6 +108,8 @@ class _Lowering:
             step()
             if isinstance(each, MaximumTerm):
                 self.add_maximum(each)
+            elif isinstance(each, RankTerm):
+                self.forms[id(each)] = unit(builder.rank(each.k, map(self.node, each.arguments)))
             elif isinstance(each, MatrixProduct):
                 self.add_product(each)
 

@@ -10,7 +10,7 @@ from fractions import Fraction
 from itertools import count, groupby
 
 from ..rationals import exact_text, short_text
-from .graph import Affine, Domain, Graph, Max, operands, unit
+from .graph import Affine, Domain, Graph, Max, Rank, operands, unit
 from .names import binary_names, split_element
 
 FUNCTIONS = frozenset({"max", "min", "abs", "maximum", "minimum"})
@@ -65,6 +65,9 @@ class Printer:
 
     def call(self, function: str, arguments: list[str]) -> str:
         return f"{function}({', '.join(arguments)})"
+
+    def ranking(self, function: str, arguments: list[str], k: int) -> str:
+        return f"{function}([{', '.join(arguments)}], {k})"
 
     def group(self, text: str) -> str:
         return f"({text})"
@@ -144,6 +147,9 @@ class Printer:
                 shown = node.arguments[: len(shapes[index][1])]
                 self._mentions.update(shown)
                 negative.update(shown if shapes[index][0] == "min" else ())
+            elif isinstance(node, Rank):
+                shapes[index] = "kth_smallest", list(map(self.graph.form, node.arguments))
+                self._mentions.update(node.arguments)
         return shapes
 
     def _shape(self, node: Max, negative: bool) -> tuple[str, list[Affine]]:
@@ -160,7 +166,11 @@ class Printer:
         return (form.weights[-1 if on_maxima else 0] if form.nodes else form.constant) < 0
 
     def _write_maximum(self, index: int, function: str, forms: list[Affine]) -> None:
-        text = self.call(function, [self.affine(form) for form in forms])
+        node, arguments = self.graph.nodes[index], [self.affine(form) for form in forms]
+        if isinstance(node, Rank):
+            text = self.ranking(function, arguments, node.k)
+        else:
+            text = self.call(function, arguments)
         depth = 1 + max((self._depths.get(n, 0) for form in forms for n in form.nodes), default=0)
         if depth > _DEEPEST_INLINE or (self._mentions[index] > 1 and len(text) > _LONGEST_INLINE):
             name = self.name(next(self._fresh))

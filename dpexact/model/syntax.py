@@ -73,6 +73,16 @@ class MaximumTerm(Term):
         return self.arguments
 
 
+class RankTerm(Term):
+    __slots__ = ("arguments", "k")
+
+    def __init__(self, k: int, arguments: tuple[Term, ...]) -> None:
+        self.k, self.arguments = k, arguments
+
+    def _children(self) -> Sequence[Term]:
+        return self.arguments
+
+
 class MatrixProduct(Term):
     """A matrix times a vector of terms. Its rows share it, so the vector is walked once."""
 
@@ -150,4 +160,6 @@ def _label(term: Term) -> tuple[str, Any]:
         return "matrix", term.matrix
     if isinstance(term, RowTerm):
         return "row", term.row
+    if isinstance(term, RankTerm):
+        return "rank", term.k
     return "maximum", None

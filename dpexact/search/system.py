@@ -10,6 +10,7 @@ from fractions import Fraction
 from functools import cached_property
 
 from ..certificates.claims import Step
+from ..errors import InputError
 from ..model.blocks import affine_block
 from ..model.graph import Affine, Graph, Max, Point, combine
 from ..model.reductions import near
@@ -90,6 +91,8 @@ class System:
         """For a graph that is only a part of the problem, `names` has what the checker calls each
         constraint, and `labels` the problem's number for each node. A `clock` may raise Stop.
         The first LP begins at `start`, if that is nearly one of its vertices."""
+        if graph.has_ranks:
+            raise InputError("the search does not take ranks, such as kth_smallest or a median")
         self.graph, self.names, self.labels, self.start = graph, names, labels, start
         paced = (clock or Clock()).paced
         self.sign = graph.sign

@@ -24,7 +24,7 @@ def test_stored_certificates_open_whole(path):
     certificate = dp.Certificate.load(path)
     assert dp.check(certificate)[0].kind == path.stem.partition("-")[0]
     assert json.loads(certificate.to_json()) == json.loads(path.read_text())
-    assert "rank" in path.stem or "Claim: " in certificate.explain()
+    assert "Claim: " in certificate.explain()
 
 
 @pytest.mark.parametrize(
@@ -91,12 +91,9 @@ def test_bounds_on_a_rank_are_explained(name, line):
     assert line in explained_rank(name)
 
 
-def test_a_rank_is_checked_but_is_no_problem(capsys):
+def test_a_certificate_with_a_rank_gives_its_problem(capsys):
     path = STORED[0].with_name("global_optimum-rank.json")
-    certificate = dp.Certificate.load(path)
-    for use in certificate.explain, lambda: certificate.problem:
-        with pytest.raises(dp.InputError, match=r"nodes\[3\]: a Problem cannot hold a rank"):
-            use()
-    assert main(["check", str(path)]) == 2 and "cannot hold a rank" in capsys.readouterr().err
+    x = dp.variable("x")
+    assert dp.Certificate.load(path).problem == dp.Problem(dp.kth_smallest([x, -x, 1], 2))
     assert main(["check", str(path), "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["claims"][0]["value"] == "0"

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import z3
 
-from dpexact.model.graph import Input, Max
+from dpexact.model.graph import Input, Max, Rank
 from dpexact.model.problem import graph_of
 
 
@@ -24,8 +24,17 @@ def satisfiable(*formulas):
     return answer == z3.sat
 
 
+def kth_smallest(terms, k):
+    """The first term with fewer than k below it, and k or more that are not above it."""
+    found = terms[-1]
+    for term in terms[:-1]:
+        few_below = z3.AtMost(*(other < term for other in terms), k - 1)
+        found = z3.If(z3.And(few_below, z3.AtLeast(*(u <= term for u in terms), k)), term, found)
+    return found
+
+
 class Oracle:
-    """The problem as a minimisation, with each maximum as nested if-then-else."""
+    """The problem as a minimisation, with each maximum and rank as nested if-then-else."""
 
     def __init__(self, problem):
         self.graph = graph_of(problem)
@@ -45,6 +54,8 @@ class Oracle:
                 term = terms[node.arguments[0]]
                 for other in node.arguments[1:]:
                     term = z3.If(terms[other] > term, terms[other], term)
+            elif isinstance(node, Rank):
+                term = kth_smallest([terms[each] for each in node.arguments], node.k)
             else:
                 term = z3.Sum(
                     [real(node.offset), *(real(w) * terms[i] for i, w in node.terms.items())]

@@ -1,0 +1,121 @@
+"""Order statistics: the k-th smallest, sums of the smallest or largest, and "at least k hold"."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Sequence
+from typing import Any
+
+from ..errors import InputError
+from ..rationals import brief
+from .constraint_lists import listed_constraints
+from .containers import is_collection
+from .expression import (
+    Constant,
+    Constraint,
+    Expression,
+    KthSmallest,
+    Maximum,
+    Sum,
+    any_of,
+    as_constant,
+    excess,
+    largest,
+    smallest,
+    total,
+)
+
+
+def kth_smallest(values: object, k: int) -> Expression:
+    """The k-th smallest entry of a list or an array. k counts from 1, and repeats count.
+
+    The h-th smallest of `abs(X @ w - y)` is what a least-median fit minimises.
+    """
+    entries = _entries(values, "kth_smallest")
+    return ranked(entries, _count(k, "kth_smallest", 1, len(entries)))
+
+
+def sum_smallest(values: object, k: int) -> Expression:
+    """The sum of the k smallest entries of a list or an array: a trimmed sum."""
+    entries = _entries(values, "sum_smallest")
+    return smallest_total(entries, _count(k, "sum_smallest", 0, len(entries)))
+
+
+def sum_largest(values: object, k: int) -> Expression:
+    """The sum of the k largest entries of a list or an array. It is convex if they are.
+
+    Of equally likely losses, it is k times their conditional value at risk.
+    """
+    entries = _entries(values, "sum_largest")
+    return largest_total(entries, _count(k, "sum_largest", 0, len(entries)))
+
+
+def at_least(k: int, constraints: object) -> Constraint:
+    """The constraint that k or more of a list or an array of comparisons hold.
+
+    `dp.at_least(12, abs(r) <= 1)` says that twelve residuals are small. It needs no binary
+    variables and no bounds. With fewer than k comparisons, it never holds.
+    """
+    count = _count(k, "at_least", 0, None)
+    if not isinstance(constraints, Constraint) and not is_collection(constraints):
+        raise InputError(f"at_least takes a list or array of constraints, not {brief(constraints)}")
+    excesses = list(map(excess, listed_constraints(constraints)[0]))
+    if count > len(excesses):
+        return any_of([])
+    return Constraint(ranked(excesses, count) if count else Constant(0), "<=")
+
+
+def ranked(entries: Sequence[Expression], k: int) -> Expression:
+    """The k-th smallest. The first and the last are a plain minimum and maximum."""
+    if k == len(entries):
+        return largest(entries)
+    return smallest(entries) if k == 1 else KthSmallest(k, tuple(entries))
+
+
+# Each entry u meets the rank t in a maximum of exactly two arguments. That is the hinge which the
+# certificates' rule `trim` takes, and the shape in which a sum of this kind is known again.
+
+
+def largest_total(entries: Sequence[Expression], k: int) -> Expression:
+    """sum(max(u, t)) - (n - k) t, where t is the k-th largest."""
+    others = len(entries) - k
+    if not others or k <= 1:
+        return total(entries) if not others else largest(entries) if k else Constant(0)
+    level = ranked(entries, others + 1)
+    return Sum((*((1, Maximum((each, level))) for each in entries), (-others, level)))
+
+
+def smallest_total(entries: Sequence[Expression], k: int) -> Expression:
+    """sum(min(u, t)) - (n - k) t, where t is the k-th smallest."""
+    others = len(entries) - k
+    if not others or k <= 1:
+        return total(entries) if not others else smallest(entries) if k else Constant(0)
+    level = ranked(entries, k)
+    opposite = -level
+    return Sum((*((-1, Maximum((-each, opposite))) for each in entries), (-others, level)))
+
+
+def _entries(values: Any, function: str) -> list[Expression]:
+    if not is_collection(values):
+        raise InputError(f"{function} takes a list or an array and then k, not {brief(values)}")
+    if not hasattr(values, "shape"):
+        values = list(values)
+        if not any(not isinstance(each, Expression) and is_collection(each) for each in values):
+            return [each if isinstance(each, Expression) else as_constant(each) for each in values]
+    from .arrays import array  # it loads NumPy
+
+    return list(array(values).flat)
+
+
+def _count(k: Any, function: str, least: int, most: int | None) -> int:
+    is_whole = hasattr(k, "__index__") and not getattr(k, "shape", ()) and not isinstance(k, bool)
+    try:
+        count = operator.index(k) if is_whole else None
+    except TypeError:  # a NumPy array of no axes that holds something else
+        count = None
+    if count is not None and least <= count and (most is None or count <= most):
+        return count
+    if most is not None and most < least:
+        raise InputError(f"{function} needs at least one value")
+    span = f"{least} or more" if most is None else f"from {least} to {most}, the number of values"
+    raise InputError(f"in {function}, k must be a whole number {span}, not {brief(k)}")
