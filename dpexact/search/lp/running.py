@@ -175,8 +175,11 @@ def run_aside(highs: Any, clock: Clock) -> Any:
     """In a thread of its own, while this one reads the clock and receives signals."""
     cancelled, finished, statuses = threading.Event(), threading.Event(), [Status.kSolveError]
 
+    has_own_hooks = bool(highs.cbMipInterrupt.callbacks)
+
     def heed(event: Any) -> None:
-        event.interrupt(cancelled.is_set())
+        if cancelled.is_set() or not has_own_hooks:
+            event.interrupt(cancelled.is_set())
 
     def work() -> None:
         with contextlib.suppress(Exception):  # as in `_run_here`

@@ -21,7 +21,22 @@ from ...parameters import MIP_NODES, WORK_BEFORE_MIP
 from ..nodes import Node
 from ..solver import Heuristic, Solver
 
+_PIVOTS_PER_NODE = 10
 _GUESS = 100  # times the largest number at hand, for a column with no bound
+
+
+class _Patience:
+    """Ends a run that has long found nothing better: its own proof is of no use to us."""
+
+    def __init__(self, pivots: int) -> None:
+        self._pivots, self._best, self._found_at = pivots, math.inf, 0
+
+    def __call__(self, event: Any) -> None:
+        best, done = event.data_out.mip_primal_bound, event.data_out.mip_total_lp_iterations
+        if best < self._best:
+            self._best, self._found_at = best, done
+        if done > self._found_at + self._pivots:
+            event.interrupt()
 
 
 class HighsMip(Heuristic):
@@ -42,6 +57,7 @@ class HighsMip(Heuristic):
 
     def apply(self, node: Node, lp: LPSolution) -> bool:
         highs, size = self._model(), self.system.size
+        highs.cbMipInterrupt.subscribe(_Patience(self._nodes * _PIVOTS_PER_NODE))
         status = run_aside(highs, self.clock)
         is_finished = status in (Status.kOptimal, Status.kInfeasible)
         self._next, self._nodes = math.inf if is_finished else 20 * self._next, 10 * self._nodes
