@@ -29,7 +29,7 @@ from .trees import ProofNode, Tree
 _MEMORY_PER_BYTE = 32  # a proof takes 15 times its size in memory, and its tree takes more
 _MOST_AFTER_A_STOP = 80_000_000  # bytes; a mere bound is not worth gigabytes of memory
 _FIRST_LOOK = 1 / 16  # of the time limit; a call that ends sooner measures nothing
-_SAMPLING = 1 / 150  # of the time limit, for one piece
+_SAMPLING = 1 / 100  # of the time so far, for one piece
 _FIRST_PIECE = 20_000  # bytes
 _DIVES = 6  # places in the tree from which a piece is taken
 _MARGIN = 1.1  # on the measured time
@@ -67,7 +67,8 @@ class Budget:
         large = [tree for tree in trees if tree.size >= _FIRST_PIECE]
         if large and clock.elapsed() >= self._next_look:
             self._next_look = 2 * clock.elapsed()
-            self._paces.update((tree, self._measure(tree)) for tree in large)
+            for tree in large:
+                self.measure(tree, unless_under=clock.remaining() / 4)
         costs = [
             self._paces[tree].seconds(tree.size) if tree in self._paces else 0 for tree in trees
         ]
@@ -89,14 +90,14 @@ class Budget:
             size += growth
         return level, pace.seconds(size)
 
-    def measure_again(self, tree: Tree) -> None:
-        """The machine's load and the tree's depth may have changed since the last look."""
-        if tree in self._paces and self._paces[tree].seconds(tree.size) > self.clock.slack / 2:
+    def measure(self, tree: Tree, unless_under: float) -> None:
+        """Again, where it matters: the load and the tree's depth may have changed since last time."""
+        if tree not in self._paces or self._paces[tree].seconds(tree.size) > unless_under:
             self._paces[tree] = self._measure(tree)
 
     def _measure(self, tree: Tree) -> Pace:
         """From the difference between one path of the tree and a piece that takes a while."""
-        enough = max(0.02, _SAMPLING * (self.clock.allowed if self.clock.allowed < math.inf else 0))
+        enough = max(0.02, _SAMPLING * self.clock.elapsed())
         size, fixed = self._timed(tree, 0)
         wanted = _FIRST_PIECE
         while True:

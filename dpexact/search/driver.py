@@ -159,7 +159,7 @@ class Search:
         tree = max(self._trees, key=lambda tree: tree.bound)
         with suppress(Stop):
             if has_time:
-                budget.measure_again(tree)
+                budget.measure(tree, unless_under=clock.slack / 2)
                 clock.reserved = budget.affordable(tree, clock.remaining() + clock.kept)[1]
                 LOG.info(
                     "a full proof is out of reach, so %.1f s go to the point", clock.remaining()

@@ -33,7 +33,9 @@ STRONG_WORK, STRONG_SHARE = 200_000, 0.5
 # Dives take about this share of the work.
 DIVING_SHARE = 0.05
 # HiGHS's MIP solver has a start-up cost of its own, so a search that ends sooner goes without it.
-WORK_BEFORE_MIP, MIP_NODES = 30_000, 200
+WORK_BEFORE_MIP = 100_000
+# Its first run ends after so many rounds of cuts, or nodes, that give no better point.
+MIP_PATIENCE = 20
 CUT_ROUNDS, CUTS_PER_ROUND = 20, 30
 # The least distance from the LP's solution at which a cut is worth a row.
 LEAST_EFFICACY = 1e-4

@@ -61,6 +61,11 @@ class LPInterface:
         if size <= _MOST_FOR_PLAIN_PRICING:
             self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 0)
 
+    def sharpen(self) -> None:
+        """Where many nodes tie, a basis that is off by the usual tolerance costs an exact solve."""
+        for side in ("primal", "dual"):
+            self._highs.setOptionValue(f"{side}_feasibility_tolerance", 1e-10)
+
     def add(self, facts: Sequence[Fact]) -> None:
         """Facts that hold from now on."""
         rows, bounds = list[Fact](), list[Fact]()

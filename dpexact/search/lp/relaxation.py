@@ -41,6 +41,8 @@ class Relaxation:
         self.box = Box()
         self.derived: list[Fact] = []
         self.lp = LPInterface(system.size, clock)
+        if system.integers:
+            self.lp.sharpen()
         self._facts = list(system.constraints)
         self._wide = [term for term in system.terms if term.is_wide and term.is_convex]
         narrow = clock.paced(term for term in system.terms if not term.is_wide)

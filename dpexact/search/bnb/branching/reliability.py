@@ -49,7 +49,7 @@ class Reliability(BranchingRule):
         if not len(violated):
             return None
         gains = self._pseudocosts() * np.maximum(distances, 0)
-        least = self.system.margin(lp.value, 1e-8)
+        least = self.system.margin(lp.value, 1e-8) + 1e-300
         logs = np.add.reduceat(np.log(gains + least), candidates.starts[:-1])
         scores = (logs / candidates.sizes)[violated]
         seen = np.minimum.reduceat(self.counts, candidates.starts[:-1])[violated]

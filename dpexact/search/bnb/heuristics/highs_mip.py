@@ -17,25 +17,27 @@ from ...facts import Fact
 from ...floats import FloatRows
 from ...lp.interface import LPSolution
 from ...lp.running import Status, add_rows, new_highs, run_aside
-from ...parameters import MIP_NODES, WORK_BEFORE_MIP
+from ...parameters import MIP_PATIENCE, WORK_BEFORE_MIP
 from ..nodes import Node
 from ..solver import Heuristic, Solver
 
-_PIVOTS_PER_NODE = 10
 _GUESS = 100  # times the largest number at hand, for a column with no bound
 
 
 class _Patience:
-    """Ends a run that has long found nothing better: its own proof is of no use to us."""
+    """Ends a run that has long found nothing better, since its own proof is of no use to us.
 
-    def __init__(self, pivots: int) -> None:
-        self._pivots, self._best, self._found_at = pivots, math.inf, 0
+    HiGHS calls it after each round of cuts and each node, so its calls are a count of work.
+    """
+
+    def __init__(self, calls: int) -> None:
+        self._most, self._idle, self._best = calls, -calls // 2, math.inf
 
     def __call__(self, event: Any) -> None:
-        best, done = event.data_out.mip_primal_bound, event.data_out.mip_total_lp_iterations
-        if best < self._best:
-            self._best, self._found_at = best, done
-        if done > self._found_at + self._pivots:
+        best = event.data_out.mip_primal_bound
+        self._idle = min(self._idle, 0) if best < self._best else self._idle + 1
+        self._best = best
+        if self._idle > self._most:
             event.interrupt()
 
 
@@ -45,8 +47,8 @@ class HighsMip(Heuristic):
     def __init__(self, solver: Solver) -> None:
         super().__init__(solver)
         self._began = self.clock.tally.work
-        self._next: float = WORK_BEFORE_MIP * (1 if self.system.integers else 4)
-        self._nodes = MIP_NODES
+        self._next: float = WORK_BEFORE_MIP * (1 if self.system.integers else 30)
+        self._patience = MIP_PATIENCE
 
     def applies(self) -> bool:
         is_usable = self.solver.is_at_home and self.relaxation.lp.faithful
@@ -57,10 +59,11 @@ class HighsMip(Heuristic):
 
     def apply(self, node: Node, lp: LPSolution) -> bool:
         highs, size = self._model(), self.system.size
-        highs.cbMipInterrupt.subscribe(_Patience(self._nodes * _PIVOTS_PER_NODE))
+        highs.cbMipInterrupt.subscribe(_Patience(self._patience))
         status = run_aside(highs, self.clock)
         is_finished = status in (Status.kOptimal, Status.kInfeasible)
-        self._next, self._nodes = math.inf if is_finished else 20 * self._next, 10 * self._nodes
+        self._next = math.inf if is_finished else 20 * self._next
+        self._patience *= 15
         point = np.array(highs.getSolution().col_value[:size], np.float64)
         is_point = len(point) == size and np.abs(point).max(initial=0) < 1e15
         return bool(is_point) and self.solver.descent.start_from(point)
@@ -83,7 +86,7 @@ class HighsMip(Heuristic):
         highs.changeColsIntegrality(len(whole), whole, np.ones(len(whole), np.uint8))
         objective = FloatRows([system.objective], size)
         highs.changeColsCost(len(objective.columns), objective.columns, objective.weights)
-        options = {"presolve": "choose", "solver": "choose", "mip_max_nodes": self._nodes}
+        options: dict[str, Any] = {"presolve": "choose", "solver": "choose"}
         options["objective_bound"] = self.incumbent.target - objective.constants[0]
         for option, value in options.items():
             highs.setOptionValue(option, value)
