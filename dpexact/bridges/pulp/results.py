@@ -59,7 +59,7 @@ def report(model: Any, problem: Problem, floats: Floats, result: Any) -> Report:
 
 def _gap_left(model: Any) -> float | None:
     """From the solver's point to its bound; if it gives no bound, the gap that it was allowed."""
-    if "Highs" in kinds_of(getattr(model, "solverModel", None)):
+    if "HiGHS" in kinds_of(model.solver) and hasattr(model.solverModel, "getInfo"):
         return gap_of_highs(model.solverModel.getInfo())
     options = getattr(model.solver, "optionsDict", {})
     share, amount = options.get("gapRel"), options.get("gapAbs")
