@@ -61,7 +61,7 @@ class Processor:
             node.improve(
                 self.relaxation.quick_proof(lp, self.system.objective, self.incumbent.goal)
             )
-        elif self._can_guide(node, lp):
+        if not self._is_closed(node) and self._can_guide(node, lp):
             for fixer in self.fixers if lp.status == "optimal" else ():
                 node.learn(fixer(node, lp) or ())
             for rule in self.branching_rules:
@@ -101,7 +101,10 @@ class Processor:
 
     def _can_guide(self, node: Node, lp: LPSolution) -> bool:
         is_usable = self.relaxation.lp.faithful and lp.status in ("optimal", "unbounded")
-        return is_usable and not self._exact.is_adrift(node)
+        goal = self.incumbent.rough_goal
+        is_short = goal == math.inf or lp.value < goal - self.system.margin(goal, 1e-10)
+        is_open = lp.value < self.incumbent.target or (is_short and bool(self.system.integers))
+        return is_usable and is_open and not self._exact.is_adrift(node)
 
     def _is_unbounded(self, disjunction: Disjunction) -> bool:
         box = self.relaxation.box

@@ -161,6 +161,10 @@ class Rule(Generic[P, R]):
         self._rest -= 1
         return self._rest < 0
 
+    def has_paid(self, result: R) -> bool:
+        """Whether a success was worth its cost, and so renews the rule's patience."""
+        return True
+
     def recall(self, memory: Any) -> None:
         """Take in the memory of the same rule in another process."""
 
@@ -173,7 +177,7 @@ class Rule(Generic[P, R]):
         with self.clock.tally.rules[self.name] as tally:
             result = self.apply(*args, **kwargs)
         tally.successes += bool(result)
-        self._failures = 0 if result else self._failures + 1
+        self._failures = 0 if result and self.has_paid(result) else self._failures + 1
         if self._failures >= self.patience:
             self._rest = 2 ** int(min(self._failures - self.patience, _LONGEST_REST))
         return result

@@ -87,6 +87,10 @@ class ActivityPropagation(Propagator):
         is_large = self.system.leaf_bits > FEW_BITS or bool(self.system.integers)
         return is_large and self.system.has_discrete_constraints and self._build()
 
+    def has_paid(self, result: Any) -> bool:
+        """Rounded bounds alone seldom save the LP as much as their proofs cost."""
+        return any(lemma.fact.mirror or lemma.fact.form is _FALSE for lemma in result)
+
     def _build(self) -> bool:
         """The rows are the cutoff, the constraints, t >= u, and last every case t <= u."""
         system, candidates = self.system, self.solver.candidates
@@ -104,6 +108,8 @@ class ActivityPropagation(Propagator):
         self._sizes = np.abs(floats.weights)
         self._places = 2 * floats.columns + (floats.weights > 0)  # the bound that each term takes
         self._is_integer = np.repeat(system.is_integer, 2)
+        # Through maxima, a long chain of continuous bounds may come before any lemma.
+        self._most_idle = _MOST_PASSES if system.nonconvex else 2
         self._case_starts = candidates.maxima.starts[:-1]
         return (
             floats.faithful and self.relaxation.lp.faithful and self._sizes.min(initial=1) > 1e-30
@@ -114,6 +120,7 @@ class ActivityPropagation(Propagator):
         self.relaxation.enter(node.scope)
         limits, is_active = self.solver.limits(), self._active(node.scope)
         trace, lemmas = _Trace(self._rows, self.relaxation.box, node.scope), list[Lemma]()
+        idle = 0
         for number in range(_MOST_PASSES):
             most, room = self._activities(limits)
             name = f"p{len(node.scope) + len(lemmas)}"
@@ -125,7 +132,8 @@ class ActivityPropagation(Propagator):
             if len(self._case_starts):
                 lemmas += self._force_cases(most, is_active, trace)
             trace.passes.append(changes)
-            if not changes and count == len(lemmas):
+            idle = 0 if len(lemmas) > count else idle + 1
+            if idle >= (self._most_idle if changes else 1):
                 break
         return lemmas
 

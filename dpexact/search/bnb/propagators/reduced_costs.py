@@ -18,8 +18,7 @@ from ...system import System
 from ..nodes import Node
 from ..solver import Fixer
 
-_GROUP = 12  # fixings share one lemma that holds the LP's multipliers, so that each is short
-_LEAST_SHARE = 0.1  # of the free integers; fixing fewer does not pay for the exact bound
+_LEAST_SHARE = 0.25  # of the free integers; fixing fewer does not pay for the exact bound
 
 
 class ReducedCostFixing(Fixer):
@@ -74,8 +73,10 @@ def fixings(
                 offset = above // (below * cost) - side.form.constant
                 if other is None or offset * other.form.denominator < other.form.constant:
                     found.append((side, -sign, offset))
-    for first in range(0, len(found), _GROUP):
-        members = found[first : first + _GROUP]
+    # A group shares one lemma that holds all the multipliers, and each fixing names its group's.
+    size = 2 * math.isqrt(len(proof.multipliers)) + 1
+    for first in range(0, len(found), size):
+        members = found[first : first + size]
         group = _Group(system, proof, cutoff, gap, [side for side, _, _ in members], new_name())
         yield Lemma(group.placeholder, group.steps)
         for side, sign, offset in members:
