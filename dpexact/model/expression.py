@@ -193,8 +193,11 @@ class Constraint(Comparison):
     expression: Expression
 
     def __init__(self, expression: Expression, relation: Relation | Domain) -> None:
-        if relation in DOMAINS and not isinstance(expression, Variable):
-            raise InputError(f"only a variable can be {relation}, not {brief(expression)}")
+        if relation in DOMAINS:
+            if not isinstance(expression, Variable):
+                raise InputError(f"only a variable can be {relation}, not {brief(expression)}")
+        elif relation not in ("<=", ">=", "=="):
+            raise InputError(f"the relation must be <=, >= or ==, not {brief(relation)}")
         self.expression, self.relation = expression, relation
 
     def __or__(self, other: Constraint) -> Constraint:

@@ -18,6 +18,12 @@ KEYWORDS = FUNCTIONS | {
     *("minimize", "minimise", "maximize", "maximise", "variables", "let", "subject", "such", "st"),
     *("nan", "inf", "infinity"),
 }
+DOMAIN_WORDS: dict[str, Domain] = {  # not reserved, but a name that is one is written in quotes
+    "integer": "integer",
+    "integers": "integer",
+    "binary": "binary",
+    "binaries": "binary",
+}
 _LONGEST_INLINE = 40  # a shared part that is no longer than this is simply repeated
 _DEEPEST_INLINE = 20
 _NAMES_IN_A_LINE = 8
@@ -28,7 +34,8 @@ def name_text(name: str) -> str:
     """A name as .dp text writes it: in quotes unless it would be read back as it stands."""
     simple = name.isidentifier() and all(c.isalpha() or c in "_0123456789" for c in name)
     simple = simple and unicodedata.is_normalized("NFKC", name)
-    return name if simple and name.lower() not in KEYWORDS else json.dumps(name, ensure_ascii=False)
+    is_word = name.lower() in KEYWORDS or name.lower() in DOMAIN_WORDS
+    return name if simple and not is_word else json.dumps(name, ensure_ascii=False)
 
 
 def display_name(name: str) -> str:

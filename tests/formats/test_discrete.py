@@ -130,6 +130,7 @@ def agrees(problem, definition):
     "text",
     [
         lp("SOS\n s: S2:: x:1 y:3 z:2"),
+        lp("SOS\n s: S2:: x:1,y:3, z:2"),
         lp("SOS\n -1: S2 :: y : 2.5 x : -1\n z : 1e0"),
         lp("SOS\nS2:: \n x: 1\n z: 2\n y: 3"),
         lp("SOS\nset0:S2:: x:1 z:2 y:3\nset1:S1:: x:1"),
@@ -195,6 +196,10 @@ def test_a_listed_variable_may_be_named_like_a_heading():
 def test_what_would_leave_a_variable_unrestricted_gives_a_warning():
     with pytest.warns(dp.InputWarning, match="line 10: 'X' is in no row or bound"):
         parse_lp(lp("Generals\n X"))
+    with pytest.warns(dp.InputWarning, match="line 9: 'integer' begins a section"):
+        assert parse_lp(lp(" x <= 3 integer")).integers == ()
+    with pytest.warns(dp.InputWarning, match="'x1' is not in COLUMNS"):
+        assert parse_mps(mps(" UI b x1 4")).integers == ("x1",)
     comment = "\\ [bounddisjunction] <semicont_x>: bounddisjunction(<x> <= 0, <x> >= 2);"
     with pytest.warns(dp.InputWarning, match="semicont_x is in a comment"):
         parse_lp(lp(rows=comment, header="\\ SCIP STATISTICS\n"))

@@ -8,6 +8,7 @@ import highspy
 import pytest
 
 import dpexact as dp
+from dpexact.formats.problems.lp import parse_lp
 from tests.support.places import OUTSIDE_DATA, needs_outside_data
 
 pytestmark = pytest.mark.filterwarnings("error::dpexact.InputWarning")
@@ -235,3 +236,11 @@ def test_the_two_texts_are_never_guessed_between(read):
         warnings.simplefilter("always")
         assert dp.solve(read("minimize |x|\nsubject to\n x <= -5\n", "p.lp")).value == 5
     assert ["read as .dp text" in str(each.message) for each in caught] == [True]
+
+
+def test_the_heading_may_stand_before_each_constraint():
+    x, y = dp.variables("x y")
+    text = "min\n x + y\ns.t. a: x + y >= 1\ns.t. x <= 4\nst\n b: y <= 5\nend"
+    assert parse_lp(text) == dp.Problem(x + y, [x + y >= 1, x <= 4, y <= 5, x >= 0, y >= 0])
+    with pytest.warns(dp.InputWarning, match="line 4: 's.t.' is read as a variable"):
+        parse_lp("min\n x\ns.t. x >= 1\ns.t. -x >= -4\nend")

@@ -53,6 +53,7 @@ def test_arrays_lists_and_mappings_of_variables():
         (lambda: dp.integer(2 * dp.vector("w", 2)), "takes variables"),
         (lambda: dp.integer(), "needs a variable"),
         (lambda: dp.Constraint(x + 1, "integer"), "only a variable"),
+        (lambda: dp.Constraint(x, "int"), "the relation must be"),
         (lambda: dp.integer(x) | (x <= 0), "integer x is not a comparison"),
         (lambda: (x <= 0) & dp.binary(x), "binary x is not a comparison"),
         (lambda: dp.binary(dp.vector("w", 2)).any(), "not a comparison"),
@@ -184,6 +185,43 @@ def test_the_two_words_still_name_variables_and_labels():
 def test_slips_in_text(text, words):
     with pytest.raises(dp.ParseError, match=words):
         dp.parse(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "min x\nst x >= 0 int",
+        "min x\nst x >= 0 (integer)",
+        "min x + n\nst x, n >= 0 integers",
+        "min x\nst x = binary",
+        "variables x integer\nmin x",
+        "variables binary x\nmin x",
+    ],
+)
+def test_a_word_that_only_looks_like_a_declaration_gives_a_warning(text):
+    with pytest.warns(dp.InputWarning, match="is read as a variable, and makes no other one whole"):
+        assert dp.parse(text).integers == ()
+
+
+@pytest.mark.parametrize("line", ["integer n", "n integer", "integers\n n", "integer(n)"])
+def test_a_sign_after_a_declaration_starts_a_constraint(line):
+    assert dp.parse(f"min x\nst\n {line}\n -n + x >= 1") == dp.Problem(
+        x, [dp.integer(n), x - n >= 1]
+    )
+
+
+@pytest.mark.filterwarnings("error::dpexact.InputWarning")
+@pytest.mark.parametrize("name", ["c", "integer", "Binary", "binaries", "int", "bin"])
+def test_printed_text_reads_back_whatever_the_names(name):
+    v = dp.variable(name)
+    for constraints in (
+        [dp.integer(v), -v <= 3, dp.binary(v, n), -n + x <= 3],
+        {name: dp.binary(z), "next": -x <= 1},
+        {name: dp.integer(v)},
+    ):
+        problem = dp.Problem(x, constraints, variables=[v, n, x, z])
+        again = dp.parse(str(problem))
+        assert again == problem and again.constraint_names == problem.constraint_names
 
 
 def answer(problem, **claim):

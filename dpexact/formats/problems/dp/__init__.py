@@ -10,11 +10,11 @@ from ....files import plain
 from ....model.constraint_lists import written_out
 from ....model.expression import Constraint, Variable, as_expression
 from ....model.names import element_name, with_names
-from ....model.printing import KEYWORDS
+from ....model.printing import DOMAIN_WORDS, KEYWORDS
 from ....model.problem import Problem, graph_of, problem_of
 from .domains import Declaration, declaration_at
 from .formulas import FormulaReader, Value, located
-from .slips import bare, check_for_slips
+from .slips import bare, check_for_slips, doubt_domain_words
 from .statements import SENSES, is_call, statements
 from .tokens import OPENERS, RELATIONS, Token, tokenize
 
@@ -36,7 +36,9 @@ def parse(text: str) -> Problem:
         ]
     if reader.declared is None:
         check_for_slips(seen, reader.integers)
-    return reader.problem()
+    problem = reader.problem()
+    doubt_domain_words(reader.unexplained.values())
+    return problem
 
 
 class _Reader:
@@ -51,6 +53,8 @@ class _Reader:
         self.label: str | None = None
         self.integers: list[Token] = []
         self.in_constraints = False
+        # Variables such as `integer` that are listed but never used, or new among the constraints.
+        self.unexplained: dict[str, Token] = {}
 
     def problem(self) -> Problem:
         if self.objective is None:
@@ -84,6 +88,8 @@ class _Reader:
             if token.kind not in (",", "end"):
                 self.values[self._new_name(token)] = Variable(token.text)
                 self.declared.append(token.text)
+                if token.word in DOMAIN_WORDS:
+                    self.unexplained[token.text] = token
 
     def _define(self, tokens: list[Token], formulas: FormulaReader) -> None:
         if tokens[2].kind != "==":
@@ -193,11 +199,15 @@ class _Reader:
             # x_1 and x1 are one variable, unless both were declared.
             name = token.text if token.text in self.values else self.spellings.get(bare(token))
             if name is not None:
+                if self.declared is not None:
+                    self.unexplained.pop(name, None)
                 return self.values[name]
             if self.declared is not None:
                 raise token.error(f"unknown name {token.shown}: it is not on the variables line")
         with located(token):
             self.values[self._new_name(token)] = variable = Variable(token.text)
+        if self.in_constraints and token.word in (*DOMAIN_WORDS, "int", "bin"):
+            self.unexplained[token.text] = token
         return variable
 
 

@@ -2,17 +2,13 @@
 
 from __future__ import annotations
 
+from itertools import pairwise
 from typing import NamedTuple
 
 from ....model.graph import Domain
+from ....model.printing import DOMAIN_WORDS
 from .tokens import Token
 
-DOMAINS: dict[str, Domain] = {
-    "integer": "integer",
-    "integers": "integer",
-    "binary": "binary",
-    "binaries": "binary",
-}
 _NAMES = ("name", "quoted")
 
 
@@ -24,7 +20,7 @@ class Declaration(NamedTuple):
 
 def declaration_at(tokens: list[Token], start: int) -> Declaration | None:
     """The declaration that begins at this token, if one does."""
-    if domain := DOMAINS.get(tokens[start].word):
+    if domain := DOMAIN_WORDS.get(tokens[start].word):
         following = tokens[start + 1].kind
         names, end = _names(tokens, start + 1 + (following in ("(", ":")))
         if following == "(" and names and tokens[end].kind == ")":
@@ -39,11 +35,20 @@ def declaration_at(tokens: list[Token], start: int) -> Declaration | None:
     for end in range(start + 1, len(tokens) - 1, 2):
         if tokens[end - 1].kind not in _NAMES:
             break
-        if tokens[end].word in DOMAINS and tokens[end + 1].kind in (",", "end"):
-            return Declaration(DOMAINS[tokens[end].word], tokens[start:end:2], end + 1)
+        if tokens[end].word in DOMAIN_WORDS and tokens[end + 1].kind in (",", "end"):
+            return Declaration(DOMAIN_WORDS[tokens[end].word], tokens[start:end:2], end + 1)
         if tokens[end].kind != ",":
             break
     return None
+
+
+def declares(tokens: list[Token]) -> bool:
+    """Whether one of the words stands next to a name, as a variable in a formula cannot."""
+    return any(
+        (first.word in DOMAIN_WORDS and second.kind in (*_NAMES, "("))
+        or (first.kind in _NAMES and second.word in DOMAIN_WORDS)
+        for first, second in pairwise(tokens)
+    )
 
 
 def _names(tokens: list[Token], position: int) -> tuple[list[Token], int]:

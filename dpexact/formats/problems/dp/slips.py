@@ -1,9 +1,10 @@
-"""Without a variables line any name is a variable, so these slips would pass unnoticed."""
+"""Slips that would pass unnoticed, above all with no variables line, when any name will do."""
 
 from __future__ import annotations
 
 import re
 from collections import Counter
+from collections.abc import Iterable
 
 from ....rationals import brief
 from ...sources import Doubts
@@ -18,6 +19,18 @@ def check_for_slips(tokens: list[Token], integers: list[Token]) -> None:
     _refuse_likely_slips([token for token in in_formulas if token.kind != "quoted"])
     _refuse_idle_integers(integers, in_formulas)
     _doubt_pasted_names([token for token in tokens if token.kind == "name"])
+
+
+def doubt_domain_words(variables: Iterable[Token]) -> None:
+    """`x >= 0 (integer)` and `variables binary z` make a variable of the word, and no integer."""
+    doubts = Doubts()
+    for token in variables:
+        reason = (
+            f"{token.shown} is read as a variable, and makes no other one whole: for that, "
+            'write "integer x" or "binary x" on a line. If it is meant, put it in quotes'
+        )
+        doubts.add("domain", token.line, reason)
+    doubts.warn()
 
 
 def bare(token: Token) -> str:

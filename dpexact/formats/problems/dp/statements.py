@@ -4,7 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from .domains import DOMAINS
+from ....model.printing import DOMAIN_WORDS
+from .domains import declares
 from .tokens import OPENERS, RELATIONS, Token
 
 SENSES = {
@@ -36,33 +37,35 @@ def _lines(tokens: Iterable[Token]) -> Iterator[list[Token]]:
 def statements(tokens: Iterable[Token]) -> Iterator[list[Token]]:
     """Lines joined where an operator ends one or starts the next. Each closes with an end token."""
     current: list[Token] = []
-    is_relation = False
+    is_constraint = False
     for line in _lines(tokens):
-        if current and not _continues(current, line, is_relation):
+        if current and not _continues(current, line, is_constraint):
             yield _ended(current)
-            current, is_relation = [], False
+            current, is_constraint = [], False
         current += line
         is_definition = current[0].word in ("let", *SENSES) and not is_call(current)
-        is_relation |= not is_definition and any(token.kind in RELATIONS for token in line)
+        if not is_definition and not is_constraint:
+            has_relation = any(token.kind in RELATIONS for token in line)
+            is_constraint = has_relation or declares(current[-len(line) - 1 :])
     if current:
         yield _ended(current)
 
 
-def _continues(current: list[Token], line: list[Token], is_relation: bool) -> bool:
+def _continues(current: list[Token], line: list[Token], is_constraint: bool) -> bool:
     if "subject" in (current[0].kind, line[0].kind):
         return False
     last = current[-1]
     is_heading = len(current) <= 2 and all(t.kind == ":" or t.word in _HEADINGS for t in current)
     if last.kind in _CONTINUING or (is_heading and current[0].kind != ":"):
         return True
-    if len(current) == 1 and last.word in DOMAINS:
+    if len(current) == 1 and last.word in DOMAIN_WORDS:
         return True
     if last.kind == "," and current[0].word == "variables":
         return True
     if line[0].kind in ("+", "-"):
         # A definition never holds a second relation, so such a line is a constraint.
         starts_relation = current[0].word == "let" and any(t.kind in RELATIONS for t in line)
-        return not is_relation and not starts_relation and current[0].word != "variables"
+        return not is_constraint and not starts_relation and current[0].word != "variables"
     return line[0].kind in _CONTINUING
 
 

@@ -18,7 +18,7 @@ from .writers import GUROBI
 
 _SOS_PART = re.compile(
     rf"""\s*+(?:(?:(?P<label>\S+?)\s*+:\s*+)?[sS](?P<width>[0-9]+)\s*+::
-    |(?P<member>\S+?)\s*+:\s*+(?P<weight>{SIGN}?{NUMBER}),?(?!\S)
+    |(?P<member>\S+?)\s*+:\s*+(?P<weight>{SIGN}?{NUMBER})(?:,(?![0-9])|(?!\S))
     |(?P<other>\S+))""",
     re.VERBOSE,
 )
@@ -60,8 +60,8 @@ class Domains:
             self.statements.doubts.add(
                 "binary",
                 self.statements.bound_lines[column.name],
-                f"{brief(column.name)} is binary, so it is 0 or 1 whatever its bounds allow, as in "
-                "Gurobi, SCIP and CBC: HiGHS and GLPK keep the bounds instead",
+                f"{brief(column.name)} is binary, so it is 0 or 1 as well as within its bounds, "
+                "as in Gurobi, SCIP and CBC: HiGHS and GLPK keep the bounds instead",
             )
 
 

@@ -135,11 +135,15 @@ class _Splitter:
         if re.fullmatch(_SUBJECT_TO, word, re.IGNORECASE):
             return True
         if _section(keyword) == self.section == "constraints":
-            return False
+            return not before.strip() and self._repeats_the_heading(word, after, index)
         if _AFTER_A_NAME.match(after) and not self._precedes_a_sign(keyword, index):
             return False
         if before.strip():
-            return _is_complete(before) and (is_last or not self._is_variable(word))
+            is_heading = _is_complete(before) and (is_last or not self._is_variable(word))
+            if is_heading and _section(keyword) in LISTS and after.lower() in ("", "end"):
+                reason = f"{brief(word)} begins a section, and says nothing of what is before it"
+                self.doubts.add("trailing", self.lines[index].number, reason)
+            return is_heading
         if is_last or self.writer is GUROBI:
             return True
         if not after and self._needs_a_variable_before(self.lines[index + 1], keyword):
@@ -147,6 +151,19 @@ class _Splitter:
         if self.section in LISTS and self._is_variable(word):
             return self._heads_another_list(word, keyword.end() - len(word), index)
         return True
+
+    def _repeats_the_heading(self, word: str, after: str, index: int) -> bool:
+        """For `st` at the start of a line among the constraints. AMPL puts it before each."""
+        if self._is_variable(word):
+            return False
+        following = after or "".join(line.text for line in self.lines[index + 1 : index + 2])
+        if not _AFTER_A_NAME.match(following):
+            return True
+        begins_a_row = _RIGHT_SIDE.search(self.lines[index - 1].text)
+        if self.writer is UNKNOWN and begins_a_row and following.lstrip()[0] in _SIGNS:
+            reason = f"{brief(word)} is read as a variable, since the constraints have begun"
+            self.doubts.add("st", self.lines[index].number, reason)
+        return False
 
     def _needs_a_variable_before(self, line: Line, keyword: re.Match[str]) -> bool:
         """Whether the next line shows that a keyword at the end of this one is part of a sum."""

@@ -23,7 +23,7 @@ _RELATIONS = {**dict.fromkeys(("<", "<=", "=<", *"≤⩽≦"), "<="), "=": "==",
 _RELATIONS |= dict.fromkeys((">", ">=", "=>", *"≥⩾≧"), ">=")
 _TURNED = {"<=": ">=", ">=": "<=", "==": "=="}
 _ONE = Fraction(1)
-_LIKE_A_FORMULA = re.compile(r"(?i).*/[0-9.]+|[/|(,;].*|.*[,;]|(abs|max|min)\(.*")
+_LIKE_A_FORMULA = re.compile(r"(?i).*/[0-9.]+|[/|(,;].*|.*[,;]|(abs|max|min)\(.*|\.+")
 _WITH_AN_OPERATOR = re.compile(r"[0-9].*|[^\[]*[-+].*")
 
 
@@ -157,10 +157,11 @@ class Statements:
         is_negative, tokens = self._is_negative(), self.tokens
         if tokens.next.kind != "number" and not _is_infinity(tokens.next):
             raise tokens.unexpected("a number")
+        token = tokens.take()
         try:
-            size = self.numbers.limit(tokens.take().text, row.terms.values() if row else ())
+            size = self.numbers.limit(token.text, row.terms.values() if row else ())
         except InputError as error:
-            raise tokens.last.error(error) from None
+            raise token.error(error) from None
         return -size if is_negative else size
 
     def column(self, token: Token) -> str:
@@ -181,17 +182,24 @@ class Statements:
         elif self.writer is UNKNOWN and _LIKE_A_FORMULA.fullmatch(name):
             reason = f"{brief(name)} is read as one name, as the LP format has no formulas"
             self.doubts.add("formula", token.line, reason)
+        elif self.writer is UNKNOWN and self._lists_columns(name):
+            reason = f"{brief(name)} is read as one new name, as the LP format has no lists"
+            self.doubts.add("list", token.line, reason)
         elif _WITH_AN_OPERATOR.fullmatch(name):
             reason = f"{brief(name)} is read as one name, as in Gurobi: other solvers split it"
             self.doubts.add("operator", token.line, reason)
         return name
+
+    def _lists_columns(self, name: str) -> bool:
+        first, *others = re.split("[,;]", name)
+        return bool(others) and first in self.columns
 
     def names(self, lines: list[Line]) -> dict[str, int]:
         """The variables that a section lists, with their lines."""
         tokens, listed = self._open(lines), {}
         while tokens.next.kind != "end":
             token = tokens.expect("name", "a variable")
-            if token.text not in self.columns and re.split("[,;]", token.text)[0] in self.columns:
+            if token.text not in self.columns and self._lists_columns(token.text):
                 raise token.error(f"unknown variable {token.shown}: list them with spaces alone")
             listed[self.column(token)] = token.line
         return listed

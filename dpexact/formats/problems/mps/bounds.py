@@ -17,6 +17,7 @@ from .writers import CPLEX, GLPK, LP_SOLVE, UNKNOWN, Writer
 _WITH_A_NUMBER = ("UP", "LO", "FX", "LI", "UI", "SC", "SI")
 _WITHOUT = ("FR", "MI", "PL", "BV")
 _SEMI = ("SC", "SI")
+DISCRETE_TYPES = ("BV", "LI", "UI", *_SEMI)
 _ZERO, _ONE = Fraction(0), Fraction(1)
 
 

@@ -18,7 +18,7 @@ from ...sources import Doubts
 from ...spelling import doubt_lookalikes, resembles_one_of
 from ..general import replaced_cost
 from ..linear import Column, Limit, Row, Switch, linear_problem, with_gurobi_s_binaries
-from .bounds import Bounds, bound_fields
+from .bounds import DISCRETE_TYPES, Bounds, bound_fields
 from .gurobi import Extensions
 from .matrix import Matrix
 from .numbers import FieldError, Numbers
@@ -143,14 +143,16 @@ class Records:
         if not self._is_first_set("BOUNDS", set_name):
             return
         if name not in self.columns:
-            self._column_from_bounds(set_name, name)
+            self._column_from_bounds(kind, set_name, name)
         self.bounds.add(kind, name, None if text is None else self.numbers.limit(text), line)
 
-    def _column_from_bounds(self, set_name: str, name: str) -> None:
+    def _column_from_bounds(self, kind: str, set_name: str, name: str) -> None:
         """Writers name a column with no entries in BOUNDS alone. So does a slip of the pen."""
         self.only_in_bounds.add(name)
         is_like_another = resembles_one_of(name, self.columns, len(self.only_in_bounds))
-        if is_like_another or not set_name or name in self.kinds:
+        # After a slip in one of these, the column that was meant would stay continuous.
+        is_discrete = kind in DISCRETE_TYPES and self.writer is UNKNOWN
+        if is_like_another or is_discrete or not set_name or name in self.kinds:
             self.doubt("new column", _new_column_doubt(name))
         self.matrix.add_column(name, self.line)
 
