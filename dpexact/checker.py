@@ -42,7 +42,6 @@ FIELDS = {
     "unbounded": ("point", "value", "ray"),
     "not_feasible": ("point", "value", "constraint"),
 }
-MISVALUED = "the value is not the objective at the point"
 GLOSSES = {"bound": " (no feasible point beats the value)", "not_feasible": " (of this point)"}
 
 Ratio = tuple[int, int]  # a numerator and a positive denominator
@@ -88,6 +87,10 @@ class Enclosure(NamedTuple):
     zeros: set[int]  # the maxima whose floor and ceiling are both 0, as many in a network are
     box: Box
     placed: Placed  # the arguments of a rank that are, or are not, among its c smallest
+
+
+# A form to show >= 0, its enclosure, how many names it inherits, and any name and fact that it adds
+Goal = tuple[Form, Enclosure, int, str, Fact | None]
 
 
 def expect(condition: object, reason: str, detail: object = "") -> None:
@@ -149,8 +152,8 @@ def integer(digits: str) -> int:
 def quotient(digits: str) -> Ratio:
     match: Any = NUMBER.fullmatch(digits)
     expect(match, 'a number must be a string like "-12" or "3/4", with no zero denominator')
-    minus, above, below = match.groups()
-    return -integer(above) if minus else integer(above), integer(below) if below else 1
+    sign, above, below = match.groups()
+    return -integer(above) if sign else integer(above), integer(below) if below else 1
 
 
 def number(item: Any) -> Ratio:
@@ -218,7 +221,8 @@ def read_problem(block: Any, tick: Tick = lambda: None) -> Problem:
             k, among = fields(node, "rank", "of")
             arguments = [index(each, position) for each in array(among)]
             expect(type(k) is int and 1 <= k <= len(arguments), "a rank is out of range")
-            ranks[position], depths[position] = (k, arguments), position  # deeper than all so far
+            ranks[position] = k, arguments
+            depths[position] = position  # the deepest so far: its floor may hold any earlier node
         else:
             form = read_affine(node, forms)
         forms.append(form)
@@ -378,10 +382,16 @@ def satisfied(problem: Problem, first: list[Fraction], second: list[Fraction]) -
             yield leading == 0 if relation == "==" else SIGNS[relation] * leading >= 0
 
 
-def feasible_values(problem: Problem, point: Any, value: Fraction) -> list[Fraction]:
+def checked_values(problem: Problem, point: Any, value: Any, broken: int | None = None) -> Any:
+    """The values at a point, which must be feasible, or else fail the constraint `broken`."""
     values = evaluate(problem, point, 1)
-    require(all(satisfied(problem, values, values)), "the point is not feasible")
-    require(values[problem.objective] == value * values[-1], MISVALUED)
+    holds = list(satisfied(problem, values, values))
+    if broken is None:
+        require(all(holds), "the point is not feasible")
+    else:
+        require(not holds[broken], "the named constraint holds at the point")
+    is_right = values[problem.objective] == value * values[-1]
+    require(is_right, "the value is not the objective at the point")
     return values
 
 
@@ -402,6 +412,7 @@ def least(problem: Problem, parts: Parts, enclosure: Enclosure) -> int:
     """Substitute back. If the result is 0 or more so is the sum, and likewise if positive."""
     floors, ceilings, zeros, box, _ = enclosure
     terms, depths = total(parts, zeros)[0], problem.depths
+    # Each round replaces all the deepest unknowns, as none can be in another's floor or ceiling.
     while not (problem.maxima.keys().isdisjoint(terms) and problem.ranks.keys().isdisjoint(terms)):
         depth = max(map(depths.__getitem__, terms))
         kept: dict[int, int] = {}
@@ -465,12 +476,11 @@ def enclosed(problem: Problem, entries: Any, cases: Cases, outer: Enclosure, box
 def enclose_rank(problem: Problem, entry: Any, enclosure: Enclosure) -> None:
     t, is_floor, side, listed = entry
     k, arguments = problem.ranks[t]
-    if is_floor:
-        is_enough = len(listed | enclosure.placed[t, k][1]) > len(arguments) - k
-    else:
-        is_enough = len(listed | enclosure.placed[t, k - 1][0]) > k - 1
+    high, low = enclosure.placed[t, k][1], enclosure.placed[t, k - 1][0]
+    is_enough = len(listed | high) > len(arguments) - k if is_floor else len(listed | low) > k - 1
     require(is_enough, "a rank's floor or ceiling rests on too few arguments")
     for u in (problem.forms[arguments[position]] for position in listed):
+        problem.tick()
         room = minus(u, side) if is_floor else minus(side, u)
         require(least(problem, room, enclosure) >= 0, "a rank's floor or ceiling is not shown")
     (enclosure.floors if is_floor else enclosure.ceilings)[t] = side
@@ -571,7 +581,7 @@ def check_proof(problem: Problem, steps: list[Any], value: Fraction | None, cent
         facts["cutoff"] = -1, goal, False  # where this fails, the goal holds anyway
     scope: list[str] = []  # the names of the cases and lemmas now in force, oldest first
     enclosure = Enclosure({}, {}, set(), [], placed_at(problem, centre))
-    goals: list[tuple[Form, Enclosure, int, str, Fact | None]] = [(goal, enclosure, 0, "", None)]
+    goals: list[Goal] = [(goal, enclosure, 0, "", None)]
     done = 0
     try:
         for rule, name, data in read_steps(steps, problem):
@@ -620,22 +630,11 @@ def check_proof(problem: Problem, steps: list[Any], value: Fraction | None, cent
 
 def check_claim(problem: Problem, claim: dict[str, Any]) -> None:
     kind, point, value = claim["kind"], claim.get("point"), claim.get("value")
-    if kind in ("bound", "infeasible"):
-        check_proof(problem, claim["proof"], value, None)
-        return
-    if kind == "not_feasible":
-        values = evaluate(problem, point, 1)
-        holds = list(satisfied(problem, values, values))[claim["constraint"]]
-        require(not holds, "the named constraint holds at the point")
-        require(values[problem.objective] == value * values[-1], MISVALUED)
-        return
-    values = feasible_values(problem, point, claim["value"])
-    if kind == "global_optimum":
-        check_proof(problem, claim["proof"], value, None)
-    elif kind == "local_optimum":
-        check_proof(problem, claim["proof"], value, values)
+    values = [] if point is None else checked_values(problem, point, value, claim.get("constraint"))
+    if "proof" in claim:
+        check_proof(problem, claim["proof"], value, values if kind == "local_optimum" else None)
     elif kind == "not_global":
-        feasible_values(problem, claim["better_point"], claim["better_value"])
+        checked_values(problem, claim["better_point"], claim["better_value"])
         require(problem.sense * (claim["better_value"] - value) < 0, "the point is no better")
     elif kind == "not_local":
         slopes = evaluate(problem, claim["direction"], 0, values)
@@ -711,9 +710,8 @@ def report(problem: Problem, claims: list[dict[str, Any]]) -> str:
         lines.append(f"constraint {position}: {texts[node]} {RELATIONS[relation]}")
     for claim in claims:
         details = [f"{key} {show(claim[key])}" for key in FIELDS[claim["kind"]] if key != "proof"]
-        lines.append(
-            ", ".join([f"valid: {claim['kind']}{GLOSSES.get(claim['kind'], '')}", *details])
-        )
+        heading = f"valid: {claim['kind']}{GLOSSES.get(claim['kind'], '')}"
+        lines.append(", ".join([heading, *details]))
     return "\n".join(lines)
 
 
