@@ -12,6 +12,7 @@ from hypothesis import strategies as st
 import dpexact as dp
 from dpexact import checker, strategies
 from tests.support.forgeries import MALFORMED, REJECTED, TRUE, best
+from tests.support.forgeries.tight import lines, tight
 from tests.support.places import python
 from tests.support.properties import reaching
 from tests.support.z3_oracle import Oracle
@@ -40,6 +41,28 @@ def test_false_claims_are_rejected(name):
 def test_malformed_documents(name):
     with pytest.raises(checker.Malformed):
         checker.check(MALFORMED[name])
+
+
+def test_a_rejection_names_its_claim_and_step():
+    document = best()
+    document["claims"] += REJECTED["a lemma used after its case"]["claims"]
+    with pytest.raises(checker.Rejected, match=r"^claim 2: step 5: a fact is unknown"):
+        checker.check(document)
+
+
+def is_accepted(document):
+    try:
+        return bool(checker.check(document))
+    except checker.Rejected:
+        return False
+
+
+def test_it_accepts_what_the_rules_allow_and_no_better_constant():
+    for seed in range(100, 160):
+        proof = tight(seed)
+        assert proof.is_true and is_accepted(proof.document), seed
+        assert not any(is_accepted(json.loads(each)) for each in proof.overreaching()), seed
+        assert all(is_accepted(document) == is_true for document, is_true in lines(seed)), seed
 
 
 @pytest.fixture(scope="module")

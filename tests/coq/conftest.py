@@ -1,4 +1,5 @@
 import os
+import shutil
 import subprocess
 
 import pytest
@@ -29,3 +30,26 @@ def verify(program, tmp_path):
         return result.returncode, result.stdout
 
     return run
+
+
+@pytest.fixture(scope="session")
+def verify_many(program, tmp_path_factory):
+    """The same from one process, which is linked from the program's own compiled modules."""
+    folder, built = tmp_path_factory.mktemp("many"), program.parent / "_build"
+    shutil.copy(ROOT / "tests" / "coq" / "many.ml", folder)
+    modules = [f"{name}.cmx" for name in ("verified", "json", "reader", "report")]
+    compiler = ["ocamlfind", "ocamlopt", "-package", "zarith", "-linkpkg", "-I", built]
+    subprocess.run([*compiler, *modules, "many.ml", "-o", "many"], cwd=folder, check=True)
+    with subprocess.Popen(folder / "many", stdin=subprocess.PIPE, stdout=subprocess.PIPE) as child:
+
+        def run(content):
+            child.stdin.write(b"%d\n%s" % (len(content), content))
+            child.stdin.flush()
+            report = b""
+            for line in child.stdout:
+                if line.strip().isdigit():
+                    return int(line), report.decode()
+                report += line
+            pytest.fail(f"the verified checker died on {content[:20_000]}")
+
+        yield run

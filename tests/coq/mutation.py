@@ -14,10 +14,12 @@ SWAPS = [
 
 
 def places(value):
-    for key, child in value.items() if isinstance(value, dict) else enumerate(value):
-        yield value, key
-        if isinstance(child, dict | list):
-            yield from places(child)
+    holders = [value]
+    for holder in holders:
+        for key, child in holder.items() if type(holder) is dict else enumerate(holder):
+            yield holder, key
+            if type(child) in (dict, list):
+                holders.append(child)
 
 
 def is_number(value):

@@ -3,11 +3,11 @@
 import json
 import random
 from collections import Counter
+from functools import partial
 
 import pytest
 
 from dpexact import checker
-from tests.coq import seeded_version_3
 from tests.coq.mutation import mutant
 from tests.coq.seeded import certificates, features
 from tests.support.forgeries import (
@@ -23,6 +23,7 @@ from tests.support.forgeries import (
     enclose,
     lemma,
 )
+from tests.support.forgeries.tight import lines, tight
 from tests.support.places import ROOT
 
 STORED = [*(ROOT / "tests" / "fixtures").rglob("*.json"), *(ROOT / "proofs").glob("*/*.json")]
@@ -43,23 +44,31 @@ def read_whole(document):
 def python_verdict(content):
     try:
         document = checker.load(content)
-        read_whole(document)
-        return 0, checker.report(*checker.check(document)) + "\n"
-    except checker.Invalid as error:
-        return 1 if isinstance(error, checker.Rejected) else 2, ""
+        try:
+            return 0, checker.report(*checker.check(document)) + "\n"
+        except checker.Rejected:
+            read_whole(document)
+            return 1, ""
+    except checker.Malformed:
+        return 2, ""
+
+
+def status_agreed(verify, document):
+    """The exit status that both give to a document, or to a file's content."""
+    content = document if isinstance(document, bytes) else json.dumps(document).encode()
+    verdict = verify(content)
+    assert verdict == python_verdict(content), content[:20_000]
+    return verdict[0]
 
 
 @pytest.fixture
 def agreed(verify):
-    """The exit status that both give to a document, or to a file's content."""
+    return partial(status_agreed, verify)
 
-    def run(document):
-        content = document if isinstance(document, bytes) else json.dumps(document).encode()
-        verdict = verify(content)
-        assert verdict == python_verdict(content), content[:20_000]
-        return verdict[0]
 
-    return run
+@pytest.fixture
+def agreed_in_bulk(verify_many):
+    return partial(status_agreed, verify_many)
 
 
 @pytest.mark.parametrize("status, group", [(0, TRUE), (1, REJECTED), (2, MALFORMED)])
@@ -73,20 +82,25 @@ def test_stored_certificates(agreed):
         assert agreed(path.read_bytes()) == (2 if path.stem == "problem" else 0), path
 
 
-def test_seeded_certificates(agreed):
+def test_seeded_certificates(agreed_in_bulk):
     seen = Counter()
     for seed in range(100):
-        for document in [*certificates(seed), *seeded_version_3.proofs(seed)]:
-            assert agreed(document) == 0
+        for document in [*certificates(seed), tight(seed).document]:
+            assert agreed_in_bulk(document) == 0
             seen.update(features(document))
     assert all(seen[each] >= 3 for each in EVERY_FEATURE), seen
 
 
-def test_directions_and_rays_through_a_rank(agreed):
+def test_no_constant_of_a_tight_proof_can_be_bettered(agreed_in_bulk):
+    files = [content for seed in range(30) for content in tight(seed).overreaching()]
+    assert len(files) > 300 and set(map(agreed_in_bulk, files)) == {1}
+
+
+def test_directions_and_rays_through_a_rank(agreed_in_bulk):
     seen = Counter()
     for seed in range(100):
-        for document, is_true in seeded_version_3.lines(seed):
-            assert agreed(document) == (0 if is_true else 1)
+        for document, is_true in lines(seed):
+            assert agreed_in_bulk(document) == (0 if is_true else 1)
             seen[document["claims"][0]["kind"], is_true] += 1
     assert len(seen) == 4 and min(seen.values()) > 10, seen
 
@@ -103,15 +117,15 @@ def compare_mutants(agreed, seed, count):
     return seen
 
 
-def test_some_mutants(agreed):
-    seen = compare_mutants(agreed, 1, 500)
+def test_some_mutants(agreed_in_bulk):
+    seen = compare_mutants(agreed_in_bulk, 1, 500)
     assert min(seen[0], seen[1]) > 70 and seen[2] > 25, seen
 
 
 @pytest.mark.sweep
 @pytest.mark.parametrize("seed", range(2, 10))
-def test_twenty_thousand_mutants(agreed, seed):
-    seen = compare_mutants(agreed, seed, 2500)
+def test_twenty_thousand_mutants(agreed_in_bulk, seed):
+    seen = compare_mutants(agreed_in_bulk, seed, 2500)
     assert min(seen[0], seen[1]) > 400 and seen[2] > 125, seen
     assert all(seen[status, each] for status in (0, 1) for each in EVERY_FEATURE), seen
 
@@ -133,8 +147,7 @@ def compare_new_mutants(agreed, reached, seed, count):
     """Counts by exit status and rule, once that many different mutants have reached a rule."""
     rng, seen, tried = random.Random(seed), Counter(), set()
     originals = [each for each in TRUE.values() if each["version"] == 3]
-    for each in range(count // 25):
-        originals += seeded_version_3.proofs(1000 * seed + each)
+    originals += [tight(1000 * seed + each).document for each in range(count // 20)]
     while seen["any"] < count:
         content = mutant(rng, rng.choice(originals))
         if content not in tried:
@@ -145,15 +158,15 @@ def compare_new_mutants(agreed, reached, seed, count):
     return seen
 
 
-def test_some_mutants_of_version_3(agreed, reached):
-    seen = compare_new_mutants(agreed, reached, 1, 300)
+def test_some_mutants_of_version_3(agreed_in_bulk, reached):
+    seen = compare_new_mutants(agreed_in_bulk, reached, 1, 300)
     assert all(seen[status, name] > 10 for status in (0, 1) for name in NEW_RULES), seen
 
 
 @pytest.mark.sweep
 @pytest.mark.parametrize("seed", range(2, 10))
-def test_twenty_thousand_mutants_that_reach_a_rule_of_version_3(agreed, reached, seed):
-    seen = compare_new_mutants(agreed, reached, seed, 2500)
+def test_twenty_thousand_mutants_that_reach_a_rule_of_version_3(agreed_in_bulk, reached, seed):
+    seen = compare_new_mutants(agreed_in_bulk, reached, seed, 2500)
     assert all(seen[status, name] > 200 for status in (0, 1) for name in NEW_RULES), seen
 
 

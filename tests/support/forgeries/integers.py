@@ -99,6 +99,12 @@ REJECTED = {
     "a gap wider than 1": bounded(MIXED, "-99/100", AT_TWO, TOO_MANY, FEW_ENOUGH),
     "a dropped side of an integer": optimum(AT_TWO, TOO_MANY),
     "an integer's sides in the wrong order": optimum(AT_TWO, FEW_ENOUGH, TOO_MANY),
+    "an integer's upper side taken for an equality": bounded(
+        MIXED, "0", integer_branch("b", "1"), combine(b="-1"), combine(b="1")
+    ),
+    "an integer's lower side taken for an equality": bounded(
+        MIXED, "0", integer_branch("b", "-2"), combine(b="1"), combine(b="-1")
+    ),
     "parity that is even": certificate(EVEN, "infeasible", HALVES),
     "an integer held in a global proof": at("0", "0", "global_optimum", [HELD]),
     "an integer taken for nonnegative": bounded(

@@ -1,6 +1,6 @@
 """Versions 1 and 2: the syntax, every kind of claim, and the rules for maxima."""
 
-from .writing import DONE, bounded, branch, certificate, changed, combine, enclose, lemma
+from .writing import DONE, affine, bounded, branch, certificate, changed, combine, enclose, lemma
 
 # minimize -|x| subject to x + 1 >= 0 and x - 2 <= 0. Node 2 is t = |x|.
 TENT = {
@@ -33,6 +33,8 @@ DEAD = {  # minimize -t subject to x + 1 >= 0 and x <= 0, where t = max(x, 0) is
     "constraints": [TENT["constraints"][0], {"node": 0, "relation": "<="}],
 }
 LIVE = {**DEAD, "constraints": TENT["constraints"]}  # the same up to x = 2
+PINNED = {**TENT, "constraints": EMPTY["constraints"][:1]}  # x == -1
+GAP = {**TENT, "nodes": [*TENT["nodes"], affine("0", (2, "1"), (0, "-1"))], "objective": 6}  # t - x
 IS_ZERO, BELOW_ONE = [2, 0, 1, 0, 0, 1024, "0"], [2, 0, 1, 0, 0, 1024, "1"]
 
 
@@ -76,6 +78,13 @@ TRUE = {
     "global": best(),
     "by a lemma": best([CAP, SPLIT, RIGHT, LEFT, combine("3/2", cap="6/4")]),
     "with the cutoff": best([SPLIT, RIGHT, combine(s="1", c0="1", cutoff="1")]),
+    "by a contradiction with the cutoff": bounded(
+        TENT, "-3", SPLIT, combine("2", s="1", c1="1", cutoff="1"), LEFT
+    ),
+    "with a multiplier of 0": best([SPLIT, RIGHT, combine(s="1", c0="1", c1="0")]),
+    "with a side that lacks its variable": bounded(
+        TENT, "-5/2", lemma("l", "1"), DONE, enclose("l c0 c1", CHORD), DONE
+    ),
     "local": local([SPLIT, LEFT]),
     "bound": certificate(TENT, "bound", [SPLIT, RIGHT, LEFT], value="-3"),
     "infeasible": certificate(EMPTY, "infeasible", [combine(c0="-1", c1="1")]),
@@ -127,6 +136,9 @@ REJECTED = {
         enclose("", [2, 0, 6, 0]),
         DONE,
     ),
+    "a floor from another node, named first": bounded(
+        {**VALLEY, "nodes": [*TENT["nodes"], affine("1")]}, "1", enclose("", [2, 6, 0, 1024]), DONE
+    ),
     "an enclosed variable": best([enclose("", [0, 0, 0, 0]), SPLIT, RIGHT, LEFT]),
     "a box with an unknown side": best([enclose("wall"), SPLIT, RIGHT, LEFT]),
     "a side from the wrong end": bounded({**OPEN, "objective": 1}, "1", enclose("c0"), DONE),
@@ -149,6 +161,26 @@ REJECTED = {
     "a local proof relabelled global": changed(TRUE["local"], "claims/0/kind", "global_optimum"),
     "a local proof at a kink with one case": local([SPLIT, RIGHT], "0", "0"),
     "a negative multiplier": certificate(TENT, "infeasible", [combine(c0="-1", c1="-1")]),
+    "an upper bound taken for an equality": bounded(
+        {**TENT, "objective": 0}, "2", combine(c1="-1")
+    ),
+    "a lower bound taken for an equality": bounded({**TENT, "objective": 1}, "1", combine(c0="-1")),
+    "a maximum taken to equal an argument": bounded(
+        {**GAP, "sense": "maximize"}, "0", combine(**{"m2.0": "-1"})
+    ),
+    "the cutoff taken for an equality": bounded(TENT, "0", combine(cutoff="-1")),
+    "a lemma taken for an equality": bounded(TENT, "0", lemma("l", "1"), DONE, combine(l="-1")),
+    "a first half taken for an equality": bounded(
+        TENT, "0", branch("b", "1"), combine(b="-1"), combine(b="1")
+    ),
+    "a second half taken for an equality": bounded(
+        TENT, "0", branch("b", "-1"), combine(b="1"), combine(b="-1")
+    ),
+    "a case taken for an equality": bounded(
+        GAP, "0", SPLIT, combine(s="-1"), combine(**{"m2.0": "1"})
+    ),
+    "a point above an equality": certificate(PINNED, "feasible", point=["0"], value="0"),
+    "a point below an equality": certificate(PINNED, "feasible", point=["-2"], value="-2"),
     "a zero divisor": best([combine("0")], "0", "0"),
     "a negative divisor": best([combine("-1", cutoff="1")], "0", "0"),
     "the cutoff alone": best([combine(cutoff="1")], "0", "0"),
@@ -186,6 +218,7 @@ MALFORMED = {
     "a share past the whole": bounded(VALLEY, "0", enclose("", [2, 0, 0, 1025]), DONE),
     "a negative share": bounded(VALLEY, "0", enclose("", [2, 0, 1, -1]), DONE),
     "an entry of five": bounded(VALLEY, "0", enclose("", [2, 0, 1, 512, 0]), DONE),
+    "a pair that is an object": best([{"enclose": [], "box": [{"0": 0, "1": "c0"}]}, DONE]),
     "a long pair": best([{"enclose": [], "box": [[0, "c0", "c1"]]}, SPLIT, RIGHT, LEFT]),
     "an offset as a JSON number": best([enclose("c0 c1", [2, 0, 0, 0, 0, 0, 2]), DONE]),
     "not an object": [],
@@ -194,6 +227,10 @@ MALFORMED = {
     "another version": changed(best(), "version", 4),
     "a version that is true": changed(best(), "version", True),
     "an unknown key": changed(best(), "claims/0/trust", "me"),
+    "a missing key": changed(best(), "problem/constraints/0", {"node": 4}),
+    "a constraint that is a list": changed(best(), "problem/constraints/0", [4, ">="]),
+    "a claim that is a list": changed(best(), "claims/0", []),
+    "a node that is a number": changed(best(), "problem/nodes/0", 0),
     "an unknown kind": changed(best(), "claims/0/kind", "optimal"),
     "a point that is a string": changed(best(), "claims/0/point", "2"),
     "a zero denominator": best(value="-2/0"),
@@ -203,6 +240,7 @@ MALFORMED = {
     "a trailing newline": best(value="-2\n"),
     "foreign digits": best(point="\N{ARABIC-INDIC DIGIT TWO}"),
     "too many digits": best([SPLIT, RIGHT, combine(s="1", c0="1", c1="0/" + "1" * 1_000_001)]),
+    "a short point": changed(best(), "claims/0/point", []),
     "a long point": changed(best(), "claims/0/point", ["2", "2"]),
     "a name that is no string": changed(best(), "problem/nodes/0/variable", 1),
     "a repeated variable": changed(
@@ -211,6 +249,9 @@ MALFORMED = {
     "a maximum of nothing": changed(best(), "problem/nodes/2/max", []),
     "a maximum of itself": changed(best(), "problem/nodes/2/max", [0, 2]),
     "a negative index": changed(best(), "problem/objective", -3),
+    "an index that is true": changed(best(), "problem/nodes/2/max", [0, True]),
+    "a short term": changed(best(), "problem/nodes/1/terms/0", [0]),
+    "a term that is an object": changed(best(), "problem/nodes/1/terms/0", {"0": 0, "1": "-1"}),
     "a long term": changed(best(), "problem/nodes/1/terms/0", [0, "-1", "x"]),
     "an unknown sense": changed(best(), "problem/sense", "min"),
     "a strict relation": changed(best(), "problem/constraints/0/relation", ">"),

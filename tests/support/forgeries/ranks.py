@@ -157,6 +157,15 @@ REJECTED = {
     "a placing used for the other count": bounded(
         LEAST_FAR, "1", place("a", 1, 0), combine(a="1", c0="1"), *AT_LEAST_ONE
     ),
+    "a low argument taken to equal the rank": bounded(
+        ranked(3, MOST), "-1", place("a", 2, 2), combine(a="-1"), combine(a="1")
+    ),
+    "a high argument taken to equal the rank": bounded(
+        LEAST, "1", place("a", 2, 2), combine(a="1"), combine(a="-1")
+    ),
+    "a trim taken for an equality": bounded(
+        {**SUM, "sense": "maximize"}, "-1", enclose("c0 c1"), trim("1", *CHORDS), combine(sum="-1")
+    ),
     "a rank split as a maximum": bounded(MOST, "-1", {"split": 3, "name": "s"}, DONE),
     "a rank taken to be above an argument": bounded(LEAST, "1", combine(**{"m3.2": "1"})),
     "a rank enclosed as a maximum": bounded(LEAST, "1", enclose("", [3, 2, 2, 0]), DONE),
@@ -226,6 +235,9 @@ MALFORMED = {
     "a rank of nothing": changed(VALUED, "problem/nodes/3/of", []),
     "a rank of itself": changed(VALUED, "problem/nodes/3/of", [0, 1, 3]),
     "a maximum placed": bounded(SUM, "0", {**place("a", 2, 0), "place": 6}, DONE),
+    "a rank's index as a float": bounded(
+        LEAST, "0", {**FROM_BELOW[0], "place": 3.0}, *FROM_BELOW[1:]
+    ),
     "all three called low": bounded(LEAST, "1", place("a", 3, 2), combine(a="1")),
     "a count that is true": bounded(MOST, "-1", place("a", True, 2), *FROM_ABOVE[1:]),
     "none called low": bounded(MOST, "-1", place("a", 0, 2), combine(a="1")),
