@@ -55,6 +55,8 @@ _LAZY = {
     "conflict": "queries.conflicts",
     "Conflict": "certificates.conflicts",
     "unique": "queries.uniqueness",
+    "ranging": "queries.ranging",
+    "Ranging": "certificates.ranges",
     "certify": "oracle.near_miss",
     "audit": "oracle.auditing",
     "from_onnx": "bridges.onnx",
@@ -88,6 +90,7 @@ if _TYPE_CHECKING:
     from .bridges.pulp import from_pulp
     from .bridges.pyomo import from_pyomo
     from .certificates.conflicts import Conflict
+    from .certificates.ranges import Ranging
     from .exact.polyhedron import Polyhedron
     from .model.arrays import ConstraintArray, ExpressionArray, array, matrix, vector
     from .model.flat import FlatForm, flatten
@@ -96,6 +99,7 @@ if _TYPE_CHECKING:
     from .oracle.near_miss import certify
     from .queries.conflicts import conflict
     from .queries.proving import prove
+    from .queries.ranging import ranging
     from .queries.solving import solve
     from .queries.uniqueness import unique
 else:
@@ -140,6 +144,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Proof",
+    "Ranging",
     "SearchError",
     "SearchWarning",
     "Solution",
@@ -173,6 +178,7 @@ __all__ = [
     "parse",
     "piecewise",
     "prove",
+    "ranging",
     "read",
     "solve",
     "sum_largest",

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
+from .algorithms.histories import histories, path_of
 from .algorithms.runs import Run
 from .conditions.sets import codifferentials
 from .conditions.view import View
@@ -46,15 +47,15 @@ def function(
 ) -> Any:
     """Draw the objective with its kinks and the feasible set; return the matplotlib Figure.
 
-    `point` is marked with a better point if there is one, and `run` adds an algorithm's path.
-    `window` is a (low, high) pair for each variable.
+    `point` is marked with a better point if there is one, and `run` adds a path: a Run from
+    dp.algorithms, or a list of your own iterates. `window` is a (low, high) pair for each variable.
     """
     graph = graph_of(problem)
     require_continuous(graph, "a picture needs", "draw the problem without that constraint")
     if len(graph.variables) not in (1, 2):
         raise InputError(f"a picture takes one or two variables, not {len(graph.variables)}")
+    path = None if run is None else np.array([_floats(each) for each in path_of(problem, run)])
     marks = {name: _floats(each) for name, each in _marks(problem, point, run).items()}
-    path = np.array([_floats(each) for each in run.path]) if run is not None else None
     limits = _window(graph, [*marks.values(), *(() if path is None else path)], window)
     ax = ax or _new_axes()
     is_curve = len(graph.variables) == 1
@@ -78,26 +79,28 @@ def function(
     return ax.figure
 
 
-def convergence(runs: Any, *, minimum: object = None, ax: Any = None) -> Any:
+def convergence(
+    runs: Any, *, minimum: object = None, ax: Any = None, problem: Problem | None = None
+) -> Any:
     """The value at each step of some runs, in any dimension; return the matplotlib Figure.
 
-    `runs` is a Run, several, or a mapping from labels to them. Given the optimal value as
+    `runs` is a Run, several, or a mapping from labels to them. A list of your own values stands
+    for a Run, or with `problem`, a list of your own iterates. Given the optimal value as
     `minimum`, it draws the distance from that, on a logarithmic scale that goes down to 0.
     """
-    labelled = _labelled(runs)
+    labelled = histories(runs, problem)
     target = None if minimum is None else rational(minimum, "decimal")
     ax, least = ax or _new_axes(), np.inf
     lines = []
-    for number, (label, run) in enumerate(labelled):
-        values = [run.problem.value(run.path[0]), *(step.value for step in run.steps)]
+    for number, (label, values, searched) in enumerate(labelled):
         heights = np.array(_floats(tuple(v if target is None else abs(v - target) for v in values)))
         least = min(least, heights[heights > 0].min(initial=np.inf))
         style = {"marker": "osD^v"[number % 5], "ls": ("-", "--", "-.", ":")[number % 4]}
         size = 5 if len(heights) <= _FEW_KINKS else 1
         lines += ax.plot(heights, markersize=size, label=label, clip_on=False, **style)
-        if searched := [k for k, step in enumerate(run.steps, 1) if step.searched]:
+        if searched:
             ax.scatter(searched, heights[searched], 140, "none", edgecolors="black", clip_on=False)
-    if any(step.searched for _, run in labelled for step in run.steps):
+    if any(history.searched for history in labelled):
         lines += ax.plot([], [], "ko", fillstyle="none", label="chosen by the search")
     if target is not None and np.isfinite(least):
         ax.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(max(least, 1e-300))))
@@ -146,18 +149,6 @@ def save(figure: Any, path: PathLike) -> None:
     write_file(path, content.getvalue())
 
 
-def _labelled(runs: Any) -> list[tuple[str, Run]]:
-    listed = runs.values() if isinstance(runs, Mapping) else runs
-    listed = list(listed) if isinstance(listed, Iterable) else [listed]
-    if not listed or not all(isinstance(each, Run) for each in listed):
-        raise InputError(
-            f"expected one or more runs from dp.algorithms, or a mapping to them, not {brief(runs)}"
-        )
-    if isinstance(runs, Mapping):
-        return list(zip(map(str, runs), listed, strict=True))
-    return [(f"{run.method or f'run {k}'}: {run.status}", run) for k, run in enumerate(listed, 1)]
-
-
 def _new_axes() -> Any:
     from matplotlib import pyplot
 
@@ -176,7 +167,7 @@ def _marks(problem: Problem, point: object, run: Any) -> dict[str, Point]:
         verdict = certify(problem, point, time_limit=_SECONDS)
         better = {"better point": verdict.better_point} if verdict.better_point else {}
         return {"candidate": verdict.point, **better}
-    solution = run if run is not None else solve(problem, time_limit=_SECONDS)
+    solution = run if isinstance(run, Run) else solve(problem, time_limit=_SECONDS)
     return {"optimum": solution.point} if solution.status == "optimal" and solution.point else {}
 
 

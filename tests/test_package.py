@@ -14,9 +14,9 @@ import dpexact as dp
 from tests.support.places import EXAMPLE, ROOT, python
 
 LAYERS = ["checker", "collector", "errors", "limits", "rationals", "files", "extras", "exact"]
-LAYERS += ["model", "certificates", "search", "queries", "conditions", "algorithms", "formats"]
-LAYERS += ["bridges", "oracle", "gallery", "strategies", "testing", "plot", "__init__", "cli"]
-LAYERS += ["__main__"]
+LAYERS += ["model", "certificates", "search", "queries", "formats", "bridges", "oracle"]
+LAYERS += ["conditions", "algorithms", "gallery", "strategies", "testing", "plot", "__init__"]
+LAYERS += ["cli", "__main__"]
 MODULES = ["", ".conditions", ".algorithms", ".strategies", ".testing", ".gallery", ".plot"]
 PINNED = Path(__file__).parent / "fixtures" / "public-interface.txt"
 

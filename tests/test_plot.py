@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
@@ -81,3 +82,26 @@ def test_convergence():
     for wrong in ([], [first, 3], example.problem):
         with pytest.raises(dp.InputError, match="runs from dp.algorithms"):
             plot.convergence(wrong)
+
+
+def test_a_users_own_iterates_and_values():
+    problem, iterates = dp.parse("min |x - 1| + |y|"), [[3, 2], [2, -0.5], [1, 0.25]]
+    table = pd.DataFrame(iterates, columns=["x", "y"])[["y", "x"]]
+    for given in iterates, np.array(iterates), table:
+        parts = drawn(plot.function, problem, run=given)
+        assert parts["path"].get_xydata().tolist() == iterates
+        assert parts["optimum"].get_xydata().tolist() == [[1, 0]]
+        line = drawn(plot.convergence, given, problem=problem)["run 1"]
+        assert line.get_ydata().tolist() == [4, 1.5, 0.25]
+    for values in [4, 1.5], np.array([4, 1.5]), pd.Series([4, 1.5]), iter([4, 1.5]):
+        assert drawn(plot.convergence, values, minimum=1)["run 1"].get_ydata().tolist() == [3, 0.5]
+    run = algorithms.global_descent(problem, [3, 2])
+    assert list(drawn(plot.convergence, {"mine": [4, 1], "7.7": run})) == ["mine", "7.7"]
+    assert list(drawn(plot.convergence, [[4, 1], [4, 2, 0]])) == ["run 1", "run 2"]
+    assert list(drawn(plot.convergence, pd.DataFrame({"a": [2, 1], "b": [3, 0]}))) == ["a", "b"]
+    with pytest.raises(dp.InputError, match="give problem= with iterates"):
+        plot.convergence(iterates)
+    with pytest.raises(dp.InputError, match="mine: value 1: NaN"):
+        plot.convergence({"mine": [1, np.nan]})
+    with pytest.raises(dp.InputError, match="iterate 1: the point has the wrong length"):
+        plot.function(problem, run=[[1, 2], [3]])

@@ -5,12 +5,14 @@ from __future__ import annotations
 from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
+from typing import Any
 
 from ..certificates.certificate import Certificate
 from ..certificates.results import Sentences, claim_sentences
+from ..model.frames import frame
 from ..model.graph import Point
 from ..model.problem import Problem
-from .tables import html_table, text_table
+from .tables import html_table, steps_frame, text_table
 
 
 class RunStatus(StrEnum):
@@ -56,6 +58,17 @@ class Run(Sentences):
     def table(self) -> str:
         """The start and the steps, one a line. If exact vectors are too wide, it gives lengths."""
         return text_table(self)
+
+    def to_frame(self, *, steps: bool = False, exact: bool = False) -> Any:
+        """A pandas DataFrame of one row, or with `steps`, of the start and each step.
+
+        Its numbers are floats; `exact` adds the exact values as text.
+        """
+        if steps:
+            return steps_frame(self, exact)
+        row = {"method": self.method, "status": self.status, "steps": len(self.steps)}
+        values = {"start value": self.problem.value(self.path[0]), "value": self.value}
+        return frame([row | values], list(values), exact)
 
     def summary(self) -> str:
         """How it ended, without the table."""

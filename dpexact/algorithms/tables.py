@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from decimal import Context
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..conditions.choosing import squared
 from ..conditions.implicit.listing import number_text
 from ..exact.hulls import plus
+from ..model.frames import Row, frame
 from ..model.graph import Point
-from ..model.tables import Table, html_text
+from ..model.tables import Page, Table, aligned, html_text
 from ..rationals import decimal_text, short_text
 
 if TYPE_CHECKING:
@@ -23,20 +24,35 @@ _SEARCHED = "* The search chose this piece, and not the paper's rule."
 _Row = tuple[str, ...]
 
 
-def text_table(run: Run) -> str:
-    return "\n".join([*_aligned(_rows(run)), *_notes(run)])
+def text_table(run: Run) -> Page:
+    head, *body = rows = _rows(run)
+    page = Page("\n".join([*aligned(rows), *_notes(run)]))
+    page._html = Table(head, body).html() + _paragraphs(_notes(run))
+    return page
 
 
 def html_table(run: Run) -> str:
-    head, *body = _rows(run)
-    sentences = [*_notes(run), *run.summary().split("\n")]
-    return Table(head, body).html() + "".join(f"<p>{html_text(each)}</p>" for each in sentences)
+    return text_table(run)._repr_html_() + _paragraphs(run.summary().split("\n"))
+
+
+def steps_frame(run: Run, exact: bool) -> Any:
+    rows: list[Row] = [
+        {"k": 0, "algorithm": "start", "step": None, "value": run.problem.value(run.path[0])}
+    ]
+    for number, step in enumerate(run.steps, 1):
+        algorithm = _labels(number, step)[1]
+        rows.append({"k": number, "algorithm": algorithm, "step": step.length, "value": step.value})
+    return frame(rows, ["step", "value"], exact, "k")
+
+
+def _paragraphs(sentences: list[str]) -> str:
+    return "".join(f"<p>{html_text(each)}</p>" for each in sentences)
 
 
 def _rows(run: Run) -> list[_Row]:
     if 6 * len(run.point) < _WIDEST:  # else the two vectors cannot fit, however short their entries
         exact = list(_exact_rows(run))
-        if max(map(len, _aligned(exact))) <= _WIDEST:
+        if max(map(len, aligned(exact))) <= _WIDEST:
             return exact
     return list(_rounded_rows(run))
 
@@ -68,11 +84,6 @@ def _length(step: Step, text: Callable[[Fraction], str]) -> str:
 
 def _notes(run: Run) -> list[str]:
     return [_SEARCHED] * any(step.searched for step in run.steps)
-
-
-def _aligned(rows: list[_Row]) -> list[str]:
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
 
 
 def _vector(entries: Point) -> str:

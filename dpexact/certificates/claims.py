@@ -10,10 +10,12 @@ from ..checker import FIELDS
 from ..model.graph import Graph, Point
 from ..model.names import constraint_title
 from ..model.printing import constraint_text
-from ..model.tables import named_point_text
-from ..rationals import exact_text, readable
+from ..model.tables import MOST_IN_A_SENTENCE, named_point_text
+from ..rationals import decimal_text, exact_text, readable
 
 Step = dict[str, Any]
+
+_IN_FULL = " That point is in better_point."
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -74,8 +76,7 @@ def sentence(claim: Claim, graph: Graph, subject: str | None = None) -> str:
         case "infeasible":
             return "The problem is infeasible: no point satisfies all the constraints."
         case "not_global":
-            better, its_value = point_text(claim.better_point), claim.better_value or 0
-            return f"{point} is not a global {optimum}: {better} has value {readable(its_value)}."
+            return f"{point} is not a global {optimum}: {_improvement(claim, graph)}"
         case "not_local":
             return (
                 f"{point} is not a local {optimum}: its value, {value}, improves in the "
@@ -89,3 +90,18 @@ def sentence(claim: Claim, graph: Graph, subject: str | None = None) -> str:
     position = claim.constraint or 0
     text = constraint_text(graph, position, limit=200)
     return f"{point} is not feasible: it violates {constraint_title(graph, position)}, {text}."
+
+
+def _improvement(claim: Claim, graph: Graph) -> str:
+    """The better point and its value, also where rounding or a cut would hide what is better."""
+    point, better = claim.point or (), claim.better_point or ()
+    value, better_value = claim.value or Fraction(0), claim.better_value or Fraction(0)
+    worth = f"value {readable(better_value)}"
+    if decimal_text(value, 6) == decimal_text(better_value, 6):
+        worth += f", which is better by {decimal_text(abs(value - better_value), 3)}"
+    if len(better) <= MOST_IN_A_SENTENCE:
+        text = named_point_text(graph.variables, better)
+        return f"{text} has {worth}.{_IN_FULL * ('= ~' in text)}"
+    moved = [k for k, coordinate in enumerate(better) if coordinate != point[k]]
+    changes = named_point_text([graph.variables[k] for k in moved], tuple(better[k] for k in moved))
+    return f"changing it to {changes} gives {worth}.{_IN_FULL}"

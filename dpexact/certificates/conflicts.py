@@ -8,9 +8,9 @@ from typing import NoReturn
 from ..model.graph import Point
 from ..model.names import Label
 from ..model.problem import Problem, graph_of
-from ..model.tables import constraint_lines, constraint_table
+from ..model.tables import constraint_lines, constraint_table, sentences_html
 from .certificate import Certificate
-from .results import Sentences, no_truth_value, sentences_html
+from .results import Sentences, no_truth_value
 from .statistics import Statistics, undecided
 
 

@@ -33,7 +33,13 @@ def duals(graph: Graph, steps: Sequence[Step]) -> list[Fraction]:
     compare its node with d in place of 0, and the same sum shows s*(f - value) >= +-m*d.
     """
     require_continuous(graph, "duals need", "fix each at its value with ==, and solve that instead")
-    weights = _given_facts(graph, steps)
+    if has_cases(graph, steps):
+        raise InputError(
+            "there are no duals: the problem is not convex as written, and its proof needed "
+            "cases, each with multipliers of its own. To see what a right side is worth, "
+            "change it and solve again"
+        )
+    weights = _given_facts(steps)
     # The cutoff is minus the goal, so its share moves to the other side.
     scale = graph.sign / (1 + weights.get("cutoff", Fraction(0)))
     return [
@@ -42,7 +48,14 @@ def duals(graph: Graph, steps: Sequence[Step]) -> list[Fraction]:
     ]
 
 
-def _given_facts(graph: Graph, steps: Sequence[Step]) -> Weights:
+def has_cases(graph: Graph, steps: Sequence[Step]) -> bool:
+    """Whether the proof is more than one sum, so that it gives no duals."""
+    return not all(
+        "lemma" in step or "combine" in step or _has_one_case(graph, step) for step in steps
+    )
+
+
+def _given_facts(steps: Sequence[Step]) -> Weights:
     """The proof as one sum of given facts, with each lemma replaced by its own proof."""
     derived: dict[str, Weights] = {}
     unproved: list[str] = []
@@ -54,14 +67,8 @@ def _given_facts(graph: Graph, steps: Sequence[Step]) -> Weights:
             weights = _expanded(step, derived)
             if unproved:
                 derived[unproved.pop()] = weights
-        elif _has_one_case(graph, step):
-            derived[step["name"]] = {}
         else:
-            raise InputError(
-                "there are no duals: the problem is not convex as written, and its proof needed "
-                "cases, each with multipliers of its own. To see what a right side is worth, "
-                "change it and solve again"
-            )
+            derived[step["name"]] = {}
     return weights
 
 

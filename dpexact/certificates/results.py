@@ -10,23 +10,26 @@ from typing import Any, NoReturn
 
 from ..errors import InputError
 from ..model.answers import Binding, Duals, NamedPoint, binding_at
+from ..model.frames import frame
 from ..model.graph import Point
 from ..model.latex import prose_latex
 from ..model.problem import Problem, graph_of
 from ..model.tables import (
-    Table,
+    Page,
     constraint_lines,
     constraint_table,
-    html_text,
     named_point_text,
     point_lines,
     point_table,
+    row_limit,
+    sentences_html,
 )
 from ..rationals import decimal_text
 from . import multipliers
 from .certificate import Certificate, claims_about, proof_steps
 from .claims import Claim, sentence
 from .statistics import Statistics, cause, undecided
+from .tables import solution_frame, solution_tables
 
 _MOST_VARIABLES_IN_A_SENTENCE = 3
 
@@ -86,6 +89,30 @@ class Solution(Sentences):
         graph = graph_of(self.problem)
         claims_about(graph, self.certificate)
         return Duals(graph, multipliers.duals(graph, proof_steps(self.certificate)))
+
+    def table(self, rows: int | None = None) -> str:
+        """Every variable, and every constraint with its slack and any dual, as text or HTML.
+
+        A long table has its nonzeros first. `rows` keeps only so many of each kind.
+        """
+        graph, point = graph_of(self.problem), self._required_point()
+        tables = solution_tables(graph, point, self._duals_if_any(), row_limit(rows))
+        return Page.of(self._sentences(self._subject), tables)
+
+    def to_frame(self, *, exact: bool = True) -> Any:
+        """A pandas DataFrame with a row for each variable and constraint, indexed by name.
+
+        Its numbers are floats. Unless `exact` is False, each has its exact value beside it as text.
+        """
+        graph = graph_of(self.problem)
+        return solution_frame(graph, self._required_point(), self._duals_if_any(), exact)
+
+    def _duals_if_any(self) -> list[Fraction] | None:
+        if self.status is not Status.OPTIMAL or self.certificate is None or self.problem.integers:
+            return None
+        if multipliers.has_cases(graph_of(self.problem), proof_steps(self.certificate)):
+            return None
+        return list(self.duals[:])
 
     @cached_property
     def _named_point(self) -> NamedPoint:
@@ -158,6 +185,13 @@ class Verdict(Sentences):
     def __bool__(self) -> NoReturn:
         raise no_truth_value(self, ".is_global, .is_local or .feasible")
 
+    def to_frame(self, *, exact: bool = False) -> Any:
+        """A pandas DataFrame of one row, in floats; `exact` adds the exact values as text."""
+        better = None if self.better_point is None else self.problem.value(self.better_point)
+        answers = {"feasible": self.feasible, "local": self.is_local, "global": self.is_global}
+        numbers = {"value": self.value, "better value": better, "bound": self.bound}
+        return frame([answers | numbers], list(numbers), exact)
+
     def _repr_html_(self) -> str:
         table = point_table(self.problem.variables, self.point)
         return sentences_html(self._sentences(), [table])
@@ -197,11 +231,6 @@ def claim_sentences(
 ) -> list[str]:
     claims = () if certificate is None else claims_about(graph_of(problem), certificate)
     return [sentence(claim, graph_of(problem), subject) for claim in claims]
-
-
-def sentences_html(sentences: list[str], tables: list[Table]) -> str:
-    text = "<br>".join(map(html_text, sentences))
-    return f"<p>{text}</p>{''.join(table.html() for table in tables)}"
 
 
 def constraints_in_proof(solution: Solution) -> list[int]:

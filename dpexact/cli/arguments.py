@@ -88,8 +88,10 @@ def _solve(commands: Any) -> None:
     _method_options(parser)
     parser.add_argument("--gap", metavar="G", help="stop within this share of the optimum")
     parser.add_argument("--trace", action="store_true", help="print each step of --method")
+    parser.add_argument("--table", action="store_true", help="list all values, slacks and duals")
     parser.add_argument("--binding", action="store_true", help="list the binding constraints")
     parser.add_argument("--duals", action="store_true", help="list what each right side is worth")
+    parser.add_argument("--ranging", action="store_true", help="range each right side and cost")
     parser.add_argument("--conflict", action="store_true", help="find a minimal infeasible set")
     parser.add_argument("--unique", action="store_true", help="prove it, or give another optimum")
 

@@ -1,20 +1,21 @@
-"""What `solve` shows on request: binding constraints, duals, a conflict and uniqueness."""
+"""What `solve` shows on request: a table, binding constraints, duals, ranges and so on."""
 
 from __future__ import annotations
 
 import time
 from argparse import Namespace
+from collections.abc import Mapping
 from fractions import Fraction
 from typing import Any
 
 from ..certificates.results import Solution, Status, claim_sentences, constraints_in_proof
-from ..errors import InputError
+from ..errors import InputError, LimitError
 from ..model.names import Label, constraint_label
 from ..model.problem import graph_of
 from ..model.tables import constraint_lines
 from ..search.clock import Clock
 
-QUESTIONS = ("binding", "duals", "conflict", "unique")
+QUESTIONS = ("table", "binding", "duals", "ranging", "conflict", "unique")
 
 
 class Followups:
@@ -34,14 +35,17 @@ class Followups:
             if self.options.conflict:  # which takes the place of the longer list
                 self.lines = claim_sentences(solution.problem, solution.certificate)
             self.fields["uses"] = self._labels(constraints_in_proof(solution))
-        answers = self._binding, self._duals, self._conflict, self._unique
-        for question, answer in zip(QUESTIONS, answers, strict=True):
+        for question in QUESTIONS:
             if getattr(self.options, question):
                 self.fields[question] = None
                 try:
-                    answer()
+                    getattr(self, f"_{question}")()
                 except InputError as error:
                     self.lines.append(f"--{question}: {error}.")
+
+    def _table(self) -> None:
+        del self.fields["table"]  # JSON has the point in full as it is
+        self.lines = [self.solution.table()]
 
     def _binding(self) -> None:
         positions = [place for place, binds in enumerate(self.solution.binding[:]) if binds]
@@ -57,6 +61,25 @@ class Followups:
         others = "; the others are 0" * (len(priced) < len(duals))
         self.lines.append(f"{heading}{others}:" if priced else "No constraint has a dual but 0.")
         self.lines += constraint_lines(self.graph, priced, duals, most=len(priced))
+
+    def _ranging(self) -> None:
+        from ..queries.ranging import ranging
+
+        rest = self._remaining()
+        found = ranging(self.solution, rest["time_limit"], progress=rest["progress"])
+        self.lines += ["", found.table()]
+        positions = list(range(len(self.graph.constraints)))
+        sides = tuple(self._interval(found.right_sides, each) for each in positions)
+        costs = tuple(self._interval(found.costs, each) for each in self.graph.variables)
+        self.fields["constraints"] = self._labels(positions)
+        self.fields["ranging"] = {"right_sides": sides, "costs": costs}
+
+    def _interval(self, intervals: Mapping[Any, Any], key: Label) -> object:
+        try:
+            return intervals[key]
+        except LimitError:
+            self.is_undecided = True
+            return None
 
     def _conflict(self) -> None:
         from ..certificates.conflicts import headline

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NoReturn
@@ -12,6 +13,8 @@ from ..errors import InputError, LimitError
 from ..exact.hulls import Vector, dot, plus
 from ..model.graph import combine, unit
 from ..model.points import as_point, point_text
+from ..oracle.snapping import Neighbourhood
+from ..rationals import brief, decimal_text, rational
 from ..search.clock import Clock, ProgressCallback, Stop
 from .choosing import farthest
 from .clarke import is_clarke_stationary
@@ -42,7 +45,8 @@ class SteepestDescent:
 class Stationarity(Sentences):
     """Each implies the one before it. `certificate` proves or refutes `local`.
 
-    What was not settled is None, and `note` says why.
+    What was not settled is None, and `note` says why. Under a tolerance, `point` is the exact
+    point that was judged, and `given` the one that snapped to it.
     """
 
     point: Vector
@@ -51,11 +55,18 @@ class Stationarity(Sentences):
     local: bool | None
     certificate: Certificate
     note: str = ""
+    given: Vector | None = None
 
     def __bool__(self) -> NoReturn:
         raise no_truth_value(self, ".critical, .clarke or .local")
 
     def _sentences(self) -> list[str]:
+        if self.given is None or self.given == self.point:
+            return self._findings()
+        distance = decimal_text(max(map(abs, plus(self.point, self.given, -1))), 2)
+        return [f"The point snaps to an exact one, {distance} away.", *self._findings()]
+
+    def _findings(self) -> list[str]:
         answers = self.critical, self.clarke, self.local
         if None not in answers:
             kinds = (
@@ -113,15 +124,22 @@ def stationarity(
     problem: Model,
     point: object,
     *,
+    tolerance: object = None,
     time_limit: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> Stationarity:
     """Whether the point is critical, Clarke stationary, a local optimum. Infeasible is none.
 
     Only criticality depends on the split f1 - f2. Constraints add their normal cone to each.
+    With `tolerance`, a floating point first snaps to the kinks and constraints that are within
+    tolerance * max(1, its largest coordinate), as in `audit`. That exact point is then judged.
     """
     clock = Clock(time_limit, progress)
     view = View.of(problem, point, clock)
+    given = None if tolerance is None else view.point
+    if given is not None:
+        around = Neighbourhood(view.setting.graph, given, _tolerance(tolerance))
+        view = View(view.setting, around.snapped(clock) if around.radius else given)
     is_feasible = view.feasible
     with clock.half():
         verdict = view.verdict(is_global=False)
@@ -142,7 +160,15 @@ def stationarity(
         local=local,
         certificate=verdict.certificate,
         note=note,
+        given=given,
     )
+
+
+def _tolerance(given: object) -> Fraction:
+    with suppress(InputError):
+        if 0 <= (tolerance := rational(given, "decimal")) < 1:
+            return tolerance
+    raise InputError(f"tolerance must be at least 0 and below 1, not {brief(given)}")
 
 
 def _is_critical(view: View) -> bool:

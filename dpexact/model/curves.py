@@ -13,6 +13,11 @@ from ..rationals import Floats, brief, check_floats, exact_text, rational
 from .containers import is_collection, items_of
 from .expression import Constant, Expression, Maximum, Sum, as_expression
 
+_JUMP = (
+    ". A curve cannot jump: make its value a variable, and join its stretches with |, "
+    "as in ((x <= 0) & (cost == 0)) | ((x >= 0) & (cost == 5 + 2*x))"
+)
+
 
 def piecewise(x: object, breakpoints: Iterable[Any], *, floats: Floats = "exact") -> Expression:
     """The continuous function of x through the (x, y) breakpoints, given in increasing x.
@@ -56,9 +61,10 @@ def _breakpoints(given: Any, floats: Floats) -> list[tuple[Fraction, Fraction]]:
         except InputError as error:
             raise type(error)(f"breakpoint {number}: {error}") from None
         if points and x <= points[-1][0]:
+            is_jump = x == points[-1][0] and y != points[-1][1]
             raise InputError(
                 f"breakpoints must be strictly increasing in x, but breakpoint {number} has "
-                f"x = {exact_text(x)} after x = {exact_text(points[-1][0])}"
+                f"x = {exact_text(x)} after x = {exact_text(points[-1][0])}{_JUMP * is_jump}"
             )
         points.append((x, y))
     if len(points) < 2:

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from enum import StrEnum
 from fractions import Fraction
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from ..certificates.certificate import Certificate
 from ..certificates.results import (
@@ -17,11 +17,12 @@ from ..certificates.results import (
     no_truth_value,
 )
 from ..certificates.statistics import Statistics
+from ..model.frames import frame
 from ..model.graph import Point
 from ..model.names import constraint_title
 from ..model.printing import constraint_text
 from ..model.problem import graph_of
-from ..model.tables import named_point_text
+from ..model.tables import MOST_IN_A_SENTENCE, named_point_text
 from ..rationals import decimal_text, readable
 from .tolerances import allowance
 
@@ -139,6 +140,13 @@ class Audit(Sentences):
     def __bool__(self) -> NoReturn:
         raise no_truth_value(self, ".finding")
 
+    def to_frame(self, *, exact: bool = False) -> Any:
+        """A pandas DataFrame of one row, in floats; `exact` adds the exact values as text."""
+        measures = "value", "optimum", "gap", "violation", "value_error"
+        numbers = {name.replace("_", " "): getattr(self, name) for name in measures}
+        row = {"finding": self.finding, "status": self.status, **numbers}
+        return frame([row], list(numbers), exact)
+
     def _sentences(self) -> list[str]:
         tolerance = decimal_text(self.tolerance, 3)
         headline = _HEADLINES[self.finding]
@@ -237,10 +245,22 @@ class Audit(Sentences):
             title = constraint_title(graph, self.constraint)
             text = constraint_text(graph, self.constraint, limit=200)
             return [f"{subject} violates {title}, {text}, by {decimal_text(self.excess, 6)}."]
+        if self.finding in (Finding.LOCAL_ONLY, Finding.NOT_OPTIMAL) and self.scope == "global":
+            return _better(truth, "solution" if self.loosened is None else "loosened")
         if self.finding is not Finding.WRONG_STATUS:
             return []
         # A ray, a feasible point or a bound; an optimum is already given, but not where it lies.
         return claim_sentences(truth.problem, truth.certificate)
+
+
+def _better(truth: Solution, field: str) -> list[str]:
+    if truth.point is None or truth.value is None:
+        return []
+    point = named_point_text(truth.problem.variables, truth.point)
+    where = f" That point is in {field}.point." * (len(truth.point) > MOST_IN_A_SENTENCE)
+    if truth.status is Status.OPTIMAL:
+        return [f"It is attained at {point}.{where}"]
+    return [f"The best point found is {point}, with value {readable(truth.value)}.{where}"]
 
 
 def _kind(verdict: Verdict) -> str:
