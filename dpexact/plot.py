@@ -15,7 +15,7 @@ from .conditions.view import View
 from .errors import InputError
 from .extras import require
 from .files import PathLike, suffix_of, write_file
-from .model.graph import Affine, Graph, Max, Point
+from .model.graph import Affine, Graph, Max, Point, Rank
 from .model.integers import require_continuous
 from .model.problem import Problem, graph_of
 from .oracle.near_miss import certify
@@ -196,6 +196,8 @@ def _evaluate(graph: Graph, coordinates: Sequence[Any]) -> Any:
     for node in graph.nodes[len(values) :]:
         if isinstance(node, Max):
             values.append(np.max([values[each] for each in node.arguments], axis=0))
+        elif isinstance(node, Rank):
+            values.append(np.sort([values[each] for each in node.arguments], axis=0)[node.k - 1])
         elif isinstance(node, Affine):
             numbers = [to_float(each, node.denominator) for each in (*node.weights, node.constant)]
             terms = (

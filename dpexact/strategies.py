@@ -17,7 +17,7 @@ from .extras import require
 from .model.containers import is_collection
 from .model.expression import Constraint, Expression, Variable, as_expression
 from .model.extremes import maximum, minimum
-from .model.graph import Graph, Max, Point, Relation, combine, on_cell
+from .model.graph import Graph, Max, Point, Rank, Relation, combine, on_cell
 from .model.problem import Problem, graph_of
 from .model.variables import variables as named
 
@@ -268,15 +268,21 @@ def _kink_points(draw: st.DrawFn, graph: Graph) -> Point:
     dimension = len(graph.variables)
     point = draw(points(dimension))
     maxima = [node for node in graph.nodes if isinstance(node, Max) and len(node.arguments) > 1]
-    walls: list[Max | int] = [*maxima, *(node for node, _ in graph.relaxed().constraints)]
+    ranks = [node for node in graph.nodes if isinstance(node, Rank)]
+    walls: list[Max | Rank | int] = [
+        *maxima,
+        *ranks,
+        *(node for node, _ in graph.relaxed().constraints),
+    ]
     if not walls:
         return point
     met: list[Point] = []  # the normals of the walls already reached, made orthogonal
     for wall in draw(st.lists(st.sampled_from(walls), min_size=1, max_size=dimension + 1)):
         values = graph.values(point)
         linear = on_cell(graph, values)
-        if isinstance(wall, Max):
-            top, *others = sorted(wall.arguments, key=values.__getitem__, reverse=True)
+        if isinstance(wall, Max | Rank):
+            others = sorted(wall.arguments, key=values.__getitem__, reverse=True)
+            top = others.pop(-wall.k if isinstance(wall, Rank) else 0)
             other = draw(st.sampled_from(others))
             gap, form = (
                 values[top] - values[other],

@@ -18,7 +18,7 @@ from ..formats.solutions.report import Rounding, stated_gap
 from ..model.catalogue import ConstraintNames, Identities, Rows, Shape, Variables
 from ..model.disjunctions import special_ordered_set
 from ..model.expression import Constant, Constraint, Expression, as_constant, subtract
-from ..model.graph import Max, Point, Relation
+from ..model.graph import Max, Point, Rank, Relation
 from ..model.lowering import natural_key
 from ..model.names import with_names
 from ..model.points import as_point
@@ -212,7 +212,9 @@ def only_bounded(problem: Problem) -> set[str]:
     """The variables that are in no objective, maximum or row beside another."""
     graph = graph_of(problem)
     rows = [graph.form(node) for node, _ in graph.constraints]
-    arguments = [each for node in graph.nodes if isinstance(node, Max) for each in node.arguments]
+    arguments = [
+        each for node in graph.nodes if isinstance(node, Max | Rank) for each in node.arguments
+    ]
     forms = [*map(graph.form, [graph.objective, *arguments])]
     forms += [row for row in rows if len(row.nodes) > 1]
     used = {node for form in forms for node in form.nodes}

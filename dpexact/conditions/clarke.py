@@ -20,6 +20,7 @@ from ..exact.linear import Row
 from ..exact.lp import minimize
 from ..exact.wolfe import nearest_to_origin
 from ..model.graph import combine
+from ..model.rank_reduction import without_ranks
 from ..rationals import common_denominator
 from .implicit.circuit import Circuit
 from .implicit.listing import Listing
@@ -62,7 +63,7 @@ class _Cells:
 
     def __init__(self, view: View) -> None:
         setting, self._clock = view.setting, view.clock
-        graph, self._count = setting.graph, setting.dimension
+        graph, self._count = without_ranks(setting.graph), setting.dimension
         objective = combine([(setting.sign, graph.form(graph.objective))])
         self._circuit = Circuit.of(graph, [objective]).near(view.point)
         self._rows = self._circuit.scaled.rows

@@ -41,6 +41,7 @@ class _Parts:
 
     def __init__(self, graph: Graph) -> None:
         decomposition = Decomposition(graph)
+        graph = decomposition.graph
         self.convex = convex = decomposition.builder.build(0)
         self.objective = decomposition.objective()[:: graph.sign]
         self.f1, self.f2 = (Circuit.of(convex, [form]) for form in self.objective)

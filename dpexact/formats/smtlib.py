@@ -8,7 +8,7 @@ from typing import Any
 from ..certificates.certificate import Certificate
 from ..certificates.claims import Claim
 from ..errors import InputError
-from ..model.graph import Affine, Graph, Input, Point
+from ..model.graph import Affine, Graph, Input, Max, Point, Rank
 from ..model.points import as_point
 from ..model.problem import Problem, graph_of
 from ..rationals import integer_text, rational
@@ -91,7 +91,11 @@ def _definitions(graph: Graph, copy: str, point: Point | None, lines: list[str])
             symbol = f"(to_real {symbol})"
         else:
             lines.append(f"(declare-fun {symbol} () Real)")
-        if not isinstance(node, Affine | Input):
+        if isinstance(node, Rank):
+            for relation, least in ("<=", node.k), (">=", len(node.arguments) - node.k + 1):
+                ones = (f"(ite ({relation} {symbols[u]} {symbol}) 1.0 0.0)" for u in node.arguments)
+                lines.append(f"(assert (>= (+ {' '.join(ones)} 0.0) {least}.0))")
+        elif isinstance(node, Max):
             arguments = [symbols[each] for each in node.arguments]
             above = " ".join(f"(>= {symbol} {each})" for each in arguments)
             equal = " ".join(f"(<= {symbol} {each})" for each in arguments)

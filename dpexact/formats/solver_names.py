@@ -9,7 +9,9 @@ ONE = "dp_one"  # fixed at 1, it carries the objective's constant, on whose sign
 CONSTANT_COLUMNS = ("Constant", "ONE_VAR_CONSTANT", ONE)
 
 # Those, the slacks of CPLEX's, Gurobi's and GLPK's ranges, and our columns for maxima.
-_HELPER = re.compile(r"Constant|ONE_VAR_CONSTANT|(MPS_)?Rg.+|~r_[0-9]+|dp_(one|max|pick)[0-9_]*")
+_HELPER = re.compile(
+    r"Constant|ONE_VAR_CONSTANT|(MPS_)?Rg.+|~r_[0-9]+|dp_(one|max|pick|rank|low|high)[0-9_]*"
+)
 _LONGEST = 90  # CBC's limit is 100
 _ILLEGAL = {"lp": re.compile(r"[^A-Za-z0-9_.,()#@]"), "mps": re.compile(r"""[^!-~]|['"$*:\\]""")}
 _KEYWORDS = {

@@ -6,10 +6,9 @@ from typing import Any
 
 from ..errors import InputError
 from ..rationals import brief, ratio_text, rational
-from .expression import Constant, Constraint, Expression, Maximum, Sum, Variable
+from .expression import Constant, Constraint, Expression, KthSmallest, Maximum, Sum, Variable
 from .graph import Affine, Graph, Input, Max, Node, Rank, combine, unit
 from .lowering import lower
-from .ranks import ranked
 from .variables import check_distinct
 
 
@@ -103,7 +102,7 @@ def _expression(node: Any, built: list[Expression]) -> Expression:
         k, listed = _fields(node, "rank", "of")
         if type(k) is not int or not 1 <= k <= len(_list(listed)):
             raise InputError(f"a rank must be from 1 to its number of arguments, not {brief(k)}")
-        return ranked([_earlier(each, built) for each in listed], k)
+        return KthSmallest(k, tuple(_earlier(each, built) for each in listed))
     terms, constant = _fields(node, "terms", "constant")
     if any(not isinstance(term, list) or len(term) != 2 for term in _list(terms)):
         raise InputError("a term must be [node, number]")

@@ -5,6 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from .graph import Affine, Graph, GraphBuilder, Max, combine, split_by_sign, substituted, unit
+from .rank_reduction import without_ranks
 
 
 class Decomposition:
@@ -14,6 +15,7 @@ class Decomposition:
     """
 
     def __init__(self, graph: Graph) -> None:
+        graph = without_ranks(graph)
         self.graph, self.count = graph, len(graph.variables)
         self.builder = GraphBuilder(graph.variables)
         self._rewritten = {index: unit(index) for index in range(self.count)}
@@ -22,7 +24,7 @@ class Decomposition:
                 self._rewritten[index] = self._maximum(node)
 
     def parts(self, form: Affine) -> tuple[Affine, Affine]:
-        """A form over the graph's nodes as first - second, over the builder's."""
+        """A form over the nodes of `self.graph`, which has no ranks, as first - second."""
         return split_by_sign(self._substituted(form), self.count)
 
     def objective(self) -> tuple[Affine, Affine]:

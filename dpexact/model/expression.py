@@ -35,6 +35,7 @@ from .syntax import (
 
 T = TypeVar("T")
 DOMAINS = ("integer", "binary")
+COUNTING = "to ask that k or more hold, as sum(r <= 1) >= k would, write dp.at_least(k, r <= 1)"
 
 
 class _OnTheClassOnly:
@@ -124,7 +125,8 @@ class Expression(Term):
     def __lt__(self, other: object) -> NoReturn:
         raise InputError(
             "a strict inequality (< or >) is not allowed, since an optimum need not exist: "
-            "use <= or >=, and dp.maximum or dp.minimum in place of Python's max or min"
+            "use <= or >=, and dp.maximum or dp.minimum in place of Python's max or min. "
+            "To sort a list or take its median, first convert it with dp.array"
         )
 
     __gt__ = __lt__
@@ -176,6 +178,7 @@ class Maximum(MaximumTerm, Expression):
 
 class KthSmallest(RankTerm, Expression):
     __slots__ = ()
+    arguments: tuple[Expression, ...]
 
 
 class Row(RowTerm, Expression):
@@ -207,6 +210,13 @@ class Constraint(Comparison):
         return NotImplemented if is_collection(other) else all_of([self, other])
 
     __ror__, __rand__ = __or__, __and__
+
+    def __add__(self, other: object) -> Any:
+        if is_collection(other):
+            return NotImplemented
+        raise InputError(f"constraints cannot be added up: {COUNTING}")
+
+    __radd__ = __add__
 
     def __invert__(self) -> NoReturn:
         raise InputError("~ would make a strict inequality, which is not allowed: use <= or >=")
@@ -316,7 +326,7 @@ def as_constant(value: object) -> Constant:
     if type(value) is int or (type(value) is float and math.isfinite(value)):
         return Constant(value)
     if isinstance(value, Constraint):
-        raise InputError("expected an expression or a number, not a constraint")
+        raise InputError(f"expected an expression or a number, not a constraint: {COUNTING}")
     if _is_variable_tuple(value):
         raise InputError(
             "expected an expression, not a tuple of variables: write x = dp.variable("

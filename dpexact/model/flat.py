@@ -84,8 +84,8 @@ def as_graph(model: Problem | Expression) -> Graph:
 
 class Flattener:
     def __init__(self, graph: Graph, max_pieces: int = MAX_PIECES) -> None:
-        self.graph, self.max_pieces = graph, max_pieces
         self._decomposition = Decomposition(graph)
+        self.graph, self.max_pieces = self._decomposition.graph, max_pieces
         self._count = len(graph.variables)
         self._convex = self._decomposition.builder.build(0)
         self._sizes: dict[int, int] = {}

@@ -76,6 +76,10 @@ class Rank(NamedTuple):
     k: int
     arguments: tuple[int, ...]
 
+    def among(self, values: Iterable[Fraction]) -> Fraction:
+        """Its value, given those of its arguments."""
+        return sorted(values)[self.k - 1]
+
     def active(self, values: Sequence[Fraction]) -> int:
         """The argument that comes k-th, given the value of every node. Ties keep their order."""
         return sorted(self.arguments, key=values.__getitem__)[self.k - 1]
@@ -225,7 +229,7 @@ class Graph:
             if isinstance(node, Max):
                 values.append(max(map(values.__getitem__, node.arguments)))
             elif isinstance(node, Rank):
-                values.append(values[node.active(values)])
+                values.append(node.among(map(values.__getitem__, node.arguments)))
             elif isinstance(node, Affine):
                 nodes, weights, constant, denominator = node
                 scaled: Iterable[int]

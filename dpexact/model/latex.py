@@ -54,11 +54,8 @@ class _LatexPrinter(Printer):
         return rf"\{function}\left\{{{inside}\right\}}"
 
     def ranking(self, function: str, arguments: list[str], k: int) -> str:
-        name, inside = (
-            function.replace("kth", "").strip("_").replace("_", r"\,"),
-            r",\ ".join(arguments),
-        )
-        return rf"\operatorname{{{name}}}_{{{k}}}\left\{{{inside}\right\}}"
+        inside, name = r",\ ".join(arguments), function.replace("_", r"\,")
+        return rf"\operatorname{{{name}}}\left(\left[{inside}\right],\ {k}\right)"
 
     def group(self, text: str) -> str:
         return rf"\left({text}\right)"

@@ -109,12 +109,21 @@ class _Lowering:
             if isinstance(each, MaximumTerm):
                 self.add_maximum(each)
             elif isinstance(each, RankTerm):
-                self.forms[id(each)] = unit(builder.rank(each.k, map(self.node, each.arguments)))
+                self.forms[id(each)] = self._rank(each)
             elif isinstance(each, MatrixProduct):
                 self.add_product(each)
 
     def add_maximum(self, term: MaximumTerm) -> None:
         self.forms[id(term)] = unit(self.builder.maximum(map(self.node, term.arguments)))
+
+    def _rank(self, term: RankTerm) -> Affine:
+        """The first and the last are a plain minimum and maximum."""
+        builder, forms = self.builder, map(self.lowered, term.arguments)
+        if term.k == len(term.arguments):
+            return unit(builder.maximum(map(builder.affine, forms)))
+        if term.k == 1:
+            return unit(builder.maximum(builder.affine(u.negated()) for u in forms)).negated()
+        return unit(builder.rank(term.k, map(builder.affine, forms)))
 
     def add_product(self, product: MatrixProduct) -> None:
         if id(product.matrix) not in self.matrices:

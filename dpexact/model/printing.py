@@ -12,6 +12,7 @@ from itertools import count, groupby
 from ..rationals import exact_text, short_text
 from .graph import Affine, Domain, Graph, Max, Rank, operands, unit
 from .names import binary_names, split_element
+from .trimmed_sums import LargestSum, SmallestSum, folded
 
 FUNCTIONS = frozenset({"max", "min", "abs", "maximum", "minimum"})
 KEYWORDS = FUNCTIONS | {
@@ -24,6 +25,7 @@ DOMAIN_WORDS: dict[str, Domain] = {  # not reserved, but a name that is one is w
     "binary": "binary",
     "binaries": "binary",
 }
+_RANKINGS = {Rank: "kth_smallest", LargestSum: "sum_largest", SmallestSum: "sum_smallest"}
 _LONGEST_INLINE = 40  # a shared part that is no longer than this is simply repeated
 _DEEPEST_INLINE = 20
 _NAMES_IN_A_LINE = 8
@@ -50,7 +52,7 @@ class Printer:
     relations = {"<=": "<=", ">=": ">=", "==": "="}
 
     def __init__(self, graph: Graph, roots: Iterable[int]) -> None:
-        self.graph = graph
+        self.graph = folded(graph)
         self.definitions: list[tuple[str, str]] = []
         self._texts: dict[int, str] = {}
         self._signs: dict[int, int] = {}  # -1 where the text is of the node's negative, a minimum
@@ -155,7 +157,7 @@ class Printer:
                 self._mentions.update(shown)
                 negative.update(shown if shapes[index][0] == "min" else ())
             elif isinstance(node, Rank):
-                shapes[index] = "kth_smallest", list(map(self.graph.form, node.arguments))
+                shapes[index] = _RANKINGS[type(node)], list(map(self.graph.form, node.arguments))
                 self._mentions.update(node.arguments)
         return shapes
 
@@ -236,8 +238,10 @@ def problem_text(graph: Graph, notation: type[Printer] = Printer) -> str:
 def problem_outline(graph: Graph) -> str:
     """The start of each part of a long problem, under its size."""
     maxima = sum(isinstance(node, Max) for node in graph.nodes)
+    ranks = sum(isinstance(node, Rank) for node in graph.nodes)
     lines = [
         f"# variables: {len(graph.variables):,}; maxima: {maxima:,}; "
+        f"{f'ranks: {ranks:,}; ' if ranks else ''}"
         f"constraints: {len(graph.constraints):,}. This is the start; print() shows it all."
     ]
     for _, part in groupby(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 from .graph import (
@@ -11,38 +11,75 @@ from .graph import (
     GraphBuilder,
     Max,
     Rank,
+    Relation,
     combine,
+    operands,
+    split_by_sign,
     substituted,
     unit,
     without_unused,
 )
+from .trimmed_sums import LargestSum, SmallestSum, folded
 
 
 def without_ranks(graph: Graph) -> Graph:
     """The same variables, objective and constraints, with other nodes and no rank among them.
 
-    The j-th largest is the sum of the j largest less the sum of the j - 1 largest.
+    The sum of the j largest of convex parts stays convex. The j-th largest is that sum less the
+    sum of the j - 1 largest.
     """
     if not graph.has_ranks:
         return graph
-    builder = GraphBuilder(graph.variables)
-    images = {index: unit(index) for index in range(len(graph.variables))}
+    short, builder = folded(graph), GraphBuilder(graph.variables)
 
-    def image(index: int) -> Affine:
-        return substituted(graph.form(index), images)
+    def in_maxima(index: int, arguments: list[Affine]) -> Affine:
+        node = short.nodes[index]
+        assert isinstance(node, Rank)
+        if isinstance(node, SmallestSum):
+            return _LargestSums(builder, [u.negated() for u in arguments]).of(node.k).negated()
+        sums, above = _LargestSums(builder, arguments), len(arguments) - node.k
+        if isinstance(node, LargestSum):
+            return sums.of(node.k)
+        return combine([(1, sums.of(above + 1)), (-1, sums.of(above))])
 
-    for index, node in enumerate(graph.nodes):
-        if isinstance(node, Max):
-            images[index] = unit(builder.maximum(builder.affine(image(u)) for u in node.arguments))
-        elif isinstance(node, Rank):
-            sums = _LargestSums(builder, list(map(image, node.arguments)))
-            above = len(node.arguments) - node.k
-            images[index] = combine([(1, sums.of(above + 1)), (-1, sums.of(above))])
-    objective = builder.affine(image(graph.objective))
-    rows = tuple((builder.affine(image(node)), relation) for node, relation in graph.constraints)
+    copy = Rewriting(short, builder, in_maxima)
+    parts = map(copy.substituted, short.objective_parts())
+    (a, b), (c, d) = (split_by_sign(part, len(graph.variables)) for part in parts)
+    objective = builder.difference(combine([(1, a), (1, d)]), combine([(1, c), (1, b)]))
+    rows = copy.constraints()
     return without_unused(
         replace(graph, nodes=tuple(builder.nodes), objective=objective, constraints=rows)
     )
+
+
+class Rewriting:
+    """Copies the nodes in use to a builder. `replaced` makes a form of a rank's arguments."""
+
+    def __init__(
+        self, graph: Graph, builder: GraphBuilder, replaced: Callable[[int, list[Affine]], Affine]
+    ) -> None:
+        self._graph, self._builder = graph, builder
+        self._images = {index: unit(index) for index in range(len(graph.variables))}
+        used = {graph.objective, *(node for node, _ in graph.constraints)}
+        for index in reversed(range(len(graph.nodes))):
+            used.update(operands(graph.nodes[index]) if index in used else ())
+        for index in sorted(used):
+            if isinstance(node := graph.nodes[index], Max | Rank):
+                forms = list(map(self.image, node.arguments))
+                if isinstance(node, Rank):
+                    self._images[index] = replaced(index, forms)
+                else:
+                    self._images[index] = unit(builder.maximum(map(builder.affine, forms)))
+
+    def substituted(self, form: Affine) -> Affine:
+        return substituted(form, self._images)
+
+    def image(self, index: int) -> Affine:
+        return self.substituted(self._graph.form(index))
+
+    def constraints(self) -> tuple[tuple[int, Relation], ...]:
+        rows = self._graph.constraints
+        return tuple((self._builder.affine(self.image(node)), relation) for node, relation in rows)
 
 
 class _LargestSums:

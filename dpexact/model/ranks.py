@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any
 
 from ..errors import InputError
@@ -32,7 +34,7 @@ def kth_smallest(values: object, k: int) -> Expression:
     The h-th smallest of `abs(X @ w - y)` is what a least-median fit minimises.
     """
     entries = _entries(values, "kth_smallest")
-    return ranked(entries, _count(k, "kth_smallest", 1, len(entries)))
+    return KthSmallest(_count(k, "kth_smallest", 1, len(entries)), tuple(entries))
 
 
 def sum_smallest(values: object, k: int) -> Expression:
@@ -59,17 +61,37 @@ def at_least(k: int, constraints: object) -> Constraint:
     count = _count(k, "at_least", 0, None)
     if not isinstance(constraints, Constraint) and not is_collection(constraints):
         raise InputError(f"at_least takes a list or array of constraints, not {brief(constraints)}")
-    excesses = list(map(excess, listed_constraints(constraints)[0]))
+    excesses = tuple(map(excess, listed_constraints(constraints)[0]))
     if count > len(excesses):
         return any_of([])
-    return Constraint(ranked(excesses, count) if count else Constant(0), "<=")
+    return Constraint(KthSmallest(count, excesses) if count else Constant(0), "<=")
 
 
-def ranked(entries: Sequence[Expression], k: int) -> Expression:
-    """The k-th smallest. The first and the last are a plain minimum and maximum."""
-    if k == len(entries):
-        return largest(entries)
-    return smallest(entries) if k == 1 else KthSmallest(k, tuple(entries))
+def at_position(entries: Sequence[Expression], position: Fraction) -> Expression:
+    """The sorted entries at a position from 0. Between two of them, it is interpolated."""
+    line, below = tuple(entries), math.floor(position)
+    if not (share := position - below):
+        return KthSmallest(below + 1, line)
+    return Sum(((1 - share, KthSmallest(below + 1, line)), (share, KthSmallest(below + 2, line))))
+
+
+def total_of_ranks(terms: Sequence[Expression]) -> Expression:
+    """The total. That of a slice of np.sort is a trimmed sum, which needs only one rank or two."""
+    if not terms or not isinstance(terms[0], KthSmallest):
+        return total(terms)
+    line = terms[0].arguments
+    ks = sorted(
+        each.k for each in terms if isinstance(each, KthSmallest) and each.arguments is line
+    )
+    if ks != list(range(ks[0], ks[0] + len(terms))):
+        return total(terms)
+    if ks[0] == 1:
+        return smallest_total(line, len(ks))
+    if ks[-1] == len(line):
+        return largest_total(line, len(ks))
+    if len(ks) <= 2:
+        return total(terms)
+    return smallest_total(line, ks[-1]) - smallest_total(line, ks[0] - 1)
 
 
 # Each entry u meets the rank t in a maximum of exactly two arguments. That is the hinge which the
@@ -81,7 +103,7 @@ def largest_total(entries: Sequence[Expression], k: int) -> Expression:
     others = len(entries) - k
     if not others or k <= 1:
         return total(entries) if not others else largest(entries) if k else Constant(0)
-    level = ranked(entries, others + 1)
+    level = KthSmallest(others + 1, tuple(entries))
     return Sum((*((1, Maximum((each, level))) for each in entries), (-others, level)))
 
 
@@ -90,7 +112,7 @@ def smallest_total(entries: Sequence[Expression], k: int) -> Expression:
     others = len(entries) - k
     if not others or k <= 1:
         return total(entries) if not others else smallest(entries) if k else Constant(0)
-    level = ranked(entries, k)
+    level = KthSmallest(k, tuple(entries))
     opposite = -level
     return Sum((*((-1, Maximum((-each, opposite))) for each in entries), (-others, level)))
 

@@ -18,6 +18,7 @@ from ..model.problem import Problem, graph_of
 from ..rationals import to_float
 from ..search.floats import FloatArray, FloatSystem, float_weights
 from ..search.system import System
+from .float_ranks import RankedFloats
 
 
 class _Function:
@@ -55,6 +56,26 @@ class _Function:
         return self.floats.completed(point)
 
 
+class _RankedFunction(_Function):
+    def __init__(self, graph: Graph) -> None:
+        self.variables, self.count = graph.variables, len(graph.variables)
+        self._graph = replace(graph, constraints=(), names=())
+        self._ranked = RankedFloats(self._graph)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _RankedFunction, (self._graph,)
+
+    def value(self, x: Any) -> float:
+        return self._ranked.value(self.coordinates(x))
+
+    def gradient(self, x: Any) -> FloatArray:
+        return self._ranked.gradient(self.coordinates(x))
+
+
+def _function(graph: Graph) -> _Function:
+    return _RankedFunction(graph) if graph.has_ranks else _Function(graph)
+
+
 class _Linear:
     """A form in the variables alone. Unlike a _Function, it costs only its own nonzeros."""
 
@@ -82,7 +103,7 @@ class NumpyProblem:
     def __init__(self, problem: Problem) -> None:
         self._graph = graph_of(problem)
         require_continuous(self._graph, "to_numpy needs", "dp.write gives a file for a MIP solver")
-        self._whole = _Function(self._graph)
+        self._whole = _function(self._graph)
 
     def f(self, x: Any) -> float:
         return self._whole.value(x)
@@ -112,7 +133,7 @@ class NumpyProblem:
             if max(form.nodes, default=-1) < self._whole.count:
                 side = _Linear(form.negated() if is_ceiling else form, self._whole)
             else:
-                side = _Function(replace(self._graph, objective=node, maximize=is_ceiling))
+                side = _function(replace(self._graph, objective=node, maximize=is_ceiling))
             kind = "eq" if relation == "==" else "ineq"
             listed.append({"type": kind, "fun": side.value, "jac": side.gradient})
         return listed

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ..certificates.results import Solution, Status
 from ..formats.solutions.report import Rounding
-from ..model.graph import Graph, Max, Point
+from ..model.graph import Graph, Max, Point, Rank
 from ..search.clock import Stop
 from .grading import Grader
 from .rounding import Blur
@@ -126,7 +126,7 @@ def _integer_weights(graph: Graph) -> list[dict[int, Fraction]]:
         weights[index][index] = Fraction(1)
     for index in range(len(graph.variables), len(graph.nodes)):
         node, own = graph.nodes[index], weights[index]
-        if isinstance(node, Max):
+        if isinstance(node, Max | Rank):
             for k, weight in (pair for each in node.arguments for pair in weights[each].items()):
                 own[k] = max(own.get(k, weight), weight)
         else:

@@ -11,7 +11,7 @@ from flint import fmpq_mat, nmod_mat
 
 from ..exact.hulls import plus
 from ..exact.linear import Row, meeting_point, pivot_columns, to_fmpq, to_fraction
-from ..model.graph import Affine, Graph, Max, Point, combine, on_cell
+from ..model.graph import Affine, Graph, Max, Point, Rank, combine, on_cell
 from ..rationals import to_float
 from ..search.clock import Clock, Stop
 from .tolerances import rounded
@@ -45,7 +45,7 @@ class Neighbourhood:
                 sizes = (to_float(abs(weight), node.denominator) for weight in node.weights)
                 below = (self._steepness[each] for each in node.nodes)
                 self._steepness.append(sum(a * b for a, b in zip(sizes, below, strict=True)))
-            elif isinstance(node, Max):
+            elif isinstance(node, Max | Rank):
                 self._steepness.append(max(self._steepness[each] for each in node.arguments))
             else:
                 self._steepness.append(1.0)
@@ -97,7 +97,7 @@ class Neighbourhood:
         linear = on_cell(graph, values)
         walls = []
         for index, node in enumerate(graph.nodes):
-            if isinstance(node, Max):
+            if isinstance(node, Max | Rank):
                 top = linear(index)
                 gaps = ((values[index] - values[u], u) for u in node.arguments)
                 walls += [

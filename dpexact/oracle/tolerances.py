@@ -10,7 +10,8 @@ from fractions import Fraction
 from functools import cached_property
 from operator import mul
 
-from ..model.graph import Affine, Graph, Max, Point, operands
+from ..model.graph import Affine, Graph, Max, Point, Rank, operands
+from ..model.trimmed_sums import folded
 from ..rationals import common_denominator
 from .variants import fixed, violation
 
@@ -73,13 +74,15 @@ class Residuals:
 
     def beats(self, level: Fraction, margin: Fraction = Fraction(0)) -> bool:
         """Whether the value is better than the level by more than rounding errors could make it."""
-        size = max(abs(level), largest_term(self.graph.form(self.graph.objective), self.values))
+        graph = folded(self.graph)  # a trimmed sum is one term, however large its hinges are
+        values = self.values if graph is self.graph else graph.values(self.point)
+        size = max(abs(level), largest_term(graph.form(graph.objective), values))
         return self.graph.sign * (level - self.value) - margin > allowance(self.tolerance, size)
 
     @cached_property
     def _sizes(self) -> _Sizes:
         # An integer has no error, so its terms join the constant: M and -M z cancel at z = 1.
-        graph = fixed(self.graph, self.point)
+        graph = folded(fixed(self.graph, self.point))
         values = self.values if graph is self.graph else graph.values(self.point)
         return _Sizes(graph, values, self.tolerance)
 
@@ -91,7 +94,7 @@ class _Sizes:
         self.graph, self.values, self.tolerance = graph, values, tolerance
         self._of_maxima: dict[tuple[int, bool], Fraction] = {}
         for index, node in enumerate(graph.nodes):
-            if isinstance(node, Max):
+            if isinstance(node, Max | Rank):
                 for falls in (True, False):
                     self._of_maxima[index, falls] = self._of_maximum(index, node, falls)
 
@@ -114,7 +117,7 @@ class _Sizes:
                 size = max(size, inside * abs(weight) / form.denominator)
         return size
 
-    def _of_maximum(self, index: int, node: Max, falls: bool) -> Fraction:
+    def _of_maximum(self, index: int, node: Max | Rank, falls: bool) -> Fraction:
         """How far it moves, in tolerances, if each argument moves by its own size.
 
         So in max(u, v) <= 0, the large terms of u do not excuse a violation by v.
@@ -124,7 +127,8 @@ class _Sizes:
             self.values[each] + step * self._of_form(self.graph.form(each), falls)
             for each in node.arguments
         )
-        return (max(moved) - self.values[index]) / step if step else Fraction(0)
+        value = node.among(moved) if isinstance(node, Rank) else max(moved)
+        return (value - self.values[index]) / step if step else Fraction(0)
 
     @cached_property
     def _scales(self) -> dict[int, Fraction]:
@@ -162,5 +166,5 @@ class _Sizes:
         for index, node in reversed(list(enumerate(graph.nodes))):
             if index in constrained:
                 constrained.update(operands(node))
-            for each in node.arguments if isinstance(node, Max) else ():
+            for each in node.arguments if isinstance(node, Max | Rank) else ():
                 yield graph.form(each), index, index in constrained

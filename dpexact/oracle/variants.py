@@ -5,7 +5,6 @@ All share its variables.
 
 from __future__ import annotations
 
-from bisect import bisect_left
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
@@ -15,7 +14,9 @@ from ..model.graph import (
     Graph,
     GraphBuilder,
     Max,
+    Node,
     Point,
+    Rank,
     Relation,
     combine,
     holds,
@@ -24,6 +25,7 @@ from ..model.graph import (
     without_unused,
 )
 from ..model.reductions import Draft
+from ..model.trimmed_sums import convex_ways, folded, pushes
 
 
 class _Copy:
@@ -35,6 +37,8 @@ class _Copy:
         for index, node in enumerate(graph.nodes):
             if isinstance(node, Max):
                 self._forms[index] = self._maximum([*map(self._form, node.arguments)])
+            elif isinstance(node, Rank):
+                self._forms[index] = self._rank(node, [*map(self._form, node.arguments)])
 
     def image(self, index: int) -> int:
         return self.builder.affine(self._form(index))
@@ -48,6 +52,11 @@ class _Copy:
         parts = ((weight, self._forms[node]) for node, weight in form.terms.items())
         return combine(parts, form.offset / self.scale)
 
+    def _rank(self, node: Rank, forms: list[Affine]) -> Affine:
+        if not any(form.nodes for form in forms):
+            return Affine.of({}, node.among(form.offset for form in forms))
+        return unit(self.builder.rank(node.k, map(self.builder.affine, forms)))
+
     def _maximum(self, forms: list[Affine]) -> Affine:
         if not any(form.nodes for form in forms):
             return max(forms, key=lambda form: form.offset)
@@ -55,18 +64,10 @@ class _Copy:
 
 
 def is_convex(graph: Graph) -> bool:
-    """Whether it is convex as written: no maximum has a weight that rewards raising it."""
-    count, signs = len(graph.variables), {"<=": (1,), ">=": (-1,), "==": (1, -1)}
-    if any(relation not in signs for _, relation in graph.constraints):
-        return False
-    lowered = [(node, sign) for node, relation in graph.constraints for sign in signs[relation]]
-    lowered += [(u, 1) for node in graph.nodes if isinstance(node, Max) for u in node.arguments]
-    forms = ((graph.form(node), sign) for node, sign in [(graph.objective, graph.sign), *lowered])
-    return all(
-        sign * weight > 0
-        for form, sign in forms
-        for weight in form.weights[bisect_left(form.nodes, count) :]
-    )
+    """Whether it is convex as written: nothing rewards raising a maximum, or moving a rank."""
+    graph = folded(graph)
+    ways = pushes(graph)
+    return not graph.integers and all(ways[k] <= convex_ways(n) for k, n in enumerate(graph.nodes))
 
 
 def violation(value: Fraction, relation: Relation) -> Fraction:
@@ -171,13 +172,16 @@ def at_infinity(graph: Graph) -> Graph:
 
 def spreads(graph: Graph, radii: Sequence[Fraction]) -> list[Fraction]:
     """The most that each node can move when each variable moves by its radius."""
-    nodes = (
-        node._replace(weights=tuple(map(abs, node.weights)), constant=0)
-        if isinstance(node, Affine)
-        else node
-        for node in graph.nodes
-    )
-    return replace(graph, nodes=tuple(nodes)).values(radii)
+    nodes = tuple(map(_spread, graph.nodes))
+    return replace(graph, nodes=nodes).values(radii)
+
+
+def _spread(node: Node) -> Node:
+    if isinstance(node, Affine):
+        return node._replace(weights=tuple(map(abs, node.weights)), constant=0)
+    return (
+        Max(node.arguments) if isinstance(node, Rank) else node
+    )  # any argument may take the place
 
 
 def boxed(graph: Graph, centre: Point, radii: Sequence[Fraction]) -> Graph:

@@ -44,7 +44,7 @@ def value(expression, point, **options):
         (lambda: 0 <= w <= 1, "two constraints"),
         (lambda: np.exp(w), "np.exp.*piecewise linear"),
         (lambda: np.sign(b), "np.sign.*piecewise linear"),
-        (lambda: np.median(w), "np.median"),
+        (lambda: np.argsort(w), "np.argsort"),
         (lambda: np.argmax(w), "np.argmax"),
         (lambda: np.linalg.inv(W[:, :2]), "np.inv"),
         (lambda: np.linalg.norm(w), "ord=1 or ord=np.inf"),

@@ -48,7 +48,7 @@ def problem_json(problem: Problem) -> str:
     document = {"format": FORMAT, "version": 1, "problem": block_of(graph)}
     if any(graph.names):  # only then, so that readers of version 1 can open the rest
         document |= {"version": 2, "names": graph.names}
-    if graph.integers:
+    if graph.integers or graph.has_ranks:
         document["version"] = 3
     return json.dumps(document, separators=(",", ":")) + "\n"
 
@@ -71,6 +71,8 @@ def parse_json(text: str) -> Problem:
     graph = graph_from_block(document.get("problem"))
     if graph.integers and version < 3:
         raise ParseError(f"integer variables need version 3, but this says version {version}")
+    if graph.has_ranks and version < 3:
+        raise ParseError(f"ranks need version 3, but this says version {version}")
     if "names" not in document:
         return problem_of(graph)
     if not isinstance(names := document["names"], list):

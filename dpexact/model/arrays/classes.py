@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import InputError
 from ..containers import as_array, flat_entries, object_array
-from ..expression import DOMAINS, Constant, Constraint, Expression, as_expression, total
+from ..expression import COUNTING, DOMAINS, Constant, Constraint, Expression, as_expression, total
 from ..lowering import lower
 from ..printing import constraint_text, node_text
 from .deference import defer_to
@@ -77,6 +77,12 @@ class ExpressionArray(ModelArray):
     def dot(self, b: Any) -> Any:  # type: ignore[override]
         return wrapped(dot(self, b))
 
+    def sort(self, *arguments: Any, **options: Any) -> None:
+        self[...] = np.sort(self, *arguments, **options)
+
+    def partition(self, *arguments: Any, **options: Any) -> None:
+        self[...] = np.partition(self, *arguments, **options)
+
 
 class ConstraintArray(ModelArray):
     """A NumPy array of constraints, from comparing arrays. | and & go entry by entry."""
@@ -128,6 +134,8 @@ def apply_function(function: Any, arguments: Sequence[Any], options: dict[str, A
     """Most of NumPy's functions only move entries or call ufuncs, so their own code is used."""
     if function.__name__ in REFUSED:
         raise not_piecewise_linear(function.__name__)
+    if function is np.count_nonzero:
+        raise InputError(f"a count is not continuous: {COUNTING}")
     try:
         if function in OWN_VERSIONS:
             return wrapped(OWN_VERSIONS[function](*arguments, **options))

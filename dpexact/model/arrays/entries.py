@@ -84,7 +84,7 @@ def reduce(
     collect: Callable[[list[Any]], Any], array: Objects, axis: Any, keepdims: bool = False
 ) -> Objects:
     """`collect` applied to the list of entries along the axes, once for each other position."""
-    axes = _axes(axis, array.ndim)
+    axes = checked_axes(axis, array.ndim)
     kept = [each for each in range(array.ndim) if each not in axes]
     shape = tuple(array.shape[each] for each in kept)
     length = math.prod(array.shape[each] for each in axes)
@@ -94,12 +94,12 @@ def reduce(
 
 
 def accumulate(step: Callable[[Any, Any], Any], array: Objects, axis: int) -> Objects:
-    (axis,) = _axes(axis, array.ndim)
+    (axis,) = checked_axes(axis, array.ndim)
     result: Objects = np.frompyfunc(step, 2, 1).accumulate(array, axis=axis, dtype=object)
     return result
 
 
-def _axes(axis: Any, count: int) -> tuple[int, ...]:
+def checked_axes(axis: Any, count: int) -> tuple[int, ...]:
     if axis is None:
         return tuple(range(count))
     given = axis if isinstance(axis, tuple) else (axis,)

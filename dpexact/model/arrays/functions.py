@@ -13,6 +13,7 @@ from ..containers import as_array, is_sparse
 from ..expression import largest, multiply, smallest, total
 from .entries import Objects, as_expressions, elementwise, reduce
 from .products import matmul
+from .sorting import SORTING
 
 
 def norm(x: Any, ord: Any = None, axis: Any = None, keepdims: bool = False) -> Objects:
@@ -43,12 +44,16 @@ def dot(a: Any, b: Any) -> Objects:
     return product.reshape(a.shape[:-1] + columns.shape[1:])
 
 
-OWN_VERSIONS: dict[Callable[..., Any], Callable[..., Objects]] = {np.linalg.norm: norm, np.dot: dot}
+OWN_VERSIONS: dict[Callable[..., Any], Callable[..., Objects]] = {
+    np.linalg.norm: norm,
+    np.dot: dot,
+    **SORTING,
+}
 
 # Their results depend on the order of the entries' values, or on squares of them.
 REFUSED = frozenset(
     {
-        *("sort", "argsort", "partition", "argmax", "argmin", "unique", "searchsorted"),
-        *("median", "percentile", "quantile", "std", "var", "round", "around", "interp"),
+        *("argsort", "argpartition", "argmax", "argmin", "unique", "searchsorted"),
+        *("std", "var", "round", "around", "interp"),
     }
 )

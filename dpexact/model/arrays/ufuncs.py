@@ -23,9 +23,9 @@ from ..expression import (
     multiply,
     smallest,
     subtract,
-    total,
 )
 from ..graph import Relation
+from ..ranks import total_of_ranks
 from .entries import Objects, accumulate, as_expressions, elementwise, extreme, holds, reduce
 from .products import matmul
 
@@ -60,7 +60,7 @@ _RELATIONS: dict[str, tuple[Relation, Relation]] = {
 def not_piecewise_linear(name: str) -> InputError:
     return InputError(
         f"np.{name} cannot be used on expressions: a model must be piecewise linear, built from "
-        "sums, multiples by numbers, abs, maximum and minimum"
+        "sums, multiples by numbers, abs, maximum, minimum, and ranks such as np.sort or np.median"
     )
 
 
@@ -121,7 +121,7 @@ def _reduce(
     initial: Any = None,
     where: Any = True,
 ) -> Objects:
-    collect: Any = {"add": total, "multiply": _product, **_EXTREMES, **_LOGIC}.get(name)
+    collect: Any = {"add": total_of_ranks, "multiply": _product, **_EXTREMES, **_LOGIC}.get(name)
     if collect is None:
         raise not_piecewise_linear(f"{name}.reduce")
     array = as_array(operand) if name in _LOGIC else as_expressions(operand)

@@ -8,10 +8,11 @@ from itertools import pairwise
 from ....errors import InputError, ParseError
 from ....files import plain
 from ....model.constraint_lists import written_out
-from ....model.expression import Constraint, Variable, as_expression
+from ....model.expression import Constraint, Variable
 from ....model.names import element_name, with_names
 from ....model.printing import DOMAIN_WORDS, KEYWORDS
 from ....model.problem import Problem, graph_of, problem_of
+from .comparisons import compared, read_at_least
 from .domains import Declaration, declaration_at
 from .formulas import FormulaReader, Value, located
 from .slips import bare, check_for_slips, doubt_domain_words
@@ -63,7 +64,7 @@ class _Reader:
         return problem_of(with_names(graph_of(problem), self.labels))
 
     def statement(self, tokens: list[Token]) -> None:
-        first, formulas = tokens[0], FormulaReader(tokens, self._lookup)
+        first, formulas = tokens[0], FormulaReader(tokens, self._lookup, self.values)
         is_constraint = is_call(tokens) and self.objective is not None
         if first.kind == "subject":
             self.in_constraints = True
@@ -123,6 +124,13 @@ class _Reader:
             if declaration := self._declaration(tokens, formulas.position):
                 formulas.position, is_stated = self._restrict(declaration, tokens), True
                 continue
+            if formulas.calls(formulas.position, ["at_least"]):
+                self.constraints.append(read_at_least(formulas))
+                self.labels.append(self.label)
+                if (following := tokens[formulas.position]).kind not in (",", "end"):
+                    raise following.error(f"unexpected {following.shown} after at_least(...)")
+                formulas.position += following.kind == ","
+                continue
             lefts, count = [formulas.read()], len(self.constraints)
             while isinstance(lefts[-1], Variable) and _is_listed_name(tokens, formulas.position):
                 formulas.position += 1
@@ -131,7 +139,7 @@ class _Reader:
             while (relation := tokens[formulas.position]).kind in RELATIONS:
                 formulas.position += 1
                 right = formulas.read()
-                self.constraints += [_relation(left, relation.kind, right) for left in lefts]
+                self.constraints += [compared(left, relation.kind, right) for left in lefts]
                 lefts = [right]
             self.labels += [self.label] * (len(self.constraints) - count)
             following = tokens[formulas.position + 1]
@@ -236,14 +244,6 @@ def _has_arguments(tokens: list[Token]) -> bool:
         if depth == 0 or (depth == 1 and token.kind == ","):
             return depth == 1
     return False
-
-
-def _relation(left: Value, kind: str, right: Value) -> Constraint:
-    flipped = isinstance(left, Fraction) and not isinstance(right, Fraction)
-    gap = as_expression(right - left if flipped else left - right)
-    if kind == "==":
-        return Constraint(gap, "==")
-    return Constraint(gap, "<=" if (kind == "<=") != flipped else ">=")
 
 
 def _expect_end(token: Token) -> None:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
@@ -13,6 +13,7 @@ from ....model.expression import Expression, as_expression
 from ....model.extremes import maximum, minimum
 from ....model.printing import FUNCTIONS
 from ....rationals import parse_number
+from .ranks import USAGES, applied_to_list
 from .tokens import OPENERS, Token, too_deep
 
 Value = Fraction | Expression  # constants are folded as they are read
@@ -27,6 +28,7 @@ _PROSE = {
     "free": "a variable is free unless it is constrained",
     **dict.fromkeys(["integer", "binary"], 'name the variables on a line, as in "integer x y"'),
 }
+_LIST = "list"
 _LARGEST_BITS = 8 * MAX_DIGITS
 
 
@@ -38,6 +40,7 @@ class _Frame:
     closer: str = ""
     function: str = ""
     arguments: list[Value] = field(default_factory=list)
+    listed: list[Value] = field(default_factory=list)  # the list that a rank is taken of
     separators: list[int] = field(default_factory=list)  # their positions among the tokens
     total: Value | None = None
     product: Value | None = None
@@ -60,8 +63,10 @@ def located(token: Token) -> Iterator[None]:
 class FormulaReader:
     """Reads from `tokens[position]` up to the first token that cannot go on with the formula."""
 
-    def __init__(self, tokens: list[Token], lookup: Callable[[Token], Value]) -> None:
-        self.tokens, self.lookup = tokens, lookup
+    def __init__(
+        self, tokens: list[Token], lookup: Callable[[Token], Value], defined: Mapping[str, Value]
+    ) -> None:
+        self.tokens, self.lookup, self._defined = tokens, lookup, defined
         self.position = 0
         self._frames: list[_Frame] = []
 
@@ -73,12 +78,18 @@ class FormulaReader:
             if expects_operand:
                 expects_operand = not self._operand(token)
             elif token.kind == frames[-1].closer and not self._opens_a_factor(token):
-                self._close()
+                expects_operand = self._close()
             elif len(frames) == 1 and token.kind not in (*"+-*/", *_STARTS_OPERAND):
                 return _finished(frames[0])
             else:
                 self._operator(token)
                 expects_operand = True
+
+    def calls(self, position: int, functions: Container[str]) -> bool:
+        """Whether one of these is called here. After `let median = 2`, median(x) is a product."""
+        name, following = self.tokens[position : position + 2]
+        is_factor = isinstance(self._defined.get(name.text), Fraction)
+        return name.word in functions and following.kind in OPENERS and not is_factor
 
     def _operand(self, token: Token) -> bool:
         """Take one token where a value is due; whether the value is now complete."""
@@ -94,6 +105,14 @@ class FormulaReader:
                 raise opener.error(f"expected ( after {token.shown}, but found {opener.shown}")
             self.position += 1
             self._open(opener, token.word[:3])
+        elif self.calls(self.position - 1, USAGES):
+            opener, first = self.tokens[self.position : self.position + 2]
+            self._open(opener, token.word)
+            if is_listed := first.kind in ("[", "{"):
+                self._open(first, _LIST)
+            self.position += 1 + is_listed
+        elif self.calls(self.position - 1, ["at_least"]):
+            raise token.error("at_least is a constraint, and cannot stand in a formula")
         elif token.kind == "number":
             with located(token):
                 value = parse_number(token.text)
@@ -137,7 +156,10 @@ class FormulaReader:
         frame, before = self._frames[-1], self.tokens[self.position - 1]
         is_constant = isinstance(frame.product, Fraction)
         if token.kind in OPENERS and before.kind == "name" and not is_constant:
-            raise before.error(f"unknown function {before.shown}: there are max, min and abs")
+            raise before.error(
+                f"unknown function {before.shown}: there are max, min and abs, "
+                f"and the ranks {', '.join(USAGES)}"
+            )
         if token.word in _PROSE:
             raise token.error(f"{token.shown} is not understood: {_PROSE[token.word]}")
         if token.kind == "name" and token.text.startswith("_") and not token.spaced:
@@ -185,7 +207,8 @@ class FormulaReader:
             raise too_deep(token)
         self._frames.append(_Frame(token, OPENERS.get(token.kind, "|"), function))
 
-    def _close(self) -> None:
+    def _close(self) -> bool:
+        """Whether a value is due next."""
         frame = self._frames[-1]
         self.position += 1
         self._refuse_decimal_comma(frame.separators)
@@ -193,7 +216,28 @@ class FormulaReader:
         self._frames.pop()
         if frame.function == "abs" and len(values) > 1:
             raise frame.opener.error("abs takes one argument; a decimal takes a point, as in 1.5")
-        self._take(_applied(frame.function, values))
+        if frame.function == _LIST:
+            return self._after_list(values)
+        with located(frame.opener):
+            value = _applied(frame.function, values, frame.listed)
+        self._take(value)
+        return False
+
+    def _after_list(self, listed: list[Value]) -> bool:
+        call, token = self._frames[-1], self.tokens[self.position]
+        self.position += 1
+        if token.kind in (",", ";"):
+            call.listed = listed
+            return True
+        if token.kind != call.closer:
+            raise token.error(
+                f"unexpected {token.shown} after a list, as in {USAGES[call.function]}"
+            )
+        self._frames.pop()
+        with located(call.opener):
+            value = applied_to_list(call.function, listed, [])
+        self._take(value)
+        return False
 
     def _opens_a_factor(self, token: Token) -> bool:
         """In |y - 2|x|| the middle bar opens: if it closed, two variables would be multiplied."""
@@ -239,9 +283,11 @@ def _finished(frame: _Frame) -> Value:
     return total + product if sign > 0 else total - product
 
 
-def _applied(function: str, values: list[Value]) -> Value:
+def _applied(function: str, values: list[Value], listed: list[Value]) -> Value:
     if not function:
         return values[0]
+    if function in USAGES:
+        return applied_to_list(function, listed, values)
     # Even of constants these stay nodes, so that a problem reads back as it was written.
     if function == "abs":
         return abs(as_expression(values[0]))

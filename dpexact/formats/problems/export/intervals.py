@@ -7,11 +7,16 @@ from decimal import MAX_EMAX, MIN_EMIN, ROUND_CEILING, Context, Decimal
 from fractions import Fraction
 from itertools import chain
 
+from ....errors import InputError
 from ....model.graph import Affine
+from ....rationals import brief
 from ....search.clock import Clock
 from ....search.lp.safe_bounds import Box
 from ....search.system import System
 from ....search.tightening import Tightening
+
+DIGITS_OF_BIG_M = 4
+_LEAST_BIG_M = Fraction(1, 1000)  # a larger one is always right, and solvers drop a tiny one
 
 
 class Intervals:
@@ -28,7 +33,20 @@ class Intervals:
         bound = self._box.bound(self._over_columns(form).negated()).bound
         return -bound if isinstance(bound, Fraction) else None
 
-    def open_node(self, form: Affine) -> int:
+    def limit(self, form: Affine) -> Fraction:
+        """The highest value, which a big constant needs."""
+        if (highest := self.highest(form)) is None:
+            raise self.unlimited(form)
+        return highest
+
+    def unlimited(self, form: Affine) -> InputError:
+        name = self._system.graph.variables[self._open_node(form)]
+        return InputError(
+            f"the problem is not convex, so it is written as a big-M model, which needs limits "
+            f"on {brief(name)}: bound it on both sides, or write .dp text or JSON"
+        )
+
+    def _open_node(self, form: Affine) -> int:
         """A variable for want of whose limit the form has no highest value."""
         forms = [self._over_columns(form)]
         while True:
@@ -42,6 +60,10 @@ class Intervals:
 
     def _over_columns(self, form: Affine) -> Affine:
         return form._replace(nodes=tuple(map(self._columns.__getitem__, form.nodes)))
+
+
+def big_m(widest: Fraction) -> Fraction:
+    return rounded_up(max(widest, _LEAST_BIG_M), DIGITS_OF_BIG_M)
 
 
 def rounded_up(number: Fraction, digits: int) -> Fraction:

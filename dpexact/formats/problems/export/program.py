@@ -7,19 +7,16 @@ from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
-from ....errors import InputError
 from ....model.graph import Affine, Graph, Relation, combine, operands, unit
 from ....model.names import binary_names
-from ....rationals import brief
 from ....search.system import System
 from ...solver_names import ONE, written_names
 from ..linear import Column
 from .decimals import is_decimal
-from .intervals import Intervals, rounded_up
+from .intervals import Intervals, big_m
+from .ranks import with_rank_variables
 
 OBJECTIVE = "obj"
-_DIGITS_OF_BIG_M = 4
-_LEAST_BIG_M = Fraction(1, 1000)  # a larger one is always right, and solvers drop a tiny one
 
 
 class Constraint(NamedTuple):
@@ -33,6 +30,7 @@ class Program:
     """The variables come first, in their order, and names are legal in the style "lp" or "mps"."""
 
     def __init__(self, graph: Graph, style: str) -> None:
+        own, graph = graph.variables, with_rank_variables(graph)
         self.integers = set(graph.integers)
         # A file has no name for integrality, nor then for the bounds that came with a binary.
         stated = zip(graph.constraint_names, graph.constraints, strict=True)
@@ -62,7 +60,7 @@ class Program:
             self.costs[self._column(ONE, Fraction(1), Fraction(1))] = goal.offset
         if not self.rows:  # GLPK requires one
             self._row("dp_row", Affine.of({}), ">=")
-        self._rename(style)
+        self._rename(own, style)
 
     def _column(self, name: str, low: Fraction | float, high: Fraction | float) -> int:
         self.columns.append(Column(name, low, high))
@@ -117,18 +115,12 @@ class Program:
         """By how much the maximum can exceed one argument."""
         rival = arguments[1 - number] if len(arguments) == 2 else unit(node)
         lead = combine([(1, rival), (-1, arguments[number])])
-        if (widest := self._intervals.highest(lead)) is None:
-            name = self.graph.variables[self._intervals.open_node(lead)]
-            raise InputError(
-                f"the problem is not convex, so it is written as a big-M model, which needs limits "
-                f"on {brief(name)}: bound it on both sides, or write .dp text or JSON"
-            )
-        return rounded_up(max(widest, _LEAST_BIG_M), _DIGITS_OF_BIG_M)
+        return big_m(self._intervals.limit(lead))
 
-    def _rename(self, style: str) -> None:
-        count = len(self.graph.variables)
+    def _rename(self, variables: tuple[str, ...], style: str) -> None:
+        count = len(variables)
         # The variables' names must not depend on the rest, since a solution is read by them alone.
-        own = written_names(self.graph.variables, style)
+        own = written_names(variables, style)
         names = written_names([*own, *(each.name for each in self.columns[count:])], style)
         self.columns = [each._replace(name=n) for each, n in zip(self.columns, names, strict=True)]
         *names, self.goal_name = written_names([*(row.name for row in self.rows), OBJECTIVE], style)
