@@ -9,6 +9,7 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from ..collector import collector_paused
 from ..errors import InputError
 from ..rationals import Floats, brief, ratio
 from .catalogue import with_shapes
@@ -44,6 +45,7 @@ _DIGITS = re.compile(r"([0-9]+)")
 _MOST_KEPT_AT_ONCE = 4
 
 
+@collector_paused()
 def lower(
     objective: Term,
     constraints: Sequence[Comparison] = (),
