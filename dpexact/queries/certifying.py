@@ -83,7 +83,7 @@ class _Judge:
 
     def _holds_everywhere(self, near: Search) -> bool:
         """A local proof is a global one, unless it holds integers still or splits a maximum."""
-        if self.graph.integers or near.system.nonconvex:
+        if self.graph.integers or near.system.is_nonconvex:
             return False
         with suppress(Stop):
             return not any("split" in step for step in near.steps())

@@ -58,8 +58,8 @@ class Search:
         clock.glimpse = self._glimpse
         sizes = system.variable_count, len(system.integers), len(system.constraints)
         LOG.info(
-            "%d variables (%d integer), %d constraints, %d maxima (%d nonconvex)",
-            *(*sizes, len(system.terms), len(system.nonconvex)),
+            "%d variables (%d integer), %d constraints, %d maxima (%d nonconvex), %d ranks",
+            *(*sizes, len(system.terms), len(system.nonconvex), len(system.ranks)),
         )
         with clock.tally.during("search"):
             try:

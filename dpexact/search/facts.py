@@ -24,6 +24,8 @@ class Fact(NamedTuple):
     equality: bool = False
     limits: int = -1  # the column of the maximum that this bounds from above, if any
     mirror: str = ""  # for a case t <= u, the name of t >= u
+    # For a rank's case: its parting's number, the argument (-1 in a sum's bound), and if it binds.
+    placed: tuple[int, int, bool] | None = None
 
     @property
     def row(self) -> Row:
@@ -101,6 +103,8 @@ def assemble(
         entry = stack.pop()
         if not isinstance(entry, Lemma):
             used.update(entry.get("combine", ()))
+            if "box" in entry:
+                used.update(name for _, name in entry["box"])
             backwards.append(entry)
         elif entry.fact.name in used:
             tick()

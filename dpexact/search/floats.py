@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from ..model.graph import Affine, Point
 from ..rationals import to_float
+from .ranks import RankTerm
 from .system import System
 
 FloatArray = NDArray[np.float64]
@@ -132,12 +133,37 @@ class FloatTerms:
         rows = (np.arange(len(arguments)) + is_lower.T * len(arguments)).T
         return np.asarray(np.minimum.reduceat(rows, self.starts[:-1]))
 
+    def pulled_back(self, arguments: FloatArray, weights: FloatArray) -> tuple[FloatArray, Indices]:
+        """Each row's share of the maxima's weights, and the positions of those that get it."""
+        rows, shares = self.leaders(arguments), np.zeros(arguments.shape)
+        np.put_along_axis(shares, rows, weights, axis=0)
+        return shares, (rows.T - self.starts[:-1]).T
+
+    def values(self, arguments: FloatArray) -> FloatArray:
+        return self.largest(arguments)
+
     def of(self, position: int, arguments: FloatArray) -> FloatArray:
         return arguments[self.starts[position] : self.starts[position + 1]]
 
 
+class FloatRank:
+    """The arguments of one rank, with the methods of `FloatTerms` that evaluate."""
+
+    def __init__(self, term: RankTerm, size: int, limit: float = LARGEST) -> None:
+        self.rows, self.columns = FloatRows(term.arguments, size, limit), np.array([term.column])
+        self._chosen = slice(0 if term.is_sum else term.k - 1, term.k)
+
+    def values(self, arguments: FloatArray) -> FloatArray:
+        return np.asarray(np.sort(arguments, axis=0)[self._chosen].sum(axis=0, keepdims=True))
+
+    def pulled_back(self, arguments: FloatArray, weights: FloatArray) -> tuple[FloatArray, Indices]:
+        rows, shares = np.argsort(arguments, axis=0, kind="stable"), np.zeros(arguments.shape)
+        np.put_along_axis(shares, rows[self._chosen], weights, axis=0)
+        return shares, rows[[self._chosen.stop - 1]]
+
+
 class Evaluator:
-    """Maxima in layers, of which each depends only on those before it."""
+    """Maxima and ranks in layers, of which each depends only on those before it."""
 
     def __init__(self, terms: Sequence[Maximum], size: int, limit: float = LARGEST) -> None:
         depths, layers = [0] * size, dict[int, list[Maximum]]()
@@ -148,13 +174,17 @@ class Evaluator:
                 (max(map(depths.__getitem__, z)) for z in deep), default=0
             )
             layers.setdefault(depths[term.column], []).append(term)
-        self.layers = [FloatTerms(layers[depth], size, limit) for depth in sorted(layers)]
+        self.layers: list[FloatTerms | FloatRank] = []
+        for _, own in sorted(layers.items()):
+            self.layers += [FloatRank(t, size, limit) for t in own if isinstance(t, RankTerm)]
+            if maxima := [term for term in own if not isinstance(term, RankTerm)]:
+                self.layers.append(FloatTerms(maxima, size, limit))
 
     def completed(self, point: FloatArray, level: float = 1.0) -> FloatArray:
-        """The same variables, with every maximum at its true value."""
+        """The same variables, with every other column at its true value."""
         point = point.copy()
         for layer in self.layers:
-            point[layer.columns] = layer.largest(layer.rows.values(point, level))
+            point[layer.columns] = layer.values(layer.rows.values(point, level))
         return point
 
     def pulled_back(
@@ -168,10 +198,8 @@ class Evaluator:
         slope, constant = weights.copy(), np.zeros(weights.shape[1:])
         chosen = np.zeros(weights.shape, np.intp)
         for layer in reversed(self.layers):
-            rows = layer.leaders(layer.rows.values(completed, level))
-            shares = np.zeros((layer.rows.count, *weights.shape[1:]))
-            np.put_along_axis(shares, rows, slope[layer.columns], axis=0)
-            chosen[layer.columns] = (rows.T - layer.starts[:-1]).T
+            arguments = layer.rows.values(completed, level)
+            shares, chosen[layer.columns] = layer.pulled_back(arguments, slope[layer.columns])
             constant += layer.rows.constants @ shares
             slope += layer.rows.transposed(shares)
         return slope, constant, chosen
@@ -181,7 +209,7 @@ class FloatSystem(Evaluator):
     """The true objective and constraints."""
 
     def __init__(self, system: System, limit: float = LARGEST) -> None:
-        super().__init__(system.terms, system.size, limit)
+        super().__init__(system.definitions, system.size, limit)
         self.system = system
         self.objective = FloatRows([system.objective], system.size, limit)
         forms = [fact.form.negated() for fact in system.constraints]

@@ -19,7 +19,7 @@ from .system import System
 
 
 def asks_feasibility(system: System) -> bool:
-    return bool(system.nonconvex) and not system.objective.nodes
+    return system.is_nonconvex and not system.objective.nodes
 
 
 class PhaseOneTree(BranchAndCut):
@@ -32,7 +32,8 @@ class PhaseOneTree(BranchAndCut):
             for form, relation in rows
             if relation != "==" and form.nodes and form.nodes[-1] >= count
         )
-        relaxed = System(minimizing(graph, violations), system.names, system.labels, context.clock)
+        graph, names, labels = minimizing(graph, violations), system.names, system.labels
+        relaxed = System(graph, names, labels, context.clock, None, system.selections)
         incumbent = Incumbent(relaxed, first_will_do=True)
         incumbent.on_feasible = context.incumbent.offer
         super().__init__(context.about(incumbent))

@@ -1,4 +1,4 @@
-"""A problem as linear facts over columns: one for each variable and each maximum."""
+"""A problem as linear facts over columns: one for each variable, maximum and rank."""
 
 from __future__ import annotations
 
@@ -8,15 +8,18 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from itertools import pairwise
 
 from ..certificates.claims import Step
-from ..errors import InputError
 from ..model.blocks import affine_block
-from ..model.graph import Affine, Graph, Max, Point, combine
+from ..model.graph import Affine, Graph, Max, Point, combine, substituted, unit
 from ..model.reductions import near
 from ..rationals import to_float
 from .clock import Clock
 from .facts import Combination, Fact, Lemma, opposite
+from .polarity import Polarity
+from .ranks import Parting, RankTerm
+from .selections import Selection, Selections, selections_near, selections_of
 
 _WIDE = 16
 
@@ -87,12 +90,12 @@ class System:
         labels: Mapping[int, int] | None = None,
         clock: Clock | None = None,
         start: Point | None = None,
+        selections: Selections | None = None,
     ) -> None:
         """For a graph that is only a part of the problem, `names` has what the checker calls each
-        constraint, and `labels` the problem's number for each node. A `clock` may raise Stop.
-        The first LP begins at `start`, if that is nearly one of its vertices."""
-        if graph.has_ranks:
-            raise InputError("the search does not take ranks, such as kth_smallest or a median")
+        constraint, and `labels` the problem's number for each node, and `selections` what is left
+        of each rank. A `clock` may raise Stop. The first LP begins at `start`, if that is nearly
+        one of its vertices."""
         self.graph, self.names, self.labels, self.start = graph, names, labels, start
         paced = (clock or Clock()).paced
         self.sign = graph.sign
@@ -107,8 +110,10 @@ class System:
             (graph.form(node).negated() if relation == "<=" else graph.form(node), relation == "==")
             for node, relation in paced(map(graph.constraints.__getitem__, positions))
         ]
-        up, down = self._occurrences(objective, constraints)
-        own_nodes = [*range(self.variable_count), *sorted(up | down)]
+        self.selections = selections_of(graph) if selections is None else selections
+        self._polarity = polarity = Polarity(graph, self.selections, objective, constraints)
+        up, down = polarity.up, polarity.down
+        own_nodes = [*range(self.variable_count), *sorted(polarity.used)]
         self.nodes, self.size = self._labelled(own_nodes), len(own_nodes)
         self._columns = {node: column for column, node in enumerate(own_nodes)}
         self.objective = self._over_columns(objective)
@@ -116,25 +121,48 @@ class System:
             Fact(names[k] if names else f"c{k}", self._over_columns(form), equality)
             for k, (form, equality) in paced(zip(positions, constraints, strict=True))
         ]
-        maxima = paced(own_nodes[self.variable_count :])
+        maxima = paced(n for n in own_nodes[self.variable_count :] if n not in polarity.ranks)
         self.terms = [self._term(node, node in up, node in down) for node in maxima]
         self.nonconvex = [t for t in self.terms if t.is_nonconvex and len(t.arguments) > 1]
-        self.is_discrete = bool(self.nonconvex or self.integers)
+        self.ranks: list[RankTerm] = []
+        self.partings: list[Parting] = []
+        for node in filter(polarity.ranks.__contains__, own_nodes):
+            self.ranks.append(rank := self._rank(node, polarity.ranks[node]))
+            for sign in (sign for sign, side in ((1, down), (-1, up)) if node in side):
+                self.partings.append(Parting(len(self.partings), rank, sign))
+        self._sums = {rank.column: rank.source.total for rank in self.ranks if rank.is_sum}
+        self._terms = {term.column: term for term in self.terms}
+        self.is_nonconvex = bool(self.nonconvex or self.partings)
+        self.is_discrete = self.is_nonconvex or bool(self.integers)
         # The depth of a binary tree with a leaf for every case, if each integer were a binary.
         self.leaf_bits = len(self.integers) + sum(
             math.log2(len(t.arguments)) for t in self.nonconvex
         )
+        self.leaf_bits += sum(parting.bits for parting in self.partings)
         self._stems: Counter[str] = Counter()
 
     def __reduce__(self) -> tuple[type[System], tuple[object, ...]]:
-        return System, (self.graph, self.names, self.labels)
+        return System, (self.graph, self.names, self.labels, None, None, self.selections)
 
     @staticmethod
     def near(graph: Graph, values: Sequence[Fraction], clock: Clock | None = None) -> System:
         """The problem as it is around a feasible point."""
         local, positions = near(graph, values)
         point = tuple(values[: len(graph.variables)])
-        return System(local, [f"c{k}" for k in positions], clock=clock, start=point)
+        names = [f"c{k}" for k in positions]
+        return System(local, names, None, clock, point, selections_near(graph, values))
+
+    @cached_property
+    def definitions(self) -> list[Term | RankTerm]:
+        """Of the columns after the variables, in order."""
+        both: list[Term | RankTerm] = [*self.terms, *self.ranks]
+        return sorted(both, key=lambda term: term.column)
+
+    def kinks(self) -> list[Affine]:
+        """Forms that are 0 where the problem may bend: one for each maximum, some for a rank."""
+        leads = [term.lead() for term in self.terms if len(term.arguments) > 1]
+        pairs = (pair for rank in self.ranks for pair in pairwise(rank.arguments))
+        return [*leads, *(combine([(1, u), (-1, v)]) for u, v in pairs)]
 
     @cached_property
     def is_integer(self) -> list[bool]:
@@ -161,11 +189,12 @@ class System:
     @cached_property
     def has_discrete_constraints(self) -> bool:
         """Whether the feasible set itself is nonconvex, so that even a point may be rare."""
-        if self.integers or not self.nonconvex:
+        if self.integers or not self.is_nonconvex:
             return bool(self.integers)
         rows = [(self.graph.form(node), sign) for node, sign in self.graph.constraints]
         signed = [(form.negated() if sign == "<=" else form, sign == "==") for form, sign in rows]
-        return bool(self._occurrences(Affine.of({}), signed)[0])
+        polarity = Polarity(self.graph, self.selections, Affine.of({}), signed)
+        return bool(polarity.up or polarity.down.intersection(polarity.ranks))
 
     def fresh(self, stem: str) -> str:
         """A name that no other lemma at the root has."""
@@ -183,15 +212,18 @@ class System:
 
     @cached_property
     def depths(self) -> list[int]:
-        """By column: 0 for a variable, and for a maximum one more than the deepest in it."""
+        """By column: 0 for a variable, and for any other one more than the deepest in it."""
         depths, count = [0] * self.size, self.variable_count
-        for term in self.terms:
+        for term in self.definitions:
             deep = (form.nodes for form in term.arguments if form.nodes and form.nodes[-1] >= count)
             depths[term.column] = 1 + max((depths[c] for nodes in deep for c in nodes), default=0)
         return depths
 
     def term_at(self, column: int) -> Term:
-        return self.terms[column - self.variable_count]
+        return self._terms[column]
+
+    def is_maximum(self, column: int) -> bool:
+        return column in self._terms
 
     def value_if_feasible(self, point: Point) -> Fraction | None:
         value = self.graph.value_if_feasible(point)
@@ -199,8 +231,14 @@ class System:
 
     def step(self, rule: str, fact: Fact) -> Step:
         """The lemma or branch that brings in a fact."""
-        form = fact.form._replace(nodes=tuple(map(self.nodes.__getitem__, fact.form.nodes)))
-        return {rule: affine_block(form), "name": fact.name}
+        return {rule: affine_block(self.stated(fact.form)), "name": fact.name}
+
+    def stated(self, form: Affine) -> Affine:
+        """In the checker's nodes."""
+        if self._sums and not self._sums.keys().isdisjoint(form.nodes):
+            parts = {z: self._sums.get(z) or unit(self.nodes[z]) for z in form.nodes}
+            return substituted(form, parts)
+        return form._replace(nodes=tuple(map(self.nodes.__getitem__, form.nodes)))
 
     def lemma(self, fact: Fact, proof: Callable[[], list[Step]]) -> Lemma:
         return Lemma(fact, lambda: [self.step("lemma", fact), *proof()])
@@ -213,40 +251,20 @@ class System:
 
         return Lemma(fact, steps)
 
-    def _occurrences(
-        self, objective: Affine, constraints: list[tuple[Affine, bool]]
-    ) -> tuple[set[int], set[int]]:
-        """The maxima that occur in a nonconvex way, and those that occur in a convex way."""
-        up: set[int] = set()
-        down: set[int] = set()
-
-        def press(form: Affine, raised: bool, lowered: bool) -> None:
-            for node, weight in zip(reversed(form.nodes), reversed(form.weights), strict=True):
-                if node < self.variable_count:
-                    break
-                if raised:
-                    (up if weight > 0 else down).add(node)
-                if lowered:
-                    (down if weight > 0 else up).add(node)
-
-        press(objective, False, True)
-        for form, equality in constraints:
-            if form.nodes and form.nodes[-1] >= self.variable_count:
-                press(form, True, equality)
-        for index in reversed(range(self.variable_count, len(self.graph.nodes))):
-            node = self.graph.nodes[index]
-            if isinstance(node, Max):
-                for argument in node.arguments:
-                    press(self.graph.form(argument), index in up, index in down)
-        return up, down
-
     def _labelled(self, nodes: list[int]) -> list[int]:
         return nodes if self.labels is None else [self.labels[node] for node in nodes]
 
     def _over_columns(self, form: Affine) -> Affine:
         if not form.nodes or form.nodes[-1] < self.variable_count:
             return form
+        form = self._polarity.folded(form)
         return form._replace(nodes=tuple(map(self._columns.__getitem__, form.nodes)))
+
+    def _rank(self, node: int, selection: Selection) -> RankTerm:
+        forms = [self._over_columns(self.graph.form(each)) for each in selection.arguments]
+        total = None if node in self.selections else selection.total
+        k = total.low if total else selection.k
+        return RankTerm(self._columns[node], k, forms, selection.source, bool(total))
 
     def _term(self, index: int, is_nonconvex: bool, is_convex: bool) -> Term:
         node = self.graph.nodes[index]

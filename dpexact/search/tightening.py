@@ -13,6 +13,7 @@ from ..model.graph import combine
 from .clock import Clock
 from .facts import NOTHING_PROVED, Bound, Combination, Fact, Lemma, bound_fact, combination
 from .lp.safe_bounds import Box, rounded_up
+from .ranks import Parting
 from .system import System, Term
 
 _MOST_CHANGES = 8  # of one bound in one run, since two rows can tighten each other without end
@@ -42,17 +43,19 @@ class Tightening:
         """Interval arithmetic through the rows and the maxima, until little more is gained."""
         system = self.system
         rows = [row for row in rows if len(row.form.nodes) > 1 or system.is_integral(row.form)]
-        items: list[Fact | Term] = [*rows, *system.terms]
+        items: list[Fact | Term | Parting] = [*rows, *system.terms]
+        items += [parting for parting in system.partings if not parting.term.is_sum]
         users: dict[int, list[int]] = defaultdict(list)
         for position, item in enumerate(self.clock.paced(items)):
-            forms = [item.form] if isinstance(item, Fact) else item.arguments
+            owner = item.term if isinstance(item, Parting) else item
+            forms = [owner.form] if isinstance(owner, Fact) else owner.arguments
             for column in set().union(*(form.nodes for form in forms)):
                 users[column].append(position)
         capped: set[int] = set()
 
         def cap(column: int) -> None:
             """A constraint bounds this maximum from above, and so bounds its arguments."""
-            if column >= system.variable_count and column not in capped:
+            if system.is_maximum(column) and column not in capped:
                 capped.add(column)
                 for row in system.term_at(column).epigraph:
                     users[column].append(len(items))
@@ -67,7 +70,7 @@ class Tightening:
             self.clock.tick()
             waiting.remove(position := queue.popleft())
             item = items[position]
-            for lemma in self._by_row(item) if isinstance(item, Fact) else self._by_maximum(item):
+            for lemma in self._by_item(item):
                 yield lemma
                 (column,), (weight,), _, _ = lemma.fact.form
                 if self._is_empty(column):
@@ -113,6 +116,19 @@ class Tightening:
     def _is_empty(self, column: int) -> bool:
         low, high = self.box.lower.get(column), self.box.upper.get(column)
         return low is not None and high is not None and _offset(low) + _offset(high) < 0
+
+    def _by_item(self, item: Fact | Term | Parting) -> Iterator[Lemma]:
+        if isinstance(item, Parting):
+            return self._by_rank(item)
+        return self._by_row(item) if isinstance(item, Fact) else self._by_maximum(item)
+
+    def _by_rank(self, parting: Parting) -> Iterator[Lemma]:
+        """The k-th smallest is at least the k-th smallest lower bound, and likewise from above."""
+        forms = (u if parting.sign > 0 else u.negated() for u in parting.term.arguments)
+        proofs = sorted(enumerate(map(self.box.bound, forms)), key=lambda pair: pair[1].bound)
+        highest = proofs[parting.needed - 1 :]
+        steps = partial(parting.by_cases, highest)
+        yield from self.bound(parting.term.column, parting.sign, highest[0][1].bound, steps)
 
     def _by_row(self, row: Fact) -> Iterator[Lemma]:
         """Each term of a row is bounded by the most that the others can add."""

@@ -12,8 +12,9 @@ from functools import cached_property
 
 import numpy as np
 
+from ...model.graph import combine, unit
 from ..facts import Fact, bound_fact
-from ..floats import FloatArray, FloatSystem
+from ..floats import FloatArray, FloatRows, FloatSystem
 from ..incumbent import Incumbent
 from ..lp.relaxation import Relaxation
 from .candidates import Candidates
@@ -32,6 +33,8 @@ class Descent:
         self.system, self.maxima = relaxation.system, candidates.maxima
         self.floats = FloatSystem(self.system)
         self._integers = candidates.integers
+        size = self.system.size
+        self._ranks = [FloatRows(each.term.arguments, size) for each in self.system.partings]
 
     def looks_better(self, point: FloatArray) -> bool:
         return self.floats.looks_better(self._rounded(point), self.incumbent.target)
@@ -44,10 +47,10 @@ class Descent:
         if len(whole) == system.variable_count:
             return self.incumbent.offer(tuple(map(Fraction, whole)))
         fixings = self._fixings(whole)
-        chosen, last = self._active(self._off_the_kinks(point), ()), math.inf
+        point, last = self._off_the_kinks(point), math.inf
+        chosen = [*self._active(point, ()), *self._binding(point)]
         for _ in range(_MOST_ROUNDS):
-            cases = (term.cases[k] for term, k in zip(system.nonconvex, chosen, strict=True))
-            relaxation.enter((*fixings, *cases))
+            relaxation.enter((*fixings, *chosen))
             lp = relaxation.solve(system.objective)
             if lp.status == "unbounded":
                 break
@@ -56,6 +59,7 @@ class Descent:
             if not chosen or not lp.value < last - system.margin(lp.value, 1e-9):
                 break
             following = self._active(lp.point, {f.name for f, _ in relaxation.lp.multipliers(lp)})
+            following += self._binding(lp.point)
             if following == chosen:
                 break
             chosen, last = following, lp.value
@@ -106,14 +110,28 @@ class Descent:
     def _random(self) -> np.random.Generator:
         return np.random.default_rng(0)
 
-    def _active(self, point: FloatArray, binding: Container[str]) -> list[int]:
+    def _active(self, point: FloatArray, binding: Container[str]) -> list[Fact]:
         """The largest argument of each maximum; at a tie, the one whose row holds the LP back."""
         arguments = self.maxima.rows.values(self.floats.completed(point))
         chosen = []
         for position, term in enumerate(self.system.nonconvex):
             own = self.maxima.of(position, arguments)
             if len(own) == 2 and abs(own[0] - own[1]) < _TIE:
-                chosen.append(int(term.epigraph[1].name in binding))
+                chosen.append(term.cases[term.epigraph[1].name in binding])
             else:
-                chosen.append(int(np.argmax(own)))
+                chosen.append(term.cases[int(np.argmax(own))])
         return chosen
+
+    def _binding(self, point: FloatArray) -> list[Fact]:
+        """The arguments that hold each rank at the point. For a trimmed fit, that is a C-step."""
+        facts: list[Fact] = []
+        point = self.floats.completed(point) if self._ranks else point
+        for parting, rows in zip(self.system.partings, self._ranks, strict=True):
+            order = np.argsort(parting.sign * rows.values(point), kind="stable")
+            term, chosen = parting.term, sorted(order[: parting.needed].tolist())
+            if term.is_sum:
+                form = combine([(1, unit(term.column)), *((-1, term.arguments[i]) for i in chosen)])
+                facts.append(Fact(f"t{term.column}", form, placed=(parting.number, -1, True)))
+            else:
+                facts += (parting.fact(i, True) for i in chosen)
+        return facts

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, TypeVar
 
+from .branching.placing import Placing
 from .branching.reliability import Reliability
 from .branching.violation import LargestViolation
 from .cuts.covers import KnapsackCovers
@@ -19,6 +20,7 @@ from .presolve.dominations import Dominations
 from .presolve.majorants import Majorants
 from .presolve.secants import RowSecants, Secants
 from .propagators.activity import ActivityPropagation
+from .propagators.partings import Partings
 from .propagators.reduced_costs import ReducedCostFixing
 from .propagators.sharpness import SharpMinimum
 from .solver import BranchingRule, Fixer, Heuristic, Presolver, Propagator, Rule, Separator, Solver
@@ -33,9 +35,9 @@ PRESOLVERS: list[type[Presolver]] = [
 ]
 SEPARATORS: list[type[Separator]] = [KnapsackCovers, MirCuts, GomoryCuts, DisjunctiveCuts]
 HEURISTICS: list[type[Heuristic]] = [Rounding, Diving, HighsMip]
-PROPAGATORS: list[type[Propagator]] = [SharpMinimum, ActivityPropagation]
+PROPAGATORS: list[type[Propagator]] = [Partings, SharpMinimum, ActivityPropagation]
 FIXERS: list[type[Fixer]] = [ReducedCostFixing]
-BRANCHING_RULES: list[type[BranchingRule]] = [Reliability, LargestViolation]
+BRANCHING_RULES: list[type[BranchingRule]] = [Placing, Reliability, LargestViolation]
 
 AnyRule = TypeVar("AnyRule", bound=Rule[..., Any])
 

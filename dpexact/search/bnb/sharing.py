@@ -58,6 +58,10 @@ def _node(system: System, entry: Unfinished) -> Node:
             raise ValueError("a fact has a column that the problem lacks")
         if fact.mirror and fact not in system.term_at(fact.limits).cases:
             raise ValueError("a case is none of its maximum's")
+        if fact.placed and fact.placed[1] != -1:
+            number, index, is_binding = fact.placed
+            if fact != system.partings[number].fact(index, is_binding):
+                raise ValueError("a case is none of its rank's")
     exact = {str(name): int(multiplier) for name, multiplier in multipliers.items()}
     proof = Combination(
         float(bound) if abs(bound) == math.inf else Fraction(bound), exact, int(divisor)

@@ -128,6 +128,8 @@ class Solver:
         def is_news(column: int, weight: int) -> bool:
             if column < system.variable_count:
                 return system.is_integer[column]
+            if not system.is_maximum(column):
+                return True
             return weight < 0 and system.term_at(column).is_nonconvex
 
         box = self.relaxation.box

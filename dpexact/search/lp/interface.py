@@ -51,7 +51,7 @@ class LPInterface:
         self._sides: list[Fact | None] = [None] * (2 * size)  # the facts behind `limits`
         self._positions: dict[str, int] = {}  # of the rows that hold everywhere
         self._tightened: dict[int, Fact] = {}  # by row t >= u, the case t <= u
-        self._slots: dict[tuple[int, int], int] = {}  # rows that are kept for the scope's facts
+        self._slots: dict[tuple[object, int], int] = {}  # rows that are kept for a scope's facts
         self._filled: dict[int, Fact] = {}
         self._trail: list[tuple[int, float, Fact | None] | int | None] = []  # undoes each fact
         self._objective: Affine | None = None
@@ -292,9 +292,9 @@ class LPInterface:
         if fact.mirror in self._positions:
             self._tightened[row := self._positions[fact.mirror]] = fact
             return row
-        key = fact.limits, 0
+        key = fact.placed or fact.limits, 0
         while self._slots.get(key) in self._filled:
-            key = fact.limits, key[1] + 1
+            key = key[0], key[1] + 1
         if key not in self._slots:
             self._slots[key] = len(self.rows)
             self._append([fact])

@@ -24,7 +24,7 @@ def spatial_tree(lps: BranchAndCut, context: Context) -> SpatialTree | None:
     """None if floats cannot hold it, it is too large or too free, or one LP settles it."""
     system, incumbent, box = context.system, context.incumbent, Box()
     count = system.variable_count
-    if count * system.size > MOST_FOR_REGIONS:
+    if count * system.size > MOST_FOR_REGIONS or system.ranks:
         return None
     lemmas: list[Step] = []
     stated = {fact.name for fact in system.constraints}

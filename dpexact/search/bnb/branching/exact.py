@@ -14,6 +14,7 @@ from ..candidates import integer_disjunction
 from ..nodes import Disjunction, Node
 from ..solver import BranchingRule
 from .lattice import Lattice
+from .placing import exact_placing
 
 
 class ExactBranching(BranchingRule):
@@ -64,7 +65,10 @@ class ExactBranching(BranchingRule):
         return integer_disjunction(self.system, form._replace(constant=-value - 1), node.scope)
 
     def _split(self, node: Node, exact: Exact, point: Vector) -> Disjunction | None:
-        """On the maximum whose overshoot costs most, at the point or along the LP's ray."""
+        """On the maximum whose overshoot costs most, at the point or along the LP's ray.
+
+        If there is none, on a rank.
+        """
         ray = exact.result.ray if exact.result.status == "unbounded" else None
         done, splits = {fact.limits for fact in node.scope if fact.mirror}, []
         for term in (term for term in self.system.nonconvex if term.column not in done):
@@ -73,7 +77,10 @@ class ExactBranching(BranchingRule):
                 order = sorted(range(len(gaps)), key=gaps.__getitem__, reverse=True)
                 cost = -gaps[order[0]][1] * exact.upper_duals[term.column]
                 splits.append((cost, Disjunction(term.split_step(), term.cases, order)))
-        return max(splits, key=lambda scored: scored[0])[1] if splits else None
+        if splits:
+            return max(splits, key=lambda scored: scored[0])[1]
+        placings = (exact_placing(each, node.scope, point, ray) for each in self.system.partings)
+        return next(filter(None, placings), None)
 
 
 def _fractionality(point: Vector, column: int) -> int:

@@ -52,7 +52,7 @@ class HighsMip(Heuristic):
 
     def applies(self) -> bool:
         is_usable = self.solver.is_at_home and self.relaxation.lp.faithful
-        return is_usable and self.system.has_discrete_constraints
+        return is_usable and not self.system.partings and self.system.has_discrete_constraints
 
     def is_due(self) -> bool:
         return self.clock.tally.work - self._began >= self._next

@@ -21,8 +21,7 @@ class Restarts(Rule[[], bool]):
     def __init__(self, solver: Solver) -> None:
         super().__init__(solver)
         self._random, count = np.random.default_rng(0), self.system.variable_count
-        leads = (term.lead() for term in self.system.terms if len(term.arguments) > 1)
-        flat = [lead for lead in leads if lead.nodes and lead.nodes[-1] < count]
+        flat = [lead for lead in self.system.kinks() if lead.nodes and lead.nodes[-1] < count]
         self._kinks = FloatRows(flat if count <= _MOST_VARIABLES else [], count)
 
     @np.errstate(all="ignore")

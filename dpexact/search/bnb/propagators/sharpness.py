@@ -73,6 +73,7 @@ class SharpMinimum(Propagator):
         if (
             len(system.nonconvex) != 1
             or system.integers
+            or system.ranks
             or not SMALL < system.size <= _MOST_COLUMNS
         ):
             return False
