@@ -13,6 +13,8 @@ from ..floats import Flags, FloatArray, Indices
 FAR = 1e100  # stands for infinity, so that 0 times it is 0
 NEARLY_FAR = 1e40  # what is left of it after some arithmetic
 ROUNDING = 2.0**-42  # allowed for, as a share of the sizes of all that went into a float
+WHOLE = 1024  # the format states shares out of this
+_OFFSET_BITS = 12
 
 
 @dataclass(eq=False)
@@ -84,3 +86,9 @@ class Boxes:
         slope = outward.sum(axis=-2) - ROUNDING * np.abs(outward).sum(axis=-2)
         radial = np.minimum(slope * self.low[-1], slope * self.high[-1])
         return np.asarray((parts - outward).sum(axis=-2) + radial + constants)
+
+
+def rounded_up(values: FloatArray) -> FloatArray:
+    """To a few digits, which are short to write."""
+    mantissas, exponents = np.frexp(values)
+    return np.asarray(np.ldexp(np.ceil(mantissas * 2**_OFFSET_BITS), exponents - _OFFSET_BITS))

@@ -9,15 +9,16 @@ import numpy as np
 from ..floats import FloatArray
 from ..parameters import LAGRANGIAN_STEPS
 from ..system import System
-from .boxes import FAR, Boxes
+from .boxes import FAR, WHOLE, Boxes
 from .coordinates import ROOM
 from .lagrangian import Goals, Lagrangian
 from .layers import Layers
-from .linear_bounds import OPEN, WHOLE, Enclosures, enclose
+from .linear_bounds import OPEN, Enclosures, enclose
 from .regions import Region, Witness
 
 _ENTRIES_PER_BATCH = 2**18  # arrays of about this size stay in the cache
 _LARGEST_BATCH = 64
+_TRACE = 2.0**-16  # of a bit
 _TIED = 8  # times the allowance for rounding, which the ceilings' offsets hold too
 _NEGLIGIBLE = 2.0**-32  # a ceiling this close, for the sizes in it, is off by rounding alone
 
@@ -32,7 +33,9 @@ class Bounder:
         for term in system.nonconvex:
             self._bits[term.column] = np.log2(len(term.arguments))
         self._is_term = np.zeros(layers.width, bool)
-        self._is_term[system.variable_count : -1] = True
+        self._is_term[[term.column for term in system.terms]] = True
+        if system.ranks:  # in a wide box, only the maxima under a rank show that halving gets on
+            self._bits[self._is_term] += _TRACE
 
     @np.errstate(all="ignore")
     def bound(self, regions: Sequence[Region], goal: float) -> tuple[FloatArray, FloatArray]:
@@ -45,11 +48,14 @@ class Bounder:
         small = 1e-7 * abs(goal) or np.inf
         is_loose = np.abs(found.offset) > np.minimum(_NEGLIGIBLE * found.sizes, small)
         bits = self._bits @ (is_loose | (found.on_first + found.on_second == 0))
+        for layer in self.layers.ranks:
+            bits += layer.bits(found.ranks[layer.column])
         axes = self._losses(found, bounds.losses).argmax(axis=0).tolist()
         for k, region in enumerate(regions):
             columns = np.flatnonzero((region.fixed == OPEN) & self._is_term).astype(np.int32)
             own = numbers[columns, k].astype(np.int32), found.offset[columns, k]
-            region.witness = Witness(columns, *own, bounds.mix[:, k].copy())
+            ranks = {column: each.of_box(k) for column, each in found.ranks.items()}
+            region.witness = Witness(columns, *own, bounds.mix[:, k].copy(), ranks)
             region.fixed, region.axis = found.fixed[:, k].copy(), axes[k]
             region.own_bound, region.score = float(bounds.bound[k]), float(bounds.score[k])
             region.is_tied = bool(bounds.score[k] >= -_TIED * bounds.error[k])

@@ -19,7 +19,8 @@ from ..lp.safe_bounds import Box, rounded_up
 from ..parameters import LOOSE_BOX, MOST_FOR_SPATIAL, MOST_FREE_VARIABLES, REMOTE, SHEAR_BELOW
 from ..system import System
 from .boxes import FAR, Boxes, Chart
-from .layers import Forms, Layers
+from .forms import Forms
+from .layers import Layers
 from .linear_bounds import OPEN, enclose
 from .regions import Region
 
@@ -179,6 +180,7 @@ class Atlas:
         corners = [region.corners, *(np.array([point, point]) for point in points)]
         boxes = Boxes.of([region.chart] * len(corners), corners)
         found = enclose(self.layers, boxes, np.full((self.layers.width, len(corners)), OPEN))
+        found.reach[[*found.ranks]] = 0
         is_first = np.array([*self.system.depths, 0]) == 1
         if (found.reach[is_first, 0] > 0).sum() < LOOSE_BOX * is_first.sum():
             return np.zeros((0, self.count))
@@ -201,8 +203,7 @@ class Atlas:
         reaches = np.zeros(self.count)
         for (x, _), side in self.known.items():
             reaches[x] = max(reaches[x], abs(_rough(side.reach)))
-        leads = [term.lead() for term in self.system.terms if len(term.arguments) > 1]
-        rows = Forms(leads, self.system.size).plain
+        rows = Forms(self.system.kinks(), self.system.size).plain
         axes = np.zeros((self.layers.width, self.count + 1))
         axes[range(self.count), range(self.count)] = axes[-1, -1] = 1
         normals, constants = np.hsplit(rows @ axes, [self.count])

@@ -8,15 +8,17 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
 from ..facts import Fact
 from ..floats import FloatArray
 from ..system import System
-from .boxes import NEARLY_FAR, ROUNDING
-from .layers import Forms
-from .linear_bounds import WHOLE, Enclosures
+from .boxes import NEARLY_FAR, ROUNDING, WHOLE
+from .forms import Forms
+from .linear_bounds import Enclosures
+from .ranks import RankLayer
 
 _ALL = slice(None)
 _MOST_ALONE = 6
@@ -29,8 +31,14 @@ class Goals:
         self.multiples = [(fact, 1) for fact in constraints]
         self.multiples += [(fact, -1) for fact in constraints if fact.equality]
         failures = [f.form.negated() if sign > 0 else f.form for f, sign in self.multiples]
-        self.forms = Forms([system.objective, *failures], system.size)
+        self._exact = [system.objective, *failures]
+        self.forms = Forms(self._exact, system.size)
         self.has_objective = bool(system.objective.nodes)
+
+    def weight(self, column: int, mix: FloatArray) -> Fraction:
+        """Of a column in a mix of the goals, exactly."""
+        parts = zip(mix.tolist(), self._exact, strict=True)
+        return sum((Fraction(m) * f.terms.get(column, 0) for m, f in parts if m), Fraction(0))
 
 
 @dataclass
@@ -139,6 +147,11 @@ class Lagrangian:
         columns = found.layers.padded(points)
         leads = np.zeros_like(columns)
         for layer in found.layers.all:
+            if isinstance(layer, RankLayer):
+                own, column = found.ranks[layer.column], layer.column
+                floor = own.constant + (own.shares * (layer.arguments.plain @ columns)).sum(axis=0)
+                columns[column] = np.where(weights[column] < 0, own.ceiling, floor)
+                continue
             at = layer.columns
             u, v = layer.pick(layer.values(columns), found.first[at], found.second[at])
             leads[at] = u - v

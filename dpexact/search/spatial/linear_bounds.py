@@ -7,19 +7,18 @@ has room for rounding, so that the checker's exact arithmetic confirms it.
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..floats import FloatArray, Indices
-from .boxes import FAR, NEARLY_FAR, ROUNDING, Boxes
+from .boxes import FAR, NEARLY_FAR, ROUNDING, WHOLE, Boxes, rounded_up
 from .layers import Layer, Layers, one_of
+from .ranks import RankBounds, RankLayer, bound_rank
 
 OPEN = -1
-WHOLE = 1024  # the format states shares out of this
 _FORWARD_DEPTH = 2  # up to here, substituting back finds nothing that carrying forwards missed
 _MOST_ENTRIES = 2**21  # in one array of rows that are substituted back
-_OFFSET_BITS = 12
 
 
 @dataclass
@@ -42,6 +41,7 @@ class Enclosures:
     sizes: FloatArray  # of all that went into t, which bounds its rounding errors
     slopes: FloatArray  # of u - v along each coordinate
     functions: FloatArray  # a linear function of the coordinates below t, and one above
+    ranks: dict[int, RankBounds] = field(default_factory=dict)  # by column
 
     def substitute(
         self, rows: FloatArray, owners: Indices | slice, depth: float = np.inf
@@ -51,7 +51,14 @@ class Enclosures:
         Each maximum's place in `rows` is left with the weight that it had when its turn came.
         """
         for layer in reversed(self.layers.all):
-            if layer.depth < depth:
+            if layer.depth >= depth:
+                continue
+            if isinstance(layer, RankLayer):
+                own, weights = self.ranks[layer.column], rows[layer.column]
+                rows[-1] += weights * np.where(weights > 0, own.constant[owners], own.ceiling[owners])
+                if layer.term.is_sum:
+                    layer.arguments.transposed.add_to(rows, weights * own.shares[:, owners])
+            else:
                 weights, at = rows[layer.columns], layer.columns
                 rising, falling = np.maximum(weights, 0), np.minimum(weights, 0)
                 rows[-1] += (falling * self.offset[at][:, owners]).sum(axis=0)
@@ -80,8 +87,27 @@ def enclose(layers: Layers, boxes: Boxes, inherited: Indices) -> Enclosures:
     middle, half = boxes.nearest_face()
     found.sizes[:count] = np.einsum("ijb,jb->ib", np.abs(boxes.inverse), np.abs(middle) + half)
     for layer in layers.all:
-        _enclose_layer(found, layer, middle, half)
+        if isinstance(layer, RankLayer):
+            _enclose_rank(found, layer)
+        else:
+            _enclose_layer(found, layer, middle, half)
     return found
+
+
+def _enclose_rank(found: Enclosures, layer: RankLayer) -> None:
+    at, sizes = layer.column, layer.arguments.absolute @ found.sizes
+    functions = layer.arguments.intervals(found.functions)
+    found.ranks[at] = own = bound_rank(layer, found.boxes, functions, sizes)
+    found.sizes[at] = sizes.max(axis=0)
+    if layer.term.is_sum:
+        found.sizes[at] = (sizes + np.abs(own.level)).sum(axis=0)
+        found.functions[at, 0] = np.einsum("ib,ijb->jb", own.shares, functions[:, 0])
+    found.functions[at, 0, -1] += own.constant
+    found.functions[at, 1, -1] = FAR if layer.term.is_sum else own.ceiling
+    # For the choice of an axis, it bends as much as the arguments that may be at the rank.
+    steepness = np.abs(functions[:, :, :-1].mean(axis=1)) * own.is_open[:, None]
+    found.slopes[at] = steepness.sum(axis=0) / (1 if layer.term.is_sum else own.is_open.sum(axis=0))
+    found.reach[at] = np.minimum(own.ceiling - own.floor, FAR)
 
 
 def _enclose_layer(found: Enclosures, layer: Layer, middle: FloatArray, half: FloatArray) -> None:
@@ -121,7 +147,7 @@ def _enclose_layer(found: Enclosures, layer: Layer, middle: FloatArray, half: Fl
         over = np.where(is_other & (fixed == OPEN)[:, None], over, -FAR)
         offset = np.maximum(offset, over.max(axis=1))
     is_fixed = (offset == 0) & ((low >= 0) | (high <= 0))
-    offset = np.where(offset < NEARLY_FAR, _rounded_up(offset), FAR)
+    offset = np.where(offset < NEARLY_FAR, rounded_up(offset), FAR)
 
     found.fixed[at] = np.where(is_fixed, np.where(low >= 0, first, second), OPEN)
     found.share[at], found.offset[at] = share, offset
@@ -183,8 +209,3 @@ def _chord(low: FloatArray, high: FloatArray) -> tuple[FloatArray, FloatArray, F
     below, above = (-low).clip(0, FAR), high.clip(0, FAR)
     on_first = np.where(low >= 0, 1, np.round(WHOLE * above / (above + below + 1e-300)) / WHOLE)
     return on_first, 1 - on_first, np.maximum(on_first * below, (1 - on_first) * above)
-
-
-def _rounded_up(values: FloatArray) -> FloatArray:
-    mantissas, exponents = np.frexp(values)
-    return np.asarray(np.ldexp(np.ceil(mantissas * 2**_OFFSET_BITS), exponents - _OFFSET_BITS))

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Container, Iterable, Iterator
 from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -18,6 +19,7 @@ from .boxes import FAR
 from .lagrangian import Goals
 from .layers import Layers
 from .linear_bounds import OPEN
+from .ranks import RankLayer, side_entry, side_rests_on, trim_step
 from .regions import Region, Witness
 
 
@@ -45,10 +47,10 @@ class Writer:
             elif region.own_bound >= level or not region.is_expanded:
                 yield from self._leaf(region)
             elif region.steps is not None:
-                yield from (self._enclose(region), *region.steps)
+                yield from (*self._enclose(region, is_finished=True), *region.steps)
             else:
                 assert region.cut
-                yield from (self._enclose(region), self.system.step("branch", region.cut))
+                yield from (*self._enclose(region), self.system.step("branch", region.cut))
                 stack += region.children[::-1]
 
     def _leaf(self, region: Region) -> list[Step]:
@@ -59,18 +61,35 @@ class Writer:
             fact, sign = self.goals.multiples[row]
             multipliers[fact.name] = multipliers.get(fact.name, 0) + sign * Fraction(mix[row + 1])
         wanted = self.goals.forms.sides_used(np.stack([mix > 0, np.zeros(len(mix))], axis=1))
-        return [self._enclose(region, wanted), *combination(multipliers).steps()]
+        trims = []
+        for rank in self.system.ranks:
+            if rank.is_sum and wanted[rank.column, 0]:
+                name = f"trim{rank.column}"
+                trims.append(trim_step(rank, region.witness.ranks[rank.column], name))
+                multipliers[name] = self.goals.weight(rank.column, mix)
+        first, *last = self._enclose(region, wanted, are_apart=bool(trims))
+        return [first, *trims, *last, *combination(multipliers).steps()]
 
-    def _enclose(self, region: Region, wanted: FloatArray | None = None) -> Step:
-        """With the wanted floors and ceilings; by default, those of the maxima fixed here."""
+    def _enclose(
+        self,
+        region: Region,
+        wanted: FloatArray | None = None,
+        is_finished: bool = False,
+        are_apart: bool = False,
+    ) -> list[Step]:
+        """With the wanted floors and ceilings; by default, those of the maxima fixed here.
+
+        A region that LPs finish needs both sides of each rank. The floors that serve only the
+        goal come last, and apart if a `trim` is to be checked before them.
+        """
         assert region.witness
-        columns, numbers, offsets, _ = witness = region.witness
+        columns, numbers, offsets, _, ranks = witness = region.witness
         is_leaf = wanted is not None
         if wanted is None:
             wanted = np.zeros((self.layers.width, 2))
             wanted[columns[region.fixed[columns] != OPEN]] = 1
-        for_goal, needed = self._needed(region.fixed, witness, wanted)
-        entries: list[list[Any]] = []
+        for_goal, needed = self._needed(region.fixed, witness, wanted, is_finished)
+        entries: list[Any] = []
         last_floors: list[list[Any]] = []
         rows = np.flatnonzero((needed[columns] | for_goal[columns]).any(axis=1))
         flags = np.hstack([needed[columns[rows]], for_goal[columns[rows]]]).tolist()
@@ -88,15 +107,33 @@ class Writer:
                 entries.append([*head, share, p, q, ratio_text(*offset.as_integer_ratio())])
             else:
                 entries.append([*head, share])
+        for rank in reversed(self.system.ranks):
+            is_used = is_finished | (for_goal | needed)[rank.column] & (not rank.is_sum)
+            sides = (side_entry(rank, ranks[rank.column], not k) for k in np.flatnonzero(is_used))
+            place = np.searchsorted(listed[0], rank.column)
+            entries[place:place] = chain.from_iterable(sides)
         box = [[self.system.nodes[x], fact.name] for x, fact in region.box()]
-        return {"enclose": entries + last_floors, "box": box}
+        parts = [entries, last_floors] if are_apart and last_floors else [entries + last_floors]
+        return [{"enclose": part, "box": box} for part in parts]
 
-    def _needed(self, fixed: Indices, witness: Witness, wanted: FloatArray) -> tuple[Flags, Flags]:
+    def _needed(self, fixed: Indices, witness: Witness, wanted: FloatArray, is_finished: bool) -> tuple[Flags, Flags]:
         """The sides that the wanted ones are made of, and those that checking ceilings takes."""
         is_stated = np.zeros(self.layers.width, bool)
         is_stated[witness.columns] = True
         direct, indirect = wanted.copy(), np.zeros_like(wanted)
         for layer in reversed(self.layers.all):
+            if isinstance(layer, RankLayer):
+                term, own, used = layer.term, witness.ranks[layer.column], layer.arguments.sides_used
+                sides = direct[term.column] + indirect[term.column] > 0
+                if is_finished:
+                    indirect += used(np.ones((len(own.low), 2)))
+                elif sides.any() and term.is_sum:
+                    direct += used(np.outer(own.shares, [1, 0]))
+                    indirect += used(np.stack([1 - own.shares, own.shares], axis=1))
+                elif sides.any():
+                    rests = [side_rests_on(term, own, is_floor) for is_floor in (True, False)]
+                    indirect += used(np.stack(rests, axis=1) * sides * 1.0)
+                continue
             at = layer.columns
             is_used = (fixed[at, None] == OPEN) | (fixed[at, None] == np.arange(layer.arity))
             checked = (is_stated[at] & (direct[at, 1] + indirect[at, 1] > 0))[:, None, None]

@@ -13,6 +13,7 @@ from ...model.graph import ONE, combine
 from ..facts import Bound, Fact, size_of
 from ..floats import FloatArray, Indices
 from .boxes import FAR, Chart
+from .ranks import RankBounds
 
 # Round data lie on the round cuts of an angle, where floats could not tell up from down.
 _OFF_CENTRE = 0.4921875
@@ -26,6 +27,7 @@ class Witness(NamedTuple):
     numbers: Indices  # first, second, and out of WHOLE share, on_first, on_second, final share
     offsets: FloatArray
     mix: FloatArray
+    ranks: dict[int, RankBounds]  # by column
 
 
 @dataclass(eq=False)
@@ -61,6 +63,8 @@ class Region:
     def size(self, as_leaf: bool) -> int:
         entries = len(self.witness.columns) if as_leaf and self.witness else self.entries
         rest = 0 if as_leaf else size_of(self.steps or ())
+        if self.witness and (as_leaf or self.steps is not None):
+            rest += sum(each.size for each in self.witness.ranks.values())
         return _ENTRY_BYTES * (entries + 2 * len(self.chart.order)) + rest
 
     @property

@@ -1,4 +1,5 @@
-"""What is left of the problem in a region, once its fixed maxima are substituted away.
+"""What is left of the problem in a region, once its fixed maxima are substituted away, and each
+rank has lost the arguments that stay on one side of it.
 
 A proof about the remainder is a proof about the whole, since the checker makes the same
 substitutions at each `combine`.
@@ -11,9 +12,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...model.graph import Affine, Graph, Max, Node, Relation, combine
+from ...model.graph import Affine, Graph, Max, Node, Rank, Relation, combine, substituted, unit
+from ..ranks import RankTerm
+from ..selections import Selection, Selections, Total
 from ..system import System, Term
 from .linear_bounds import OPEN
+from .ranks import settled
 from .regions import Region
 
 
@@ -21,12 +25,25 @@ def remainder(system: System, region: Region) -> System:
     fixed, count = region.fixed.tolist(), system.variable_count
     facts = {fact.name: fact for fact in [*system.constraints, *(f for _, f in region.box())]}
     goals = [system.objective, *(fact.form for fact in facts.values())]
+    assert region.witness
+    ranks = {rank.column: rank for rank in system.ranks}
+    parts = {column: settled(bounds) for column, bounds in region.witness.ranks.items()}
+    kept = {
+        column: sorted(set(range(len(ranks[column].arguments))).difference(*sides))
+        for column, sides in parts.items()
+    }
+    for rank in (rank for rank in system.ranks if rank.is_sum):
+        lows = combine((1, rank.arguments[i]) for i in parts[rank.column][0])
+        goals = [combine([(1, f), (f.terms.get(rank.column, 0), lows)]) for f in goals]
     goals = [_substituted(system, fixed, form) for form in goals]
     arguments: dict[int, list[Affine]] = {}
     wanted = [column for form in goals for column in form.nodes]
     while wanted:
         if (column := wanted.pop()) >= count and column not in arguments:
-            forms = system.term_at(column).arguments
+            if column in ranks:
+                forms = [ranks[column].arguments[i] for i in kept[column]]
+            else:
+                forms = system.term_at(column).arguments
             arguments[column] = [_substituted(system, fixed, form) for form in forms]
             wanted += (each for form in arguments[column] for each in form.nodes)
 
@@ -34,20 +51,57 @@ def remainder(system: System, region: Region) -> System:
     places = {x: x for x in range(count)}
     labels = dict(places)
 
+    selections: Selections = {}
+    sums: dict[int, Affine] = {}
+
     def add(form: Affine) -> int:
-        nodes.append(form._replace(nodes=tuple(map(places.__getitem__, form.nodes))))
+        if sums.keys().isdisjoint(form.nodes):
+            nodes.append(form._replace(nodes=tuple(map(places.__getitem__, form.nodes))))
+        else:
+            nodes.append(substituted(form, {z: sums.get(z) or unit(places[z]) for z in form.nodes}))
         return len(nodes) - 1
 
     for column in sorted(arguments):
-        term, indices = system.term_at(column), tuple(map(add, arguments[column]))
+        indices = tuple(map(add, arguments[column]))
         places[column] = len(nodes)
+        if rank := ranks.get(column):
+            own = _add_rank(system, nodes, rank, indices, parts[column][0], kept[column])
+            selections[places[column]], labels[len(nodes) - 1] = own, rank.source.node
+            sums |= {column: own.total.form} if own.total else {}
+            continue
+        term = system.term_at(column)
         labels |= zip((*indices, len(nodes)), (*term.argument_nodes, term.node), strict=True)
         nodes.append(Max(indices))
     objective, *rows = map(add, goals)
     relations: list[Relation] = ["==" if fact.equality else ">=" for fact in facts.values()]
     constraints = tuple(zip(rows, relations, strict=True))
     graph = Graph(system.graph.variables, tuple(nodes), objective, constraints)
-    return System(graph, list(facts), labels)
+    return System(graph, list(facts), labels, selections=selections)
+
+
+def _add_rank(
+    system: System,
+    nodes: list[Node],
+    rank: RankTerm,
+    arguments: tuple[int, ...],
+    low: list[int],
+    kept: list[int],
+) -> Selection:
+    """Append the rank of the kept arguments, and for a sum its hinges."""
+    source = rank.source._replace(positions=tuple(kept), low=tuple(low))
+    t, k, count = len(nodes), source.k - len(low), rank.k - len(low)
+    nodes.append(Rank(k, arguments))
+    if not rank.is_sum:
+        return Selection(k, arguments, source)
+    nodes.append(Affine.of({}))
+    hinges = []
+    for form in map(nodes.__getitem__, arguments):
+        assert isinstance(form, Affine)
+        nodes += [combine([(1, unit(t)), (-1, form)]), Max((len(nodes), t + 1))]
+        hinges.append(len(nodes) - 1)
+    total = Total(count, Affine.of({t: count} | dict.fromkeys(hinges, -1)), tuple(hinges))
+    rest = combine([(1, unit(rank.column)), *((-1, rank.arguments[i]) for i in low)])
+    return Selection(k, arguments, source._replace(total=system.stated(rest)), total)
 
 
 def _substituted(system: System, fixed: list[int], form: Affine) -> Affine:

@@ -14,8 +14,10 @@ from ..facts import NOTHING_PROVED, Combination, Fact, assemble
 from ..floats import LARGEST
 from ..lp.safe_bounds import Box, rounded_up
 from ..parameters import MOST_FOR_REGIONS, MOST_FREE_VARIABLES
+from ..system import System
 from .coordinates import Atlas
-from .layers import Forms, Layers, beyond_bounds
+from .forms import Forms
+from .layers import Layers, beyond_bounds
 from .sampling import Sampler
 from .tree import SpatialTree
 
@@ -24,7 +26,7 @@ def spatial_tree(lps: BranchAndCut, context: Context) -> SpatialTree | None:
     """None if floats cannot hold it, it is too large or too free, or one LP settles it."""
     system, incumbent, box = context.system, context.incumbent, Box()
     count = system.variable_count
-    if count * system.size > MOST_FOR_REGIONS or system.ranks:
+    if count * system.size > MOST_FOR_REGIONS or not _has_floors(system):
         return None
     lemmas: list[Step] = []
     stated = {fact.name for fact in system.constraints}
@@ -58,6 +60,14 @@ def spatial_tree(lps: BranchAndCut, context: Context) -> SpatialTree | None:
     sides = [fact for fact in sides if abs(fact.form.offset) < LARGEST]
     rows += sides if atlas.overshoots else []
     return SpatialTree(context, layers, sampler, cover, rows)
+
+
+def _has_floors(system: System) -> bool:
+    """A sum's floor is a fact, which no enclosure can build on. A free rank has none."""
+    sums = {rank.column for rank in system.ranks if rank.is_sum}
+    inner = (form.nodes for term in system.definitions for form in term.arguments)
+    is_held = len({parting.term.column for parting in system.partings}) == len(system.ranks)
+    return is_held and (not sums or all(map(sums.isdisjoint, inner)))
 
 
 def _variable_bounds(lps: BranchAndCut) -> Iterator[tuple[str, Affine, Combination]]:

@@ -41,7 +41,7 @@ class Sampler:
     ) -> None:
         self.incumbent, self.box, self._descend = incumbent, box, descend
         system = incumbent.system
-        self._maxima, self._size = Evaluator(system.terms, system.size), system.size
+        self._maxima, self._size = Evaluator(system.definitions, system.size), system.size
         rows = beyond_bounds(system)
         failures = [fact.form.negated() for fact in rows] + [f.form for f in rows if f.equality]
         self._goals = FloatRows([system.objective, *failures], system.size)

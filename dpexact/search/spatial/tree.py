@@ -26,6 +26,7 @@ from .branching import Bounder
 from .lagrangian import Goals
 from .layers import Layers
 from .proofs import Writer
+from .ranks import with_settled
 from .regions import Region
 from .remainder import kinks_meet, remainder
 from .sampling import Sampler
@@ -154,7 +155,11 @@ class SpatialTree:
         if not (is_ready or region.is_endless or kinks_meet(system.terms, count)):
             return False
         with self.clock.tally.rules["finishing by LPs"] as tally:
-            region.steps = self._solve(system)
+            steps = self._solve(system)
+        assert region.witness
+        for parting in self.system.partings:
+            steps = with_settled(parting, region.witness.ranks[parting.term.column], steps)
+        region.steps = steps
         tally.successes += 1
         self._grow(0, region.size(False) - region.size(True))
         return True
