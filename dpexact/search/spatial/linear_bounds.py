@@ -55,7 +55,9 @@ class Enclosures:
                 continue
             if isinstance(layer, RankLayer):
                 own, weights = self.ranks[layer.column], rows[layer.column]
-                rows[-1] += weights * np.where(weights > 0, own.constant[owners], own.ceiling[owners])
+                rows[-1] += weights * np.where(
+                    weights > 0, own.constant[owners], own.ceiling[owners]
+                )
                 if layer.term.is_sum:
                     layer.arguments.transposed.add_to(rows, weights * own.shares[:, owners])
             else:

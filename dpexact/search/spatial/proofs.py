@@ -116,14 +116,20 @@ class Writer:
         parts = [entries, last_floors] if are_apart and last_floors else [entries + last_floors]
         return [{"enclose": part, "box": box} for part in parts]
 
-    def _needed(self, fixed: Indices, witness: Witness, wanted: FloatArray, is_finished: bool) -> tuple[Flags, Flags]:
+    def _needed(
+        self, fixed: Indices, witness: Witness, wanted: FloatArray, is_finished: bool
+    ) -> tuple[Flags, Flags]:
         """The sides that the wanted ones are made of, and those that checking ceilings takes."""
         is_stated = np.zeros(self.layers.width, bool)
         is_stated[witness.columns] = True
         direct, indirect = wanted.copy(), np.zeros_like(wanted)
         for layer in reversed(self.layers.all):
             if isinstance(layer, RankLayer):
-                term, own, used = layer.term, witness.ranks[layer.column], layer.arguments.sides_used
+                term, own, used = (
+                    layer.term,
+                    witness.ranks[layer.column],
+                    layer.arguments.sides_used,
+                )
                 sides = direct[term.column] + indirect[term.column] > 0
                 if is_finished:
                     indirect += used(np.ones((len(own.low), 2)))
