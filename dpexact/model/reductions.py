@@ -46,11 +46,11 @@ def near(graph: Graph, values: Sequence[Fraction]) -> tuple[Graph, list[int]]:
     Only active arguments and constraints count there, and integers keep their values.
     """
     draft = Draft(restricted(graph, lambda t, u: values[t] == values[u]))
-    for t, node in enumerate(graph.nodes):
-        if isinstance(node, Rank):
-            below = sum(values[u] < values[t] for u in node.arguments)
-            tied = tuple(u for u in node.arguments if values[u] == values[t])
-            draft.nodes[t] = Rank(node.k - below, tied)
+    for t, rank in enumerate(graph.nodes):
+        if isinstance(rank, Rank):
+            below = sum(values[u] < values[t] for u in rank.arguments)
+            tied = tuple(u for u in rank.arguments if values[u] == values[t])
+            draft.nodes[t] = Rank(rank.k - below, tied)
     kept: dict[int, tuple[int, Relation]] = {}
     for position, (node, relation) in enumerate(graph.constraints):
         if relation == "integer":

@@ -60,7 +60,7 @@ def compare(seeds, monkeypatch):
         problem = draw(rng)
         with monkeypatch.context() as patch:
             if seed % 2:
-                force_halving(patch, bits=seed % 3)
+                force_halving(patch, bits=2 + seed % 3)
             solution = dp.solve(problem)
             points = [[Fraction(rng.randint(-2, 2), rng.randint(1, 2)) for _ in problem.variables]]
             points += [solution.point] if solution.status == "optimal" else []

@@ -61,7 +61,7 @@ class Bounder:
             region.is_tied = bool(bounds.score[k] >= -_TIED * bounds.error[k])
             region.bound = max(region.bound, region.own_bound)
             region.stalls = region.stalls + 1 if bits[k] >= region.bits - 1e-9 else 0
-            region.bits = float(bits[k])
+            region.bits = min(region.bits, float(bits[k])) if found.ranks else float(bits[k])
             depths, is_fixed = self._depths[columns], region.fixed[columns] != OPEN
             # Those that it fixes, and the open ones that they are made from.
             region.entries = int((is_fixed | (depths < depths[is_fixed].max(initial=0))).sum())

@@ -7,7 +7,7 @@ has room for rounding, so that the checker's exact arithmetic confirms it.
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -30,6 +30,7 @@ class Enclosures:
 
     layers: Layers
     boxes: Boxes
+    ranks: dict[int, RankBounds]  # by column; of the arrays, a rank has only the last four
     fixed: Indices  # the argument that t equals throughout the box, or OPEN
     first: Indices
     second: Indices
@@ -41,7 +42,6 @@ class Enclosures:
     sizes: FloatArray  # of all that went into t, which bounds its rounding errors
     slopes: FloatArray  # of u - v along each coordinate
     functions: FloatArray  # a linear function of the coordinates below t, and one above
-    ranks: dict[int, RankBounds] = field(default_factory=dict)  # by column
 
     def substitute(
         self, rows: FloatArray, owners: Indices | slice, depth: float = np.inf
@@ -83,7 +83,7 @@ def enclose(layers: Layers, boxes: Boxes, inherited: Indices) -> Enclosures:
     numbers = [np.zeros(shape) for _ in range(6)]
     numbers.append(np.zeros((layers.width, count, len(boxes))))
     numbers.append(np.zeros((layers.width, 2, count + 1, len(boxes))))
-    found = Enclosures(layers, boxes, inherited.copy(), *positions, *numbers)
+    found = Enclosures(layers, boxes, {}, inherited.copy(), *positions, *numbers)
     found.functions[:count, :, :count] = boxes.inverse[:, None]
     found.functions[-1, :, -1] = found.sizes[-1] = 1
     middle, half = boxes.nearest_face()

@@ -64,7 +64,8 @@ def remainder(system: System, region: Region) -> System:
     for column in sorted(arguments):
         indices = tuple(map(add, arguments[column]))
         places[column] = len(nodes)
-        if rank := ranks.get(column):
+        if column in ranks:
+            rank = ranks[column]
             own = _add_rank(system, nodes, rank, indices, parts[column][0], kept[column])
             selections[places[column]], labels[len(nodes) - 1] = own, rank.source.node
             sums |= {column: own.total.form} if own.total else {}
