@@ -111,6 +111,7 @@ def compare_mutants(agreed, seed, count):
     originals = [*TRUE.values()]
     for each in range(count // 25):
         originals += certificates(1000 * seed + each)
+    originals += [tight(1000 * seed + each).document for each in range(count // 50)]
     for original in rng.choices(originals, k=count):
         status = agreed(mutant(rng, original))
         seen.update([status, *((status, each) for each in features(original))])
