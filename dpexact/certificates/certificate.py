@@ -21,7 +21,7 @@ from ..model.graph import Graph
 from ..model.problem import Problem, graph_of, problem_of
 from .claims import Claim, Step, claim_block, sentence
 
-Tick = Callable[[], None]
+Tick = Callable[[], object]
 
 
 class Certificate:

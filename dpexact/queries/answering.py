@@ -5,11 +5,11 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from ..certificates.certificate import Certificate, issue
+from ..certificates.certificate import Certificate, issue, merge
 from ..certificates.claims import Claim
 from ..collector import collector_paused
 from ..errors import InputError, SearchError
@@ -25,7 +25,7 @@ from ..search.statistics import LOG
 _MOST_SQUARINGS = 23  # a step of 2^(2^23) is past what a certificate can hold
 # Shares of the clock's slack by which a check must end: of the claims as they were found, of a
 # bound that takes no branching, and of the points alone.
-_ENDS = 0.6, 0.75, 0.9
+_ENDS, _LAST_END = (0.5, 0.75), 0.9
 
 T = TypeVar("T")
 Proved = tuple[Claim, Search | None]  # a claim, and the search that can write its proof
@@ -43,23 +43,22 @@ def answer(
     If the checker refuses it, the search runs again: without the workers, and then without the
     rules whose floats could have been rounded further than was allowed for.
     """
-    attempts = {Options(_usable(executor)): "", Options(): "without the workers"}
-    attempts[Options(is_cautious=True)] = "with exact rules alone"
-    tries = list(attempts)
-    # A proof about a large problem takes half as long again as reading it. The slack covers some.
-    kept = 1.5 * seconds_to_read(graph, clock) - 0.3 * clock.slack
+    executor, reading = _usable(executor), seconds_to_read(graph, clock)
 
     def attempt(options: Options) -> Certificate | None:
-        with clock.keeping(kept):
-            claims = find(options)
-        return _checked(graph, clock, claims, needs_point)
+        checking = _Checking(graph, clock, reading, needs_point)
+        # Time for the checker to read the problem twice: for a proof, and for the points alone.
+        with clock.keeping(2.2 * reading - 0.4 * clock.slack):
+            claims = find(options._replace(check_bound=checking.check_bound))
+        return checking.certificate(claims)
 
-    for options, following in zip(tries, tries[1:], strict=False):
+    retries = [(Options(executor), "without the workers")] if executor else []
+    for options, remedy in [*retries, (Options(), "with exact rules alone")]:
         try:
             return attempt(options)
         except SearchError as error:
-            clock.tally.report_failure(f"{error}. The search runs again {attempts[following]}")
-    return attempt(tries[-1])
+            clock.tally.report_failure(f"{error}. The search runs again {remedy}")
+    return attempt(Options(is_cautious=True))
 
 
 def finished(result: T, clock: Clock, is_decided: bool, stopped: str | None = None) -> T:
@@ -77,33 +76,51 @@ def _usable(executor: Any) -> Any:
     return executor
 
 
-def _checked(
-    graph: Graph, clock: Clock, claims: list[Proved], needs_point: bool
-) -> Certificate | None:
-    for attempt, share in enumerate(_ENDS):
-        if attempt:
+@dataclass
+class _Checking:
+    """`reading` is the time that the checker takes for the problem itself, if that is long."""
+
+    graph: Graph
+    clock: Clock
+    reading: float
+    needs_point: bool
+    _bound: Certificate | None = None
+    _has_tried_bound: bool = False
+
+    def check_bound(self, search: Search) -> None:
+        """Ahead of the points, so that the search can give them all the time that is left."""
+        self._bound, self._has_tried_bound = self._proved(bound_claims(search), True), True
+
+    def certificate(self, claims: list[Proved]) -> Certificate | None:
+        if self._has_tried_bound:
+            claims = [each for each in claims if each[0].kind != "bound"]
+        points = _weaker(claims, keeps_bound=False)
+        found = self._proved(claims, bool(points))
+        if found is None and points:
+            is_brief = self.needs_point or not self.reading
+            with suppress(Stop), self.clock.overtime(_LAST_END):
+                found = self._issued(points, self.clock.report if is_brief else self.clock.tick)
+        return merge(self.graph, [found, self._bound]) if self._bound else found
+
+    def _proved(self, claims: list[Proved], has_points: bool) -> Certificate | None:
+        """None if there is no proof among the claims, or no time for even the cheapest."""
+        clock = self.clock
+        for share in _ENDS:
+            if not any(search for _, search in claims):
+                break
+            spare = self.reading - (_LAST_END - share) * clock.slack if has_points else 0
+            with suppress(Stop), clock.overtime(share), clock.keeping(spare):
+                return self._issued(claims, clock.tick)
             LOG.info("there was no time to check that, so less is claimed")
-            claims = _weaker(claims, keeps_bound=attempt == 1)
-        has_proofs = any(search for _, search in claims)
-        with suppress(Stop), clock.overtime(share if has_proofs else _ENDS[-1]):
-            return _issued(
-                graph, clock, claims, clock.tick if has_proofs or not needs_point else clock.report
-            )
-        if not has_proofs:
-            break
-    return None
-
-
-def _issued(
-    graph: Graph, clock: Clock, claims: list[Proved], tick: Callable[[], Any]
-) -> Certificate | None:
-    if not claims:
+            claims = _weaker(claims, keeps_bound=True)
         return None
-    with collector_paused():
-        with clock.tally.during("write"):
-            written = [(claim, search.steps() if search else None) for claim, search in claims]
-        with clock.tally.during("check"):
-            return issue(graph, written, tick)
+
+    def _issued(self, claims: list[Proved], tick: Callable[[], object]) -> Certificate:
+        with collector_paused():
+            with self.clock.tally.during("write"):
+                written = [(claim, search.steps() if search else None) for claim, search in claims]
+            with self.clock.tally.during("check"):
+                return issue(self.graph, written, tick)
 
 
 def _weaker(claims: list[Proved], keeps_bound: bool) -> list[Proved]:

@@ -11,6 +11,7 @@ import math
 import os
 import random
 from collections.abc import Callable, Container, Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
 from typing import Any, NamedTuple
@@ -29,10 +30,12 @@ from .trees import ProofNode, Tree
 _MEMORY_PER_BYTE = 32  # a proof takes 15 times its size in memory, and its tree takes more
 _MOST_AFTER_A_STOP = 80_000_000  # bytes; a mere bound is not worth gigabytes of memory
 _FIRST_LOOK = 1 / 16  # of the time limit; a call that ends sooner measures nothing
+_RESERVED = 0.15  # of the time limit
 _SAMPLING = 1 / 100  # of the time so far, for one piece
 _FIRST_PIECE = 20_000  # bytes
 _DIVES = 6  # places in the tree from which a piece is taken
-_MARGIN = 1.1  # on the measured time
+_NEVER = 30  # no check takes so many times as long as its search
+_SAFE = 0.7  # of the time left, for a bound: one that runs late is lost, and the rest is not wasted
 _TERMS_TIMED, _TERMS_PER_NODE = 5000, 8  # a node takes as long to read as so many terms
 _LOW = Fraction(-(2**64))  # the bound that a piece claims
 
@@ -42,73 +45,88 @@ Writer = Callable[[Tree, Bound, Container[Any], Step], list[Step]]
 class Pace(NamedTuple):
     fixed: float  # seconds for the problem and the lemmas at the root
     per_byte: float
+    size: int  # of the tree on which it was measured
 
     def seconds(self, size: float) -> float:
-        return _MARGIN * (self.fixed + self.per_byte * size)
+        return self.fixed + self.per_byte * size
 
 
 class Budget:
     def __init__(self, context: Context, write: Writer, keeps_time: bool) -> None:
         """Time is kept only for a search whose partial bound would be of use."""
         self.clock, self.system, self._write = context.clock, context.system, write
-        self._keeps_time = keeps_time
+        self.keeps_time = keeps_time
+        self._is_timed = keeps_time and self.clock.allowed < math.inf
         self._most_bytes = largest_proof()
         self._paces: dict[Tree, Pace] = {}
-        self._next_look = self.clock.allowed * _FIRST_LOOK
+
+    def begin(self) -> None:
+        """A share of the limit is kept in any case, for the lemmas at the root."""
+        if self._is_timed and self.system.is_discrete:
+            self.clock.reserved = _RESERVED * self.clock.allowed
 
     def review(self, trees: Sequence[Tree]) -> None:
-        """Set time aside for the proof so far, or stop the search if that is too large."""
+        """Raise Stop if the proof so far is too large, or needs all the time that is left."""
         clock = self.clock
         if min(tree.size for tree in trees) > self._most_bytes:
             clock.reason = SIZE_LIMIT
             raise Stop
-        if not self._keeps_time or not clock.allowed < math.inf:
-            return
-        large = [tree for tree in trees if tree.size >= _FIRST_PIECE]
-        if large and clock.elapsed() >= self._next_look:
-            self._next_look = 2 * clock.elapsed()
-            for tree in large:
-                self.measure(tree, unless_under=clock.remaining() / 4)
-        costs = [
-            self._paces[tree].seconds(tree.size) if tree in self._paces else 0 for tree in trees
-        ]
-        # Any tree may be the one to finish, but the dearest may have the best bound.
-        clock.reserved = max(min(costs), min(max(costs), 0.4 * clock.allowed))
+        if self._is_timed and clock.elapsed() >= _FIRST_LOOK * clock.allowed:
+            left = self.clock.left_for_proof()
+            costs = [self._seconds(tree, left) for tree in trees]
+            # Any tree may be the one to finish, but the dearest may have the best bound.
+            if max(min(costs), min(max(costs), 0.4 * clock.allowed)) > self.clock.left_for_proof():
+                raise Stop
 
-    def affordable(self, tree: Tree, seconds: float) -> tuple[Bound, float]:
-        """The best bound that can be written and checked in that time, and the time it takes."""
-        if tree.size < _FIRST_PIECE or not self._keeps_time:
-            return tree.bound, 0
-        pace = self._paces.get(tree) or self._paces.setdefault(tree, self._measure(tree))
-        room = min((seconds / _MARGIN - pace.fixed) / pace.per_byte, _MOST_AFTER_A_STOP)
-        size, level = sum(root.size(as_leaf=True) for root in tree.roots), tree.bound
-        for node in sorted(_expanded(tree.roots, level), key=lambda node: _rough(node.bound)):
-            growth = node.size(False) - node.size(True) + sum(c.size(True) for c in node.children)
-            if size + growth > room:
-                level = node.bound
-                break
-            size += growth
-        return level, pace.seconds(size)
+    def confirm(self, tree: Tree) -> None:
+        """Raise Stop if the search has ended, but its proof is well past what there is time for."""
+        left = 1.3 * (self.clock.left_for_proof() + self.clock.slack / 2)
+        if (
+            self._is_timed
+            and left < _NEVER * self.clock.elapsed()
+            and self._seconds(tree, left) > left
+        ):
+            raise Stop
 
-    def measure(self, tree: Tree, unless_under: float) -> None:
-        """Again, where it matters: the load and the tree's depth may have changed since last time."""
-        if tree not in self._paces or self._paces[tree].seconds(tree.size) > unless_under:
-            self._paces[tree] = self._measure(tree)
+    def affordable(self, tree: Tree, extra: float) -> Bound:
+        """The best bound that can be written and checked in the time left, and so much more."""
+        if not self.keeps_time or not self._seconds(tree, self.clock.left_for_proof() + extra):
+            return tree.bound
+        pace, seconds = self._paces[tree], self.clock.left_for_proof() + extra
+        room = min((_SAFE * seconds - pace.fixed) / pace.per_byte, _MOST_AFTER_A_STOP)
+        size = sum(root.size(as_leaf=True) for root in tree.roots)
+        for node in sorted(_expanded(tree.roots, tree.bound), key=lambda node: _rough(node.bound)):
+            size += node.size(False) - node.size(True) + sum(c.size(True) for c in node.children)
+            if size > room:
+                return node.bound
+        return tree.bound
 
-    def _measure(self, tree: Tree) -> Pace:
-        """From the difference between one path of the tree and a piece that takes a while."""
-        enough = max(0.02, _SAMPLING * self.clock.elapsed())
+    def _seconds(self, tree: Tree, left: float) -> float:
+        """For its whole proof. Near the time left, it is measured again if the tree has grown."""
+        if tree.size < _FIRST_PIECE:
+            return 0.0
+        pace, clock = self._paces.get(tree), self.clock
+        if pace is None or (pace.seconds(tree.size) > 0.7 * left and tree.size > 1.5 * pace.size):
+            # If even one path takes too long, the check is taken to be as long as the search.
+            pace = Pace(clock.kept / 2, clock.elapsed() / tree.size, tree.size)
+            with suppress(Stop), clock.tally.during("check"), clock.within(0.4 * clock.slack):
+                for better in self._measurements(tree):
+                    pace = better
+            self._paces[tree] = pace
+        return pace.seconds(tree.size)
+
+    def _measurements(self, tree: Tree) -> Iterator[Pace]:
+        """Ever better: from the difference between one path of the tree and a larger piece."""
         size, fixed = self._timed(tree, 0)
-        wanted = _FIRST_PIECE
+        enough = max(0.02, _SAMPLING * self.clock.elapsed(), fixed / 2)
+        wanted = max(_FIRST_PIECE, 2 * size)
         while True:
             more, seconds = self._timed(tree, wanted)
-            if seconds > fixed + max(enough, fixed / 2) or more < wanted:
-                break
-            wanted = int(
-                more * min(8, max(2, 1.5 * max(enough, fixed / 2) / max(seconds - fixed, 1e-4)))
-            )
-        per_byte = max(seconds - fixed, seconds / 8) / max(more - size, more / 8, 1)
-        return Pace(max(0.0, fixed - size * per_byte), per_byte)
+            per_byte = max(seconds - fixed, seconds / 8) / max(more - size, more / 8, 1)
+            yield Pace(max(0.0, fixed - size * per_byte), per_byte, tree.size)
+            if seconds > fixed + enough or more < wanted:
+                return
+            wanted = int(more * min(8, max(2, 1.5 * enough / max(seconds - fixed, 1e-4))))
 
     def _timed(self, tree: Tree, wanted: int) -> tuple[int, float]:
         """The size of a piece, and the seconds to write and check it.
@@ -121,13 +139,8 @@ class Budget:
         false = (*graph.nodes, Affine.of({}, -1)), (*graph.constraints, (len(graph.nodes), ">="))
         waiver = {"combine": {f"c{len(graph.constraints)}": "1"}, "over": "1"}
         claim, began = Claim(kind="bound", value=graph.sign * _LOW), clock.elapsed()
-        reserved, clock.reserved = clock.reserved, 0
-        with clock.tally.during("check"), clock.overtime(0.3):
-            steps = self._write(tree, _LOW, left_out, waiver)
-            issue(
-                replace(graph, nodes=false[0], constraints=false[1]), [(claim, steps)], clock.tick
-            )
-        clock.reserved = reserved
+        steps = self._write(tree, _LOW, left_out, waiver)
+        issue(replace(graph, nodes=false[0], constraints=false[1]), [(claim, steps)], clock.tick)
         return size, clock.elapsed() - began
 
 
@@ -145,7 +158,7 @@ def seconds_to_read(graph: Graph, clock: Clock) -> float:
     piece = builder.build([*map(builder.affine, forms)][0])
     claim = Claim(kind="feasible", point=(Fraction(0),) * len(piece.variables), value=Fraction(1))
     began = clock.elapsed()
-    issue(piece, [(claim, None)])
+    issue(piece, [(claim, None)], clock.report)
     timed = sum(len(operands(node)) + _TERMS_PER_NODE for node in piece.nodes)
     return (clock.elapsed() - began) * size / timed
 

@@ -75,8 +75,8 @@ class Clock:
         self.allowed = seconds_allowed(time_limit)
         self.deadline = self.started + self.allowed
         self.reason = TIME_LIMIT
-        self.reserved = 0.0  # seconds kept for writing and checking what the search has proved
-        self.kept = 0.0  # the least that is reserved, for the problem itself
+        self.reserved = 0.0  # seconds kept from the search, for its proof
+        self.kept = 0.0  # for reading the problem twice, of which `reserved` includes once
         self.nodes, self.tally = 0, Tally()
         self.glimpse: Callable[[], tuple[Fraction | None, Fraction | None]] = lambda: (None, None)
         self._progress = progress
@@ -99,6 +99,10 @@ class Clock:
     def remaining(self) -> float:
         return max(0.0, self._end() - time.monotonic())
 
+    def left_for_proof(self) -> float:
+        """All but what the points will take."""
+        return max(0.0, self.deadline + self._shift - self.kept / 2 - time.monotonic())
+
     def grace(self, periods: int = 1) -> AbstractContextManager[None]:
         """A little time past the deadline, for turning work already done into a proved bound."""
         return self._shifted(periods * min(_GRACE, 10 * self.allowed))
@@ -107,14 +111,18 @@ class Clock:
         """Go on for a share of the slack, which is for writing and checking the answer."""
         return self._shifted(share * self.slack)
 
+    def within(self, seconds: float) -> AbstractContextManager[None]:
+        """Stop after so many seconds from now, wherever the deadline is."""
+        return self._shifted(time.monotonic() + seconds - self._end())
+
     def half(self) -> AbstractContextManager[None]:
         """Keep half of the remaining time for what follows."""
         return self._shifted(-self.remaining() / 2 if self.is_limited else 0)
 
     @contextmanager
     def keeping(self, seconds: float) -> Iterator[None]:
-        """Inside, at least so many seconds are reserved."""
-        before, self.kept = self.kept, max(self.kept, seconds)
+        """Inside, so many seconds are kept for the checker to read the problem."""
+        before, self.kept = self.kept, max(0.0, seconds)
         try:
             yield
         finally:
@@ -161,7 +169,7 @@ class Clock:
         return Progress(seconds=seconds, nodes=self.nodes, value=value, bound=bound, phase=phase)
 
     def _end(self) -> float:
-        return self.deadline - max(self.reserved, self.kept) + self._shift
+        return self.deadline - max(self.reserved + self.kept / 2, self.kept) + self._shift
 
     @contextmanager
     def _shifted(self, seconds: float) -> Iterator[None]:

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import dataclass, replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from .clock import Clock
 from .incumbent import Incumbent
@@ -12,10 +13,14 @@ from .system import System
 
 
 class Options(NamedTuple):
-    """A cautious search leaves out the rules that allow for rounding where others compute it."""
+    """A cautious search leaves out the rules that allow for rounding where others compute it.
+
+    `check_bound` is given a search that will prove no more, before that goes on for points.
+    """
 
     executor: Executor | None = None
     is_cautious: bool = False
+    check_bound: Callable[[Any], None] = lambda _: None
 
 
 @dataclass(frozen=True)

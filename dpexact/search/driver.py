@@ -28,8 +28,6 @@ from .workers import Workers
 if TYPE_CHECKING:
     from .spatial.tree import SpatialTree
 
-_AFTER_A_STOP = 0.3  # of the clock's slack, for checking what was proved by then
-
 
 class Search:
     """After `run`, the incumbent has the best point and any ray, and `steps` proves `bound`.
@@ -65,6 +63,8 @@ class Search:
             try:
                 self._search()
                 self._claim(*max(((tree, tree.bound) for tree in self._trees), key=_level))
+                if self._proof[1] > -math.inf:
+                    self._budget.confirm(self._proof[0])
             except Stop:
                 self._wind_down()
             finally:
@@ -83,6 +83,7 @@ class Search:
     def _search(self) -> None:
         with self.clock.grace():
             self.clock.tick()
+        self._budget.begin()
         if not self._is_settled():
             trees = self._choose_trees()
             turn = parameters.NODES_PER_TURN if len(trees) > 1 else math.inf
@@ -151,29 +152,24 @@ class Search:
         return self._is_settled() or not tree.frontier
 
     def _wind_down(self) -> None:
-        """After a stop: spend on the point whatever time the proof of a bound does not need."""
+        """After a stop: the best bound that there is time to check, and then a better point."""
         clock, budget = self.clock, self._budget
         for tree in self._trees:
             tree.salvage()
-        has_time, clock.reserved = clock.reserved and clock.reason == TIME_LIMIT, 0
-        tree = max(self._trees, key=lambda tree: tree.bound)
-        with suppress(Stop):
-            if has_time:
-                budget.measure(tree, unless_under=clock.slack / 2)
-                clock.reserved = budget.affordable(tree, clock.remaining() + clock.kept)[1]
-                LOG.info(
-                    "a full proof is out of reach, so %.1f s go to the point", clock.remaining()
-                )
-            while has_time and not self._is_settled():
+        clock.reserved, tree = 0, max(self._trees, key=lambda tree: tree.bound)
+        has_time = clock.reason == TIME_LIMIT and clock.left_for_proof() > 0
+        is_early = has_time and budget.keeps_time
+        self.retreat()
+        level = budget.affordable(tree, 0 if is_early else 0.3 * clock.slack)
+        self._claim(*max([self._proof, (tree, level)], key=_level))
+        if not is_early:
+            return
+        self.context.options.check_bound(self)
+        LOG.info("a full proof is out of reach, so the time that is left goes to the point")
+        with suppress(Stop), clock.keeping(clock.kept / 2):
+            while self.system.is_discrete and not self._is_settled():
                 for each in self._trees:
                     each.look_for_points()
-        clock.reserved = 0
-        self.retreat()
-        with suppress(Stop):
-            seconds = clock.remaining() + clock.kept + _AFTER_A_STOP * clock.slack
-            self._claim(
-                *max([self._proof, (tree, budget.affordable(tree, seconds)[0])], key=_level)
-            )
 
     def _claim(self, tree: Tree, level: Bound) -> None:
         system, value = self.system, self.incumbent.value

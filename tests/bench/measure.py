@@ -19,9 +19,8 @@ def ours(case, data):
     for _ in range(case.repeats):
         solution = dp.solve(case.build(*data), time_limit=case.time_limit)
     seconds, memory = (time.perf_counter() - start) / case.repeats, peak_megabytes()
-    start = time.perf_counter()
-    dp.check(solution.certificate)
-    checking, size = time.perf_counter() - start, len(solution.certificate.to_json()) / 1e6
+    checking = solution.statistics.seconds["check"]
+    size = solution.statistics.certificate_bytes / 1e6
     value = dp.rationals.exact_text(solution.value)
     return {
         "seconds": seconds,

@@ -40,9 +40,7 @@ def ours(network_file, property_file, limit):
     result = {"answer": ANSWERS[proof.holds], "seconds": time.perf_counter() - start}
     result["memory"] = peak_megabytes()
     if proof.holds is not None:
-        start = time.perf_counter()
-        dp.check(proof.certificate, proof.problem)
-        result["checking"] = time.perf_counter() - start
+        result["checking"] = proof.statistics.seconds["check"]
         result["size"] = len(proof.certificate.to_json()) / 1e6
     if proof.holds is False:
         result["confirmed"] = confirms(network_file, property_file, proof.counterexample)
@@ -65,8 +63,8 @@ def measure(solver, network_file, property_file, limit):
     threads = dict.fromkeys(["OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"], "1")
     options = {"capture_output": True, "text": True, "cwd": ROOT, "env": os.environ | threads}
     late = {"answer": None, "failure": f"> {limit:g} s"}
-    try:  # a timeout kills, which Marabou needs. Ours is given time to check a second time.
-        done = subprocess.run(command, timeout=limit * (1 + (solver == "dpexact")) + 10, **options)
+    try:  # a timeout kills, which Marabou needs
+        done = subprocess.run(command, timeout=1.1 * limit + 10, **options)
     except subprocess.TimeoutExpired:
         return late
     if done.returncode:

@@ -45,9 +45,9 @@ def test_a_stop_proves_only_what_there_is_time_to_check(fit, often, monkeypatch)
     def stopped():
         return dp.solve(fit, progress=lambda now: now.nodes >= 45)
 
-    monkeypatch.setattr(budget.Budget, "_measure", lambda *_: budget.Pace(0, 1e-12))
+    monkeypatch.setattr(budget.Budget, "_measurements", lambda *_: [budget.Pace(0, 1e-12, 10**9)])
     whole = stopped()
-    monkeypatch.setattr(budget.Budget, "_measure", lambda *_: budget.Pace(0, 3e-5))
+    monkeypatch.setattr(budget.Budget, "_measurements", lambda *_: [budget.Pace(0, 3e-5, 10**9)])
     part = stopped()
     assert part.bound < whole.bound < OPTIMUM
     assert len(part.certificate.to_json()) < len(whole.certificate.to_json())

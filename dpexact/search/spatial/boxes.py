@@ -53,8 +53,8 @@ class Boxes:
 
     def take(self, which: Indices) -> Boxes:
         """For `least` alone. The inverses are not repeated, as each has n^2 entries."""
-        sides = (each.take(which, axis=-1) for each in (self.scaled, self.low, self.high))
-        return Boxes(self.inverse[..., :0], *sides)
+        low, high = self.low[:, which], self.high[:, which]
+        return Boxes(self.inverse[..., :0], self.scaled[:, which], low, high)
 
     def nearest_face(self) -> tuple[FloatArray, FloatArray]:
         """The middle and the half widths of the box at its least radius."""

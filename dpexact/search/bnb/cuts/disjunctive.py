@@ -29,6 +29,7 @@ from .rounding import Vertex
 _MOST_ROWS = 60  # in the cut-generating LP, for each case
 _MOST_ENTRIES = 400
 _MOST_CASES = 8
+_MOST_TERMS = 16  # in a maximum's arguments; with more, the rows near it say too little
 _BITS = 16
 
 
@@ -54,7 +55,7 @@ class DisjunctiveCuts(Separator):
         for term in sorted(
             (self.system.nonconvex[k] for k in order[:CUTS_PER_ROUND]), key=lambda t: -t.column
         ):
-            if term.column in covered or term.is_wide:
+            if term.column in covered or sum(len(u.nodes) for u in term.arguments) > _MOST_TERMS:
                 continue
             outline = list(_outline(self.system, term, (), _MOST_CASES))
             cases = [each for each in outline if isinstance(each, tuple)]

@@ -24,7 +24,9 @@ class GomoryCuts(Separator):
         order = np.argsort(-nearness, kind="stable")[: (nearness > LEAST_FRACTION).sum()]
         is_free = vertex.limits[0::2] + vertex.limits[1::2] > 0
         found = []
-        for column, row in self.relaxation.lp.tableau_rows(integers[order[: 3 * CUTS_PER_ROUND]].tolist()):
+        for column, row in self.relaxation.lp.tableau_rows(
+            integers[order[: 3 * CUTS_PER_ROUND]].tolist()
+        ):
             multiples = row[vertex.positions]
             multiples[np.abs(multiples) < 1e-11 * np.abs(multiples).max(initial=0)] = 0
             length = np.count_nonzero(

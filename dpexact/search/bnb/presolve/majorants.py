@@ -17,6 +17,7 @@ from ..solver import Presolver
 
 _HALF = Fraction(1, 2)
 _ROUNDS = 3
+_PATIENCE = 8  # maxima that are tried before the first cut
 
 
 class Majorants(Presolver):
@@ -40,13 +41,17 @@ class Majorants(Presolver):
             return []
         floats = self.solver.descent.floats
         point = lp.point if is_bounded else floats.of_point(self.incumbent.point or ())
-        probe, system = _Probe(self.relaxation, point), self.system
-        pairs = (term for term in system.nonconvex if len(term.arguments) == 2)
-        cuts = [*filter(None, (probe.cut(term, system.fresh(f"e{term.node}")) for term in pairs))]
-        values = FloatRows([cut.fact.form for cut in cuts], len(point)).values(point)
-        return [
-            cut for cut, value in zip(cuts, values, strict=True) if not is_bounded or value < -1e-6
-        ]
+        probe, cuts = _Probe(self.relaxation, point), list[Lemma]()
+        pairs = [term for term in self.system.nonconvex if len(term.arguments) == 2]
+        for tried, term in enumerate(pairs):
+            if not cuts and tried >= _PATIENCE:
+                break
+            cut = probe.cut(term, self.system.fresh(f"e{term.node}"))
+            if cut and (
+                not is_bounded or FloatRows([cut.fact.form], len(point)).values(point) < -1e-6
+            ):
+                cuts.append(cut)
+        return cuts
 
 
 class _Probe:
