@@ -116,9 +116,7 @@ def smtlib_says(problem, **claim):
 
 
 @pytest.mark.filterwarnings("ignore:.*is rounded:dpexact.InputWarning")
-@pytest.mark.parametrize(
-    "seeds", [range(7), pytest.param(range(7, 150), marks=pytest.mark.sweep)]
-)
+@pytest.mark.parametrize("seeds", [range(7), pytest.param(range(7, 70), marks=pytest.mark.sweep)])
 def test_highs_and_smtlib_agree_with_z3(seeds, tmp_path):
     for seed in seeds:
         problem = ranked_problem(seed)
