@@ -7,16 +7,33 @@ from typing import Any, Literal
 
 from .errors import InputError, SolverFailure
 from .extras import require
+from .files import PathLike
+from .formats.problems import write
+from .model.foreign import as_problem
 from .model.problem import Problem
 from .oracle.auditing import audit
-from .oracle.findings import Audit, Finding
+from .oracle.findings import Audit
 from .oracle.near_miss import is_global_scope
 from .oracle.planting import Planted, planted_problem
+from .oracle.reduction import Reducer, Reduction, is_accepted, shown_problem
+from .oracle.reduction.trials import function_solver
+from .oracle.tolerances import checked_tolerance
 from .rationals import brief
+from .search.clock import Clock
 
-__all__ = ["Planted", "SolverFailure", "assert_optimal", "check_solver", "planted_problem"]
+__all__ = [
+    "Planted",
+    "Reduction",
+    "SolverFailure",
+    "assert_optimal",
+    "check_solver",
+    "planted_problem",
+    "reduce",
+]
 
 Scope = Literal["global", "local"]
+
+_SECONDS_TO_REDUCE = 60
 
 
 def assert_optimal(
@@ -34,13 +51,37 @@ def assert_optimal(
     with integers, that is one for their values, whatever those are.
     """
     __tracebackhide__ = True
-    accepted = (
-        {Finding.OPTIMAL} if is_global_scope(scope) else {Finding.OPTIMAL, Finding.LOCAL_ONLY}
-    )
+    is_global = is_global_scope(scope)
     result = audit(problem, x, value, tolerance=tolerance, time_limit=time_limit)
-    if result.finding not in accepted or not result.value_is_right:
-        raise SolverFailure(f"{result}\nThe problem:\n{problem}", problem, result)
+    if not is_accepted(result, is_global):
+        raise SolverFailure(f"{result}\n{shown_problem(result.solution.problem)}", problem, result)
     return result
+
+
+def reduce(
+    problem: Problem | Any,
+    solver: Callable[[Problem], object],
+    time_limit: float | None = None,
+    *,
+    tolerance: object = 1e-6,
+    scope: Scope = "global",
+    output: PathLike | None = None,
+) -> Reduction:
+    """Shrink a problem on which the solver fails, for as long as the same fault is proved.
+
+    `solver` is as in `check_solver`. It is an InputError if the solver is right on the problem.
+    After `time_limit` seconds the result is the smallest problem so far. Each smaller one is
+    written to `output`, in one step, so that Ctrl-C loses nothing.
+    """
+    clock, is_global = Clock(time_limit), is_global_scope(scope)
+    _require_a_function(solver)
+    allowed = checked_tolerance(tolerance)
+    reducer = Reducer(as_problem(problem), function_solver(solver), allowed, clock)
+    if is_accepted(reducer.first.audit, is_global):
+        raise InputError("the solver is right on this problem: there is nothing to reduce")
+    if reducer.is_undecided:
+        raise InputError("time ran out before any fault was proved: there is nothing to reduce")
+    return reducer.reduced(lambda smaller: None if output is None else write(smaller, output))
 
 
 def check_solver(
@@ -56,11 +97,11 @@ def check_solver(
 
     `solver` takes a Problem and returns a point, a SciPy result, "infeasible" or "unbounded".
     `problems` is a Hypothesis strategy, by default `bounded_functions()`, or a list of problems.
+    A listed problem that fails is shrunk by `reduce`, for a minute at most.
     """
     __tracebackhide__ = True
     is_global_scope(scope)
-    if not callable(solver):
-        raise InputError(f"the solver must be a function of a Problem, not {brief(solver)}")
+    _require_a_function(solver)
 
     def attempt(problem: Problem) -> None:
         try:
@@ -68,7 +109,9 @@ def check_solver(
         except SolverFailure:
             raise
         except Exception as error:
-            message = f"the solver gave no usable answer: {error!r}\nThe problem:\n{problem}"
+            message = (
+                f"the solver gave no usable answer: {error!r}\n{shown_problem(as_problem(problem))}"
+            )
             raise SolverFailure(message, problem) from error
 
     if isinstance(problems, Iterable | Problem):
@@ -76,9 +119,33 @@ def check_solver(
         if not listed:
             raise InputError("there are no problems to test on")
         for problem in listed:
-            attempt(problem)
+            try:
+                attempt(problem)
+            except SolverFailure as failure:
+                raise _reduced(failure, solver, tolerance, scope) from failure.__cause__
     else:
         _hunt(attempt, problems, max_examples, seed)
+
+
+def _require_a_function(solver: object) -> None:
+    if not callable(solver):
+        raise InputError(f"the solver must be a function of a Problem, not {brief(solver)}")
+
+
+def _reduced(
+    failure: SolverFailure, solver: Callable[[Problem], object], tolerance: object, scope: Scope
+) -> SolverFailure:
+    """A solver that reads only its own kind of model cannot take smaller ones, which are ours."""
+    if failure.audit is None or not isinstance(failure.problem, Problem):
+        return failure
+    try:
+        small = reduce(
+            failure.problem, solver, _SECONDS_TO_REDUCE, tolerance=tolerance, scope=scope
+        )
+    except InputError as error:
+        failure.add_note(f"It was not reduced. On a second run, {error}.")
+        return failure
+    return failure if small.audit is None else SolverFailure(str(small), small.problem, small.audit)
 
 
 def _hunt(attempt: Callable[[Problem], None], problems: Any, count: int, seed: int | None) -> None:

@@ -13,6 +13,7 @@ METHODS = {**LOCAL_METHODS, "7.7": "global"}
 
 _SIGNED_OPTIONS = ("--at", "--start", "--value", "--window", "--at-least", "--at-most", "--gap")
 _FILE = "a .dp, .json, .mps, .lp or .npz file, a name from `dpexact gallery`, or - for stdin"
+_SOLVER = 'a command, run with no shell, such as "cbc {problem} solve solution {solution}"'
 
 
 def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
@@ -24,7 +25,7 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"dpexact {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for define in (_solve, _certify, _prove, _audit, _check, _plot, _gallery, _smtlib):
+    for define in (_solve, _certify, _prove, _audit, _reduce, _check, _plot, _gallery, _smtlib):
         define(commands)
     return parser.parse_args(_joined(arguments))
 
@@ -117,13 +118,36 @@ def _network_options(parser: Any, group: Any, network: str) -> None:
 
 
 def _audit(commands: Any) -> None:
-    parser = _searching(commands, "audit", "grade a floating-point solver's answer")
+    parser = _searching(commands, "audit", "grade a solver's answer, or a folder of them")
     _point_options(parser, required=False)
     parser.add_argument("--value", metavar="V", help="the objective value that was reported")
     statuses = ["optimal", "infeasible", "unbounded"]
     parser.add_argument("--status", choices=statuses, default="optimal", help="the solver's claim")
+    _grading_options(parser)
+    parser.add_argument("--duals", action="store_true", help="grade those in the solution file too")
+    folder = parser.add_argument_group(
+        "where FILE is a folder", "--time-limit is then for each file, and --jobs counts files"
+    )
+    source = folder.add_mutually_exclusive_group()
+    source.add_argument("--solutions", metavar="DIR", help="solution files, named as the models")
+    source.add_argument("--solver", metavar="CMD", help=_SOLVER)
+    folder.add_argument("--optima", metavar="DIR", help="keep proofs here, to check the next time")
+    folder.add_argument("--csv", action="store_true", help="print CSV in place of the table")
+
+
+def _grading_options(parser: Any) -> None:
     parser.add_argument("--local", action="store_true", help="accept any local optimum")
     parser.add_argument("--tolerance", metavar="T", default="1e-6", help="default 1e-6")
+
+
+def _reduce(commands: Any) -> None:
+    parser = _command(commands, "reduce", "shrink a model on which a solver fails")
+    parser.add_argument("file", metavar="FILE", help="a .mps, .lp, .dp or .json file")
+    parser.add_argument("--solver", metavar="CMD", required=True, help=_SOLVER)
+    purpose = "the smallest model so far is kept here"
+    parser.add_argument("-o", "--output", metavar="OUT", required=True, help=purpose)
+    parser.add_argument("--time-limit", metavar="S", help="stop after S seconds")
+    _grading_options(parser)
 
 
 def _check(commands: Any) -> None:

@@ -12,13 +12,12 @@ from ..certificates.claims import claim_block
 from ..errors import InputError, InvalidCertificate, MalformedCertificate
 from ..files import write_file
 from ..model.graph import Point
-from ..model.names import constraint_label
 from ..model.points import point_text
 from ..model.problem import Problem, graph_of, problem_of
 from ..rationals import exact_text
 from . import inputs, networks
 from .followups import QUESTIONS, Followups
-from .output import NO, UNDECIDED, YES, deliver, print_json
+from .output import NO, UNDECIDED, YES, audit_fields, deliver, print_json
 from .running import search_options
 from .second_checker import confirm
 
@@ -110,6 +109,10 @@ def run_prove(options: Namespace) -> int:
 def run_audit(options: Namespace) -> int:
     from ..oracle.auditing import audit
 
+    if inputs.is_a_folder_audit(options):
+        from .folders import audit_folder
+
+        return audit_folder(options)
     inputs.check_writable(options.certificate, options)
     problem, _ = inputs.load(options.file)
     report = inputs.report(options, problem)
@@ -118,15 +121,20 @@ def run_audit(options: Namespace) -> int:
     value = inputs.number(options.value, "--value")
     tolerance = inputs.number(options.tolerance, "--tolerance")
     scope: Any = "local" if options.local else "global"
+    if options.duals and not isinstance(options.solution, str):
+        raise InputError("--duals are read from a solver's file: give --solution and its name")
     with search_options(options) as keywords:
+        keywords["duals"] = options.solution if options.duals else None
         result = audit(problem, report, value, options.status, tolerance, scope=scope, **keywords)
-    keys = ["finding", "gap", "violation", "optimum", "value", "value_error", "snapped"]
-    keys += ["status", "borderline", "margin", "excess", "leak", "within_gap", "solver_gap"]
-    fields = {key: getattr(result, key) for key in keys} | {"variables": problem.variables}
-    broken = result.constraint
-    fields["constraint"] = None if broken is None else constraint_label(graph_of(problem), broken)
+    fields = audit_fields(result) | {"snapped": result.snapped, "variables": problem.variables}
     deliver(options, result, fields, result)
     return {"optimal": YES, "undecided": UNDECIDED}.get(result.finding, NO)
+
+
+def run_reduce(options: Namespace) -> int:
+    from .reducing import reduce_file
+
+    return reduce_file(options)
 
 
 def run_check(options: Namespace) -> int:

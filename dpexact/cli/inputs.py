@@ -16,6 +16,8 @@ from ..model.problem import Problem, graph_of
 from ..rationals import parse_number
 
 _MAY_NAME_INPUTS = ("file", "path", "solution", "at", "start", "problem", "property")
+_FOR_A_FILE = ("at", "solution", "value", "status", "certificate")
+_FOR_A_FOLDER = ("solutions", "solver", "optima", "csv")
 
 
 def attach_standard_input(options: argparse.Namespace) -> None:
@@ -25,6 +27,21 @@ def attach_standard_input(options: argparse.Namespace) -> None:
         raise InputError("standard input can be read only once, but - is given twice")
     for name in dashes:
         setattr(options, name, STANDARD_INPUT)
+
+
+def is_a_folder_audit(options: argparse.Namespace) -> bool:
+    """Whether `audit` was given a folder, once its options are seen to fit."""
+    is_folder = isinstance(options.file, str) and os.path.isdir(options.file)
+    given = {name for name, value in vars(options).items() if value not in (None, False, "optimal")}
+    for name in _FOR_A_FILE if is_folder else _FOR_A_FOLDER:
+        if name in given:
+            kind = (
+                "one file, not a folder" if is_folder else f"a folder, and {options.file} is none"
+            )
+            raise InputError(f"--{name} is for {kind}")
+    if options.csv and options.json:
+        raise InputError("give --csv or --json, not both")
+    return is_folder
 
 
 def load(name: PathLike) -> tuple[Problem, Point | None]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import math
 import re
 import sys
 import warnings
@@ -13,6 +14,8 @@ from typing import Any
 
 from ..certificates.claims import json_value
 from ..errors import InputWarning
+from ..model.names import constraint_label
+from ..model.problem import graph_of
 
 _ABBREVIATED = re.compile(r" more\)|about \(|= ~|characters exactly")
 
@@ -34,6 +37,16 @@ def warnings_as_lines() -> Iterator[None]:
 
 def print_json(fields: Mapping[str, object]) -> None:
     print(json.dumps(json_value(dict(fields))))
+
+
+def audit_fields(result: Any) -> dict[str, Any]:
+    """An audit's finding and measures, for JSON."""
+    keys = ["finding", "gap", "violation", "optimum", "value", "value_error", "status"]
+    keys += ["borderline", "margin", "excess", "leak", "within_gap", "solver_gap"]
+    graph, broken = graph_of(result.solution.problem), result.constraint
+    label = None if broken is None else constraint_label(graph, broken)
+    fields = {key: getattr(result, key) for key in keys} | {"constraint": label}
+    return fields | {"dual_gap": "inf" if result.dual_gap == math.inf else result.dual_gap}
 
 
 def deliver(

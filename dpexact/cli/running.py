@@ -9,7 +9,7 @@ import signal
 import sys
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
@@ -21,30 +21,46 @@ from .inputs import number
 _QUIET_SECONDS = 1.0
 
 
-class _Monitor:
-    """The progress callback. The first Ctrl-C asks the search to stop; a second one aborts."""
+class Monitor:
+    """The progress line. The first Ctrl-C asks the work to stop; a second one aborts."""
 
-    def __init__(self, has_objective: bool, is_visible: bool) -> None:
-        self.has_objective, self.is_visible = has_objective, is_visible
+    def __init__(self, is_visible: bool) -> None:
+        self.is_visible, self.has_objective = is_visible, True
         self.interrupted = self.shown = False
+        self.on_interrupt: Callable[[], object] | None = None
 
     def __call__(self, progress: Progress) -> bool:
-        if progress.seconds > _QUIET_SECONDS and self.is_visible:
-            self._show(progress_line(progress, self.has_objective))
+        if progress.seconds > _QUIET_SECONDS:
+            self.show(progress_line(progress, self.has_objective))
         return self.interrupted
 
     def interrupt(self, *_: object) -> None:
         if self.interrupted:
             raise KeyboardInterrupt
         self.interrupted = True
+        if self.on_interrupt is not None:
+            self.on_interrupt()
 
     def clear(self) -> None:
         if self.shown:
-            self._show("")
+            self.show("")
 
-    def _show(self, line: str) -> None:
-        self.shown = True
-        print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
+    def show(self, line: str) -> None:
+        if self.is_visible:
+            self.shown = True
+            print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
+
+
+@contextmanager
+def monitoring(
+    options: argparse.Namespace, signals: Iterable[int] = (signal.SIGINT,)
+) -> Iterator[Monitor]:
+    monitor = Monitor(sys.stderr.isatty() and not getattr(options, "verbose", False))
+    with ExitStack() as stack:
+        stack.callback(monitor.clear)
+        for each in signals if threading.current_thread() is threading.main_thread() else ():
+            stack.callback(signal.signal, each, signal.signal(each, monitor.interrupt))
+        yield monitor
 
 
 @contextmanager
@@ -52,23 +68,17 @@ def search_options(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
     """The keyword arguments time_limit, progress and, with --jobs, executor."""
     if options.jobs < 1:
         raise InputError("--jobs must be 1 or more")
-    has_objective = getattr(options, "property", None) is None
-    monitor = _Monitor(has_objective, sys.stderr.isatty() and not options.verbose)
     # The limit is on the whole command, so it includes the time that reading took.
     allowed = seconds_allowed(number(options.time_limit, "--time-limit"))
     left = max(0.0, allowed - (time.monotonic() - options.began))
-    keywords = {"time_limit": left if left < math.inf else None, "progress": monitor}
-    with ExitStack() as stack:
-        stack.callback(monitor.clear)
+    with monitoring(options) as monitor, ExitStack() as stack:
+        monitor.has_objective = getattr(options, "property", None) is None
+        keywords = {"time_limit": left if left < math.inf else None, "progress": monitor}
         if options.verbose:
             LOG.addHandler(handler := logging.StreamHandler())
             stack.callback(LOG.removeHandler, handler)
             stack.callback(LOG.setLevel, LOG.level)
             LOG.setLevel(logging.INFO)
-        if threading.current_thread() is threading.main_thread():
-            stack.callback(
-                signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, monitor.interrupt)
-            )
         if options.jobs > 1:
             keywords["executor"] = pool = _processes(options.jobs)
             stack.callback(pool.shutdown, cancel_futures=True)

@@ -11,7 +11,7 @@ from ..formats.solutions.report import Report
 from ..model.graph import Point
 from ..model.problem import Problem, graph_of, problem_of
 from ..queries.solving import solve_from
-from ..search.clock import Stop
+from ..search.clock import SideClock, Stop
 from .borderline import Loosening, admitting, least_infeasible, loosening, widest_margin
 from .findings import Audit, Finding
 from .grading import Grade, Grader
@@ -19,7 +19,7 @@ from .leaks import drift, evidence, try_integers
 from .rounding import Blur
 from .variants import is_convex, largest_violation, loosened_to_admit
 
-_SECONDS_AFTER_A_REFUTATION = 2.0  # for the optimum, which the finding no longer needs
+_NODES_AFTER_A_REFUTATION = 200  # for the optimum, which the finding no longer needs
 
 
 def bare_audit(grader: Grader, status: str, finding: Finding, exact: Solution) -> Audit:
@@ -55,10 +55,9 @@ class Answer:
     def _not_held_up(self, exact: Solution | None, is_global: bool) -> Audit:
         """The integers are refuted, or there was no time to try them."""
         if exact is None and is_global:
-            clock = self.grader.clock
-            soon = clock.started + clock.elapsed() + _SECONDS_AFTER_A_REFUTATION
-            clock.deadline = min(clock.deadline, soon)
-            exact = self._solved((self.trial.rest and self.trial.rest.point) or self.point)
+            rest = self.trial.rest
+            start = self.point if rest is None or rest.point is None else rest.point
+            exact = self._solved(start, _NODES_AFTER_A_REFUTATION)
         exact = solution_from(self.problem, None) if exact is None else exact
         finding = Finding.UNDECIDED if self.trial.holds_up is None else Finding.INFEASIBLE_POINT
         result = self._measured(Grade(finding, self.own), exact)
@@ -71,12 +70,14 @@ class Answer:
         except Stop:
             return self.own
 
-    def _solved(self, start: Point) -> Solution:
+    def _solved(self, start: Point, most_nodes: int | None = None) -> Solution:
         grader = self.grader
         try:
             grader.require_time()
         except Stop:
             return solution_from(self.problem, self.own.certificate if self.own.feasible else None)
+        if most_nodes is not None:  # without the workers, whose order is a matter of timing
+            return solve_from(self.problem, [start], SideClock(grader.clock, most_nodes))
         return solve_from(self.problem, [start], grader.clock, grader.executor)
 
     def _globally(self, exact: Solution | None) -> Audit:

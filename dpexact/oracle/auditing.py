@@ -11,20 +11,23 @@ from typing import Any, Literal
 from ..certificates.certificate import merge, proof_graph, verify
 from ..certificates.results import Solution, Status, solution_from
 from ..errors import InputError
-from ..formats.solutions.report import EITHER_STATUS
+from ..formats.solutions.report import EITHER_STATUS, Report
 from ..model.comparison import first_difference
 from ..model.foreign import as_problem
 from ..model.problem import Problem, graph_of, problem_of
 from ..queries.answering import finished
 from ..queries.solving import solve_from
-from ..rationals import Floats, brief, check_floats, rational
+from ..rationals import Floats, brief, check_floats
 from ..search.clock import Clock, ProgressCallback, Stop
 from .answers import Answer, bare_audit
 from .borderline import least_infeasible, loosening
+from .duals import require_duality, with_duals
+from .duals.sources import as_multipliers
 from .findings import Audit, Finding
 from .grading import Grader
 from .near_miss import is_global_scope
 from .reports import as_report
+from .tolerances import checked_tolerance
 from .variants import violations
 
 
@@ -41,6 +44,7 @@ def audit(
     floats: Floats = "exact",
     scope: Literal["global", "local"] = "global",
     solution: Solution | None = None,
+    duals: object = None,
 ) -> Audit:
     """Grade a point, a SciPy result, a solution file, or a claim of infeasible or unbounded.
 
@@ -50,24 +54,42 @@ def audit(
     optimum will do. `solution`, from `solve`, spares solving again.
     Integers are rounded and fixed, and an exact point with those values must be as good.
     Given a CVXPY, PuLP or Pyomo model alone, it grades what the solver left in that model.
+    `duals` are graded too if given: by the keys and with the signs of `Solution.duals`, or True for
+    those in the solver's file, SciPy result or model. Any optimal dual passes.
     """
     check_floats(floats)
     clock, is_global = Clock(time_limit, progress), is_global_scope(scope)
     given, problem = problem, as_problem(problem, floats)
-    allowed = rational(tolerance, "decimal")
-    if not 0 <= allowed < 1:
-        raise InputError(f"tolerance must be at least 0 and below 1, not {brief(tolerance)}")
+    allowed = checked_tolerance(tolerance)
     report = as_report(problem, point, value, status, floats, None if given is problem else given)
+    graph, multipliers = graph_of(problem), None
+    if duals is not None and duals is not False and report.point is not None:
+        require_duality(graph)
+        multipliers = as_multipliers(graph, duals, point, given, floats)
     if solution is not None:
         solution = _checked(solution, problem, clock, executor)
         problem = solution.problem
-    grader = Grader(graph_of(problem), report.status == "optimal", allowed, clock, executor)
-    if report.point is None:
-        exact = solve_from(problem, [], clock, executor) if solution is None else solution
-        result = _of_claim(grader, report.status, exact)
-    else:
-        result = Answer(grader, problem, report, report.point).audited(solution, is_global)
+    result = audit_report(problem, report, allowed, clock, executor, solution, is_global)
+    if multipliers is not None:
+        result = with_duals(Grader(graph, True, allowed, clock, executor), result, multipliers)
     return finished(result, clock, result.finding is not Finding.UNDECIDED)
+
+
+def audit_report(
+    problem: Problem,
+    report: Report,
+    tolerance: Fraction,
+    clock: Clock,
+    executor: Executor | None = None,
+    solution: Solution | None = None,
+    is_global: bool = True,
+) -> Audit:
+    """`audit`, once its arguments are read and checked."""
+    grader = Grader(graph_of(problem), report.status == "optimal", tolerance, clock, executor)
+    if report.point is not None:
+        return Answer(grader, problem, report, report.point).audited(solution, is_global)
+    exact = solve_from(problem, [], clock, executor) if solution is None else solution
+    return _of_claim(grader, report.status, exact)
 
 
 def _checked(

@@ -34,6 +34,7 @@ class Finding(StrEnum):
     INFEASIBLE_POINT = "infeasible_point"
     WRONG_VALUE = "wrong_value"
     WRONG_STATUS = "wrong_status"
+    WRONG_DUALS = "wrong_duals"
     UNDECIDED = "undecided"
 
 
@@ -44,10 +45,11 @@ _HEADLINES = {
     Finding.INFEASIBLE_POINT: "the point violates a constraint",
     Finding.WRONG_VALUE: "the point is right, but the value reported for it is not",
     Finding.WRONG_STATUS: "the problem is not what the solver says it is",
+    Finding.WRONG_DUALS: "the point is right, but the duals are not",
     Finding.UNDECIDED: "time ran out",
 }
-_FEASIBLE_ENOUGH = (Finding.OPTIMAL, Finding.LOCAL_ONLY, Finding.NOT_OPTIMAL, Finding.WRONG_VALUE)
 _SUBOPTIMAL = (Finding.LOCAL_ONLY, Finding.NOT_OPTIMAL)
+_FEASIBLE_ENOUGH = (Finding.OPTIMAL, *_SUBOPTIMAL, Finding.WRONG_VALUE, Finding.WRONG_DUALS)
 _USUAL_GAP = Fraction(1, 10**4)  # at which HiGHS, Gurobi and CPLEX stop by default
 _NOTICEABLE = 100  # a relative gap of so many tolerances is worth a word
 _LOCAL_HEADLINES = {
@@ -95,6 +97,7 @@ class Audit(Sentences):
     leak: str | None = None  # the integer whose big weight lets `constraint` fail
     fixed: Solution | None = None  # with the integers fixed at the point's, if that was solved
     solver_gap: Fraction | None = None  # the relative gap that the solver says it left
+    dual_gap: Fraction | float | None = None  # from the duals' bound to the optimum; inf with none
     statistics: Statistics | None = field(default=None, compare=False)
 
     @property
@@ -160,6 +163,7 @@ class Audit(Sentences):
             headline = "the gap is within the tolerance, but is not small for this problem"
         lines = [f"{self.finding}: {headline} (tolerance {tolerance}).", *caveat]
         lines += self._status_sentences() + self._evidence() + self._integer_sentences()
+        lines += self._dual_sentences()
         if self.digits is not None:
             lines.append(
                 f"The file has {self.digits} significant digits; its rounding is allowed for."
@@ -236,6 +240,14 @@ class Audit(Sentences):
                 limit = f"the {decimal_text(self.solver_gap, 3)} that the solver states"
             lines.append(f"The relative gap is {relation} {limit}.")
         return lines
+
+    def _dual_sentences(self) -> list[str]:
+        if isinstance(self.dual_gap, Fraction):
+            return [f"The bound that the duals give is off by {decimal_text(self.dual_gap, 3)}."]
+        if self.finding is Finding.WRONG_DUALS and self.constraint is not None:
+            title = constraint_title(graph_of(self.solution.problem), self.constraint)
+            return [f"The dual of {title} has the wrong sign."]
+        return [] if self.dual_gap is None else ["The duals are infeasible: they give no bound."]
 
     def _evidence(self) -> list[str]:
         truth = self.loosened or self.solution

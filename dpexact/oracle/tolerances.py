@@ -10,13 +10,20 @@ from fractions import Fraction
 from functools import cached_property
 from operator import mul
 
+from ..errors import InputError
 from ..model.graph import Affine, Graph, Max, Point, Rank, operands
 from ..model.trimmed_sums import folded
-from ..rationals import common_denominator
+from ..rationals import brief, common_denominator, rational
 from .variants import fixed, violation
 
 _BORROWED = Fraction(1, 20)  # by default 5e-8; Clarabel works to 1e-8 of a sum of norms
 _INTEGRALITY = 20  # by default 2e-5; GLPK, Gurobi and CPLEX take what is within 1e-5 for whole
+
+
+def checked_tolerance(tolerance: object) -> Fraction:
+    if not 0 <= (allowed := rational(tolerance, "decimal")) < 1:
+        raise InputError(f"tolerance must be at least 0 and below 1, not {brief(tolerance)}")
+    return allowed
 
 
 def allowance(tolerance: Fraction, size: Fraction) -> Fraction:

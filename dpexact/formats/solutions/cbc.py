@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from .cells import Line
-from .columns import Entry, Layout
+from .columns import Entry, Layout, RowDuals
 from .report import WITHOUT_A_POINT, Precision, Report, claim_in
 
 _TINY = Fraction(1, 10**8)  # the objective has eight decimals, and smaller columns are left out
@@ -31,3 +31,15 @@ def read(lines: list[Line], variables: Sequence[str]) -> Report | None:
             entries = []  # those were the rows, which some printing options put first
         entries.append(Entry(line, match[2], match[3], int(match[1])))
     return _LAYOUT.report(variables, entries, status, Entry(lines[0], "", heading[2]))
+
+
+def row_duals(lines: list[Line]) -> RowDuals:
+    """The rows come first, if at all, and end where the indices start again."""
+    entries: list[Entry] = []
+    for line in lines[1:] if _HEADING.fullmatch(" ".join(lines[0].text.split())) else ():
+        if not (match := _COLUMN.fullmatch(" ".join(line.text.split()))):
+            break
+        if int(match[1]) < len(entries):
+            return entries, PRECISION
+        entries.append(Entry(line, match[2], line.text.split()[-1]))
+    return [], None

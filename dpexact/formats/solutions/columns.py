@@ -28,6 +28,9 @@ class Entry(NamedTuple):
     position: int | None = None
 
 
+RowDuals = tuple[list[Entry], Precision | None]  # no entries where a file has none
+
+
 def named_entry(line: Line, words: Sequence[str], position: int | None = None) -> Entry:
     if len(words) < 2:
         raise line.error(f"expected a name and a number, but found {brief(line.text)}")

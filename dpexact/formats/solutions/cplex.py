@@ -12,9 +12,10 @@ from ...errors import ParseError
 from ...rationals import brief
 from ..sources import Doubts
 from .cells import Line
-from .columns import Entry, Layout
+from .columns import Entry, Layout, RowDuals
 from .report import EITHER_STATUS, UNFINISHED, WITHOUT_A_POINT, Report, claim_in, no_solution
 
+_XML = re.compile(r"\s*<(\?xml|!DOCTYPE|!--|CPLEXSolution)")
 _STATUSES = {
     **dict.fromkeys(["1", "101", "102", "129", "130"], "optimal"),
     **dict.fromkeys(["2", "118"], "unbounded"),
@@ -28,7 +29,7 @@ Element = tuple[Line, str, dict[str, str]]
 
 
 def read(lines: list[Line], variables: Sequence[str]) -> Report | None:
-    if not re.match(r"\s*<(\?xml|!DOCTYPE|!--|CPLEXSolution)", lines[0].text):
+    if not _XML.match(lines[0].text):
         return None
     elements = _first_solution(_elements(lines))
     headers = ((line, fields) for line, tag, fields in elements if tag == "header")
@@ -97,3 +98,9 @@ def _entry(line: Line, fields: dict[str, str]) -> Entry:
     if "value" not in fields or (position is None and not fields.get("name")):
         raise line.error("a variable needs a value, and a name or an index")
     return Entry(line, fields.get("name", ""), fields["value"], position)
+
+
+def row_duals(lines: list[Line]) -> RowDuals:
+    elements = _first_solution(_elements(lines)) if _XML.match(lines[0].text) else []
+    rows = [(line, row) for line, tag, row in elements if tag == "constraint" and "dual" in row]
+    return [Entry(line, row.get("name", ""), row["dual"]) for line, row in rows], None

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from .cells import EITHER, Line
-from .columns import Entry, Layout
+from .columns import Entry, Layout, RowDuals
 from .report import (
     EITHER_STATUS,
     UNFINISHED,
@@ -105,3 +105,25 @@ def _check_solved(entries: list[Entry], said: str) -> None:
     """When its presolver gives up, GLPK says UNDEFINED and prints zeros that are no answer."""
     if not entries or ("UNDEFINED" in said and all(entry.cell == "0" for entry in entries)):
         raise no_solution(said)
+
+
+def row_duals(lines: list[Line]) -> RowDuals:
+    texts = [" ".join(line.text.split()) for line in lines]
+    if any(re.match("s (bas|ipt) ", text) for text in texts[:12]):
+        rows = [line for line, text in zip(lines, texts, strict=True) if text.startswith("i ")]
+        return [Entry(line, "", line.text.split()[-1]) for line in rows], _RAW.precision
+    titles = (k for k, text in enumerate(texts[:12]) if re.match("No. Row name .*Marginal", text))
+    if (start := next(titles, None)) is None:
+        return [], None
+    # Any of a row's numbers can be blank, so the marginal is found by its place.
+    place, below, entries = lines[start + 1].text.rstrip().rfind(" "), iter(lines[start + 2 :]), []
+    for position, line in enumerate(below):
+        number, *cells = line.text.split()
+        if number != str(position + 1):
+            break
+        name = line.text[7:19].strip()
+        if len(cells) == 1:
+            name, line = cells[0], next(below, line)
+        cell = line.text[place:].strip()
+        entries.append(Entry(line, name, "0" if cell in ("", "< eps") else cell))
+    return entries, _PRINTED.precision

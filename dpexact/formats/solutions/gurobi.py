@@ -11,7 +11,7 @@ from typing import Any
 from ...errors import InputError
 from ...rationals import brief, exact_text, rational
 from .cells import EITHER, Line
-from .columns import Entry, Layout, named_entry
+from .columns import Entry, Layout, RowDuals, named_entry
 from .report import EITHER_STATUS, UNFINISHED, WITHOUT_A_POINT, Report, no_solution, stated_gap
 
 _LAYOUT = Layout(default_name=r"C([0-9]{1,9})")
@@ -68,3 +68,10 @@ def _cell(number: object) -> str:
     ):
         number = rational(float.fromhex(number))
     return exact_text(number) if isinstance(number, int | Fraction) else str(number)
+
+
+def row_duals(document: Any) -> RowDuals:
+    listed = document.get("Constrs") if isinstance(document, dict) else None
+    rows = listed if isinstance(listed, list) else []
+    priced = [row for row in rows if isinstance(row, dict) and "Pi" in row]
+    return [Entry(_NO_LINE, str(r.get("ConstrName", "")), _cell(r["Pi"])) for r in priced], None

@@ -8,13 +8,14 @@ from dataclasses import replace
 from fractions import Fraction
 from itertools import takewhile
 
-from .cells import EITHER, Line
-from .columns import Entry, Layout, named_entry
+from .cells import EITHER, NUMBER, Line
+from .columns import Entry, Layout, RowDuals, named_entry
 from .report import WITHOUT_A_POINT, Precision, Report, claim_in, no_solution
 
 _FULL = Precision(15, Fraction(1, 10**13))
 _RAW = Layout(_FULL, default_name=r"[cC]([0-9]{1,9})|NoName")
 _PRETTY = replace(_RAW, precision=Precision(6), value_precision=_FULL)
+_PRETTY_ROW = re.compile(rf"[0-9]+ (?:[A-Z]{{2}} )?(?:{NUMBER} ){{3}}({NUMBER})(?: (.+))?")
 _TYPES = re.compile(r"Continuous|Integer|Semi-\w+|Impl\w+")
 
 
@@ -114,3 +115,21 @@ def _old_raw(lines: list[Line], variables: Sequence[str]) -> Report:
     rows = takewhile(lambda line: line.text.strip() != "Rows", lines[texts.index("Columns") + 1 :])
     entries = [Entry(line, "", line.text.split()[0], k) for k, line in enumerate(rows)]
     return _RAW.report(variables, entries, "optimal", None)
+
+
+def row_duals(lines: list[Line]) -> RowDuals:
+    texts = [" ".join(line.text.split()) for line in lines]
+    if "# Dual solution values" in texts:
+        start = texts.index("# Dual solution values") + 1
+        part = takewhile(lambda k: texts[k] != "# Basis", range(start, len(lines)))
+        start = next((k + 1 for k in part if texts[k].startswith("# Rows")), len(lines))
+        rows = takewhile(lambda line: not line.text.startswith("# "), lines[start:])
+        return [_dense_entry(line, position) for position, line in enumerate(rows)], _FULL
+    if texts[0] != "Columns" or "Rows" not in texts:
+        return [], None
+    entries = []
+    for line in takewhile(lambda line: line.text[0] == " ", lines[texts.index("Rows") + 2 :]):
+        if not (match := _PRETTY_ROW.fullmatch(" ".join(line.text.split()))):
+            return [], None  # the column is blank
+        entries.append(Entry(line, match[2] or "", match[1]))
+    return entries, _PRETTY.precision

@@ -1,0 +1,6 @@
+Minimize
+ cost: x + y
+Subject To
+ need: x + y >= 4
+ have: x + y <= 3
+End

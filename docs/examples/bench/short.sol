@@ -1,0 +1,1 @@
+Infeasible - objective value 3.00000000

@@ -1,0 +1,2 @@
+Optimal - objective value 30.00000000
+      1 y   6   0

@@ -1,0 +1,130 @@
+"""`dpexact audit FOLDER`: every model in it, against a solver or its files."""
+
+from __future__ import annotations
+
+import signal
+import sys
+from argparse import Namespace
+from collections.abc import Generator, Iterator
+from concurrent.futures import ProcessPoolExecutor, as_completed
+from multiprocessing import get_context
+from pathlib import Path
+from typing import Any
+
+from ...errors import FileError, InputError
+from ...oracle.programs import Command
+from ...oracle.tolerances import checked_tolerance
+from ...search.clock import seconds_allowed
+from .. import inputs
+from ..output import NO, UNDECIDED, YES, print_json
+from ..running import Monitor, monitoring
+from .matching import models_in, solutions_of
+from .rows import Row, Settings, failure, rows_of
+from .summary import as_csv, as_json, as_table, outcome, printable
+
+_stop: Any = None  # in a worker, the event by which the parent passes on Ctrl-C
+
+Work = dict[Path, list[Path]]  # each model's solution files
+
+
+def audit_folder(options: Namespace) -> int:
+    if options.jobs < 1:
+        raise InputError("--jobs must be 1 or more")
+    models = models_in(Path(options.file))
+    if options.solver is None:
+        work = solutions_of(models, Path(options.solutions or options.file))
+    else:
+        work = {model: [] for model in models}
+    if options.solver is None and options.solutions is None and not any(work.values()):
+        raise InputError(f"{options.file} holds no solution files: give --solutions or --solver")
+    settings, done = _settings(options), {}
+    with monitoring(options, (signal.SIGINT, signal.SIGTERM)) as monitor:
+        monitor.show(f"0 of {len(work):,}")
+        for model, found in _audited(work, settings, options.jobs, monitor):
+            done[model] = found
+            _tell(found, f"{len(done):,} of {len(work):,}", monitor, options.verbose)
+    rows = [row for model in models for row in done[model]]
+    if options.json:
+        print_json(as_json(rows))
+    else:
+        print(as_csv(rows) if options.csv else as_table(rows) + "\n", end="")
+    findings = {row.finding for row in rows} - {"optimal"}
+    return YES if not findings else UNDECIDED if findings == {"undecided"} else NO
+
+
+def _settings(options: Namespace) -> Settings:
+    settings = Settings(
+        command=None if options.solver is None else Command(options.solver),
+        optima=None if options.optima is None else Path(options.optima),
+        seconds=seconds_allowed(inputs.number(options.time_limit, "--time-limit")),
+        tolerance=checked_tolerance(inputs.number(options.tolerance, "--tolerance")),
+        scope="local" if options.local else "global",
+        duals=options.duals,
+    )
+    if settings.optima is not None:
+        try:
+            settings.optima.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise FileError(f"cannot make the folder {options.optima}: {error.strerror}") from None
+    return settings
+
+
+def _tell(rows: list[Row], count: str, monitor: Monitor, is_verbose: bool) -> None:
+    for row in rows:
+        for warning in row.warnings:
+            monitor.clear()
+            print(printable(f"dpexact: warning: {row.file}: {warning}"), file=sys.stderr)
+        line = printable(f"{count}: {row.file}, {outcome(row)}")
+        if is_verbose:
+            print(line, file=sys.stderr)
+        monitor.show(line)
+
+
+def _audited(
+    work: Work, settings: Settings, jobs: int, monitor: Monitor
+) -> Iterator[tuple[Path, list[Row]]]:
+    """Each model with its rows, as they are finished."""
+    if jobs == 1:
+        for model, solutions in work.items():
+            yield model, rows_of(model, solutions, settings, lambda: monitor.interrupted)
+        return
+    lost = yield from _in_processes(work, settings, jobs, monitor)
+    # A worker that dies, as for lack of memory, takes its pool along. Alone, it takes no other.
+    for model in lost:
+        for error in (
+            yield from _in_processes({model: work[model]}, settings, 1, monitor)
+        ).values():
+            yield model, [Row(model.name, None, *failure(error))]
+
+
+def _in_processes(
+    work: Work, settings: Settings, jobs: int, monitor: Monitor
+) -> Generator[tuple[Path, list[Row]], None, dict[Path, BaseException]]:
+    """As `_audited`. It returns the models that were lost, each with its error."""
+    context, lost = get_context("spawn"), {}  # forking would copy HiGHS's threads' locks
+    stop = context.Event()
+    monitor.on_interrupt = stop.set
+    with ProcessPoolExecutor(min(jobs, len(work)), context, _start_worker, (stop,)) as pool:
+        try:
+            if monitor.interrupted:
+                stop.set()
+            futures = {pool.submit(_in_worker, *each, settings): each[0] for each in work.items()}
+            for future in as_completed(futures):
+                if (error := future.exception()) is None:
+                    yield futures[future], future.result()
+                else:
+                    lost[futures[future]] = error
+        finally:
+            monitor.on_interrupt = None
+            stop.set()
+    return lost
+
+
+def _start_worker(stop: Any) -> None:
+    global _stop
+    _stop = stop
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+
+
+def _in_worker(model: Path, solutions: list[Path], settings: Settings) -> list[Row]:
+    return rows_of(model, solutions, settings, _stop.is_set)
