@@ -104,13 +104,16 @@ def test_a_value_that_only_an_unrounded_integer_reaches_is_wrong():
     assert dp.audit(problem, [0, 1e-7], -1).finding == "wrong_value"
 
 
-def test_a_leak_is_reported_where_the_search_would_not_end(monkeypatch):
-    def endless(problem, starts, clock, executor):
-        assert clock.remaining() <= 2
-        return dp.solve(problem, time_limit=0)
-
-    monkeypatch.setattr("dpexact.oracle.answers.solve_from", endless)
-    assert blamed(dp.audit(CHARGE, [10, 1e-6])) == ("infeasible_point", "link", "z")
+def test_a_leak_is_reported_where_the_search_would_not_end():
+    # Even weights cannot add up to an odd total, which branching takes very long to find out.
+    weights = [1001 + 37 * k * k for k in range(30)]
+    row = " + ".join(f"{2 * w}b{k}" for k, w in enumerate(weights))
+    names = " ".join(f"b{k}" for k in range(30))
+    rules = f"link: x <= 1e7z; x <= 10; z <= 0; binary z {names}"
+    problem = dp.parse(f"min |{row} - {sum(weights) | 1}| - x s.t. {rules}")
+    result = dp.audit(problem, dict.fromkeys(problem.variables, 0) | {"x": 10, "z": 1e-6})
+    assert blamed(result) == ("infeasible_point", "link", "z")
+    assert result.optimum is None and result.solution.statistics.nodes < 300
     assert dp.audit(CHARGE, [10, 0], time_limit=0).finding == "infeasible_point"
 
 

@@ -103,9 +103,9 @@ def _binding_rows(case: Case) -> list[int]:
 
 def _eliminate(case: Case, batch: Sequence[int]) -> Graph:
     """Solve each row for a variable, and put that in its place. This shortens a chain of rows."""
-    graph, images, taken = case.graph, {}, set(case.graph.integers)
+    graph, count, taken = case.graph, len(case.graph.variables), set(case.graph.integers)
     uses = Counter(each for _, form in forms_of(graph) for each in form.nodes)
-    count, solved = len(graph.variables), set()
+    images: dict[int, Affine] = {}
     for position in batch:
         terms = graph.form(graph.constraints[position][0]).terms
         free = [k for k in terms if k not in taken]
@@ -113,7 +113,6 @@ def _eliminate(case: Case, batch: Sequence[int]) -> Graph:
             pivot = min(free, key=uses.__getitem__)
             images[pivot] = combine([(1, unit(pivot)), (-1 / terms[pivot], Affine.of(terms))])
             taken.update(terms)
-            solved.add(position)
     forms = {k: images.get(k) or unit(k) for k in range(len(graph.nodes))}
     edited: dict[int, Node] = {}
     for index, form in forms_of(graph):

@@ -41,8 +41,8 @@ class Outcome(NamedTuple):
         if (audit := self.audit) is None:
             return self.crash
         truth = tuple(audit.solution.status is s for s in (Status.INFEASIBLE, Status.UNBOUNDED))
-        excuses = bool(audit.within_gap), audit.borderline
-        return audit.finding, audit.status, truth, audit.value_is_right, excuses
+        kind = bool(audit.within_gap), audit.borderline, audit.leak is not None
+        return audit.finding, audit.status, truth, audit.value_is_right, kind
 
 
 def outcome_of(solver: Solver, problem: Problem, tolerance: Fraction, clock: Clock) -> Outcome:
