@@ -211,7 +211,7 @@ def _checked_document(certificate: Certificate) -> Any:
 
 
 def _issued(graph: Graph, claims: list[dict[str, Any]], tick: Tick | None = None) -> Certificate:
-    certificate = _unchecked(graph, claims)
+    certificate = _unchecked(graph, claims, tick or (lambda: None))
     try:
         verify(certificate, tick)
     except InvalidCertificate as error:
@@ -220,8 +220,8 @@ def _issued(graph: Graph, claims: list[dict[str, Any]], tick: Tick | None = None
     return certificate
 
 
-def _unchecked(graph: Graph, claims: list[dict[str, Any]]) -> Certificate:
+def _unchecked(graph: Graph, claims: list[dict[str, Any]], tick: Tick) -> Certificate:
     # The oldest version that will do, so that old copies of the checker accept it.
-    block = block_of(graph)
+    block = block_of(graph, tick)
     header = {"format": "dpexact-certificate", "version": checker.oldest_version(block, claims)}
     return _wrap({**header, "problem": block, "claims": claims}, graph)

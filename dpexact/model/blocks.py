@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from ..errors import InputError
@@ -11,10 +12,16 @@ from .graph import Affine, Graph, Input, Max, Node, Rank, combine, unit
 from .lowering import lower
 from .variables import check_distinct
 
+_NODES_PER_TICK = 200
 
-def block_of(graph: Graph) -> dict[str, Any]:
+
+def block_of(graph: Graph, tick: Callable[[], object] = lambda: None) -> dict[str, Any]:
+    nodes: list[dict[str, Any]] = []
+    for first in range(0, len(graph.nodes), _NODES_PER_TICK):
+        tick()
+        nodes += map(_node_block, graph.nodes[first : first + _NODES_PER_TICK])
     return {
-        "nodes": [_node_block(node) for node in graph.nodes],
+        "nodes": nodes,
         "sense": "maximize" if graph.maximize else "minimize",
         "objective": graph.objective,
         "constraints": [{"node": node, "relation": sign} for node, sign in graph.constraints],

@@ -48,7 +48,9 @@ def answer(
     def attempt(options: Options) -> Certificate | None:
         checking = _Checking(graph, clock, reading, needs_point)
         # Time for the checker to read the problem twice: for a proof, and for the points alone.
-        with clock.keeping(2.2 * reading - 0.4 * clock.slack):
+        # With no objective there is no bound to stop for, so nothing is kept.
+        has_objective = bool(graph.form(graph.objective).nodes)
+        with clock.keeping(2.2 * reading - 0.4 * clock.slack if has_objective else 0):
             claims = find(options._replace(check_bound=checking.check_bound))
         return checking.certificate(claims)
 

@@ -42,7 +42,7 @@ class Search:
         self.is_local = is_local
         self.bound: Bound = -math.inf
         self._may_be_spatial = not (is_local or context.options.is_cautious or self.system.integers)
-        self._lps = (PhaseOneTree if asks_feasibility(self.system) else BranchAndCut)(context)
+        self._lps = BranchAndCut(context)
         self._trees: list[Tree] = [self._lps]
         self._proof: tuple[Tree, Bound] = self._lps, -math.inf
         self._budget = Budget(
@@ -85,6 +85,8 @@ class Search:
             self.clock.tick()
         self._budget.begin()
         if not self._is_settled():
+            if asks_feasibility(self.system):
+                self._trees[0] = self._lps = PhaseOneTree(self.context)
             trees = self._choose_trees()
             turn = parameters.NODES_PER_TURN if len(trees) > 1 else math.inf
             any(self._take_turn(tree, turn, trees) for tree in cycle(trees))

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from ..model.graph import Affine, Graph, operands
 from .selections import Selection, Selections, folded
@@ -22,6 +22,7 @@ class Polarity:
         selections: Selections,
         objective: Affine,
         constraints: Sequence[tuple[Affine, bool]],
+        paced: Callable[[Iterable[int]], Iterable[int]] = iter,
     ) -> None:
         """Each constraint is a form that is 0 or more, and whether it is also 0 or less."""
         self._graph, self._count = graph, len(graph.variables)
@@ -35,9 +36,9 @@ class Polarity:
         for form, equality in constraints:
             if form.nodes and form.nodes[-1] >= self._count:
                 self._press(form, True, equality)
-        for index in reversed(range(self._count, len(graph.nodes))):
+        for index in paced(reversed(range(self._count, len(graph.nodes)))):
             if index in self.up or index in self.down:
-                for argument in self._arguments(index):
+                for argument in paced(self._arguments(index)):
                     self._press(graph.form(argument), index in self.up, index in self.down)
         for t, selection in selections.items():
             if selection.total and selection.total.key in self.up:

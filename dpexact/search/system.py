@@ -97,7 +97,8 @@ class System:
         of each rank. A `clock` may raise Stop. The first LP begins at `start`, if that is nearly
         one of its vertices."""
         self.graph, self.names, self.labels, self.start = graph, names, labels, start
-        paced = (clock or Clock()).paced
+        clock = clock or Clock()
+        paced = clock.paced
         self.sign = graph.sign
         self.variable_count = len(graph.variables)
         self.integers = graph.integers
@@ -111,7 +112,7 @@ class System:
             for node, relation in paced(map(graph.constraints.__getitem__, positions))
         ]
         self.selections = selections_of(graph) if selections is None else selections
-        self._polarity = polarity = Polarity(graph, self.selections, objective, constraints)
+        self._polarity = polarity = Polarity(graph, self.selections, objective, constraints, paced)
         up, down = polarity.up, polarity.down
         own_nodes = [*range(self.variable_count), *sorted(polarity.used)]
         self.nodes, self.size = self._labelled(own_nodes), len(own_nodes)
@@ -122,7 +123,7 @@ class System:
             for k, (form, equality) in paced(zip(positions, constraints, strict=True))
         ]
         maxima = paced(n for n in own_nodes[self.variable_count :] if n not in polarity.ranks)
-        self.terms = [self._term(node, node in up, node in down) for node in maxima]
+        self.terms = [self._term(node, node in up, node in down, clock) for node in maxima]
         self.nonconvex = [t for t in self.terms if t.is_nonconvex and len(t.arguments) > 1]
         self.ranks: list[RankTerm] = []
         self.partings: list[Parting] = []
@@ -266,11 +267,11 @@ class System:
         k = total.low if total else selection.k
         return RankTerm(self._columns[node], k, forms, selection.source, bool(total))
 
-    def _term(self, index: int, is_nonconvex: bool, is_convex: bool) -> Term:
+    def _term(self, index: int, is_nonconvex: bool, is_convex: bool, clock: Clock) -> Term:
         node = self.graph.nodes[index]
         assert isinstance(node, Max)
         distinct = list(dict.fromkeys(node.arguments))
-        forms = [self._over_columns(self.graph.form(each)) for each in distinct]
+        forms = [self._over_columns(self.graph.form(each)) for each in clock.paced(distinct)]
         column = self._columns[index]
         return Term(
             self.nodes[column], column, self._labelled(distinct), forms, is_nonconvex, is_convex
