@@ -67,6 +67,7 @@ _LAZY = {
     "from_milp": "bridges.linprog",
     "from_pulp": "bridges.pulp",
     "from_pyomo": "bridges.pyomo",
+    "to_vipr": "formats.vipr",
     "to_numpy": "oracle.callables",
     "NumpyProblem": "oracle.callables",
     "vector": "model.arrays",
@@ -92,6 +93,7 @@ if _TYPE_CHECKING:
     from .certificates.conflicts import Conflict
     from .certificates.ranges import Ranging
     from .exact.polyhedron import Polyhedron
+    from .formats.vipr import to_vipr
     from .model.arrays import ConstraintArray, ExpressionArray, array, matrix, vector
     from .model.flat import FlatForm, flatten
     from .oracle.auditing import audit
@@ -187,6 +189,7 @@ __all__ = [
     "to_numpy",
     "to_smtlib",
     "to_sympy",
+    "to_vipr",
     "unique",
     "variable",
     "variables",

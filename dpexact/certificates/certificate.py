@@ -194,18 +194,19 @@ def proof_graph(certificate: Certificate) -> Graph | None:
     """Its problem with the nodes numbered as its proofs name them, if a Graph can be."""
     if certificate._is_issued:
         return certificate._graph
-    return graph_as_numbered(_checked_document(certificate)["problem"])
+    return graph_as_numbered(checked_document(certificate)["problem"])
 
 
 def proof_steps(certificate: Certificate) -> list[Step]:
     """The checked proof that the problem has its optimum, or that it is infeasible."""
-    claims = _checked_document(certificate)["claims"]
+    claims = checked_document(certificate)["claims"]
     settling = next(each for each in claims if each["kind"] in ("global_optimum", "infeasible"))
     steps: list[Step] = settling["proof"]["steps"]
     return steps
 
 
-def _checked_document(certificate: Certificate) -> Any:
+def checked_document(certificate: Certificate) -> Any:
+    """Its JSON, once the checker has accepted it. It is not a copy."""
     verify(certificate)
     return certificate._document
 

@@ -25,7 +25,7 @@ def parse_arguments(arguments: Sequence[str]) -> argparse.Namespace:
     )
     parser.add_argument("--version", action="version", version=f"dpexact {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for define in (_solve, _certify, _prove, _audit, _reduce, _check, _plot, _gallery, _smtlib):
+    for define in (_solve, _certify, _prove, _audit, _reduce, _check, _plot, _gallery, _exports):
         define(commands)
     return parser.parse_args(_joined(arguments))
 
@@ -178,7 +178,10 @@ def _gallery(commands: Any) -> None:
     parser.add_argument("name", metavar="NAME", nargs="?")
 
 
-def _smtlib(commands: Any) -> None:
-    parser = _command(commands, "smtlib", "write a certificate's claim for Z3 or cvc5")
-    parser.add_argument("path", metavar="CERT")
-    parser.add_argument("-o", "--output", metavar="OUT", help="a file, in place of printing")
+def _exports(commands: Any) -> None:
+    for parser in (
+        _command(commands, "smtlib", "write a certificate's claim for Z3 or cvc5"),
+        _command(commands, "vipr", "write the proof for a linear problem as VIPR, for viprchk"),
+    ):
+        parser.add_argument("path", metavar="CERT")
+        parser.add_argument("-o", "--output", metavar="OUT", help="a file, in place of printing")

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from argparse import Namespace
+from collections.abc import Callable
 from dataclasses import replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any
@@ -206,12 +207,22 @@ def run_gallery(options: Namespace) -> int:
 def run_smtlib(options: Namespace) -> int:
     from ..formats.smtlib import to_smtlib
 
+    return _export(options, to_smtlib)
+
+
+def run_vipr(options: Namespace) -> int:
+    from ..formats.vipr import to_vipr
+
+    return _export(options, to_vipr)
+
+
+def _export(options: Namespace, translate: Callable[[Certificate], str]) -> int:
     inputs.check_writable(options.output, options)
-    script = to_smtlib(Certificate.load(options.path))
+    text = translate(Certificate.load(options.path))
     if options.output is None:
-        print(script, end="")
+        print(text, end="")
     else:
-        write_file(options.output, script)
+        write_file(options.output, text)
     return YES
 
 

@@ -13,7 +13,11 @@ _HELPER = re.compile(
     r"Constant|ONE_VAR_CONSTANT|(MPS_)?Rg.+|~r_[0-9]+|dp_(one|max|pick|rank|low|high)[0-9_]*"
 )
 _LONGEST = 90  # CBC's limit is 100
-_ILLEGAL = {"lp": re.compile(r"[^A-Za-z0-9_.,()#@]"), "mps": re.compile(r"""[^!-~]|['"$*:\\]""")}
+_ILLEGAL = {
+    "lp": re.compile(r"[^A-Za-z0-9_.,()#@]"),
+    "mps": re.compile(r"""[^!-~]|['"$*:\\]"""),
+    "vipr": re.compile(r"[^!-~]|[%{}]"),
+}
 _KEYWORDS = {
     "lp": r"(min|max)(imi[sz]e|imum)?|st\.?|s\.t\.?|subject|such|bounds?|free|end|gen(erals?)?"
     r"|int(egers?)?|bin(ary|aries)?|semis?|sos[12]?|pwl(obj)?|lazy|user|constant|one_var_constant"
@@ -21,6 +25,7 @@ _KEYWORDS = {
     "mps": r"name|obj(sense|name)|rows|columns|rhs|ranges|bounds|endata|(min|max)(imize)?|sos"
     r"|q(section|matrix|cmatrix|uadobj)|csection|indicators|sets|gencons|pwl(obj|nam|con)"
     r"|(lazy|user|model)c(on|ut)s|delayedrows|bnd|marker|[-+]",
+    "vipr": r"(?-i:VER|VAR|INT|OBJ|CON|RTP|SOL|DER)?",
 }
 
 
@@ -29,7 +34,7 @@ def is_helper(name: str) -> bool:
 
 
 def written_names(names: Iterable[str], style: str) -> list[str]:
-    """Distinct names that are legal in the style "lp" or "mps". A legal one stays as it is."""
+    """Distinct names that are legal in the style "lp", "mps" or "vipr". A legal one stays."""
     given = list(names)
     keyword = re.compile(_KEYWORDS[style], re.IGNORECASE)
     legal = [_legal(name, _ILLEGAL[style], keyword) for name in given]
