@@ -1,71 +1,36 @@
-"""Hypothesis strategies. Numbers are few and small, so that ties and degeneracy are common.
-
-Functions come as unconstrained Problems in x1, x2, ..., which print as text that can be pasted.
-"""
+"""Piecewise-linear functions and problems, and points that matter to them."""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any
 
-from .errors import InputError
-from .exact.hulls import dot, origin, plus
-from .exact.polyhedron import Polyhedron
-from .extras import require
-from .model.containers import is_collection
-from .model.expression import Constraint, Expression, Variable, as_expression
-from .model.extremes import maximum, minimum
-from .model.graph import Graph, Max, Point, Rank, Relation, combine, on_cell
-from .model.problem import Problem, graph_of
-from .model.variables import variables as named
+from hypothesis import strategies as st
 
-require("hypothesis", "hypothesis")
+from ..errors import InputError
+from ..exact.hulls import dot, origin, plus
+from ..exact.polyhedron import Polyhedron
+from ..model.containers import is_collection
+from ..model.expression import Constraint, Expression, Variable, as_expression
+from ..model.extremes import maximum, minimum
+from ..model.graph import Graph, Max, Point, Rank, Relation, combine, on_cell
+from ..model.problem import Problem, graph_of
+from ..model.variables import variables as named
+from .drawing import check_range, dimensions, several, together
 
-from hypothesis import Phase, settings  # noqa: E402
-from hypothesis import strategies as st  # noqa: E402
 
-__all__ = [
-    "bounded_functions",
-    "conjecture_settings",
-    "convex_functions",
-    "dp_functions",
-    "expressions",
-    "kink_points",
-    "local_minimizers",
-    "points",
-    "polytopes",
-    "problems",
-    "rationals",
-]
-
-T = TypeVar("T")
 _Row = tuple[Point, Fraction]  # slope . x + constant
 _RELATIONS: tuple[Relation, ...] = ("<=", ">=", "<=", "==")
-
-
-def conjecture_settings(max_examples: int = 100) -> settings:
-    """Settings for `@given` or `find`: seeded, with no deadline, and quick to shrink a failure."""
-    if not isinstance(max_examples, int) or max_examples < 1:
-        raise InputError(f"max_examples must be a whole number, 1 or more, not {max_examples!r}")
-    # The explain phase traces every line that runs, and exact arithmetic runs a great many.
-    phases = [phase for phase in Phase if phase is not Phase.explain]
-    return settings(
-        max_examples=max_examples,
-        deadline=None,
-        derandomize=True,
-        report_multiple_bugs=False,
-        phases=phases,
-    )
 
 
 def rationals(
     min_value: int | Fraction = -4, max_value: int | Fraction = 4, max_denominator: int = 3
 ) -> st.SearchStrategy[Fraction]:
     """Fractions in a range, mostly whole numbers, shrinking towards 0."""
-    _check_range("value", min_value, max_value, min_value)
-    _check_range("denominator", 1, max_denominator, 1)
+    check_range("value", min_value, max_value, min_value)
+    check_range("denominator", 1, max_denominator, 1)
     fractions = st.fractions(min_value, max_value, max_denominator=max_denominator)
     low, high = -(-min_value // 1), max_value // 1
     if low > high:
@@ -80,15 +45,15 @@ _CONSTANTS = st.sampled_from([Fraction(each) for each in (0, 1, -1, 0, 2, -2, 0,
 
 def points(dimension: int) -> st.SearchStrategy[Point]:
     """Tuples of `rationals`."""
-    return _together(*[rationals()] * dimension)
+    return together(*[rationals()] * dimension)
 
 
 def polytopes(
     min_dimension: int = 1, max_dimension: int = 3, min_points: int = 1, max_points: int = 6
 ) -> st.SearchStrategy[Polyhedron]:
     """Convex hulls of points that often repeat or line up."""
-    _check_range("points", min_points, max_points, 1)
-    return _dimensions(min_dimension, max_dimension).flatmap(
+    check_range("points", min_points, max_points, 1)
+    return dimensions(min_dimension, max_dimension).flatmap(
         lambda n: st.lists(_slopes(n), min_size=min_points, max_size=max_points).map(Polyhedron)
     )
 
@@ -98,7 +63,7 @@ def convex_functions(
 ) -> st.SearchStrategy[Problem]:
     """A maximum of affine pieces."""
     rows = _rows(max_dimension, min_pieces, max_pieces)
-    return _functions(_together(rows), min_dimension, max_dimension)
+    return _functions(together(rows), min_dimension, max_dimension)
 
 
 def dp_functions(
@@ -106,14 +71,14 @@ def dp_functions(
 ) -> st.SearchStrategy[Problem]:
     """max(...) - max(...), each with that many pieces. Many are unbounded below."""
     rows = _rows(max_dimension, min_pieces, max_pieces)
-    return _functions(_together(rows, rows), min_dimension, max_dimension)
+    return _functions(together(rows, rows), min_dimension, max_dimension)
 
 
 def bounded_functions(
     min_dimension: int = 1, max_dimension: int = 3, min_pieces: int = 1, max_pieces: int = 4
 ) -> st.SearchStrategy[Problem]:
     """DP functions that have a minimum: each slope of f2 is a mixture of those of f1."""
-    _check_range("pieces", min_pieces, max_pieces, 1)
+    check_range("pieces", min_pieces, max_pieces, 1)
     return _functions(_bounded(max_dimension, min_pieces, max_pieces), min_dimension, max_dimension)
 
 
@@ -121,7 +86,7 @@ def expressions(
     variables: Sequence[Variable] = named("x", 2), max_operations: int = 4
 ) -> st.SearchStrategy[Expression]:
     """Nested maxima, minima, absolute values and sums, which reuse their own parts."""
-    _check_range("operations", 0, max_operations, 0)
+    check_range("operations", 0, max_operations, 0)
     if not is_collection(variables) or not all(isinstance(each, Variable) for each in variables):
         raise InputError('variables must be what dp.variables gives, such as dp.variables("x y")')
     return _nested(tuple(variables), max_operations)
@@ -137,9 +102,9 @@ def problems(
     maximize: bool | None = None,
 ) -> st.SearchStrategy[Problem]:
     """Problems of every outcome, some in a box, some with an equality as two inequalities."""
-    _check_range("constraints", 0, max_constraints, 0)
+    check_range("constraints", 0, max_constraints, 0)
     senses = st.sampled_from([False, False, True] if maximize is None else [maximize])
-    return _dimensions(min_dimension, max_dimension).flatmap(
+    return dimensions(min_dimension, max_dimension).flatmap(
         lambda n: _problems(n, max_constraints, nested, nonconvex_constraints, senses)
     )
 
@@ -153,45 +118,17 @@ def local_minimizers(
     min_dimension: int = 1, max_dimension: int = 3, max_pieces: int = 3
 ) -> st.SearchStrategy[tuple[Problem, Point]]:
     """Pairs of a bounded function and a local minimizer of it that is not global."""
-    _check_range("pieces", 1, max_pieces, 1)
-    return _dimensions(min_dimension, max_dimension).flatmap(lambda n: _two_basins(n, max_pieces))
-
-
-def _check_range(name: str, low: Any, high: Any, least: Any) -> None:
-    if not all(isinstance(each, int | Fraction) for each in (low, high)):
-        raise InputError(
-            f"the limits on {name} must be integers or Fractions, not {low!r}, {high!r}"
-        )
-    if not least <= low <= high:
-        raise InputError(f"min_{name} is {low} and max_{name} is {high}, but {least} <= min <= max")
-
-
-@st.composite
-def _together(draw: st.DrawFn, *parts: st.SearchStrategy[Any]) -> Any:
-    """As st.tuples, whose entries Hypothesis would each vary fifty times to explain a failure."""
-    return tuple(map(draw, parts))
-
-
-def _dimensions(low: int, high: int) -> st.SearchStrategy[int]:
-    _check_range("dimension", low, high, 1)
-    return st.integers(low, high)
+    check_range("pieces", 1, max_pieces, 1)
+    return dimensions(min_dimension, max_dimension).flatmap(lambda n: _two_basins(n, max_pieces))
 
 
 @cache
 def _slopes(dimension: int) -> st.SearchStrategy[Point]:
-    return _together(*[_SLOPES] * dimension)
-
-
-def _several(items: st.SearchStrategy[T], low: int, high: int) -> st.SearchStrategy[list[T]]:
-    """Lists that are mostly long, where st.lists gives short ones, and still shrink by item."""
-    _check_range("pieces", low, high, 1)
-    optional = _together(st.integers(0, 4), items)
-    parts = _together(_together(*[items] * low), _together(*[optional] * (high - low)))
-    return parts.map(lambda both: [*both[0], *(item for kept, item in both[1] if kept)])
+    return together(*[_SLOPES] * dimension)
 
 
 def _rows(dimension: int, low: int, high: int) -> st.SearchStrategy[list[_Row]]:
-    return _several(_together(_slopes(dimension), _CONSTANTS), low, high)
+    return several(together(_slopes(dimension), _CONSTANTS), low, high)
 
 
 def _affine(row: _Row, variables: Sequence[Variable]) -> Expression:
@@ -200,7 +137,7 @@ def _affine(row: _Row, variables: Sequence[Variable]) -> Expression:
 
 def _functions(parts: st.SearchStrategy[Any], low: int, high: int) -> st.SearchStrategy[Problem]:
     """Slopes are drawn in full and then cut, so that the dimension shrinks on its own."""
-    return _together(_dimensions(low, high), parts).map(lambda both: _difference(low, *both))
+    return together(dimensions(low, high), parts).map(lambda both: _difference(low, *both))
 
 
 def _difference(least: int, most: int, parts: Sequence[list[_Row]]) -> Problem:
@@ -216,8 +153,8 @@ def _difference(least: int, most: int, parts: Sequence[list[_Row]]) -> Problem:
 
 @cache
 def _rows_and_picks(dimension: int, low: int, high: int) -> tuple[st.SearchStrategy[Any], ...]:
-    picks = _together(st.integers(0, high - 1), st.integers(0, high - 1), _CONSTANTS)
-    return _rows(dimension, low, high), _several(picks, low, high)
+    picks = together(st.integers(0, high - 1), st.integers(0, high - 1), _CONSTANTS)
+    return _rows(dimension, low, high), several(picks, low, high)
 
 
 @st.composite
@@ -229,7 +166,7 @@ def _bounded(draw: st.DrawFn, dimension: int, low: int, high: int) -> list[list[
 
 @st.composite
 def _nested(draw: st.DrawFn, variables: tuple[Variable, ...], operations: int) -> Expression:
-    fresh = _together(_slopes(len(variables)), _CONSTANTS).map(lambda r: _affine(r, variables))
+    fresh = together(_slopes(len(variables)), _CONSTANTS).map(lambda r: _affine(r, variables))
     built = [draw(fresh)]
     kinds = st.sampled_from(["abs", "max", "min", "plus abs", "minus abs", "plus", "minus"])
     for kind in draw(st.lists(kinds, max_size=operations)):
@@ -253,7 +190,7 @@ def _problems(
     flat = st.one_of(bounded_functions(n, n), dp_functions(n, n)).map(lambda each: each.objective)
     objective = draw(flat | _nested(x, 5) if nested else flat)
     sides = _nested(x, 0) | _nested(x, 2) if nonconvex else _nested(x, 0)
-    rows = _together(sides, st.sampled_from([*_RELATIONS, "both"]))
+    rows = together(sides, st.sampled_from([*_RELATIONS, "both"]))
     constraints = []
     for side, relation in draw(st.lists(rows, max_size=most)):
         relations = _RELATIONS[:2] if relation == "both" else [relation]
