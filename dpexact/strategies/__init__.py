@@ -1,4 +1,4 @@
-"""Hypothesis strategies. Numbers are few and small, so that ties and degeneracy are common.
+"""Hypothesis strategies. Numbers come from short lists, so that ties and degeneracy are common.
 
 Functions come as unconstrained Problems in x1, x2, ..., which print as text that can be pasted.
 """
@@ -8,6 +8,7 @@ from ..extras import require
 require("hypothesis", "hypothesis")
 
 from .drawing import conjecture_settings  # noqa: E402
+from .linear import linear_programs  # noqa: E402
 from .piecewise import (  # noqa: E402
     bounded_functions,
     convex_functions,
@@ -28,6 +29,7 @@ __all__ = [
     "dp_functions",
     "expressions",
     "kink_points",
+    "linear_programs",
     "local_minimizers",
     "points",
     "polytopes",

@@ -20,7 +20,6 @@ from ..model.problem import Problem, graph_of
 from ..model.variables import variables as named
 from .drawing import check_range, dimensions, several, together
 
-
 _Row = tuple[Point, Fraction]  # slope . x + constant
 _RELATIONS: tuple[Relation, ...] = ("<=", ">=", "<=", "==")
 
