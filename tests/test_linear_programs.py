@@ -27,12 +27,12 @@ def are_parallel(a, b):
 @reaching("optimal", "infeasible", "degenerate", "parallel", "large", "wide", examples=120)
 def test_the_problems_hurt_and_are_solved(data):
     integers = data.draw(st.booleans())
-    problem = data.draw(linear_programs(integers))
+    # Integers get few digits, since branching across a wide box can take very long.
+    problem = data.draw(linear_programs(integers, max_digits=3 if integers else 12))
     assert bool(problem.integers) == integers
     with warnings.catch_warnings(action="error"):
         solution = dp.solve(problem)
-    if not integers:  # Z3 may take very long to branch
-        assert_solution_agrees(problem, solution)
+    assert_solution_agrees(problem, solution)
     rows = [form for form in forms_of(problem)[1:] if len(form.nodes) > 1]
     sizes = [[*map(abs, form.weights)] for form in rows]
     is_vertex = solution.status == "optimal" and not integers

@@ -1,15 +1,16 @@
 """Linear programs that are small, and hard on a floating-point solver.
 
 Each is built around one point. Most rows pass through it, which makes it a degenerate vertex, and
-many are made from earlier rows. Hypothesis shrinks each choice towards the first that is listed.
+many are made from earlier rows. No draw depends on another, so Hypothesis can shrink each alone,
+towards the first choice that is listed.
 """
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator
 from fractions import Fraction
 from math import ceil, floor
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from hypothesis import strategies as st
 
@@ -19,20 +20,41 @@ from ..model.integers import integer
 from ..model.problem import Problem
 from ..model.variables import variables as named
 from ..rationals import brief
-from .drawing import check_range, dimensions
+from .drawing import check_range, several, together
 
 _MOST_DIGITS = 15  # a double holds any such whole number, and so does a solver's file
 _SMALL = st.sampled_from([0, 1, -1, 2, -2, 1, -1, 3, -3, 7])
-_ROW_KINDS = st.sampled_from(["new", "new", "parallel", "nearly parallel", "sum", "big-M"])
-_BOUNDS = st.sampled_from(["near", "at", "near", "at", "far", "none"])
-
-_Row = list[int]
+_FACTORS = st.sampled_from([1, -1, 2, -2, 3, -3, 7])
+_KINDS = st.sampled_from(["none", "new", "new", "parallel", "nearly parallel", "sum", "big-M"])
+_RELATIONS = st.sampled_from([">=", "<=", ">=", "<=", "=="])
+_SLACKS = st.sampled_from([0, 0, 0, 0, 0, 1, 1, -1])
+_COSTS = st.sampled_from(["new", "new", "parallel", "nearly parallel"])
 
 
 class _Column(NamedTuple):
-    scale: int  # of its coefficients
-    value: Fraction  # at the point; times the scale it is whole
     is_integer: bool
+    scale: int
+    small: int
+    shift: int
+    below: int | None  # how far its bounds are from the point
+    above: int | None
+    entries: tuple[int, ...]  # before scaling: its cost, and then one for each row
+
+    @property
+    def value(self) -> Fraction:
+        """At the point. Times the scale it is whole."""
+        return Fraction(self.small + self.shift, 1 if self.is_integer else self.scale)
+
+
+class _Recipe(NamedTuple):
+    """How a row is made. A kind uses only some of the fields."""
+
+    kind: str
+    first: int  # picks an earlier row, or the column with the big M
+    second: int
+    factor: int
+    scale: int  # mostly 1
+    power: int  # of ten, and mostly large
 
 
 def linear_programs(
@@ -57,117 +79,90 @@ def linear_programs(
     for name, size in {**sizes, "max_constraints": max_constraints}.items():
         if not isinstance(size, int):
             raise InputError(f"{name} must be a whole number, not {brief(size)}")
+    check_range("dimension", min_dimension, max_dimension, 1)
     check_range("constraints", 0, max_constraints, 0)
     if not isinstance(max_digits, int) or not 2 <= max_digits <= _MOST_DIGITS:
         raise InputError(f"max_digits must be from 2 to {_MOST_DIGITS}, not {brief(max_digits)}")
+
+    # Two powers often meet in a product, so each takes only a part of the digits.
+    tens = [10**k for k in range(max_digits * 2 // 3 + 1)]
+    powers, scales = st.sampled_from(tens), st.sampled_from([1] * 3 * len(tens) + tens)
+    shifts = st.sampled_from([0] * 8 * len(tens) + [sign * k for k in tens for sign in (1, -1)])
+    margins = st.sampled_from([1, 0] * len(tens) + tens + [None] * len(tens))
+    entries = together(*[_SMALL] * (1 + max_constraints))
+    is_integer = st.booleans() if integers else st.just(False)
+    column = together(is_integer, scales, _SMALL, shifts, margins, margins, entries)
+    picks = st.integers(0, max(max_dimension, max_constraints))
+    recipe = picks, picks, _FACTORS, scales, powers
+    row = together(together(_KINDS, *recipe), _RELATIONS, _SLACKS, scales)
     senses = st.booleans() if maximize is None else st.just(maximize)
-    counts = dimensions(min_dimension, max_dimension)
-    return _programs(integers, counts, max_constraints, max_digits, senses)
+    parts = together(
+        several(column.map(_Column._make), min_dimension, max_dimension),
+        together(*[row] * max_constraints),
+        together(together(_COSTS, *recipe), shifts, senses),
+    )
+    return parts.map(lambda drawn: _program(integers, min_dimension, 10**max_digits, *drawn))
 
 
-@st.composite
-def _programs(
-    draw: st.DrawFn,
-    integers: bool,
-    counts: st.SearchStrategy[int],
-    most_rows: int,
-    digits: int,
-    senses: st.SearchStrategy[bool],
+def _program(
+    integers: bool, fewest: int, limit: int, columns: list[_Column], rows: Any, objective: Any
 ) -> Problem:
-    drawer = _Drawer(draw, digits)
-    x = named("x", draw(counts))
-    columns = [drawer.column(integers and (k == 0 or drawer.chance(2))) for k in range(len(x))]
-    rows: list[_Row] = []  # each as row . x >= constant, or ==
-    constraints = []
-    for _ in range(most_rows):
-        if drawer.chance(3):
-            continue
-        row = drawer.row(columns, rows)
-        constant = int(sum(a * each.value for a, each in zip(row, columns, strict=True)))
-        constant -= drawer.slack()
-        relation = draw(st.sampled_from([">=", "<=", ">=", "<=", "=="]))
-        if any(row) and drawer.fits([*row, constant]):
-            rows.append(row)
-            side = _affine(row, -constant, x)
-            constraints.append(
-                {">=": side >= 0, "<=": -side <= 0, "==": Constraint(side, "==")}[relation]
-            )
-    for variable, column in zip(x, columns, strict=True):
-        constraints += drawer.domain(variable, column)
-    maximize = draw(senses)
-    cost = _affine(drawer.costs(columns, rows), drawer.sometimes_large(), x)
-    return Problem(-cost if maximize else cost, constraints, maximize, variables=x)
+    columns = [columns[0]._replace(is_integer=integers), *columns[1:]]
+    slopes: list[list[int]] = []
+    sides = []  # each is slope . x + constant >= 0, or == 0
+    for position, (recipe, relation, slack, scale) in enumerate(rows, 1):
+        slope = _slope(_Recipe._make(recipe), position, columns, slopes)
+        activity = sum(a * column.value for a, column in zip(slope, columns, strict=True))
+        constant = slack * scale - int(activity)  # a negative slack cuts the point off
+        if any(slope) and max(map(abs, [*slope, constant])) < limit:
+            slopes.append(slope)
+            sides.append((slope, constant, relation))
+    recipe, offset, maximize = objective
+    costs = _slope(_Recipe._make(recipe), 0, columns, slopes)
+    if max(map(abs, costs)) >= limit:
+        costs = [column.entries[0] for column in columns]
+
+    is_used = [any(each) for each in zip(costs, *slopes, strict=True)]
+    is_used[0] |= integers
+    ranked = sorted(range(len(columns)), key=lambda k: not is_used[k])
+    kept = sorted(ranked[: max(fewest, sum(is_used))])
+    x = dict(zip(kept, named("x", len(kept)), strict=True))
+
+    def affine(slope: list[int], constant: int) -> Expression:
+        return sum((slope[k] * x[k] for k in kept if slope[k]), as_expression(constant))
+
+    constraints = [
+        Constraint(-affine(slope, constant) if sign == "<=" else affine(slope, constant), sign)
+        for slope, constant, sign in sides
+    ]
+    constraints += [each for k in kept for each in _domain(x[k], columns[k])]
+    cost = affine(costs, offset)
+    return Problem(-cost if maximize else cost, constraints, maximize, variables=[*x.values()])
 
 
-def _affine(row: _Row, constant: int, x: Sequence[Variable]) -> Expression:
-    return sum((a * each for a, each in zip(row, x, strict=True) if a), as_expression(constant))
+def _slope(
+    recipe: _Recipe, position: int, columns: list[_Column], earlier: list[list[int]]
+) -> list[int]:
+    new = [column.entries[position] * column.scale for column in columns]
+    zero = [0] * len(new)
+    if recipe.kind == "none":
+        return zero
+    if recipe.kind == "big-M":
+        new[recipe.first % len(new)] *= recipe.power
+        return new
+    if recipe.kind == "new" or not earlier:
+        return [recipe.scale * each for each in new]
+    first, second = (earlier[pick % len(earlier)] for pick in (recipe.first, recipe.second))
+    times = recipe.factor * (recipe.power if recipe.kind == "nearly parallel" else recipe.scale)
+    rest = {"parallel": zero, "nearly parallel": new, "sum": second}[recipe.kind]
+    return [times * a + b for a, b in zip(first, rest, strict=True)]
 
 
-def _plus(first: _Row, factor: int, second: _Row) -> _Row:
-    return [a + factor * b for a, b in zip(first, second, strict=True)]
-
-
-class _Drawer:
-    def __init__(self, draw: st.DrawFn, digits: int) -> None:
-        self.draw, self.limit = draw, 10**digits
-        # Two powers often meet in a product, so each takes only a part of the digits.
-        self.exponents = st.integers(0, digits * 2 // 3)
-
-    def fits(self, numbers: list[int]) -> bool:
-        return max(map(abs, numbers)) < self.limit
-
-    def chance(self, one_in: int) -> bool:
-        return self.draw(st.integers(1, one_in)) == one_in
-
-    def power(self) -> int:
-        return int(10 ** self.draw(self.exponents))
-
-    def scale(self) -> int:
-        return self.power() if self.chance(4) else 1
-
-    def sometimes_large(self) -> int:
-        return self.draw(_SMALL) * self.power() if self.chance(5) else 0
-
-    def slack(self) -> int:
-        """By how much a row holds at the point. Where it fails, there may be no feasible point."""
-        slack = self.draw(st.sampled_from([0, 0, 0, 0, 0, 1, 1, -1]))
-        return slack and slack * self.scale()
-
-    def column(self, is_integer: bool) -> _Column:
-        scale, value = self.scale(), Fraction(self.draw(_SMALL) + self.sometimes_large())
-        return _Column(scale, value if is_integer else value / scale, is_integer)
-
-    def new_row(self, columns: list[_Column]) -> _Row:
-        return [self.draw(_SMALL) * column.scale for column in columns]
-
-    def row(self, columns: list[_Column], earlier: list[_Row]) -> _Row:
-        kind, new = self.draw(_ROW_KINDS), self.new_row(columns)
-        if kind == "big-M":
-            k = self.draw(st.integers(0, len(new) - 1))
-            return [*new[:k], (new[k] or columns[k].scale) * self.power(), *new[k + 1 :]]
-        if kind == "new" or not earlier:
-            scale = self.scale()
-            return [scale * each for each in new]
-        first, factor = self.draw(st.sampled_from(earlier)), self.draw(_SMALL) or 1
-        if kind == "nearly parallel":
-            return _plus(new, factor * self.power(), first)
-        second = self.draw(st.sampled_from(earlier)) if kind == "sum" else [0] * len(new)
-        return _plus(second, factor * self.scale(), first)
-
-    def domain(self, variable: Variable, column: _Column) -> list[Constraint]:
-        constraints = []
-        for sign, nearest in ((-1, floor(column.value)), (1, ceil(column.value))):
-            kind = self.draw(_BOUNDS)
-            if kind != "none" or column.is_integer:
-                bound = nearest + sign * (self.power() if kind == "far" else kind != "at")
-                constraints.append(variable <= bound if sign > 0 else variable >= bound)
-        return [*constraints, integer(variable)] if column.is_integer else constraints
-
-    def costs(self, columns: list[_Column], rows: list[_Row]) -> _Row:
-        """Often a row times a large factor, so that a whole face is optimal, or very nearly."""
-        new = self.new_row(columns)
-        if not rows or not self.chance(2):
-            return new
-        tilt = new if self.chance(2) else [0] * len(new)
-        costs = _plus(tilt, self.power(), self.draw(st.sampled_from(rows)))
-        return costs if self.fits(costs) else new
+def _domain(variable: Variable, column: _Column) -> Iterator[Constraint]:
+    """An integer is always bounded, since branching on one that is not need never end."""
+    if column.is_integer or column.below is not None:
+        yield variable >= floor(column.value) - (2 if column.below is None else column.below)
+    if column.is_integer or column.above is not None:
+        yield variable <= ceil(column.value) + (2 if column.above is None else column.above)
+    if column.is_integer:
+        yield integer(variable)

@@ -153,7 +153,7 @@ class _File:
         solutions = []
         if solution is not None:
             ends[1] = exact_text(sign * (solution.value or 0))
-            values = [*(solution.point or ()), 1][: len(self.variables)]
+            values = [*(solution.point or ()), Fraction(1)][: len(self.variables)]
             pairs = [f"{column} {exact_text(each)}" for column, each in enumerate(values) if each]
             solutions = [f"best {_counted(pairs)}"]
         return [f"RTP range {' '.join(ends[:: self.sense])}", f"SOL {len(solutions)}", *solutions]
