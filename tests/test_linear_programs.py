@@ -57,6 +57,7 @@ def test_the_limits_hold(data):
     return digits
 
 
+@pytest.mark.sweep
 def test_an_unbounded_one_is_found_and_shrinks():
     def is_unbounded(problem):
         return dp.solve(problem).status == "unbounded"
