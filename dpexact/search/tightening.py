@@ -157,7 +157,7 @@ class Tightening:
         best = max([*proofs, _by_opposite_slopes(term)], key=lambda proof: proof.bound)
         yield from self.bound(term.column, 1, best.bound, best.steps)
         tops = []
-        for argument in term.arguments:
+        for argument in self.clock.paced(term.arguments):
             tops.append(self.box.bound(argument.negated()))
             if tops[-1] is NOTHING_PROVED:
                 return

@@ -27,7 +27,8 @@ class Bounder:
     def __init__(self, system: System, layers: Layers, goals: Goals) -> None:
         self.system, self.layers, self.goals = system, layers, goals
         self._depths = np.array(system.depths)
-        per_region = 2 * layers.width * (system.variable_count + 1)
+        rows = layers.width + sum(len(term.arguments) - 2 for term in system.terms)
+        per_region = 2 * max(rows, layers.width) * (system.variable_count + 1)
         self.batch = min(_LARGEST_BATCH, 1 + _ENTRIES_PER_BATCH // per_region)
         self._bits = np.zeros(layers.width)
         for term in system.nonconvex:

@@ -40,6 +40,7 @@ def spatial_tree(lps: BranchAndCut, context: Context) -> SpatialTree | None:
         # Inside this lemma, the names of those that it rests on stay out of the way.
         earlier = [] if proof.multipliers.keys() <= stated else lps.solver.lemmas
         lemmas += [system.step("lemma", fact), *assemble([*earlier, *proof.steps()])]
+    context.clock.tick()
     layers, sides = Layers(system), [*box.lower.values(), *box.upper.values()]
     rows = beyond_bounds(system)
     forms = [system.objective, *(fact.form for fact in rows)]
@@ -50,13 +51,15 @@ def spatial_tree(lps: BranchAndCut, context: Context) -> SpatialTree | None:
         return None
     if not (layers.faithful and Forms(forms, system.size).faithful):
         return None
+    context.clock.tick()
     atlas = Atlas(system, layers, box, incumbent.point)
     if any(abs(side.reach) > LARGEST for side in atlas.known.values()):
         return None
     cover = [*lemmas, *atlas.cover()]
     # With nothing to minimise, the regions' own LPs find points sooner than one on the whole.
     descend = (lambda at: lps.solver.descent.start_from(at)) if system.objective.nodes else None
-    sampler = Sampler(incumbent, box, descend)
+    context.clock.tick()
+    sampler = Sampler(context, box, descend)
     sides = [fact for fact in sides if abs(fact.form.offset) < LARGEST]
     rows += sides if atlas.overshoots else []
     return SpatialTree(context, layers, sampler, cover, rows)

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...rationals import to_float
+from ..context import Context
 from ..floats import Evaluator, FloatArray, FloatRows
-from ..incumbent import Incumbent
 from ..lp.safe_bounds import Box
 from .layers import beyond_bounds
 
@@ -35,12 +35,12 @@ class Sampler:
 
     def __init__(
         self,
-        incumbent: Incumbent,
+        context: Context,
         box: Box,
         descend: Callable[[FloatArray], object] | None = None,
     ) -> None:
-        self.incumbent, self.box, self._descend = incumbent, box, descend
-        system = incumbent.system
+        self.incumbent, self.clock, system = context.incumbent, context.clock, context.system
+        self.box, self._descend = box, descend
         self._maxima, self._size = Evaluator(system.definitions, system.size), system.size
         rows = beyond_bounds(system)
         failures = [fact.form.negated() for fact in rows] + [f.form for f in rows if f.equality]
@@ -51,6 +51,7 @@ class Sampler:
         for ends, side in zip(self._ends, (self._low, self._high), strict=True):
             for x, end in side.items():
                 ends[x] = to_float(*end.as_integer_ratio())
+        self._width = system.size + sum(max(0, len(t.arguments) - 2) for t in system.terms)
         self._looks = 0
         self._random = np.random.default_rng(0)
 
@@ -72,11 +73,14 @@ class Sampler:
 
     def _hunt(self, starts: FloatArray, spreads: FloatArray) -> FloatArray:
         """Shrinking steps against the slope of the worst constraint, or else of the objective."""
-        chosen = self._random.integers(starts.shape[1], size=np.clip(_ENTRIES // self._size, 4, 64))
+        chosen = self._random.integers(
+            starts.shape[1], size=np.clip(_ENTRIES // self._width, 4, 64)
+        )
         spreads = spreads[:, chosen]
         points = starts[:, chosen] + spreads * self._random.uniform(-1, 1, spreads.shape)
         visited = []
         for step in range(_STEPS):
+            self.clock.tick()
             columns = self._completed(points := points.clip(*self._ends))
             goals = self._goals.values(columns)
             visited.append(points[:, self._merits(goals).best()])

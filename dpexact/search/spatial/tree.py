@@ -189,7 +189,7 @@ class _Regions:
     box: Box
 
     def __call__(self, context: Context, search: Callable[[Any], None]) -> list[Region]:
-        layers, sampler = Layers(context.system), Sampler(context.incumbent, self.box)
+        layers, sampler = Layers(context.system), Sampler(context, self.box)
         search(SpatialTree(context, layers, sampler, [*self.regions], self.constraints))
         return self.regions
 
