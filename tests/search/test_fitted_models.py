@@ -102,7 +102,7 @@ def test_ten_times_the_rows_take_under_thirty_times_the_proof():
 
 
 def test_a_refused_proof_is_made_again_without_halving(monkeypatch):
-    monkeypatch.setattr("dpexact.search.spatial.linear_bounds._rounded_up", lambda sizes: sizes / 2)
+    monkeypatch.setattr("dpexact.search.spatial.linear_bounds.rounded_up", lambda sizes: sizes / 2)
     force_halving(monkeypatch)
     rows = fits.table("iris", [2, 3], 14)
     with pytest.warns(dp.SearchWarning, match="checker refused.*step.*exact rules alone") as seen:
