@@ -1,4 +1,4 @@
-"""Objects about Example 5.13, as the first release pickled them. Its minima are 1 and 12."""
+"""Objects as the releases pickled them."""
 
 import pickle
 
@@ -6,7 +6,8 @@ import dpexact as dp
 from tests.support.places import ROOT
 
 
-def test_they_open_whole():
+def test_those_of_the_first_release_open_whole():
+    """About Example 5.13, whose minima are 1 and 12."""
     old = pickle.loads((ROOT / "tests" / "fixtures" / "version-1" / "objects.pickle").read_bytes())
     assert all(repr(each) for each in old.values())
     assert old["problem"] == dp.gallery.get("example-5.13").problem
@@ -19,3 +20,17 @@ def test_they_open_whole():
     assert old["stationarity"].local and not old["condition"].holds and old["condition"].witnesses
     assert old["flat"].value([3, 3]) == 12 == old["numpy"].f([3, 3])
     assert old["numpy"].subgradient([0, 0]).tolist() == [-1, -2]
+
+
+def test_those_of_the_second_release_open_too():
+    """About |x - 1| - |y| for y in [-1, 2], whose minima are -2 and -1."""
+    old = pickle.loads((ROOT / "tests" / "fixtures" / "version-2" / "objects.pickle").read_bytes())
+    assert all(repr(each) for each in old.values())
+    assert dp.check(old["solution"], old["problem"])[0].value == -2 and old["unique"].holds
+    assert list(old["solution"].binding) == ["high"] and old["solution"].statistics is None
+    assert old["stopped"].status == "undecided" and old["progress"].phase == "search"
+    assert old["lp"][old["array"]].tolist() == [1, 2] and old["lp"].duals["floor[1]"] == 1
+    assert (old["verdict"].is_local, old["audit"].finding) == (True, "local_only")
+    assert old["proof"].holds and old["conflict"].constraints == ("a", "b")
+    assert old["numpy"].f([3, 1]) == 1 and old["numpy"].subgradient([3, 1]).tolist() == [1, -1]
+    assert dp.solve(dp.Problem(old["array"].sum(), old["constraints"])).value == 0
