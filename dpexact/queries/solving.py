@@ -59,21 +59,23 @@ def solve_from(
     starts = [*starts, (Fraction(0),) * len(graph.variables)]
 
     def find(options: Options) -> list[Proved]:
+        pause.enter_context(collector_paused())
         try:
-            with clock.grace(), collector_paused():
+            with clock.grace():
                 system = System(graph, clock=clock, start=start)
         except Stop:
             claims = (point_claim(graph, point, graph.values(point)) for point in starts)
             first = next((claim for claim in claims if claim.kind == "feasible"), None)
             return [] if first is None else [(first, None)]
         incumbent = Incumbent(system, gap=gap or Fraction(0))
-        # One LP leaves little garbage, but a long search of a tree might leave much.
-        with contextlib.nullcontext() if system.is_discrete else collector_paused():
-            for point in starts:
-                incumbent.offer(point)
-            return _claims(graph, Search(Context(incumbent, clock, options)).run())
+        if system.is_discrete:  # one LP leaves little garbage, but a long search might leave much
+            pause.close()
+        for point in starts:
+            incumbent.offer(point)
+        return _claims(graph, Search(Context(incumbent, clock, options)).run())
 
-    solution = solution_from(problem, answer(graph, clock, executor, find), gap)
+    with contextlib.ExitStack() as pause:
+        solution = solution_from(problem, answer(graph, clock, executor, find), gap)
     stopped = GAP if solution.status is Status.WITHIN_GAP else None
     return finished(solution, clock, solution.status is not Status.UNDECIDED, stopped)
 
