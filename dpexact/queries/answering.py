@@ -122,7 +122,7 @@ class _Checking:
             with self.clock.tally.during("write"):
                 written = [(claim, search.steps() if search else None) for claim, search in claims]
             with self.clock.tally.during("check"):
-                return issue(self.graph, written, tick)
+                return issue(self.graph, written, tick if self.clock.is_watched else None)
 
 
 def _weaker(claims: list[Proved], keeps_bound: bool) -> list[Proved]:

@@ -89,6 +89,11 @@ class Clock:
         return self.deadline < math.inf
 
     @property
+    def is_watched(self) -> bool:
+        """Whether a tick could ever stop or show anything."""
+        return min(self.deadline, self._next_report, self._next_log) < math.inf
+
+    @property
     def slack(self) -> float:
         """How long after the deadline the answer is due at the latest."""
         return max(1.0, self.allowed / 10 if self.reason == TIME_LIMIT else self.elapsed() / 50)
@@ -191,6 +196,10 @@ class SideClock(Clock):
         super().__init__()
         self._outer, self._most_nodes, self.allowed = outer, most_nodes, 0.0
         self.deadline = outer._end()
+
+    @property
+    def is_watched(self) -> bool:
+        return self._outer.is_watched
 
     def report(self) -> float:
         now = self._outer.report()
