@@ -82,6 +82,23 @@ def test_the_largest_sums_stay_convex():
     assert len(s.duals) == 0  # a proof with cases would have none to give
 
 
+def test_neighbouring_sums_differ_by_one_rank():
+    x, ours = cp.Variable(5, name="x"), dp.vector("x", 5)
+    second = cp.sum_largest(cp.abs(x), 2) + x[0] - cp.sum_largest(cp.abs(x), 1)
+    expected = dp.Problem(dp.kth_smallest(abs(ours), 4) + ours[0])
+    assert dp.from_cvxpy(cp.Problem(cp.Minimize(second))) == expected
+    x.value, top = np.array([3, -7, 0, 12, 5]), cp.sum_largest
+    for goal in (
+        cp.sum_smallest(x, 2) - cp.sum_smallest(x, 1),
+        top(x, 3) - top(2 * x, 2),
+        top(x, 3) + top(x, 2),
+        top(x, 4) - top(x, 3) + top(x, 2) - top(x, 3) - top(x, 3),
+        top(x, 2.5) - top(x, 2),
+        top(x, 4) - top(x, 5),
+    ):
+        assert dp.from_cvxpy(cp.Problem(cp.Minimize(goal))).value(x.value) == goal.value
+
+
 @pytest.mark.filterwarnings("ignore:.*sparse CVXPY")
 @pytest.mark.parametrize("sense", [cp.Minimize, cp.Maximize])
 @pytest.mark.parametrize(

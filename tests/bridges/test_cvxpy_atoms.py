@@ -19,6 +19,7 @@ pytestmark = pytest.mark.filterwarnings(
 
 # Classes of other CVXPY versions, or that its functions no longer make.
 NOT_DRAWN = {"power", "trace", "Pnorm"}
+NOT_DRAWN |= {"And", "Not", "Or", "Xor"}  # of binaries; see test_integer_translations.py
 
 
 class Draw:

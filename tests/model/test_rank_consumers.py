@@ -85,6 +85,8 @@ def test_the_papers_sets():
     # Near (0, 0) the median is max(x, y), and near (1, 1) it has the pieces x, y and 1.
     assert conditions.directional_derivative(MEDIAN, [0, 0], [1, 2]) == 2
     assert conditions.directional_derivative(MEDIAN, [1, 1], [1, 2]) == 1
+    assert conditions.stationarity(MEDIAN, [1, 1]).clarke
+    assert not conditions.stationarity(MEDIAN, [0, 0]).clarke
 
 
 def test_a_rank_moves_as_far_as_any_argument():

@@ -36,9 +36,10 @@ from ...model.expression import (
     smallest,
     total,
 )
+from ...model.ranks import largest_total
 from ...rationals import Floats, rational
 from .leaves import is_data
-from .order_statistics import LargestSums
+from .order_statistics import LargestTotal, total_with_ranks
 
 Rule = Callable[..., Any]
 
@@ -96,6 +97,11 @@ def _entrywise(function: Callable[..., Expression]) -> Rule:
         return elementwise(function, [as_expressions(each) for each in arguments])
 
     return rule
+
+
+def _addition(atom: Any, *arguments: Any, floats: Floats) -> Objects:
+    arrays = [as_expressions(each) for each in arguments]
+    return elementwise(lambda *terms: total_with_ranks(terms, floats), arrays)
 
 
 def _along_axes(collect: Callable[[list[Expression]], Expression]) -> Rule:
@@ -190,10 +196,10 @@ def _sum_largest(atom: Any, argument: Any, floats: Floats) -> Objects:
     count = rational(atom.k, floats)
 
     def collect(entries: list[Expression]) -> Expression:
-        sums, whole = LargestSums(entries), math.floor(count)
+        sums, whole = partial(LargestTotal, entries), math.floor(count)
         if whole == count or whole >= len(entries):
-            return sums.of(min(whole, len(entries)))
-        return Sum(((whole + 1 - count, sums.of(whole)), (count - whole, sums.of(whole + 1))))
+            return sums(min(whole, len(entries)))
+        return Sum(((whole + 1 - count, sums(whole)), (count - whole, sums(whole + 1))))
 
     return reduce(collect, as_expressions(argument), getattr(atom, "axis", None))
 
@@ -205,13 +211,13 @@ def _dot_sort(atom: Any, argument: Any, weights: Any, floats: Floats) -> Objects
     entries = as_expressions(argument).ravel().tolist()
     given = [rational(each, floats) for each in flat_entries(as_array(weights))]
     falling = sorted(given + [Fraction(0)] * (len(entries) - len(given)), reverse=True)
-    steps, sums = [a - b for a, b in pairwise([*falling, Fraction(0)])], LargestSums(entries)
-    terms = tuple((step, sums.of(count)) for count, step in enumerate(steps, 1) if step)
+    steps = [a - b for a, b in pairwise([*falling, Fraction(0)])]
+    terms = tuple((step, largest_total(entries, k)) for k, step in enumerate(steps, 1) if step)
     return object_array([Sum(terms)], ())
 
 
 RULES: dict[str, Rule] = {
-    "AddExpression": _entrywise(lambda *terms: total(terms)),
+    "AddExpression": _addition,
     "NegExpression": _entrywise(Expression.__neg__),
     "imag": _entrywise(lambda _: Constant(0)),
     "multiply": _bilinear(_times),

@@ -1,39 +1,53 @@
-"""The sum of the k largest entries, in maxima and sums alone, so with no variable of ours."""
+"""CVXPY has no atom for the k-th largest, so models write sum_largest(k) - sum_largest(k - 1).
+
+As two sums that has a weak bound. Here it becomes the one rank that it is.
+"""
 
 from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...model.expression import Constant, Expression, add, largest, total
+from ...model.expression import Constant, Expression, KthSmallest, Sum, total
+from ...model.lowering import lower
+from ...model.ranks import largest_total
+from ...rationals import Floats
 
 
-class LargestSums:
-    """The best k of a list are the best j of one half with the best k - j of the other, for some j.
+class LargestTotal(Sum):
+    """The sum of the k largest entries, which remembers them."""
 
-    Every entry counts upwards only, so convex entries give a convex sum. For n entries it takes
-    about n log k maxima, with about n k arguments between them.
-    """
+    __slots__ = ("entries", "k")
 
-    def __init__(self, entries: Sequence[Expression]) -> None:
-        self._entries = entries
-        self._known: dict[tuple[int, int, int], Expression] = {}
+    def __init__(self, entries: Sequence[Expression], k: int) -> None:
+        super().__init__(((1, largest_total(entries, k)),))
+        self.entries, self.k = tuple(entries), k
 
-    def of(self, count: int) -> Expression:
-        return self._among(0, len(self._entries), count)
 
-    def _among(self, start: int, end: int, count: int) -> Expression:
-        if (key := (start, end, count)) not in self._known:
-            self._known[key] = self._built(*key)
-        return self._known[key]
+def total_with_ranks(terms: Sequence[Expression], floats: Floats) -> Expression:
+    sums = {place: found for place, term in enumerate(terms) if (found := _signed_sum(term))}
+    if not sums:
+        return total(terms)
+    merged = dict(enumerate(terms))
+    by_shape: dict[tuple[int, int, int], list[int]] = {}
+    for place, (sign, each) in sums.items():
+        by_shape.setdefault((sign, each.k, len(each.entries)), []).append(place)
+    for place, (sign, more) in sums.items():
+        size = len(more.entries)
+        for other in by_shape.get((-sign, more.k - 1, size), ()):
+            are_free = merged.get(place) is terms[place] and merged.get(other) is terms[other]
+            if are_free and _are_equal(more.entries, sums[other][1].entries, floats):
+                merged[place] = Sum(((sign, KthSmallest(size - more.k + 1, more.entries)),))
+                del merged[other]
+    return total(merged.values())
 
-    def _built(self, start: int, end: int, count: int) -> Expression:
-        if count == 0:
-            return Constant(0)
-        if count == end - start:
-            return total(self._entries[start:end])
-        middle = (start + end) // 2
-        shares = range(max(0, count - (end - middle)), min(count, middle - start) + 1)
-        return largest(
-            add(self._among(start, middle, share), self._among(middle, end, count - share))
-            for share in shares
-        )
+
+def _signed_sum(term: object) -> tuple[int, LargestTotal] | None:
+    sign = 1
+    while type(term) is Sum and len(term.terms) == 1 and term.terms[0][0] in (1, -1):
+        sign, term = sign * int(term.terms[0][0]), term.terms[0][1]
+    return (sign, term) if isinstance(term, LargestTotal) else None
+
+
+def _are_equal(left: Sequence[Expression], right: Sequence[Expression], floats: Floats) -> bool:
+    graph = lower(Constant(0), [each <= 0 for each in (*left, *right)], floats=floats)
+    return graph.constraints[: len(left)] == graph.constraints[len(left) :]
