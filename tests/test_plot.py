@@ -97,6 +97,7 @@ def test_a_users_own_iterates_and_values():
         assert drawn(plot.convergence, values, minimum=1)["run 1"].get_ydata().tolist() == [3, 0.5]
     run = algorithms.global_descent(problem, [3, 2])
     assert list(drawn(plot.convergence, {"mine": [4, 1], "7.7": run})) == ["mine", "7.7"]
+    assert list(drawn(plot.convergence, {run})) == list(drawn(plot.convergence, run))
     assert list(drawn(plot.convergence, [[4, 1], [4, 2, 0]])) == ["run 1", "run 2"]
     assert list(drawn(plot.convergence, pd.DataFrame({"a": [2, 1], "b": [3, 0]}))) == ["a", "b"]
     with pytest.raises(dp.InputError, match="give problem= with iterates"):

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Set
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
@@ -48,6 +48,8 @@ def _several(runs: Any, problem: Problem | None) -> list[Any]:
         return [runs]
     if not is_collection(runs):
         raise _no_runs(runs)
+    if isinstance(runs, Set) and all(isinstance(each, Run) for each in runs):
+        return list(runs)
     items = _rows(runs, "run")
     if not items or any(isinstance(each, Run) for each in items):
         return items

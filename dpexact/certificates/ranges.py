@@ -5,8 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from fractions import Fraction
-from functools import cache
-from typing import Any
+from typing import Any, cast
 
 from ..errors import InputError, LimitError
 from ..model.answers import Duals, NamedPoint
@@ -24,7 +23,7 @@ from .tables import constraint_order, right_side, variable_order
 Interval = tuple[Fraction | None, Fraction | None]
 Finder = Callable[[int], Interval | None]  # by position; None if time ran out
 
-_ROWS_UNASKED = 8  # of each kind when printed, since every row takes two solves
+_ROWS_UNASKED = 8  # of each kind when printed, since every row takes solves
 _MEANING = (
     "Each dual holds while its right side stays between low and high, and the point stays optimal",
     "while each cost does. Only one of them may move at a time.",
@@ -39,34 +38,34 @@ class Ranging:
 
     def __init__(self, solution: Solution, right_side: Finder, cost: Finder) -> None:
         self._solution, self._graph = solution, graph_of(solution.problem)
-        self._right_side, self._cost = cache(right_side), cache(cost)
+        self._sides = _Intervals(right_side, len(self._graph.constraints))
+        self._costs = _Intervals(cost, len(self._graph.variables))
 
     @property
     def right_sides(self) -> Mapping[Any, Any]:
         """For each constraint, the right sides over which its entry of `s.duals` holds."""
-        return _RightSides(self._graph, _Intervals(self._right_side, len(self._graph.constraints)))
+        return _RightSides(self._graph, self._sides)
 
     @property
     def costs(self) -> Mapping[Any, Any]:
         """For each variable, its coefficients in the objective that leave the point optimal."""
-        intervals: Any = _Intervals(self._cost, len(self._graph.variables))
-        return _Costs(self._graph.variables, intervals)
+        return _Costs(self._graph.variables, cast(Any, self._costs))
 
-    def table(self, rows: int | None = None) -> str:
+    def table(self, rows: int | None = None) -> Page:
         """All the ranges, or only so many rows of each kind; in a long table, nonzeros first."""
         graph, point, most = self._graph, self._solution.point or (), row_limit(rows)
         duals, costs = self._solution.duals[:].tolist(), linear_costs(graph)
         positions = constraint_order(graph, point, duals, most)
         columns = variable_order(graph, point, most)
         for position, column in zip(positions, columns, strict=False):
-            self._right_side(position)  # in turn, so that a time limit leaves the first of each
-            self._cost(column)
+            self._sides.find(position)  # in turn, so that a time limit leaves the first of each
+            self._costs.find(column)
         sides = [
-            (short_title(graph, k), *_texts(duals[k], right_side(graph, k), self._right_side(k)))
+            (short_title(graph, k), *_texts(duals[k], right_side(graph, k), self._sides.find(k)))
             for k in positions
         ]
         prices = [
-            (display_name(graph.variables[k]), *_texts(point[k], costs[k], self._cost(k)))
+            (display_name(graph.variables[k]), *_texts(point[k], costs[k], self._costs.find(k)))
             for k in columns
         ]
         tables = [
@@ -82,11 +81,11 @@ class Ranging:
         """A pandas DataFrame of every range. An open end is infinite, and an undecided one NaN."""
         graph = self._graph
         sides = [
-            _row(short_title(graph, k), "right side", right_side(graph, k), self._right_side(k))
+            _row(short_title(graph, k), "right side", right_side(graph, k), self._sides.find(k))
             for k in range(len(graph.constraints))
         ]
         costs = [
-            _row(graph.variables[k], "cost", cost, self._cost(k))
+            _row(graph.variables[k], "cost", cost, self._costs.find(k))
             for k, cost in enumerate(linear_costs(graph))
         ]
         return frame(sides + costs, ["value", "low", "high"], exact, "name")
@@ -95,19 +94,11 @@ class Ranging:
         return str(self.table(_ROWS_UNASKED))
 
     def _repr_html_(self) -> str:
-        page: Any = self.table(_ROWS_UNASKED)
-        return str(page._repr_html_())
-
-    def __getstate__(self) -> dict[str, Any]:
-        wrapped: Any = self._right_side, self._cost
-        return {"arguments": (self._solution, *(each.__wrapped__ for each in wrapped))}
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        Ranging.__init__(self, *state["arguments"])
+        return self.table(_ROWS_UNASKED)._repr_html_()
 
 
 def linear_costs(graph: Graph) -> list[Fraction]:
-    """Each variable's coefficient in the objective, outside its maxima."""
+    """Each variable's coefficient in the objective, outside its maxima and ranks."""
     terms = graph.form(graph.objective).terms
     return [terms.get(column, Fraction(0)) for column in range(len(graph.variables))]
 
@@ -134,6 +125,12 @@ def _row(name: str, kind: str, now: Fraction, interval: Interval | None) -> Row:
 class _Intervals(Sequence[Any]):
     def __init__(self, find: Finder, count: int) -> None:
         self._find, self._positions = find, range(count)
+        self._found: dict[int, Interval | None] = {}
+
+    def find(self, position: int) -> Interval | None:
+        if position not in self._found:
+            self._found[position] = self._find(position)
+        return self._found[position]
 
     def __len__(self) -> int:
         return len(self._positions)
@@ -141,7 +138,7 @@ class _Intervals(Sequence[Any]):
     def __getitem__(self, key: Any) -> Any:
         if isinstance(key, slice):
             return [self[position] for position in self._positions[key]]
-        if (interval := self._find(self._positions[key])) is None:
+        if (interval := self.find(self._positions[key])) is None:
             raise LimitError("this range is undecided: ranging was stopped before it finished")
         return interval
 

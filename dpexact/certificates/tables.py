@@ -55,6 +55,12 @@ def right_side(graph: Graph, position: int) -> Fraction:
     return -graph.form(graph.constraints[position][0]).offset
 
 
+def bounded_variable(graph: Graph, position: int) -> int | None:
+    """The variable, if the constraint is a plain bound on one."""
+    nodes = graph.form(graph.constraints[position][0]).nodes
+    return nodes[0] if len(nodes) == 1 and nodes[0] < len(graph.variables) else None
+
+
 def variable_order(graph: Graph, point: Point, most: int | None) -> list[int]:
     """The positions of at most so many. Unless there are few, the nonzeros come first."""
     return _order(graph.variables, [not each for each in point], most)
@@ -63,12 +69,11 @@ def variable_order(graph: Graph, point: Point, most: int | None) -> list[int]:
 def constraint_order(
     graph: Graph, point: Point, duals: Numbers | None, most: int | None
 ) -> list[int]:
-    """Unless there are few: those with a dual, then the binding, and in each plain bounds last."""
+    """Likewise: first those with a dual, then those that bind. Bounds come last in each group."""
     slacks = _slacks(graph, point)
 
     def rank(position: int) -> tuple[bool, ...]:
-        nodes = graph.form(graph.constraints[position][0]).nodes
-        is_bound = len(nodes) == 1 and nodes[0] < len(graph.variables)
+        is_bound = bounded_variable(graph, position) is not None
         return not (duals and duals[position]), bool(slacks[position]), is_bound
 
     positions = list(slacks)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import NoReturn
@@ -14,7 +13,8 @@ from ..exact.hulls import Vector, dot, plus
 from ..model.graph import combine, unit
 from ..model.points import as_point, point_text
 from ..oracle.snapping import Neighbourhood
-from ..rationals import brief, decimal_text, rational
+from ..oracle.tolerances import checked_tolerance
+from ..rationals import decimal_text
 from ..search.clock import Clock, ProgressCallback, Stop
 from .choosing import farthest
 from .clarke import is_clarke_stationary
@@ -138,7 +138,7 @@ def stationarity(
     view = View.of(problem, point, clock)
     given = None if tolerance is None else view.point
     if given is not None:
-        around = Neighbourhood(view.setting.graph, given, _tolerance(tolerance))
+        around = Neighbourhood(view.setting.graph, given, checked_tolerance(tolerance))
         view = View(view.setting, around.snapped(clock) if around.radius else given)
     is_feasible = view.feasible
     with clock.half():
@@ -162,13 +162,6 @@ def stationarity(
         note=note,
         given=given,
     )
-
-
-def _tolerance(given: object) -> Fraction:
-    with suppress(InputError):
-        if 0 <= (tolerance := rational(given, "decimal")) < 1:
-            return tolerance
-    raise InputError(f"tolerance must be at least 0 and below 1, not {brief(given)}")
 
 
 def _is_critical(view: View) -> bool:

@@ -1,4 +1,7 @@
-"""Graphs made from another. Its nodes keep their numbers, so a proof about one can serve both."""
+"""Graphs made from another.
+
+Except in a section, its nodes keep their numbers, so a proof about one can serve both.
+"""
 
 from __future__ import annotations
 
@@ -6,7 +9,19 @@ from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from .graph import Affine, Graph, Max, Node, Rank, Relation, combine, restricted
+from .graph import (
+    Affine,
+    Graph,
+    GraphBuilder,
+    Max,
+    Node,
+    Rank,
+    Relation,
+    combine,
+    restricted,
+    unit,
+    without_unused,
+)
 
 
 class Draft:
@@ -58,3 +73,38 @@ def near(graph: Graph, values: Sequence[Fraction]) -> tuple[Graph, list[int]]:
         elif not values[node]:
             kept[position] = node, relation
     return draft.finished(kept.values()), list(kept)
+
+
+def section(
+    graph: Graph,
+    values: Sequence[Fraction],
+    free: Sequence[int],
+    constraints: Iterable[tuple[int, Relation]],
+    spare: int = 0,
+) -> Graph:
+    """The objective and these constraints in the free variables, while the rest keep their values.
+
+    So many spare variables follow. A maximum or rank that has no choice left becomes its argument.
+    """
+    builder = GraphBuilder([f"x{place}" for place in range(len(free) + spare)])
+    images = {column: unit(place) for place, column in enumerate(free)}
+
+    def image(index: int) -> Affine:
+        nodes, weights, _, denominator = graph.form(index)
+        pairs = zip(nodes, weights, strict=True)
+        terms = {node: Fraction(weight, denominator) for node, weight in pairs if node in images}
+        fixed = values[index] - sum(weight * values[node] for node, weight in terms.items())
+        return combine(((weight, images[node]) for node, weight in terms.items()), fixed)
+
+    for index, node in enumerate(graph.nodes):
+        if isinstance(node, Max | Rank):
+            forms = list(map(image, node.arguments))
+            if len(set(forms)) == 1:
+                images[index] = forms[0]
+            elif isinstance(node, Rank):
+                images[index] = unit(builder.rank(node.k, map(builder.affine, forms)))
+            else:
+                images[index] = unit(builder.maximum(map(builder.affine, forms)))
+    rows = [(builder.affine(image(node)), relation) for node, relation in constraints]
+    objective = builder.affine(image(graph.objective))
+    return without_unused(builder.build(objective, rows, graph.maximize))

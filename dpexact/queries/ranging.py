@@ -3,28 +3,32 @@
 A simplex solver reports where its basis stays optimal, which at a degenerate optimum is only a
 part of the truth. Here each end is the checked optimum of another convex problem, so no basis
 enters.
+
+Most variables of a large problem rest on a bound that has a dual. The proof of the optimum shows
+what leaving that bound would cost, so they can mostly be held still, and the problems are small.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections import defaultdict
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
 from ..certificates.ranges import Interval, Ranging, linear_costs
 from ..certificates.results import Solution, Status
-from ..certificates.tables import right_side
+from ..certificates.tables import bounded_variable, right_side
 from ..errors import InputError, SearchError
-from ..model.graph import Graph, Point, combine, unit
+from ..model.graph import Graph, Point, combine, holds, unit
 from ..model.integers import require_continuous
-from ..model.problem import Problem, graph_of, problem_of
-from ..model.reductions import Draft, minimizing, near
+from ..model.problem import graph_of, problem_of
+from ..model.reductions import Draft, minimizing, near, section
 from ..search.clock import Clock, ProgressCallback, Stop
 from ..search.system import System
 from .solving import solve_from
 
-_Shift = Callable[[int, int], Fraction | None]  # of a position, down (-1) or up (1)
+_Shift = Callable[[int], Fraction | None]  # how far down (-1) or up (1); None if without end
 
 
 def ranging(
@@ -34,7 +38,7 @@ def ranging(
 
     `r.right_sides[name]` is the interval over which that constraint's dual holds, and
     `r.costs[name]` the one over which the point stays optimal: (low, high), with None where open.
-    Each takes up to two solves when it is first read. They all share `time_limit`.
+    Each is solved for when it is first read. They all share `time_limit`.
     """
     allowed = Clock(time_limit, progress).allowed
     if not isinstance(solution, Solution):
@@ -59,55 +63,101 @@ class _Ranger:
         self, solution: Solution, seconds: float, progress: ProgressCallback | None
     ) -> None:
         assert solution.point is not None and solution.value is not None
-        self.solution, self.graph = solution, graph_of(solution.problem)
-        self.point, self.optimum = solution.point, solution.value
+        self.graph = graph = graph_of(solution.problem)
+        self.values, self.optimum = graph.values(solution.point), solution.value
+        self.duals: list[Fraction] = solution.duals[:].tolist()
+        self.costs = linear_costs(graph)
         self.seconds, self.progress = seconds, progress
+        # The positions of each variable's plain bounds, and under None those of all other rows.
+        self.rows: dict[int | None, list[int]] = defaultdict(list)
+        for position in range(len(graph.constraints)):
+            self.rows[bounded_variable(graph, position)].append(position)
+        self.columns = range(len(graph.variables))
+        self.loose = [column for column in self.columns if not self._is_held(column)]
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        return _Ranger, (self.solution, self.seconds, None)
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"progress": None}
 
     def right_side(self, position: int) -> Interval | None:
-        return self._interval(right_side(self.graph, position), self._shift_of_side, position)
+        """Each end is the largest shift at which some point attains optimum + dual * shift.
+
+        By weak duality no point does better, and one that attains it binds every other constraint
+        that has a dual.
+        """
+        own, dual = bounded_variable(self.graph, position), self.duals[position]
+        free = self.loose
+        if own is not None and not self._is_held(own, but=position):
+            free = sorted({*free, own})
+        others = [each for each in self._rows_on(free) if each != position]
+        constraints = [self.graph.constraints[each] for each in (position, *others)]
+        graph = section(self.graph, self.values, free, constraints, spare=1)
+        (node, relation), *kept = graph.constraints
+        draft, shift = Draft(graph), unit(len(free))
+        kept.append((draft.add(combine([(1, graph.form(node)), (-1, shift)])), relation))
+        excess = combine([(1, graph.form(graph.objective)), (-dual, shift)], -self.optimum)
+        kept.append((draft.add(excess), ">=" if graph.maximize else "<="))
+        start = (*(self.values[column] for column in free), Fraction(0))
+
+        def farthest(way: int) -> Fraction | None:
+            if not dual and relation == ("<=" if way > 0 else ">="):
+                return None  # the point itself attains it, however far the constraint is loosened
+            pushing = minimizing(draft.finished(kept), combine([(-way, shift)]))
+            value = self._optimum(pushing, [start], Status.UNBOUNDED)
+            return None if value is None else -value
+
+        return _interval(right_side(self.graph, position), farthest)
 
     def cost(self, column: int) -> Interval | None:
-        return self._interval(self._costs[column], self._shift_of_cost, column)
-
-    def _interval(self, now: Fraction, shift: _Shift, position: int) -> Interval | None:
-        try:
-            fall, rise = shift(position, -1), shift(position, 1)
-        except Stop:
-            return None
-        return None if fall is None else now - fall, None if rise is None else now + rise
-
-    def _shift_of_side(self, position: int, way: int) -> Fraction | None:
-        """The largest shift that way at which some point attains optimum + dual * shift.
-
-        No point does better at any shift, by weak duality, so there the dual still holds.
-        """
-        graph, dual = self._with_a_shift, self.solution.duals[position]
-        node, relation = graph.constraints[position]
-        if not dual and relation == ("<=" if way > 0 else ">="):
-            return None  # the point itself attains it, however far the constraint is loosened
-        draft, shift = Draft(graph), unit(len(self.point))
-        constraints = list(graph.constraints)
-        constraints[position] = draft.add(combine([(1, graph.form(node)), (-1, shift)])), relation
-        excess = combine([(1, graph.form(graph.objective)), (-dual, shift)], -self.optimum)
-        constraints.append((draft.add(excess), ">=" if graph.maximize else "<="))
-        farthest = minimizing(draft.finished(constraints), combine([(-way, shift)]))
-        value = self._optimum(farthest, [(*self.point, Fraction(0))], Status.UNBOUNDED)
-        return None if value is None else -value
-
-    def _shift_of_cost(self, column: int, way: int) -> Fraction | None:
-        """The least loss along a feasible direction in which the variable moves by 1.
+        """Each end is the least loss along a feasible direction that moves the variable by 1.
 
         It moves to the side that the changed cost favours. A smaller change than that loss pays
         for no direction, and a convex problem's local optimum is global.
         """
-        draft, sign = Draft(self._cone), self.graph.sign
-        moved = draft.shifted(column, sign * way - self.point[column])
-        stepping = draft.finished([*self._cone.constraints, (moved, "==")])
-        value = self._optimum(stepping, [], Status.INFEASIBLE)
-        return None if value is None else sign * (value - self.optimum)
+        return _interval(
+            self.costs[column], lambda way: self._least_loss(column, -self.graph.sign * way)
+        )
+
+    def _least_loss(self, column: int, step: int) -> Fraction | None:
+        floor = Fraction(0)  # what the duals of its own bounds charge; no direction loses less
+        for position in self.rows[column]:
+            node, relation = self.graph.constraints[position]
+            change = step * self.graph.form(node).terms[column]
+            if not self.values[node] and not holds(change, relation):
+                return None
+            floor += abs(self.duals[position] * change)
+        free = sorted({*self.loose, column})
+        if len(free) < len(self.columns):
+            few = self._cone(free)
+            if self._loss(few, free.index(column), self.values[column] + step) == floor:
+                return floor
+        return self._loss(self._whole_cone, column, self.values[column] + step)
+
+    def _loss(self, cone: Graph, column: int, target: Fraction) -> Fraction | None:
+        draft = Draft(cone)
+        moved = draft.finished([*cone.constraints, (draft.shifted(column, -target), "==")])
+        value = self._optimum(moved, [], Status.INFEASIBLE)
+        return None if value is None else cone.sign * (value - self.optimum)
+
+    def _cone(self, free: Sequence[int]) -> Graph:
+        """The tangent cone in these variables, and the objective as it is at the point."""
+        constraints = (self.graph.constraints[position] for position in self._rows_on(free))
+        binding = [each for each in constraints if not self.values[each[0]]]
+        return section(self._near, self.values, free, binding)
+
+    @cached_property
+    def _whole_cone(self) -> Graph:
+        return self._cone(self.columns)
+
+    @cached_property
+    def _near(self) -> Graph:
+        return near(self.graph, self.values)[0]
+
+    def _is_held(self, column: int, but: int | None = None) -> bool:
+        return any(self.duals[position] for position in self.rows[column] if position != but)
+
+    def _rows_on(self, free: Sequence[int]) -> list[int]:
+        """All but the bounds of the other variables."""
+        return [position for column in (None, *free) for position in self.rows[column]]
 
     def _optimum(self, graph: Graph, starts: list[Point], if_open: Status) -> Fraction | None:
         if self.seconds <= 0:
@@ -122,22 +172,10 @@ class _Ranger:
             raise SearchError(f"the problem for the end of a range is {found.status}")
         return found.value
 
-    @cached_property
-    def _costs(self) -> list[Fraction]:
-        return linear_costs(self.graph)
 
-    @cached_property
-    def _cone(self) -> Graph:
-        """The tangent cone at the point, and the objective as it is there."""
-        return near(self.graph, self.graph.values(self.point))[0]
-
-    @cached_property
-    def _with_a_shift(self) -> Graph:
-        """The problem with one more variable, which comes last."""
-        problem, name = self.solution.problem, "shift"
-        while name in problem.variables:
-            name += "_"
-        variables = [*problem.variables, name]
-        return graph_of(
-            Problem(problem.objective, problem.constraints, problem.maximize, variables=variables)
-        )
+def _interval(now: Fraction, shift: _Shift) -> Interval | None:
+    try:
+        fall, rise = shift(-1), shift(1)
+    except Stop:
+        return None
+    return None if fall is None else now - fall, None if rise is None else now + rise

@@ -31,5 +31,5 @@ def test_snapping_does_not_make_a_point_stationary():
 
 @pytest.mark.parametrize("tolerance", [-1, 1, "small", float("nan")])
 def test_bad_tolerances(tolerance):
-    with pytest.raises(dp.InputError, match="tolerance must be"):
+    with pytest.raises(dp.InputError, match="tolerance must be|not a number|finite"):
         stationarity(PROBLEM, NEAR, tolerance=tolerance)

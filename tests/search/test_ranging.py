@@ -11,6 +11,7 @@ import pulp
 import pytest
 
 import dpexact as dp
+from dpexact.queries import ranging
 
 HAIR, FAR = F(1, 10**9), 10**9
 
@@ -75,6 +76,8 @@ def test_a_stopped_range_is_undecided_and_never_open(stop):
         ("min x s.t. 2x >= 1; integer x", "ranging needs continuous variables, but x is"),
         ("min -|x| s.t. x <= 1; x >= 0", "convex as written"),
         ("min x s.t. |x| = 1", "convex as written"),
+        ("min median(x, y, z) s.t. x >= 1; y >= 2; z >= 3", "convex as written"),
+        ("max sum_largest([x, y, z], 2) s.t. x <= 1; y <= 2; z <= 3", "convex as written"),
         ("min x", "the status is unbounded"),
         ("min x s.t. x >= 1; x <= 0", "the status is infeasible"),
     ],
@@ -89,7 +92,7 @@ def test_refusals(text, reason):
 class Drawn:
     """A feasible problem. Small numbers and rows through one point make most degenerate."""
 
-    def __init__(self, seed, size=2, bends=False):
+    def __init__(self, seed, size=2, bends=False, bounds=False, ranks=False):
         draw = random.Random(seed)
         count = draw.randint(2, 4)
         self.x, self.maximize = dp.vector("shift", count), draw.random() < 0.5
@@ -109,6 +112,21 @@ class Drawn:
         for _ in range(2 * bends):
             kink = dp.maximum(numbers() @ self.x - 1, abs(numbers() @ self.x), 1)
             self.bent += -kink if self.maximize else kink
+        for k in draw.choices(range(count), k=2 * count) if bounds else ():
+            weight, relation = draw.choice([1, 2, -3]), draw.choice(["<=", ">="] * 4 + ["=="])
+            room = draw.choice([0, 0, 1]) * {"<=": 1, ">=": -1, "==": 0}[relation]
+            self.add(weight * self.x[k], relation, int(weight * inside[k]) + room)
+        if ranks:
+            rows = np.array([numbers() for _ in range(4)])
+            top = dp.sum_largest([*self.x, *(rows[:2] @ self.x)], 2)
+            self.bent += -top if self.maximize else top
+            least = int(sum(sorted(rows @ inside)[:3]))
+            self.add(dp.sum_smallest(rows @ self.x, 3), ">=", least - draw.randint(0, 1))
+
+    def add(self, left, relation, side):
+        self.lefts.append(left)
+        self.relations.append(relation)
+        self.sides.append(side)
 
     def problem(self, costs=None, sides=None):
         parts = zip(self.lefts, self.relations, sides or self.sides, strict=True)
@@ -162,10 +180,44 @@ def test_lps_against_solving_again(count):
         compare_with_solving_again(*case)
 
 
-@pytest.mark.parametrize("count", [4, pytest.param(40, marks=pytest.mark.sweep)])
-def test_convex_problems_against_solving_again(count):
-    for case in solved(count, bends=True):
+@pytest.mark.parametrize("count", [2, pytest.param(15, marks=pytest.mark.sweep)])
+@pytest.mark.parametrize("kinds", ["bends", "bounds", "bends bounds", "ranks bounds"])
+def test_convex_problems_against_solving_again(count, kinds):
+    for case in solved(count, **dict.fromkeys(kinds.split(), True)):
         compare_with_solving_again(*case)
+
+
+def test_a_trimmed_sum_stays_convex_among_its_ties():
+    # At x = 1, a fall of x[0] by 1 costs 10/39 in the others, and a rise costs 1 - 9/39.
+    x, seen = dp.vector("x", 41), []
+    limits = {"total": x[:40].sum() >= 40, "apart": x[40] == 0}
+    found = dp.ranging(dp.solve(dp.Problem(dp.sum_largest(x, 10), limits)), progress=seen.append)
+    assert found.costs[x[0]] == (F(-10, 13), F(10, 39)) and found.right_sides["total"] == (0, None)
+    assert max(each.nodes for each in seen) <= 1
+
+
+def test_variables_that_rest_on_a_priced_bound_stay_out_of_the_solves(monkeypatch):
+    x, sizes, solve = dp.vector("x", 50), [], ranging.solve_from
+    limits = {"need": x.sum() >= 4, "sign": x >= 0}
+    found = dp.ranging(dp.solve(dp.Problem(x @ np.arange(1, 51), limits)))
+
+    def measured(problem, *rest):
+        sizes.append(len(problem.variables))
+        return solve(problem, *rest)
+
+    monkeypatch.setattr(ranging, "solve_from", measured)
+    assert found.right_sides["need"] == (0, None) and found.right_sides["sign[9]"] == (None, 4)
+    assert found.costs[x[9]] == (1, None) and max(sizes) == 3
+    assert found.costs[x[0]] == (0, 2)
+
+
+def test_a_pickle_keeps_what_was_worked_out():
+    stop = []
+    found = dp.ranging(workshop()[1], progress=lambda _: stop)
+    assert found.costs["make[1]"] == (2, None)
+    stop.append(True)
+    assert "undecided" in found.table()
+    assert pickle.loads(pickle.dumps(found)).costs["make[1]"] == (2, None)
 
 
 def highs_ranging(drawn):
