@@ -8,7 +8,9 @@ import sys
 import tempfile
 import time
 import warnings
+from concurrent.futures import ProcessPoolExecutor
 from fractions import Fraction
+from multiprocessing import get_context
 from pathlib import Path
 
 from tests.bench import choices
@@ -35,6 +37,7 @@ MODELS = {
     "gross exposure(10)": lambda: choices.gross_exposure(10, 100),
     "discounted lots": lambda: choices.discounted_lots(choices.DEMANDS),
     "knapsacks(30, 5)": lambda: choices.knapsacks(30, 5, 100),
+    "knapsacks(45, 5)": lambda: choices.knapsacks(45, 5, 100),
     "warehouses(15, 40)": lambda: choices.warehouses(15, 40, 100),
     "la01": stored_shop("la01"),
 }
@@ -77,15 +80,36 @@ def bounded(dp, problem):
     return dp.Problem(problem.objective, [problem.constraints, limits], problem.maximize)
 
 
+def with_two_workers(name):
+    """By the wall clock, with the pool's start included."""
+    import dpexact as dp
+
+    warnings.simplefilter("ignore", dp.InputWarning)
+    problem = MODELS[name]() if name in MODELS else dp.read(MIPLIB / f"{name}.mps.gz")
+    cells, seconds = {"case": name}, []
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        for column, executor in ("alone", None), ("two workers", pool):
+            start = time.perf_counter()
+            solution = dp.solve(problem, executor=executor)
+            seconds.append(time.perf_counter() - start)
+            checking = sum(solution.statistics.seconds[phase] for phase in ("write", "check"))
+            cells[column] = f"{seconds[-1]:.1f} s, of which {checking:.1f} s to write and check"
+    return cells | {"ratio": f"{seconds[1] / seconds[0]:.2f}"}
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("words", nargs="*", help="run only the cases whose names hold one")
     parser.add_argument("--limit", type=float, default=120, help="seconds for dpexact")
     parser.add_argument("--peer-limit", type=float, default=30, help="seconds for HiGHS")
+    parser.add_argument("--workers", nargs="+", help="time these cases with and without workers")
     parser.add_argument("--run", help=argparse.SUPPRESS)
     options = parser.parse_args()
     if options.run:
         return run_here(options.run, options.limit, options.peer_limit)
+    if options.workers:
+        columns = ["case", "alone", "two workers", "ratio"]
+        return print_table(columns, map(with_two_workers, options.workers))
     rows = {}
 
     def measured(name):
