@@ -80,7 +80,7 @@ def test_merging_marks_nothing_as_checked_for_another_problem():
 
 def test_a_fault_in_writing_the_problem_is_found(monkeypatch):
     written = module.block_of(graph_of(TENT))
-    monkeypatch.setattr(module, "block_of", lambda graph: written)
+    monkeypatch.setattr(module, "block_of", lambda *_: written)
     claim = Claim(kind="feasible", point=(Fraction(2),), value=Fraction(-2))
     certificate = module.issue(graph_of(WIDER), [(claim, None)])
     with pytest.raises(dp.InvalidCertificate, match="constraint 2"):
