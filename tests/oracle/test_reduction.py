@@ -57,6 +57,16 @@ def test_the_fault_stays_the_same(text, answer, variables):
     assert len(small.problem.variables) == variables
 
 
+def test_ranks_and_a_written_split():
+    x, y, z = dp.variables("x y z")
+    median = dp.kth_smallest([abs(x - 3), abs(y - 2), abs(z - x - 5), abs(y + z - 4)], 2)
+    for goal in (median, (abs(x - 1) + abs(y) + abs(z)) - (abs(y) / 2 + z / 4)):
+        problem = dp.Problem(goal, [x + y + z <= 20])
+        small = testing.reduce(problem, at_the_origin)
+        assert small.audit.finding == dp.audit(problem, [0, 0, 0]).finding != "optimal"
+        assert len(small.problem.variables) == 1
+
+
 def test_a_crash_is_kept_apart_from_another():
     def solver(problem):
         raise KeyError("large") if len(problem.variables) >= 3 else KeyError("small")

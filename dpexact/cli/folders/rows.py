@@ -5,7 +5,6 @@ from __future__ import annotations
 import time
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import partial
@@ -67,14 +66,13 @@ def rows_of(
     job, rows = _Job(model, settings, is_stopped), []
     for path in solutions or (None,):
         row = Row(model.name, None if path is None else path.name, "undecided", "interrupted")
-        with warnings.catch_warnings(record=True) as caught, suppress(Stop):
+        with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             try:
                 job.fill(row, path)
-            except Stop:
-                raise
             except Exception as error:
-                row.finding, row.note = failure(error)
+                if not (isinstance(error, Stop) and is_stopped()):
+                    row.finding, row.note = failure(error)
         row.warnings = list(dict.fromkeys(str(each.message) for each in caught))
         rows.append(row)
     return rows

@@ -23,7 +23,6 @@ from ...model.graph import (
     unit,
     without_unused,
 )
-from ...model.reductions import Draft
 
 DIGITS = 8  # of the numbers that an edit brings in; exact ones would soon have hundreds
 
@@ -83,12 +82,13 @@ def with_nodes(graph: Graph, edited: Mapping[int, Node]) -> Graph:
 
 def anchored(graph: Graph, point: Point, residuals: Mapping[int, Fraction]) -> Graph:
     """With the constants moved so that at the point these constraints have these values."""
-    draft, values = Draft(graph), graph.values(point)
-    constraints = list(graph.constraints)
+    nodes, constraints, values = list(graph.nodes), list(graph.constraints), graph.values(point)
     for position, residual in residuals.items():
         node, relation = constraints[position]
-        constraints[position] = draft.shifted(node, residual - values[node]), relation
-    return replace(draft.finished(constraints), names=graph.names)
+        if shift := residual - values[node]:
+            constraints[position] = len(nodes), relation
+            nodes.append(graph.form(node).shifted(*shift.as_integer_ratio()))
+    return replace(graph, nodes=tuple(nodes), constraints=tuple(constraints))
 
 
 def substituting(graph: Graph, images: Mapping[int, Affine]) -> Graph:
