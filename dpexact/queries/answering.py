@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any, TypeVar
+
+import numpy as np
 
 from ..certificates.certificate import Certificate, issue, merge
 from ..certificates.claims import Claim
@@ -50,7 +52,9 @@ def answer(
         # Time for the checker to read the problem twice: for a proof, and for the points alone.
         # With no objective there is no bound to stop for, so nothing is kept.
         has_objective = bool(graph.form(graph.objective).nodes)
-        with clock.keeping(2.2 * reading - 0.4 * clock.slack if has_objective else 0):
+        kept = 2.2 * reading - 0.4 * clock.slack if has_objective else 0
+        # Floats only guide the search, so their overflow is no concern of the user's.
+        with clock.keeping(kept), np.errstate(all="ignore"):
             claims = find(options._replace(check_bound=checking.check_bound))
         return checking.certificate(claims)
 
@@ -96,7 +100,7 @@ class _Checking:
     def certificate(self, claims: list[Proved]) -> Certificate | None:
         if self._has_tried_bound:
             claims = [each for each in claims if each[0].kind != "bound"]
-        points = _weaker(claims, keeps_bound=False)
+        points = _points_alone(claims)
         found = self._proved(claims, bool(points))
         if found is None and points:
             is_brief = self.needs_point or not self.reading
@@ -114,8 +118,17 @@ class _Checking:
             with suppress(Stop), clock.overtime(share), clock.keeping(spare):
                 return self._issued(claims, clock.tick)
             LOG.info("there was no time to check that, so less is claimed")
-            claims = _weaker(claims, keeps_bound=True)
+            claims = [*_points_alone(claims), *self._root_bounds(claims)]
         return None
+
+    def _root_bounds(self, claims: list[Proved]) -> Iterator[Proved]:
+        """The weaker bounds that take no branching. A search of another graph gives none."""
+        for _, search in claims:
+            if search and search.system.graph is self.graph and not search.is_local:
+                before = search.bound
+                search.retreat()
+                if search.bound < before:
+                    yield from bound_claims(search)
 
     def _issued(self, claims: list[Proved], tick: Callable[[], object]) -> Certificate:
         with collector_paused():
@@ -125,17 +138,13 @@ class _Checking:
                 return issue(self.graph, written, tick if self.clock.is_watched else None)
 
 
-def _weaker(claims: list[Proved], keeps_bound: bool) -> list[Proved]:
-    """The points, and perhaps the bound that the root alone proves."""
-    weaker: list[Proved] = []
-    for claim, search in claims:
-        if search is None or claim.point is not None:
-            weaker.append((replace(claim, kind="feasible") if search else claim, None))
-        if search and keeps_bound and not search.is_local:
-            before = search.bound
-            search.retreat()
-            weaker += bound_claims(search) if search.bound < before else []
-    return weaker
+def _points_alone(claims: list[Proved]) -> list[Proved]:
+    """What can be claimed with no proof to write."""
+    return [
+        (replace(claim, kind="feasible") if search else claim, None)
+        for claim, search in claims
+        if search is None or claim.point is not None
+    ]
 
 
 def bound_claims(search: Search) -> list[Proved]:

@@ -21,28 +21,39 @@ from ..certificates.claims import Claim, Step
 from ..certificates.statistics import SIZE_LIMIT
 from ..limits import MAX_CERTIFICATE_BYTES
 from ..model.graph import Affine, Graph, GraphBuilder, operands
-from ..rationals import to_float
 from .clock import Clock, Stop
 from .context import Context
-from .facts import Bound
+from .facts import Bound, rough
 from .trees import ProofNode, Tree
 
 _MEMORY_PER_BYTE = 32  # a proof takes 15 times its size in memory, and its tree takes more
 _MOST_AFTER_A_STOP = 80_000_000  # bytes; a mere bound is not worth gigabytes of memory
-_FIRST_LOOK = 1 / 16  # of the time limit; a call that ends sooner measures nothing
-_RESERVED = 0.15  # of the time limit
-_SAMPLING = 1 / 100  # of the time so far, for one piece
-_FIRST_PIECE = 20_000  # bytes
-_DIVES = 6  # places in the tree from which a piece is taken
+
+# Shares of the time limit.
+_FIRST_LOOK = 1 / 16  # a call that ends sooner measures nothing
+_RESERVED = 0.15  # kept from the search in any case, for the lemmas at the root
+_MOST_FOR_DEAREST = 0.4  # kept for a tree whose proof costs more than the other's
+
+# Ratios of a proof's estimated time to the time left.
+_SAFE = 0.7  # for a mere bound: one that runs late is lost, and the rest is not wasted
+_NEAR = 0.7  # from here on the estimate matters, and is renewed as the tree grows
+_HOPELESS = 1.3  # short of this a finished proof is tried, since the estimate may be high
 _NEVER = 30  # no check takes so many times as long as its search
-_SAFE = 0.7  # of the time left, for a bound: one that runs late is lost, and the rest is not wasted
+
+# The pieces on which the checker is timed.
+_FIRST_PIECE = 20_000  # bytes
+_SAMPLING = 1 / 100  # of the time so far, for one piece
+_DIVES = 6  # places in the tree from which a piece is taken
+_INSTANT = 1e-4  # seconds; a coarse clock may show that a piece took none at all
+_FAR_BELOW = -(2**64)  # times the size of the incumbent's value: the bound that a piece claims
 _TERMS_TIMED, _TERMS_PER_NODE = 5000, 8  # a node takes as long to read as so many terms
-_LOW = Fraction(-(2**64))  # the bound that a piece claims
 
 Writer = Callable[[Tree, Bound, Container[Any], Step], list[Step]]
 
 
 class Pace(NamedTuple):
+    """How long it takes to write and check a tree's proof, by its size."""
+
     fixed: float  # seconds for the problem and the lemmas at the root
     per_byte: float
     size: int  # of the tree on which it was measured
@@ -61,7 +72,6 @@ class Budget:
         self._paces: dict[Tree, Pace] = {}
 
     def begin(self) -> None:
-        """A share of the limit is kept in any case, for the lemmas at the root."""
         if self._is_timed and self.system.is_discrete:
             self.clock.reserved = _RESERVED * self.clock.allowed
 
@@ -72,31 +82,32 @@ class Budget:
             clock.reason = SIZE_LIMIT
             raise Stop
         if self._is_timed and clock.elapsed() >= _FIRST_LOOK * clock.allowed:
-            left = self.clock.left_for_proof()
-            costs = [self._seconds(tree, left) for tree in trees]
+            costs = [self._seconds(tree, clock.left_for_proof()) for tree in trees]
             # Any tree may be the one to finish, but the dearest may have the best bound.
-            if max(min(costs), min(max(costs), 0.4 * clock.allowed)) > self.clock.left_for_proof():
+            dearest = min(max(costs), _MOST_FOR_DEAREST * clock.allowed)
+            if max(min(costs), dearest) > clock.left_for_proof():
                 raise Stop
 
     def confirm(self, tree: Tree) -> None:
         """Raise Stop if the search has ended, but its proof is well past what there is time for."""
-        left = 1.3 * (self.clock.left_for_proof() + self.clock.slack / 2)
-        if (
-            self._is_timed
-            and left < _NEVER * self.clock.elapsed()
-            and self._seconds(tree, left) > left
-        ):
+        most = _HOPELESS * (self.clock.left_for_proof() + self.clock.slack / 2)
+        is_in_doubt = self._is_timed and most < _NEVER * self.clock.elapsed()
+        if is_in_doubt and self._seconds(tree, most) > most:
             raise Stop
 
     def affordable(self, tree: Tree, extra: float) -> Bound:
-        """The best bound that can be written and checked in the time left, and so much more."""
+        """The best bound that can be written and checked in the time left, and so much more.
+
+        A higher bound needs the children of more nodes, so those are added from the lowest up.
+        """
         if not self.keeps_time or not self._seconds(tree, self.clock.left_for_proof() + extra):
             return tree.bound
         pace, seconds = self._paces[tree], self.clock.left_for_proof() + extra
         room = min((_SAFE * seconds - pace.fixed) / pace.per_byte, _MOST_AFTER_A_STOP)
         size = sum(root.size(as_leaf=True) for root in tree.roots)
-        for node in sorted(_expanded(tree.roots, tree.bound), key=lambda node: _rough(node.bound)):
-            size += node.size(False) - node.size(True) + sum(c.size(True) for c in node.children)
+        for node in sorted(_expanded(tree.roots, tree.bound), key=lambda node: rough(node.bound)):
+            size += node.size(as_leaf=False) - node.size(as_leaf=True)
+            size += sum(child.size(as_leaf=True) for child in node.children)
             if size > room:
                 return node.bound
         return tree.bound
@@ -106,7 +117,7 @@ class Budget:
         if tree.size < _FIRST_PIECE:
             return 0.0
         pace, clock = self._paces.get(tree), self.clock
-        if pace is None or (pace.seconds(tree.size) > 0.7 * left and tree.size > 1.5 * pace.size):
+        if pace is None or (pace.seconds(tree.size) > _NEAR * left and tree.size > 1.5 * pace.size):
             # If even one path takes too long, the check is taken to be as long as the search.
             pace = Pace(clock.kept / 2, clock.elapsed() / tree.size, tree.size)
             with suppress(Stop), clock.tally.during("check"), clock.within(0.4 * clock.slack):
@@ -117,16 +128,18 @@ class Budget:
 
     def _measurements(self, tree: Tree) -> Iterator[Pace]:
         """Ever better: from the difference between one path of the tree and a larger piece."""
-        size, fixed = self._timed(tree, 0)
-        enough = max(0.02, _SAMPLING * self.clock.elapsed(), fixed / 2)
-        wanted = max(_FIRST_PIECE, 2 * size)
+        path_size, path_seconds = self._timed(tree, 0)
+        enough = max(0.02, _SAMPLING * self.clock.elapsed(), path_seconds / 2)
+        wanted = max(_FIRST_PIECE, 2 * path_size)
         while True:
-            more, seconds = self._timed(tree, wanted)
-            per_byte = max(seconds - fixed, seconds / 8) / max(more - size, more / 8, 1)
-            yield Pace(max(0.0, fixed - size * per_byte), per_byte, tree.size)
-            if seconds > fixed + enough or more < wanted:
+            size, seconds = self._timed(tree, wanted)
+            longer = max(seconds - path_seconds, _INSTANT)
+            # A difference of less than an eighth is mostly noise.
+            per_byte = max(longer, seconds / 8) / max(size - path_size, size / 8, 1)
+            yield Pace(max(0.0, path_seconds - path_size * per_byte), per_byte, tree.size)
+            if longer > enough or size < wanted:
                 return
-            wanted = int(more * min(8, max(2, 1.5 * enough / max(seconds - fixed, 1e-4))))
+            wanted = int(size * min(8, max(2, 1.5 * enough / longer)))
 
     def _timed(self, tree: Tree, wanted: int) -> tuple[int, float]:
         """The size of a piece, and the seconds to write and check it.
@@ -135,12 +148,18 @@ class Budget:
         nodes that are left out. It is thrown away.
         """
         graph, clock = self.system.graph, self.clock
-        size, left_out = _piece(tree.roots, wanted)
-        false = (*graph.nodes, Affine.of({}, -1)), (*graph.constraints, (len(graph.nodes), ">="))
+        # Lemmas may lean on the cutoff, so the claim must be below the incumbent's value.
+        value = tree.incumbent.value
+        level = Fraction(_FAR_BELOW * (1 + abs(int(value)) if value < math.inf else 1))
+        size, left_out = _piece(tree.roots, wanted, level)
+        impossible = replace(
+            graph,
+            nodes=(*graph.nodes, Affine.of({}, -1)),
+            constraints=(*graph.constraints, (len(graph.nodes), ">=")),
+        )
         waiver = {"combine": {f"c{len(graph.constraints)}": "1"}, "over": "1"}
-        claim, began = Claim(kind="bound", value=graph.sign * _LOW), clock.elapsed()
-        steps = self._write(tree, _LOW, left_out, waiver)
-        issue(replace(graph, nodes=false[0], constraints=false[1]), [(claim, steps)], clock.tick)
+        claim, began = Claim(kind="bound", value=graph.sign * level), clock.elapsed()
+        issue(impossible, [(claim, self._write(tree, level, left_out, waiver))], clock.tick)
         return size, clock.elapsed() - began
 
 
@@ -148,7 +167,7 @@ def seconds_to_read(graph: Graph, clock: Clock) -> float:
     """For writing and checking the problem itself, timed on some of its forms if it is large."""
     if not clock.allowed < math.inf:
         return 0.0
-    size = sum(len(operands(node)) + _TERMS_PER_NODE for node in graph.nodes)
+    size = _terms_in(graph)
     if size < 10 * _TERMS_TIMED:
         return 0.0
     nodes = graph.nodes[:: size // _TERMS_TIMED]
@@ -159,8 +178,11 @@ def seconds_to_read(graph: Graph, clock: Clock) -> float:
     claim = Claim(kind="feasible", point=(Fraction(0),) * len(piece.variables), value=Fraction(1))
     began = clock.elapsed()
     issue(piece, [(claim, None)], clock.report)
-    timed = sum(len(operands(node)) + _TERMS_PER_NODE for node in piece.nodes)
-    return (clock.elapsed() - began) * size / timed
+    return (clock.elapsed() - began) * size / _terms_in(piece)
+
+
+def _terms_in(graph: Graph) -> int:
+    return sum(len(operands(node)) + _TERMS_PER_NODE for node in graph.nodes)
 
 
 def largest_proof() -> int:
@@ -176,14 +198,14 @@ def largest_proof() -> int:
     return min(MAX_CERTIFICATE_BYTES, memory // _MEMORY_PER_BYTE)
 
 
-def _piece(roots: Sequence[ProofNode], wanted: int) -> tuple[int, set[ProofNode]]:
+def _piece(roots: Sequence[ProofNode], wanted: int, level: Bound) -> tuple[int, set[ProofNode]]:
     """A few random paths, each with the subtrees at its end: their size, and the nodes around."""
     draw, taken, size = random.Random(0), set[ProofNode](), 0
     for dive in range(1, _DIVES + 1 if wanted else 2):
         stack, has_leaf = draw.sample(roots, len(roots)), False
         while stack and (not has_leaf or size < wanted * dive / _DIVES):
             node = stack.pop()
-            if node.is_expanded or node.bound > _LOW:
+            if node.is_expanded or node.bound > level:
                 size += 0 if node in taken else node.size(as_leaf=not node.is_expanded)
                 taken.add(node)
             children = node.children
@@ -201,7 +223,3 @@ def _expanded(roots: Sequence[ProofNode], level: Bound) -> Iterator[ProofNode]:
         if node.is_expanded and node.bound < level:
             yield node
             stack += node.children
-
-
-def _rough(bound: Bound) -> float:
-    return bound if isinstance(bound, float) else to_float(*bound.as_integer_ratio())

@@ -10,10 +10,15 @@ from typing import NamedTuple
 from ..certificates.claims import Step
 from ..exact.linear import Row
 from ..model.graph import Affine
-from ..rationals import integer_text
+from ..rationals import integer_text, to_float
 
 # A Fraction, or an infinity: +inf for an empty region, -inf where nothing is proved.
 Bound = Fraction | float
+
+
+def rough(bound: Bound) -> float:
+    """As a float, which is infinite if none is large enough."""
+    return bound if isinstance(bound, float) else to_float(*bound.as_integer_ratio())
 
 
 class Fact(NamedTuple):
@@ -97,11 +102,12 @@ def assemble(
 ) -> list[Step]:
     """The steps in order, without the lemmas that nothing uses."""
     backwards: list[Step] = []
-    used: set[str] = set()
+    used: set[str] = set()  # by later steps, which have not brought the fact in themselves
     stack = list(entries)
     while stack:
         entry = stack.pop()
         if not isinstance(entry, Lemma):
+            used.discard(str(entry.get("name")))  # an earlier fact of this name is another one
             used.update(entry.get("combine", ()))
             if "box" in entry:
                 used.update(name for _, name in entry["box"])

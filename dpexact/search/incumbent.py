@@ -7,8 +7,7 @@ from collections.abc import Callable
 from fractions import Fraction
 
 from ..model.graph import Point, combine
-from ..rationals import to_float
-from .facts import Bound, Fact
+from .facts import Bound, Fact, rough
 from .lp.safe_bounds import rounded_up
 from .system import System
 
@@ -85,15 +84,14 @@ class Incumbent:
         if isinstance(value, Fraction):
             self.goal = value - self.gap * max(Fraction(1), abs(value))
             most = system.next_value(value) - step if step else rounded_up(value)
-            self.goal = min(self.goal, most + step * _PAST) if step else self.goal
+            if step:
+                self.goal = min(self.goal, most + step * _PAST)
             form = combine([(-1, system.objective)], most)
             self.cutoff = Fact("better" if step else "cutoff", form)
         if self.is_final:  # so every node closes at once, with the bound that it has
             self.goal = -math.inf
-        goal = self.goal
-        self.rough_goal = to_float(*goal.as_integer_ratio()) if isinstance(goal, Fraction) else goal
-        self.target = self.rough_goal
-        if math.isfinite(self.target):
+        self.target = self.rough_goal = rough(self.goal)
+        if math.isfinite(self.target):  # the margin must not reach down to the next value
             self.target -= min(
-                system.margin(self.target, 1e-7), float(step * _PAST / 2) or math.inf
+                system.margin(self.target, 1e-7), rough(step * _PAST / 2) or math.inf
             )

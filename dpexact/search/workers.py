@@ -17,6 +17,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+import numpy as np
+
 from ..errors import SearchError
 from ..model.graph import Point
 from ..model.points import as_point
@@ -65,7 +67,8 @@ def run_task(task: Task) -> Reply:
         except Stop:
             tree.salvage()
 
-    proofs = task.work(Context(incumbent, clock, Options(None, task.is_cautious)), search)
+    with np.errstate(all="ignore"):  # as at home
+        proofs = task.work(Context(incumbent, clock, Options(None, task.is_cautious)), search)
     return Reply(
         proofs, incumbent.point, incumbent.ray, incumbent.weakest, clock.nodes, clock.tally
     )

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from functools import cached_property, partial
 
 from ...model.graph import Affine, combine, unit
-from ..facts import NOTHING_PROVED, Bound, Combination, Lemma
+from ..facts import Bound, Combination, Fact, Lemma
 from ..lp.interface import LPSolution
 from ..lp.safe_bounds import Box
 from ..parameters import FEW_BITS, MOST_FOR_LPS, SMALL
@@ -22,9 +22,10 @@ from .solver import Heuristic, Solver
 class Root:
     def __init__(self, solver: Solver) -> None:
         self.solver, self.system, self.incumbent = solver, solver.system, solver.incumbent
-        self._done: set[str] = set()
+        self._done: set[str] = set()  # the stages that have begun
+        self._has_box = False
         self._duals: tuple[Combination, Box] | None = None  # the LP's proof, and the box it used
-        self._cutoff: Bound = math.inf  # the value under which bounds were last tightened
+        self._tightened_at: Bound = math.inf  # the incumbent's value when `tighten` last ran
 
     @cached_property
     def pool(self) -> CutPool:
@@ -40,22 +41,23 @@ class Root:
         if self._is_first("forced"):
             solver.add_rows(self._forced_cases())
         is_large = system.integers or system.leaf_bits > FEW_BITS or system.size > SMALL
-        if not (is_wanted or (system.is_discrete and is_large)) or "box" in self._done:
+        if self._has_box or not (is_wanted or (system.is_discrete and is_large)):
             return
         box, rules = solver.stated_box(), solver.clock.tally.rules
         with rules["bound tightening"] as tally, solver.clock.grace():
-            tally.successes += solver.add_bounds(solver.tightening.propagated(system.constraints))
+            tally.successes += self._propagate(system.constraints)
         solver.root.improve(box.bound(system.objective))
-        self._done.add("box")
-        if not is_wanted and system.leaf_bits > math.log2(8 * system.size) and self._unbounded():
+        self._has_box = True
+        is_worth_lps = system.leaf_bits > math.log2(8 * system.size)  # the tree may cost far more
+        if not is_wanted and is_worth_lps and self._missing_sides():
             with rules["bound tightening by LP"] as tally:
                 if solver.add_bounds(self._bounds_by_lp()):
                     tally.successes += 1
-                    solver.add_bounds(solver.tightening.propagated(system.constraints))
+                    self._propagate(system.constraints)
             solver.root.improve(box.bound(system.objective))
 
     def find_point(self) -> None:
-        """A first descent, from the best point or else from the user's."""
+        """A first descent: from the user's point, and from the best one or else the origin."""
         self.bound_columns()
         if self.system.leaf_bits > FEW_BITS and self._is_first("descent"):
             descent = self.solver.descent
@@ -77,12 +79,7 @@ class Root:
             LOG.info("the root LP has the value %.10g", system.sign * lp.value)
             self.look_for_points(solver.root, lp)
             self.tighten()
-            lp = self.pool.separate_at_root()
-            LOG.info("with %d cuts it has %.10g", len(self.pool.in_lp), system.sign * lp.value)
-            if solver.is_open(lp):
-                proof = solver.relaxation.safe_bound(lp, system.objective, -math.inf)
-                self._duals, self._cutoff = (proof, solver.relaxation.box.copy()), math.inf
-                solver.root.improve(proof)
+            self._add_cuts()
 
     def look_for_points(self, node: Node, lp: LPSolution) -> None:
         for heuristic in self._heuristics:
@@ -91,24 +88,19 @@ class Root:
 
     def tighten(self) -> None:
         """Bounds that follow from a new incumbent, by the cutoff and the root's reduced costs."""
-        solver, system, cutoff = self.solver, self.system, self.incumbent.cutoff
-        if cutoff is None or self.incumbent.value is self._cutoff or self.incumbent.is_final:
+        solver, system, incumbent = self.solver, self.system, self.incumbent
+        cutoff = incumbent.cutoff
+        if cutoff is None or incumbent.value is self._tightened_at or incumbent.is_final:
             return
-        self._cutoff, box = self.incumbent.value, solver.relaxation.box
-        if not (solver.is_at_home and system.has_discrete_constraints and "box" in self._done):
+        self._tightened_at = incumbent.value
+        if not (solver.is_at_home and system.has_discrete_constraints and self._has_box):
             return
         with solver.clock.tally.rules["root fixing"] as tally:
-            proof, used = self._duals or (NOTHING_PROVED, box)
-            names = partial(system.fresh, "r")
-            found = [*fixings(system, proof, cutoff, used, box, [*system.integers], names)]
-            solver.keep(found)
-            facts = [lemma.fact for lemma in found if lemma.fact.form.nodes]
-            solver.add_facts(facts)
-            is_news = facts or self._unbounded() or self._is_first("cutoff")
-            rows = [*system.constraints, cutoff] if is_news else []
-            tally.successes += (
-                bool(rows) and solver.add_bounds(solver.tightening.propagated(rows)) or bool(facts)
-            )
+            is_tighter = self._fix_by_reduced_costs(cutoff)
+            # Propagation is slow, and a lower cutoff by itself seldom tightens a finite box.
+            if is_tighter or self._missing_sides() or self._is_first("cutoff"):
+                is_tighter |= self._propagate([*system.constraints, cutoff])
+            tally.successes += is_tighter
 
     def least_under_cutoff(self, form: Affine) -> Combination:
         self.solver.enter_cutoff()
@@ -119,13 +111,35 @@ class Root:
         self._done.add(stage)
         return is_first
 
+    def _add_cuts(self) -> None:
+        solver, lp = self.solver, self.pool.separate_at_root()
+        LOG.info("with %d cuts it has %.10g", len(self.pool.in_lp), self.system.sign * lp.value)
+        if solver.is_open(lp):
+            proof = solver.relaxation.safe_bound(lp, self.system.objective, -math.inf)
+            solver.root.improve(proof)
+            self._duals = proof, solver.relaxation.box.copy()
+            self._tightened_at = math.inf  # so that the incumbent in hand is tried with these
+
+    def _fix_by_reduced_costs(self, cutoff: Fact) -> bool:
+        if self._duals is None:
+            return False
+        solver, system, (proof, used) = self.solver, self.system, self._duals
+        box, new_name = solver.relaxation.box, partial(system.fresh, "r")
+        found = solver.keep(fixings(system, proof, cutoff, used, box, system.integers, new_name))
+        bounds = [lemma.fact for lemma in found if lemma.fact.is_bound]
+        solver.add_facts(bounds)
+        return bool(bounds)
+
+    def _propagate(self, rows: list[Fact]) -> bool:
+        return self.solver.add_bounds(self.solver.tightening.propagated(rows))
+
     def _forced_cases(self) -> Iterator[Lemma]:
         """A maximum with one argument equals it: a split with a single case."""
         for term in self.system.terms:
             if term.is_nonconvex and len(term.arguments) == 1:
                 yield Lemma(term.cases[0], partial(list, [term.split_step()]))
 
-    def _unbounded(self) -> list[tuple[int, int]]:
+    def _missing_sides(self) -> list[tuple[int, int]]:
         """The sides of constrained variables that the box lacks, as columns and signs."""
         system, box = self.system, self.solver.relaxation.box
         constrained = {column for fact in system.constraints for column in fact.form.nodes}
@@ -134,7 +148,7 @@ class Root:
 
     def _bounds_by_lp(self) -> Iterator[Lemma]:
         """Optimisation-based bound tightening, for what only several constraints imply together."""
-        solver, sides = self.solver, self._unbounded()
+        solver, sides = self.solver, self._missing_sides()
         for column, sign in sides if len(sides) <= 2 * MOST_FOR_LPS else ():
             proof = solver.relaxation.lower_bound(combine([(sign, unit(column))]))
             yield from solver.tightening.bound(column, sign, proof.bound, proof.steps)

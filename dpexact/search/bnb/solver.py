@@ -126,6 +126,7 @@ class Solver:
         system, facts = self.system, [lemma.fact for lemma in self.keep(lemmas)]
 
         def is_news(column: int, weight: int) -> bool:
+            """Only rounding, or a split of a maximum, proves what the LP cannot."""
             if column < system.variable_count:
                 return system.is_integer[column]
             if not system.is_maximum(column):

@@ -123,9 +123,11 @@ class BranchAndCut:
     def _prove_parents(self) -> None:
         """Give each node that a plunge leaves open the bound of its parent's LP."""
         relaxation, parent = self.solver.relaxation, None
-        for node in self._stack if self._stack != self._taken else ():
+        if self._stack == self._taken:  # the plunge made no children
+            return
+        for node in self._stack:
             scope = node.scope[: len(node.scope) - len(node.lemmas) - 1]
-            if parent != (node.depth, len(scope)):
+            if parent != (node.depth, len(scope)):  # siblings lie together, and share one proof
                 parent = node.depth, len(scope)
                 relaxation.enter(scope)
                 proof = relaxation.lower_bound(self.system.objective)

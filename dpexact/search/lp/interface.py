@@ -80,11 +80,12 @@ class LPInterface:
                 self._bound_column(fact)
             self._send_bounds({fact.form.nodes[0] for fact in bounds})
             self.enter(scope)
-        self._positions.update((fact.name, k) for k, fact in enumerate(rows, len(self.rows)))
         for first in range(0, len(rows), _ROWS_AT_ONCE):
             if first:
                 self.clock.tick()
-            self._append(rows[first : first + _ROWS_AT_ONCE])
+            batch = rows[first : first + _ROWS_AT_ONCE]
+            self._positions.update((fact.name, k) for k, fact in enumerate(batch, len(self.rows)))
+            self._append(batch)
 
     def remove(self, names: Collection[str]) -> None:
         """Drop some of the rows that hold everywhere, and leave the scope."""
@@ -133,9 +134,8 @@ class LPInterface:
 
     def value(self, objective: Affine, enough: float, most_pivots: int) -> float:
         """Only the value, or how far the dual simplex method gets. It is NaN if HiGHS fails."""
-        if self._run(objective, enough, most_pivots) == Status.kIterationLimit or (
-            self.status == "optimal"
-        ):
+        is_cut_short = self._run(objective, enough, most_pivots) == Status.kIterationLimit
+        if is_cut_short or self.status == "optimal":
             return float(self._highs.getObjectiveValue() * self._scale + self._offset)
         return math.inf if self.status == "infeasible" else math.nan
 

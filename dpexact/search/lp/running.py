@@ -6,7 +6,6 @@ of threads. So ours use the scheduler that they find, and leave none where they 
 
 from __future__ import annotations
 
-import contextlib
 import math
 import threading
 from collections.abc import Callable
@@ -17,6 +16,7 @@ import numpy as np
 
 from ..clock import Clock
 from ..floats import FloatArray, Indices
+from ..statistics import LOG
 
 Status = highspy.HighsModelStatus
 
@@ -158,14 +158,20 @@ def nonbasic(highs: Any, row_count: int, size: int) -> tuple[list[int], list[int
     return [row for row, status in enumerate(rows) if status != _BASIC], held, at_upper
 
 
+def _status_after_run(highs: Any) -> Any:
+    try:
+        highs.run()
+        return highs.getModelStatus()
+    except Exception as error:  # whatever goes wrong in HiGHS, exact pivots can take over
+        LOG.debug("HiGHS failed: %s", error)
+        return Status.kSolveError
+
+
 def _run_here(highs: Any) -> Any:
     is_ours = not highs.getThreadSchedulerNumThreads()
     highs.setOptionValue("threads", int(is_ours))  # 0 takes whatever there is
     try:
-        highs.run()
-        return highs.getModelStatus()
-    except Exception:  # whatever goes wrong in HiGHS, exact pivots can take over
-        return Status.kSolveError
+        return _status_after_run(highs)
     finally:
         if is_ours:
             highs.resetGlobalScheduler(False)
@@ -174,7 +180,6 @@ def _run_here(highs: Any) -> Any:
 def run_aside(highs: Any, clock: Clock) -> Any:
     """In a thread of its own, while this one reads the clock and receives signals."""
     cancelled, finished, statuses = threading.Event(), threading.Event(), [Status.kSolveError]
-
     has_own_hooks = bool(highs.cbMipInterrupt.callbacks)
 
     def heed(event: Any) -> None:
@@ -182,9 +187,7 @@ def run_aside(highs: Any, clock: Clock) -> Any:
             event.interrupt(cancelled.is_set())
 
     def work() -> None:
-        with contextlib.suppress(Exception):  # as in `_run_here`
-            highs.run()
-            statuses.append(highs.getModelStatus())
+        statuses.append(_status_after_run(highs))
         highs.resetGlobalScheduler(False)
         finished.set()
 

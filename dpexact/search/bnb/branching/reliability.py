@@ -50,6 +50,7 @@ class Reliability(BranchingRule):
             return None
         gains = self._pseudocosts() * np.maximum(distances, 0)
         least = self.system.margin(lp.value, 1e-8) + 1e-300
+        # A candidate's score is the logarithm of the geometric mean of its cases' gains.
         logs = np.add.reduceat(np.log(gains + least), candidates.starts[:-1])
         scores = (logs / candidates.sizes)[violated]
         seen = np.minimum.reduceat(self.counts, candidates.starts[:-1])[violated]
@@ -75,9 +76,8 @@ class Reliability(BranchingRule):
         return found if is_tried else found._replace(origins=self._origins(best, lp, distances))
 
     def _may_try(self) -> bool:
-        return self._strong_work <= STRONG_WORK + STRONG_SHARE * (
-            self.clock.tally.work - self._began
-        )
+        all_work = self.clock.tally.work - self._began
+        return self._strong_work <= STRONG_WORK + STRONG_SHARE * all_work
 
     def _pseudocosts(self) -> FloatArray:
         """Where a case has not been seen, the mean of those that have."""

@@ -32,11 +32,10 @@ class KnapsackCovers(Separator):
             entries = slice(rows.starts[row], rows.starts[row + 1])
             columns, weights = rows.columns[entries], rows.weights[entries]
             for sign in (1, -1) if vertex.rows[row].equality else (1,):
-                sides = _cover(
-                    vertex, columns, sign * weights, sign * rows.constants[row], is_binary
-                )
-                if sides is not None:
-                    cuts.append(vertex.cut({row: float(sign)}, sides[0], at_upper=sides[1]))
+                constant = sign * rows.constants[row]
+                if cover := _cover(vertex, columns, sign * weights, constant, is_binary):
+                    heaviest, at_upper = cover
+                    cuts.append(vertex.cut({row: float(sign)}, heaviest, at_upper=at_upper))
         return [*filter(None, cuts)]
 
 
@@ -55,6 +54,7 @@ def _cover(
     count = np.searchsorted(np.cumsum(sizes[items]), capacity * (1 + 1e-9) + 1e-9) + 1
     if count > len(items):
         return None
+    # To make it minimal, drop the least packed items for as long as it still overfills.
     cover, excess = [], sizes[items[:count]].sum() - capacity
     for item in items[:count][np.argsort(packed[items[:count]], kind="stable")].tolist():
         if sizes[item] < excess * (1 - 1e-9):

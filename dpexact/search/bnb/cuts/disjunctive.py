@@ -76,6 +76,8 @@ class DisjunctiveCuts(Separator):
         dense[floats.rows, np.searchsorted(columns, floats.columns)] = floats.weights
         dense[:, -1] = floats.values(vertex.point)  # so the point is the origin
         dense /= np.abs(dense[:, :-1]).max(axis=1, keepdims=True)
+        if not np.isfinite(dense).all():
+            return None
         count, width = len(forms), len(columns) + 1
         blocks = [dense[[*range(count), *(count + own.index(f) for f in case)]].T for case in cases]
         normal = _generate(blocks, self.clock)
@@ -108,10 +110,9 @@ def _outline(system: System, term: Term, scope: Scope, most: int) -> Iterator[St
     in turn, so that `a | b | c` has three cases."""
     yield term.split_step()
     for argument, case in zip(term.arguments, term.cases, strict=True):
-        is_maximum = len(argument.nodes) == 1 and argument.nodes[0] >= system.variable_count
-        inner = (
-            system.term_at(argument.nodes[0]) if is_maximum and argument.weights[0] > 0 else None
-        )
+        is_alone = len(argument.nodes) == 1 and argument.weights[0] > 0
+        is_maximum = is_alone and system.is_maximum(argument.nodes[0])
+        inner = system.term_at(argument.nodes[0]) if is_maximum else None
         spare = most - len(term.cases) + 1
         if inner and 1 < len(inner.arguments) <= spare:
             yield from _outline(system, inner, (*scope, case), spare)

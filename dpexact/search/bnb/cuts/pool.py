@@ -16,7 +16,7 @@ from ..solver import Separator, Solver
 _MOST_PARALLEL = 0.9  # the cosine between two cuts of one round
 _STALLS = 3  # rounds in a row that gain little, after which there are no more
 _LITTLE = 0.01  # of the gap, or of what the cuts have gained in all
-_AT_A_NODE = 5
+_AT_A_NODE = 5  # cuts that one node below the root may take from the pool
 
 
 class CutPool:
@@ -42,12 +42,9 @@ class CutPool:
             if not self._admit(lp.point, 2 * CUTS_PER_ROUND):
                 break
             before, lp = lp.value, self._thinned(solver.solve(()))
-            scale = min(solver.incumbent.target - before, max(before - first, 0) * 3)
-            stalls = (
-                stalls + 1
-                if lp.value - before <= _LITTLE * scale + solver.system.margin(before, 1e-7)
-                else 0
-            )
+            scale = min(solver.incumbent.target - before, 3 * max(before - first, 0))
+            little = _LITTLE * scale + solver.system.margin(before, 1e-7)
+            stalls = stalls + 1 if lp.value - before <= little else 0
         self._room = len(self.in_lp) + _AT_A_NODE
         return solver.solve(())
 

@@ -14,7 +14,7 @@ import numpy as np
 
 from ....model.graph import Affine, combine, unit
 from ...facts import Fact
-from ...floats import FloatRows
+from ...floats import LARGEST, FloatArray, FloatRows
 from ...lp.interface import LPSolution
 from ...lp.running import Status, add_rows, new_highs, run_aside
 from ...parameters import MIP_PATIENCE, WORK_BEFORE_MIP
@@ -47,6 +47,7 @@ class HighsMip(Heuristic):
     def __init__(self, solver: Solver) -> None:
         super().__init__(solver)
         self._began = self.clock.tally.work
+        # With maxima alone, descent finds good points and the big constants are only guesses.
         self._next: float = WORK_BEFORE_MIP * (1 if self.system.integers else 30)
         self._patience = MIP_PATIENCE
 
@@ -75,10 +76,8 @@ class HighsMip(Heuristic):
         facts = [fact for fact in facts if len(fact.form.nodes) != 1]
         limits = self.solver.limits()
         picks = self._big_m(facts, limits)
-        lows, tops = (
-            np.append(-limits[0::2], np.zeros(picks)),
-            np.append(limits[1::2], np.ones(picks)),
-        )
+        lows = np.append(-limits[0::2], np.zeros(picks))
+        tops = np.append(limits[1::2], np.ones(picks))
         highs, rows = new_highs(lows, tops), FloatRows([fact.form for fact in facts], size + picks)
         row_tops = np.where([fact.equality for fact in facts], -rows.constants, math.inf)
         add_rows(highs, (-rows.constants, row_tops), rows.starts, rows.columns, rows.weights)
@@ -92,15 +91,14 @@ class HighsMip(Heuristic):
             highs.setOptionValue(option, value)
         return highs
 
-    def _big_m(self, facts: list[Fact], limits: Any) -> int:
+    def _big_m(self, facts: list[Fact], limits: FloatArray) -> int:
         """Add the rows by which one binary for each case picks it. Returns their number."""
-        finite = np.abs(limits[np.isfinite(limits)]).max(initial=1)
-        constants = max((abs(fact.form.offset) for fact in facts), default=1)
-        limits = np.minimum(limits, _GUESS * max(finite, float(min(constants, 10**9))))
+        largest_bound = np.abs(limits[np.abs(limits) <= LARGEST]).max(initial=1)
+        largest_constant = max((abs(fact.form.offset) for fact in facts), default=1)
+        reach = _GUESS * max(largest_bound, float(min(largest_constant, 10**9)))
+        limits = limits.clip(-reach, reach)
         column = self.system.size
-        for term in self.system.terms:
-            if not term.is_nonconvex:
-                continue
+        for term in (term for term in self.system.terms if term.is_nonconvex):
             for case in term.cases:
                 sides = ((2 * z + (w < 0), abs(w)) for z, w in case.form.terms.items())
                 big = math.ceil(sum(w * limits[side] for side, w in sides) - case.form.offset)

@@ -63,9 +63,8 @@ class _Trace:
                         needs[number][side] += share * abs(weight)
                         break
                 else:
-                    total[(box.upper if side % 2 else box.lower)[column].name] += share * abs(
-                        weight
-                    )
+                    bound = (box.upper if side % 2 else box.lower)[column]
+                    total[bound.name] += share * abs(weight)
 
         add(row, before, place, fmpq(1))
         for number in reversed(range(before)):
@@ -111,13 +110,12 @@ class ActivityPropagation(Propagator):
         # Through maxima, a long chain of continuous bounds may come before any lemma.
         self._most_idle = _MOST_PASSES if system.nonconvex else 2
         self._case_starts = candidates.maxima.starts[:-1]
-        return (
-            floats.faithful and self.relaxation.lp.faithful and self._sizes.min(initial=1) > 1e-30
-        )
+        return floats.faithful and self._sizes.min(initial=1) > 1e-30
 
-    @np.errstate(invalid="ignore")
     def apply(self, node: Node) -> list[Lemma]:
         self.relaxation.enter(node.scope)
+        if not self.relaxation.lp.faithful:  # a bound that it clipped is tighter than the true one
+            return []
         limits, is_active = self.solver.limits(), self._active(node.scope)
         trace, lemmas = _Trace(self._rows, self.relaxation.box, node.scope), list[Lemma]()
         idle = 0

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
 from functools import partial
+from itertools import count
 
 import numpy as np
 
@@ -13,7 +15,7 @@ from ....certificates.claims import Step
 from ....model.graph import combine
 from ...facts import Combination, Fact, Lemma, bound_fact
 from ...lp.interface import LPSolution
-from ...lp.safe_bounds import Box
+from ...lp.safe_bounds import ZERO, Box
 from ...system import System
 from ..nodes import Node
 from ..solver import Fixer
@@ -31,11 +33,8 @@ class ReducedCostFixing(Fixer):
         return self.incumbent.cutoff is not None
 
     def apply(self, node: Node, lp: LPSolution) -> list[Lemma]:
-        relaxation, integers, cutoff = (
-            self.relaxation,
-            self.solver.candidates.integers,
-            self.incumbent.cutoff,
-        )
+        relaxation, cutoff = self.relaxation, self.incumbent.cutoff
+        integers = self.solver.candidates.integers
         limits = relaxation.lp.limits
         ranges = np.minimum(limits[2 * integers] + limits[2 * integers + 1], 1e30)
         costs = np.abs(relaxation.lp.reduced_costs(lp)[integers])
@@ -43,12 +42,8 @@ class ReducedCostFixing(Fixer):
         if cutoff is None or len(columns) <= _LEAST_SHARE * np.count_nonzero(ranges):
             return []
         node.improve(proof := relaxation.safe_bound(lp, self.system.objective, -math.inf))
-        box, names = relaxation.box.within(node.scope), iter(range(len(node.scope), 2**62))
-        return [
-            *fixings(
-                self.system, proof, cutoff, box, box, columns.tolist(), lambda: f"p{next(names)}"
-            )
-        ]
+        box, names = relaxation.box.within(node.scope), map("p{}".format, count(len(node.scope)))
+        return [*fixings(self.system, proof, cutoff, box, box, columns.tolist(), names.__next__)]
 
 
 def fixings(
@@ -57,7 +52,7 @@ def fixings(
     cutoff: Fact,
     used: Box,
     known: Box,
-    columns: list[int],
+    columns: Sequence[int],
     new_name: Callable[[], str],
 ) -> Iterator[Lemma]:
     """Bounds that improve on the known ones, from a proof that leans on those of the used box."""
@@ -78,43 +73,33 @@ def fixings(
     for first in range(0, len(found), size):
         members = found[first : first + size]
         group = _Group(system, proof, cutoff, gap, [side for side, _, _ in members], new_name())
-        yield Lemma(group.placeholder, group.steps)
+        yield Lemma(Fact(group.name, ZERO), group.steps)
         for side, sign, offset in members:
             fact = bound_fact(new_name(), side.form.nodes[0], sign, offset)
             yield system.rounding(fact, partial(group.refutation, side, fact.name))
 
 
+@dataclass
 class _Group:
     """The lemma that some distances from bounds, times their reduced costs, add up to the gap
     or less. Only the fixings use it, so the LP is not given its form."""
 
-    def __init__(
-        self,
-        system: System,
-        proof: Combination,
-        cutoff: Fact,
-        gap: Fraction,
-        sides: list[Fact],
-        name: str,
-    ) -> None:
-        self.system, self.proof, self.cutoff, self.gap, self.sides = (
-            system,
-            proof,
-            cutoff,
-            gap,
-            sides,
-        )
-        self.placeholder = Fact(name, combine([]))
+    system: System
+    proof: Combination
+    cutoff: Fact
+    gap: Fraction
+    sides: list[Fact]
+    name: str
 
     def steps(self) -> list[Step]:
         _, multipliers, divisor = self.proof
         rest = dict(multipliers)
         parts = [(Fraction(-rest.pop(side.name), divisor), side.form) for side in self.sides]
         rest[self.cutoff.name] = rest.get(self.cutoff.name, 0) + divisor
-        fact = self.placeholder._replace(form=combine(parts, self.gap))
+        fact = Fact(self.name, combine(parts, self.gap))
         return self.system.lemma(fact, Combination(0, rest, divisor).steps).steps()
 
     def refutation(self, side: Fact, name: str) -> list[Step]:
         _, multipliers, divisor = self.proof
         costs = {name if each is side else each.name: multipliers[each.name] for each in self.sides}
-        return Combination(0, costs, divisor).plus(self.placeholder.name).steps()
+        return Combination(0, costs, divisor).plus(self.name).steps()
