@@ -32,6 +32,8 @@ RELIABLE, LOOKAHEAD, STRONG_PIVOTS = 4, 8, 100
 STRONG_WORK, STRONG_SHARE = 200_000, 0.5
 # Dives take about this share of the work.
 DIVING_SHARE = 0.05
+# So do restarts while regions are halved, where each counts for so many nodes besides its LPs.
+RESTART_SHARE, RESTART_NODES = 0.1, 30
 # HiGHS's MIP solver has a start-up cost of its own, so a search that ends sooner goes without it.
 WORK_BEFORE_MIP = 100_000
 # Its first run ends after so many rounds of cuts, or nodes, that give no better point.

@@ -88,6 +88,7 @@ class Writer:
         if wanted is None:
             wanted = np.zeros((self.layers.width, 2))
             wanted[columns[region.fixed[columns] != OPEN]] = 1
+            wanted[[*region.level_ceilings()] if is_finished else [], 1] = 1
         for_goal, needed = self._needed(region.fixed, witness, wanted, is_finished)
         entries: list[Any] = []
         last_floors: list[list[Any]] = []

@@ -71,6 +71,14 @@ class Region:
     def is_endless(self) -> bool:
         return bool(self.corners[1, -1] >= FAR)
 
+    def level_ceilings(self) -> dict[int, float]:
+        """By column, in an endless region: there the LP has no box to find them from."""
+        if not (self.is_endless and self.witness):
+            return {}
+        columns, numbers, offsets, *_ = self.witness
+        is_level = ~numbers[:, 3:5].any(axis=1) & (offsets < FAR)
+        return dict(zip(columns[is_level].tolist(), offsets[is_level].tolist(), strict=True))
+
     @property
     def is_narrow(self) -> bool:
         """Whether floats are running out of digits to halve it with."""

@@ -62,7 +62,10 @@ def spatial_tree(lps: BranchAndCut, context: Context) -> SpatialTree | None:
     sampler = Sampler(context, box, descend)
     sides = [fact for fact in sides if abs(fact.form.offset) < LARGEST]
     rows += sides if atlas.overshoots else []
-    return SpatialTree(context, layers, sampler, cover, rows)
+    # Constraints that are not convex leave few vertices feasible.
+    has_restarts = descend and not system.has_discrete_constraints
+    restart = lps.look_for_points if has_restarts else None
+    return SpatialTree(context, layers, sampler, cover, rows, restart)
 
 
 def _has_floors(system: System) -> bool:

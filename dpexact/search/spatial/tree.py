@@ -16,7 +16,7 @@ from ...errors import SearchError
 from .. import parameters
 from ..bnb.tree import BranchAndCut
 from ..context import Context
-from ..facts import Bound, Fact
+from ..facts import Bound, Fact, combination
 from ..floats import FloatArray
 from ..frontier import Frontier
 from ..lp.safe_bounds import Box, rounded_up
@@ -40,6 +40,7 @@ class SpatialTree:
         sampler: Sampler,
         cover: list[Step | Region],
         constraints: list[Fact],
+        restart: Callable[[], object] | None = None,
     ) -> None:
         self.context, self.system = context, context.system
         self.clock, self.incumbent = context.clock, context.incumbent
@@ -53,6 +54,8 @@ class SpatialTree:
             None  # the last regions' points and spreads
         )
         self._has_grafts = False
+        self.restart = restart
+        self._next_restart = parameters.RESTART_NODES / parameters.RESTART_SHARE
 
     @property
     def bound(self) -> Bound:
@@ -80,6 +83,8 @@ class SpatialTree:
         self._grow(len(fresh), sum(region.size(True) for region in fresh))
         self._grow(0, sum(region.size(False) - region.size(True) for region in wide))
         self._sample(is_thorough=False)
+        if self.restart and self.effort >= self._next_restart:
+            self._restart(self.restart)
 
     def salvage(self) -> None:
         self.frontier.replace(self._taken, [each for each in self._taken if not each.is_expanded])
@@ -134,6 +139,13 @@ class SpatialTree:
             self.sampler.look_at(*self._seen, is_thorough)
         tally.successes += self.incumbent.point is not before
 
+    def _restart(self, restart: Callable[[], object]) -> None:
+        """Ever more seldom, and for a small share of the effort."""
+        work = self.clock.tally.work
+        restart()
+        cost = parameters.RESTART_NODES + (self.clock.tally.work - work) / parameters.WORK_PER_NODE
+        self._next_restart = 1.1 * self.effort + cost / parameters.RESTART_SHARE
+
     def _is_closed(self, region: Region) -> bool:
         if region.bound < self.incumbent.rough_goal:
             return False
@@ -155,7 +167,7 @@ class SpatialTree:
         if not (is_ready or region.is_endless or kinks_meet(system.terms, count)):
             return False
         with self.clock.tally.rules["finishing by LPs"] as tally:
-            steps = self._solve(system)
+            steps = self._solve(system, region)
         assert region.witness
         for parting in self.system.partings:
             steps = with_settled(parting, region.witness.ranks[parting.term.column], steps)
@@ -164,11 +176,16 @@ class SpatialTree:
         self._grow(0, region.size(False) - region.size(True))
         return True
 
-    def _solve(self, system: System) -> list[Step]:
+    def _solve(self, system: System, region: Region) -> list[Step]:
         part = self.incumbent.for_part(system)
         # Only a search for any feasible point ends at one, so the whole problem must be such.
         is_phase_one = asks_feasibility(self.system) and asks_feasibility(system)
         tree = (PhaseOneTree if is_phase_one else BranchAndCut)(self.context.about(part))
+        solver, by_enclosure = tree.solver, combination({}).steps
+        ceilings = {self.system.nodes[z]: top for z, top in region.level_ceilings().items()}
+        for term in (term for term in system.nonconvex if term.node in ceilings):
+            least = -Fraction(ceilings[term.node])
+            solver.add_bounds(solver.tightening.bound(term.column, -1, least, by_enclosure))
         try:
             tree.root.strengthen()
             while tree.frontier:
