@@ -14,17 +14,17 @@ from ...certificates.claims import Step
 from ...model.graph import ONE, Affine, Point, combine, unit
 from ...rationals import to_float
 from ..facts import Combination, Fact, combination
-from ..floats import FloatArray
+from ..floats import FloatRows
 from ..lp.safe_bounds import Box, rounded_up
-from ..parameters import LOOSE_BOX, MOST_FOR_SPATIAL, MOST_FREE_VARIABLES, REMOTE, SHEAR_BELOW
+from ..parameters import MOST_FOR_SPATIAL, MOST_FREE_VARIABLES, REMOTE
 from ..system import System
-from .boxes import FAR, Boxes, Chart
+from .boxes import FAR, Chart
 from .forms import Forms
 from .layers import Layers
-from .linear_bounds import OPEN, enclose
+from .linear_bounds import OPEN
 from .regions import Region
+from .shearing import sheared
 
-_SAMPLES = 4
 ROOM = 32  # the inner box is this much wider than the kinks' usual distance from 0
 
 
@@ -64,6 +64,30 @@ class Atlas:
         self.scales = self._scales(free, centre) if free else {}
         self.overshoots = bool(free)  # whether the regions reach past the known bounds
         self._serial = 0
+        axes = range(self.count)
+        self._upright = self._chart = Chart(
+            [*map(unit, axes), ONE], [*axes], np.eye(self.count), np.zeros(self.count, bool)
+        )
+        if self.count <= MOST_FOR_SPATIAL:
+            inner = {
+                (x, s): _Side(Fact("", ONE), r) for x, r in self.scales.items() for s in (1, -1)
+            }
+            self._chart = sheared(system, layers, self._region(self._upright, inner | stated, None))
+        self._order_scales()
+
+    def _order_scales(self) -> None:
+        """A variable that others are sheared into comes after them, with a scale that dwarfs them.
+
+        So the cones that it leads stay clear of the valley along which the kinks hardly move.
+        """
+        heights = dict.fromkeys(range(self.count), 0)
+        for x in filter(self.scales.__contains__, reversed(self._chart.order)):
+            terms = self._chart.forms[x].terms
+            others = [y for y in terms if y != x and y in self.scales]
+            heights[x] = max((heights[y] + 1 for y in others), default=0)
+            while self.scales[x] < 2 * sum(abs(terms[y]) * self.scales[y] for y in others):
+                self.scales[x] *= 2
+        self.scales = dict(sorted(self.scales.items(), key=lambda item: heights[item[0]]))
 
     def cover(self) -> list[Step | Region]:
         """A proof with a region in place of each case."""
@@ -72,7 +96,7 @@ class Atlas:
 
     def _cover(self, cone: _Cone, pending: list[tuple[int, int]]) -> Iterator[Step | Region]:
         if not pending:
-            yield from self._inner(cone) if cone.leader is None else [self._outer(cone)]
+            yield from self._inner(cone) if cone.leader is None else self._outer(cone)
             return
         (x, sign), *rest = pending
         if cone.leader is None and (x, sign) in self.known:
@@ -117,75 +141,52 @@ class Atlas:
         beyond = derived(combine([(1, radius)], -1), cone.beyond, Fraction(1))
         return _Cone(sides, scaled, radius, (x, sign), beyond)
 
-    def _outer(self, cone: _Cone) -> Region:
+    def _outer(self, cone: _Cone) -> Iterator[Step | Region]:
+        """The checker cancels the leader last, so that alone cannot be sheared."""
         assert cone.leader and cone.beyond
         (leader, sign), axes = cone.leader, range(self.count)
         edge = self.scales[leader]
         sides = cone.sides | {(leader, s): _Side(cone.beyond, s * sign * edge) for s in (1, -1)}
         scaled = np.array([x in cone.scaled or x == leader for x in axes])
-        chart = Chart([*map(unit, axes), cone.radius], [*axes], np.eye(self.count), scaled, leader)
-        return self._region(chart, sides, cone.beyond)
+        forms = [*map(unit, axes)]
+        for x, form in enumerate(self._chart.forms[:-1]):
+            if len(form.nodes) > 1 and x != leader and scaled[x] == scaled[[*form.nodes]].any():
+                forms[x] = form
+                for toward in (1, -1):
+                    sides[x, toward], proof = self._side(cone, combine([(toward, form)]), scaled[x])
+                    yield from [self.system.step("lemma", sides[x, toward].fact), *proof.steps()]
+        inverse = np.linalg.inv(FloatRows(forms, self.count).slopes(np.eye(self.count)))
+        chart = Chart([*forms, cone.radius], self._chart.order, inverse, scaled, leader)
+        yield self._region(chart, sides, cone.beyond)
+
+    def _side(self, cone: _Cone, form: Affine, is_scaled: bool) -> tuple[_Side, Combination]:
+        """The most that a form can be in a cone, and the proof of that."""
+        multipliers: dict[str, Fraction] = {}
+        still = growing = Fraction(0)
+        for x, weight in form.terms.items():
+            if cone.leader and x == cone.leader[0]:
+                growing += weight * cone.leader[1] * self.scales[x]
+                continue
+            fact, reach = cone.sides[x, 1 if weight > 0 else -1]
+            multipliers[fact.name] = abs(weight / fact.form.terms[x])
+            if x in cone.scaled:
+                growing += abs(weight) * reach
+            else:
+                still += abs(weight) * reach
+        reach = rounded_up(growing + max(still, 0) if is_scaled else still)
+        if is_scaled and cone.beyond:
+            multipliers[cone.beyond.name] = reach - growing
+        fact = Fact(self._name(), combine([(reach, cone.radius if is_scaled else ONE), (-1, form)]))
+        return _Side(fact, reach), combination(multipliers)
 
     def _inner(self, cone: _Cone) -> Iterator[Step | Region]:
-        axes, box = range(self.count), Box()
-        upright = Chart(
-            [*map(unit, axes), ONE], [*axes], np.eye(self.count), np.zeros(len(axes), bool)
-        )
-        region = self._region(upright, cone.sides, None)
-        chart = self._sheared(region) if self.count <= MOST_FOR_SPATIAL else upright
-        sides = dict(cone.sides)
-        self.overshoots |= chart is not upright
-        for side in cone.sides.values():
-            box.keep(side.fact)
+        sides, chart = dict(cone.sides), self._chart
+        self.overshoots |= chart is not self._upright
         for x, sign in cone.sides:
             if len(chart.forms[x].nodes) > 1:
-                proof: Combination = box.bound(form := combine([(-sign, chart.forms[x])]))
-                reach = rounded_up(-Fraction(proof.bound))
-                sides[x, sign] = _Side(Fact(self._name(), combine([(1, form)], reach)), reach)
+                sides[x, sign], proof = self._side(cone, combine([(sign, chart.forms[x])]), False)
                 yield from [self.system.step("lemma", sides[x, sign].fact), *proof.steps()]
         yield self._region(chart, sides, None)
-
-    def _sheared(self, region: Region) -> Chart:
-        """Coordinates in which the kinks' normals are uncorrelated, as after centring data."""
-        residual, shear = self._normals(region), np.eye(self.count)
-        widths = np.diff(region.corners[:, :-1], axis=0)[0]
-        lengths, order = np.linalg.norm(residual, axis=0), []
-        remaining = list(range(self.count))
-        while remaining:
-            pivot = max(remaining, key=lambda x: np.linalg.norm(residual[:, x]) * widths[x])
-            order.append(pivot)
-            remaining.remove(pivot)
-            column = residual[:, pivot]
-            if column @ column > 1e-18 * lengths[pivot] ** 2:
-                shear[pivot, remaining] = column @ residual[:, remaining] / (column @ column)
-                residual[:, remaining] -= np.outer(column, shear[pivot, remaining])
-        kept = (np.linalg.norm(residual, axis=0) + 1e-300) / (lengths + 1e-300)
-        if kept.min() > SHEAR_BELOW:
-            return region.chart
-        mantissas, exponents = np.frexp(shear)
-        bits = 12 - math.frexp(max(kept.min(), 1e-9))[1]  # enough to leave the small part alone
-        shear = np.ldexp(np.round(mantissas * 2**bits), exponents - bits)
-        shear[np.abs(shear) * widths < 2.0**-bits * widths[:, None]] = 0
-        np.fill_diagonal(shear, 1)
-        forms = [Affine.of(dict(enumerate(map(Fraction, row)))) for row in shear.tolist()]
-        return replace(region.chart, forms=[*forms, ONE], order=order, inverse=np.linalg.inv(shear))
-
-    def _normals(self, region: Region) -> FloatArray:
-        """Of the kinks that cross the region, as they lie at a few points of it.
-
-        There are none to go by if the box is so tight that its own sides should be kept.
-        """
-        low, high = region.corners
-        points = np.random.default_rng(0).uniform(low, high, (_SAMPLES, len(low)))
-        corners = [region.corners, *(np.array([point, point]) for point in points)]
-        boxes = Boxes.of([region.chart] * len(corners), corners)
-        found = enclose(self.layers, boxes, np.full((self.layers.width, len(corners)), OPEN))
-        found.reach[[*found.ranks]] = 0
-        is_first = np.array([*self.system.depths, 0]) == 1
-        if (found.reach[is_first, 0] > 0).sum() < LOOSE_BOX * is_first.sum():
-            return np.zeros((0, self.count))
-        normals = found.slopes[found.reach[:, 0] > 0, :, 1:]
-        return normals.transpose(0, 2, 1).reshape(-1, self.count).copy()
 
     def _region(
         self, chart: Chart, sides: dict[tuple[int, int], _Side], beyond: Fact | None

@@ -42,7 +42,9 @@ class Restarts(Rule[[], bool]):
         while kept >= 2 * count:
             self.clock.tick()
             nearest = np.argsort(np.abs(kinks.values(point)), kind="stable")[:kept]
-            point = self._best(np.hstack([point[:count, None], self._vertices(point, nearest, most)]))
+            point = self._best(
+                np.hstack([point[:count, None], self._vertices(point, nearest, most)])
+            )
             kept //= 2
         return self.solver.descent.start_from(point)
 
