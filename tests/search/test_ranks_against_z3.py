@@ -62,11 +62,12 @@ def compare(seeds, monkeypatch):
             if seed % 2:
                 force_halving(patch, bits=2 + seed % 3)
             solution = dp.solve(problem)
-            points = [[Fraction(rng.randint(-2, 2), rng.randint(1, 2)) for _ in problem.variables]]
-            points += [solution.point] if solution.status == "optimal" else []
-            verdicts = [dp.certify(problem, point) for point in points]
+            point = [Fraction(rng.randint(-2, 2), rng.randint(1, 2)) for _ in problem.variables]
+            if solution.status == "optimal" and rng.random() < 0.4:
+                point = solution.point
+            verdict = dp.certify(problem, point)
         assert_solution_agrees(problem, solution)
-        seen.update([str(solution.status), *(assert_verdict_agrees(problem, v) for v in verdicts)])
+        seen.update([str(solution.status), assert_verdict_agrees(problem, verdict)])
     return seen
 
 

@@ -60,5 +60,10 @@ def _normals(system: System, layers: Layers, region: Region) -> FloatArray:
     is_first = np.array([*system.depths, 0]) == 1
     if (found.reach[is_first, 0] > 0).sum() < LOOSE_BOX * is_first.sum():
         return np.zeros((0, system.variable_count))
-    normals = found.slopes[found.reach[:, 0] > 0, :, 1:]
+    # Deeper kinks turn from point to point, so a few samples of them show false patterns.
+    is_open = found.reach[:, 0] > 0
+    flat = found.slopes[is_open & is_first, :, 1]
+    if len(flat) and np.linalg.matrix_rank(flat) == system.variable_count:
+        return np.array(flat)
+    normals = found.slopes[is_open, :, 1:]
     return normals.transpose(0, 2, 1).reshape(-1, system.variable_count).copy()
