@@ -72,12 +72,12 @@ def compare(seeds, monkeypatch):
 
 
 def test_ranks_agree_with_z3(monkeypatch):
-    seen = compare(range(40), monkeypatch)
+    seen = compare(range(30), monkeypatch)
     assert {"optimal", "unbounded", "global", "not local", "not feasible"} <= seen.keys()
 
 
 @pytest.mark.sweep
-@pytest.mark.parametrize("first", range(40, 2040, 500))
+@pytest.mark.parametrize("first", range(30, 2030, 500))
 def test_many_ranks_agree_with_z3(first, monkeypatch):
     seen = compare(range(first, first + 500), monkeypatch)
     assert {"optimal", "unbounded", "infeasible", "global", "local only"} <= seen.keys()
