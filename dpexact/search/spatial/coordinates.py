@@ -155,7 +155,8 @@ class Atlas:
                 for toward in (1, -1):
                     sides[x, toward], proof = self._side(cone, combine([(toward, form)]), scaled[x])
                     yield from [self.system.step("lemma", sides[x, toward].fact), *proof.steps()]
-        inverse = np.linalg.inv(FloatRows(forms, self.count).slopes(np.eye(self.count)))
+        matrix = FloatRows(forms, self.count).slopes(np.eye(self.count))
+        inverse = np.linalg.inv(matrix).astype(np.float64)
         chart = Chart([*forms, cone.radius], self._chart.order, inverse, scaled, leader)
         yield self._region(chart, sides, cone.beyond)
 
@@ -173,7 +174,7 @@ class Atlas:
                 growing += abs(weight) * reach
             else:
                 still += abs(weight) * reach
-        reach = rounded_up(growing + max(still, 0) if is_scaled else still)
+        reach = rounded_up(growing + max(still, Fraction(0)) if is_scaled else still)
         if is_scaled and cone.beyond:
             multipliers[cone.beyond.name] = reach - growing
         fact = Fact(self._name(), combine([(reach, cone.radius if is_scaled else ONE), (-1, form)]))
