@@ -10,7 +10,7 @@ import dpexact as dp
 from dpexact.certificates.certificate import issue
 from dpexact.model.problem import graph_of
 from dpexact.search import budget
-from dpexact.search.bnb.cuts import mir
+from dpexact.search.bnb.cuts import disjunctive, mir
 from dpexact.search.bnb.nodes import Node
 from dpexact.search.bnb.propagators.activity import ActivityPropagation
 from dpexact.search.bnb.solver import Solver
@@ -64,12 +64,12 @@ def test_a_bound_that_the_lp_clips_is_not_propagated():
     assert all(lemma.fact.form.nodes for lemma in rule.apply(roomy))
 
 
-@pytest.mark.parametrize("sign", [1, -1])
-def test_either_or_with_a_rank_as_one_side(sign):
+def test_a_disjunctive_cut_does_not_split_a_rank_as_if_it_were_a_maximum():
     x = dp.variables("x", 6)
-    either = (sign * dp.kth_smallest(x[:5], 3) >= 0) | (sign * x[5] >= 1)
-    box = [side for v in x for side in (v >= -3, v <= 3)]
-    assert dp.solve(dp.Problem(sign * sum(x), [either, box])).value == -14  # the rank gives -9
+    system = System(graph_of(dp.Problem(0, [dp.maximum(dp.kth_smallest(x[:5], 3), x[5]) >= 1])))
+    (term,) = system.nonconvex
+    cases = [(case,) for case in term.cases]
+    assert [*disjunctive._outline(system, term, (), 8)] == [term.split_step(), *cases]
 
 
 def test_the_checker_is_timed_on_real_leaves_however_low_the_objective(monkeypatch):
