@@ -160,3 +160,20 @@ def test_the_log_is_silent_unless_it_is_asked_for(caplog, capsys):
         "2 variables" in printed.err and "LP solves" in printed.err and "nodes" not in printed.out
     )
     assert not logging.getLogger("dpexact").handlers
+
+
+@pytest.mark.parametrize("kind", ["convex", "integers", "feasibility"])
+def test_a_stop_anywhere_in_the_set_up_gives_a_result(kind, monkeypatch):
+    monkeypatch.setattr(clock, "_PACE", 2)
+    monkeypatch.setattr(clock, "_REPORT_EVERY", 0)
+    monkeypatch.setattr(clock, "_GRACE", 0)
+    x = dp.vector("x", 4)
+    extra = {"integers": [dp.integer(x)], "feasibility": [abs(x) >= 2]}.get(kind, [])
+    objective = 0 if kind == "feasibility" else abs(x - 3).sum()
+    problem, seen = dp.Problem(objective, [x >= 1, x <= 9, x.sum() <= 10, extra]), set()
+    for last in range(60):
+        calls = iter(range(10**6))
+        seen.add(
+            dp.solve(problem, progress=lambda _, c=calls, n=last: next(c) >= n).statistics.stopped
+        )
+    assert "interrupted" in seen

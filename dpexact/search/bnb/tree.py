@@ -63,18 +63,19 @@ class BranchAndCut:
 
     def salvage(self) -> None:
         """After a stop: turn the work that it cut short into points and proved bounds."""
-        relaxation, objective, clock = self.solver.relaxation, self.system.objective, self.clock
-        if not self.system.is_discrete:
-            with suppress(Stop), clock.grace():
-                for point in relaxation.points_passed():
-                    self.incumbent.offer(point)
-                    clock.tick()
+        solver, clock, is_one_lp = self.solver, self.clock, not self.system.is_discrete
+        with suppress(Stop), clock.grace():  # the stop may have come before the LP was built
+            for point in solver.relaxation.points_passed() if is_one_lp else ():
+                self.incumbent.offer(point)
+                clock.tick()
         with suppress(Stop), clock.grace(2):
             clock.tick()
             self.root.bound_columns(is_wanted=True)
         with suppress(Stop), clock.grace(3):
-            for proof in () if self.system.is_discrete else relaxation.bounds_passed(objective):
-                self.solver.root.improve(proof)
+            for proof in (
+                solver.relaxation.bounds_passed(self.system.objective) if is_one_lp else ()
+            ):
+                solver.root.improve(proof)
                 clock.tick()
             self._prove_parents()
         self._release()
