@@ -12,13 +12,13 @@ from typing import TYPE_CHECKING, Any
 
 from ..certificates.claims import Step
 from ..certificates.statistics import TIME_LIMIT
-from ..model.graph import combine
 from . import parameters
 from .bnb.tree import BranchAndCut
 from .budget import Budget
 from .clock import Stop
 from .context import Context
-from .facts import NOTHING_PROVED, Bound, Fact, combination
+from .facts import NOTHING_PROVED, Bound
+from .integral_objective import rounded_proof
 from .lp.safe_bounds import rounded_up
 from .phase_one import PhaseOneTree, asks_feasibility
 from .statistics import LOG
@@ -45,9 +45,8 @@ class Search:
         self._lps = BranchAndCut(context)
         self._trees: list[Tree] = [self._lps]
         self._proof: tuple[Tree, Bound] = self._lps, -math.inf
-        self._budget = Budget(
-            context, self._written, not is_local and bool(self.system.objective.nodes)
-        )
+        wants_bound = not is_local and bool(self.system.objective.nodes)
+        self._budget = Budget(context, self._written, wants_bound)
         executor = context.options.executor
         self._workers = None if executor is None else Workers(executor, self.clock)
 
@@ -89,7 +88,9 @@ class Search:
                 self._trees[0] = self._lps = PhaseOneTree(self.context)
             trees = self._choose_trees()
             turn = parameters.NODES_PER_TURN if len(trees) > 1 else math.inf
-            any(self._take_turn(tree, turn, trees) for tree in cycle(trees))
+            for tree in cycle(trees):
+                if self._take_turn(tree, turn, trees):
+                    return
 
     def _is_settled(self) -> bool:
         """Whether the incumbent is all that is wanted. A constant objective is its own bound."""
@@ -108,13 +109,9 @@ class Search:
         elif self._may_be_spatial and self._is_mostly_fixed() and self._spatial:
             return [self._spatial]
         lps.root.strengthen()
-        if (
-            is_spatial
-            and not self._take_turn(lps, parameters.NODES_PER_TURN, [lps])
-            and self._spatial
-        ):
-            return [self._spatial, lps]
-        return [lps]
+        if not is_spatial or self._take_turn(lps, parameters.NODES_PER_TURN, [lps]):
+            return [lps]
+        return [self._spatial, lps] if self._spatial else [lps]
 
     def _is_mostly_fixed(self) -> bool:
         """Whether the stated box decides most of a deep graph's maxima."""
@@ -174,12 +171,14 @@ class Search:
                     each.look_for_points()
 
     def _claim(self, tree: Tree, level: Bound) -> None:
+        """Settle on a tree and the level to which its proof is written."""
         system, value = self.system, self.incumbent.value
         is_exact = isinstance(level, Fraction) and level >= self.incumbent.goal
         if -math.inf < level < math.inf and not is_exact:  # a number that reads well
             level = -rounded_up(-Fraction(level))
         level = min(level, self.incumbent.weakest, value)
         if not system.objective.nodes and level < math.inf and level <= system.objective.offset:
+            # A constant objective is its own bound, with no tree.
             self._proof, self.bound = (tree, -math.inf), min(system.objective.offset, value)
             return
         self._proof = tree, level
@@ -188,25 +187,11 @@ class Search:
     def _written(
         self, tree: Tree, level: Bound, left_out: Container[Any] = (), waiver: Step | None = None
     ) -> list[Step]:
-        system, step = self.system, self.system.step_size
+        """With a waiver, it is a piece for timing: every node that is not left out is written."""
         steps = tree.steps(math.inf if waiver else level, left_out, waiver)
-        if not step or not isinstance(level, Fraction):
-            return steps
-        # An objective in integers is either the next value or more, or at least a step less.
-        # The second case gives the tree its cutoff, and contradicts the tree's bound.
-        excess = combine([(1, system.objective)], -system.next_value(level))
-        better = Fact("better", combine([(-1, excess)], -step))
-        proved = Fact("tree", combine([(1, system.objective)], -level))
-        by_branch = combination({"whole": step}).steps()
-        return [
-            *(
-                system.step("integer_branch", Fact("whole", combine([(1 / step, excess)]))),
-                *by_branch,
-            ),
-            *(system.step("lemma", better), *by_branch),
-            *(system.step("lemma", proved), *steps),
-            *combination({"better": Fraction(1), "tree": Fraction(1)}).steps(),
-        ]
+        if self.system.step_size and isinstance(level, Fraction):
+            return rounded_proof(self.system, level, steps)
+        return steps
 
     def _glimpse(self) -> tuple[Fraction | None, Fraction | None]:
         system, incumbent = self.system, self.incumbent
