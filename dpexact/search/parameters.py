@@ -32,7 +32,7 @@ RELIABLE, LOOKAHEAD, STRONG_PIVOTS = 4, 8, 100
 STRONG_WORK, STRONG_SHARE = 200_000, 0.5
 # Dives take about this share of the work.
 DIVING_SHARE = 0.05
-# So do restarts while regions are halved, where each counts for so many nodes besides its LPs.
+# So do restarts while regions are bisected, where each counts for so many nodes besides its LPs.
 RESTART_SHARE, RESTART_NODES = 0.1, 30
 # HiGHS's MIP solver has a start-up cost of its own, so a search that ends sooner goes without it.
 WORK_BEFORE_MIP = 100_000
@@ -42,13 +42,13 @@ CUT_ROUNDS, CUTS_PER_ROUND = 20, 30
 # The least distance from the LP's solution at which a cut is worth a row.
 LEAST_EFFICACY = 1e-4
 
-# With more variables a round of halvings is out of reach, and a region is only enclosed once.
+# With more variables a round of bisections is out of reach, and a region is only enclosed once.
 MOST_FOR_SPATIAL = 20
 # A region takes a float for each variable and column, several times over.
 MOST_FOR_REGIONS = 10**7
 # The cones that cover k free variables number 3^k.
 MOST_FREE_VARIABLES = 5
-# A bound this many times past the kinks counts as none: cones cost less than halving down from it.
+# A bound this many times past the kinks counts as none: cones cost less than bisecting from it.
 REMOTE = 2**16
 # Coordinates are sheared if the others explain all but this share of some variable's slopes.
 # Short of that, the larger first box costs more than the better shape saves.
@@ -59,7 +59,7 @@ LOOSE_BOX = 0.9
 LAGRANGIAN_STEPS = 12
 
 
-# The cost of halving grows with the variables as that of splitting does with the bits. Between
+# The cost of bisection grows with the variables as that of splitting does with the bits. Between
 # the next two lines either may win by far, so there they take turns.
 
 
@@ -82,12 +82,12 @@ def lps_may_pay(variable_count: int, bits: float) -> bool:
 
 
 def is_ready_to_split(variable_count: int, bits: float) -> bool:
-    """Whether a region is finished sooner by LPs than by the next round of halvings."""
+    """Whether a region is finished sooner by LPs than by the next round of bisections."""
     return bits <= 2 + variable_count or variable_count > MOST_FOR_SPATIAL
 
 
 def is_stuck(variable_count: int, bits: float, stalls: int) -> bool:
-    """Whether halvings that fixed nothing may already have cost what splitting would."""
+    """Whether bisections that fixed nothing may already have cost what splitting would."""
     return stalls >= max(2 * variable_count, 2 * bits)
 
 

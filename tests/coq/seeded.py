@@ -8,7 +8,7 @@ import pytest
 
 import dpexact as dp
 from dpexact import checker
-from tests.support.halving import force_halving
+from tests.support.spatial import force_spatial
 
 
 def drawn_problem(rng):
@@ -54,7 +54,7 @@ def certificates(seed):
     rng = random.Random(seed)
     with pytest.MonkeyPatch.context() as monkeypatch:
         if seed % 2:
-            force_halving(monkeypatch, bits=rng.choice([0, 2]))
+            force_spatial(monkeypatch, bits=rng.choice([0, 2]))
         results = list(answers(drawn_problem(rng), rng))
     documents = [json.loads(result.certificate.to_json()) for result in results]
     return [*documents, *weakened(documents[0], rng)]

@@ -7,7 +7,7 @@ import pytest
 
 import dpexact as dp
 from tests.bench import peers
-from tests.support.halving import force_halving, rules_in
+from tests.support.spatial import force_spatial, rules_in
 
 
 def network(widths, radius, seed):
@@ -32,7 +32,7 @@ def network(widths, radius, seed):
 )
 def test_a_level_just_past_the_minimum(widths, radius, rule, monkeypatch):
     if rule is None:
-        force_halving(monkeypatch)
+        force_spatial(monkeypatch)
     output, box = network(widths, radius, seed=1)
     least = Fraction(peers.highs_milp(dp.Problem(output, box)))
     margin = Fraction(1, 10**4)

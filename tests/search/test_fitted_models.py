@@ -8,7 +8,7 @@ import pytest
 
 import dpexact as dp
 from tests.bench import fits, peers
-from tests.support.halving import force_halving, rules_in
+from tests.support.spatial import force_spatial, rules_in
 
 sweep = pytest.mark.sweep
 
@@ -101,9 +101,9 @@ def test_ten_times_the_rows_take_under_thirty_times_the_proof():
     assert 0 < entries(400) < 30 * entries(40)
 
 
-def test_a_refused_proof_is_made_again_without_halving(monkeypatch):
+def test_a_refused_proof_is_made_again_with_exact_rules(monkeypatch):
     monkeypatch.setattr("dpexact.search.spatial.linear_bounds.rounded_up", lambda sizes: sizes / 2)
-    force_halving(monkeypatch)
+    force_spatial(monkeypatch)
     rows = fits.table("iris", [2, 3], 14)
     with pytest.warns(dp.SearchWarning, match="checker refused.*step.*exact rules alone") as seen:
         solution = dp.solve(fits.capped_fit(rows, "3/10", 5))

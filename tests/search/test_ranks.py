@@ -9,7 +9,7 @@ import pytest
 
 import dpexact as dp
 from tests.bench import fits, ranks
-from tests.support.halving import rules_in
+from tests.support.spatial import rules_in
 
 
 def best_lines(rows):

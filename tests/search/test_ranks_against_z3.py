@@ -7,7 +7,7 @@ from fractions import Fraction
 import pytest
 
 import dpexact as dp
-from tests.support.halving import force_halving
+from tests.support.spatial import force_spatial
 from tests.support.z3_oracle import assert_solution_agrees, assert_verdict_agrees
 
 
@@ -60,7 +60,7 @@ def compare(seeds, monkeypatch):
         problem = draw(rng)
         with monkeypatch.context() as patch:
             if seed % 2:
-                force_halving(patch, bits=2 + seed % 3)
+                force_spatial(patch, bits=2 + seed % 3)
             solution = dp.solve(problem)
             point = [Fraction(rng.randint(-2, 2), rng.randint(1, 2)) for _ in problem.variables]
             if solution.status == "optimal" and rng.random() < 0.4:

@@ -1,4 +1,4 @@
-"""Bounding regions in floats, many at a time, and choosing where to halve them."""
+"""Bounding regions in floats, many at a time, and choosing where to bisect them."""
 
 from __future__ import annotations
 
@@ -35,7 +35,7 @@ class Bounder:
             self._bits[term.column] = np.log2(len(term.arguments))
         self._is_term = np.zeros(layers.width, bool)
         self._is_term[[term.column for term in system.terms]] = True
-        if system.ranks:  # in a wide box, only the maxima under a rank show that halving gets on
+        if system.ranks:  # in a wide box, only the maxima under a rank show that bisection gets on
             self._bits[self._is_term] += _TRACE
 
     @np.errstate(all="ignore")

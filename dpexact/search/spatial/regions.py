@@ -46,7 +46,7 @@ class Region:
     witness: Witness | None = None
     axis: int = 0  # the coordinate whose width costs the bound most
     bits: float = math.inf  # of the cases that its open maxima would make
-    stalls: int = 0  # halvings in a row that fixed no further maximum
+    stalls: int = 0  # bisections in a row that fixed no further maximum
     entries: int = 0  # that its enclosure states if it is not a leaf
     cut: Fact | None = None
     children: list[Region] = field(default_factory=list)
@@ -81,7 +81,7 @@ class Region:
 
     @property
     def is_narrow(self) -> bool:
-        """Whether floats are running out of digits to halve it with."""
+        """Whether floats are running out of digits to bisect it with."""
         low, high = self.corners[:, self.axis]
         return bool(high - low <= 2.0**-36 * max(abs(low), abs(high)))
 

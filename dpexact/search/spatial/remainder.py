@@ -124,7 +124,7 @@ def _substituted(system: System, fixed: list[int], form: Affine) -> Affine:
 
 
 def kinks_meet(terms: Sequence[Term], count: int) -> bool:
-    """Whether the flat kinks seem to share a point, around which no halving will part them."""
+    """Whether the flat kinks seem to share a point, around which no bisection will part them."""
     leads = [term.lead(0, k) for term in terms for k in range(1, len(term.arguments))]
     flat = [lead for lead in leads if lead.nodes and lead.nodes[-1] < count]
     rows = np.zeros((len(flat), count + 1))

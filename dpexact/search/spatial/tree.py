@@ -1,4 +1,4 @@
-"""The tree that branches on linear forms: it halves regions until few kinks are left in each."""
+"""Spatial branch and bound: it bisects regions until few kinks are left in each."""
 
 from __future__ import annotations
 
@@ -154,7 +154,7 @@ class SpatialTree:
         )
 
     def _finish(self, region: Region) -> bool:
-        """Close the region by splitting its maxima, if halving it would gain little."""
+        """Close the region by splitting its maxima, if bisecting it would gain little."""
         if self._is_closed(region):
             return True
         count, bits, stalls = self.system.variable_count, region.bits, region.stalls

@@ -11,7 +11,7 @@ import dpexact as dp
 from dpexact.search import budget, workers
 from tests.bench import families, fits, peers
 from tests.search.test_limits_and_workers import Inline, crashes
-from tests.support.halving import rules_in
+from tests.support.spatial import rules_in
 
 # Two points of the 30 give the best line; see test_fitted_models.best_line.
 OPTIMUM = Fraction(458, 115)

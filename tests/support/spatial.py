@@ -3,7 +3,7 @@
 from dpexact.search import parameters
 
 
-def force_halving(monkeypatch, bits=0):
+def force_spatial(monkeypatch, bits=0):
     """Bisect whatever has a variable, until at most `bits` of open maxima are left."""
     monkeypatch.setattr(parameters, "spatial_may_pay", lambda count, _: count > 0)
     monkeypatch.setattr(parameters, "lps_may_pay", lambda *_: False)

@@ -10,8 +10,8 @@ import dpexact as dp
 from dpexact import strategies
 from tests.bench import families
 from tests.search.test_against_z3 import FAULTY, medium_problem
-from tests.support.halving import force_halving, rules_in
 from tests.support.properties import reaching
+from tests.support.spatial import force_spatial, rules_in
 from tests.support.z3_oracle import Oracle, assert_solution_agrees, assert_verdict_agrees
 
 LABELS = "optimal", "unbounded", "infeasible", "global", "holds", "fails", "vacuous"
@@ -59,7 +59,7 @@ def agrees_on_a_small_problem(data):
     ],
 )
 def test_small_degenerate_problems(highs, examples, monkeypatch):
-    force_halving(monkeypatch)
+    force_spatial(monkeypatch)
     monkeypatch.setattr(highspy, "Highs", highs)
     reaching(*LABELS, examples=examples, at_least=examples // 100)(agrees_on_a_small_problem)()
 
@@ -69,7 +69,7 @@ def test_small_degenerate_problems(highs, examples, monkeypatch):
     "seed", [0, 1, 3, *(pytest.param(k, marks=pytest.mark.sweep) for k in (2, *range(4, 12)))]
 )
 def test_medium_problems(seed, highs, monkeypatch):
-    force_halving(monkeypatch, bits=3)
+    force_spatial(monkeypatch, bits=3)
     monkeypatch.setattr(highspy, "Highs", highs)
     problem = medium_problem(seed)
     labels, _ = agrees(problem, (0,) * len(problem.variables), seed % 3 - 1)
