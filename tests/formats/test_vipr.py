@@ -137,30 +137,40 @@ def test_a_lemma_may_branch_and_an_unused_one_is_left_out():
 # Under the cutoff x + y <= 1, x >= 1 gives y <= 0, and x <= 0 is infeasible.
 CUT_OFF = [step("lemma", "low", 0, 0, -1), step("integer_branch", "b", -1, 1)]
 CUT_OFF += [combine(b=1, cutoff=1), combine(b=2, c0=1), *ROUNDING, combine(up=1, c1=2, low=1)]
-# The same lemma, y <= 1 here, where the two sides use the cutoff with different multipliers.
-UNEVEN = [step("lemma", "low", 1, 0, -1), step("integer_branch", "b", -1, 1)]
+# A like lemma, y <= 2, whose two sides give the cutoff different multipliers, so that it cannot be
+# eliminated. The second side holds with a cutoff as weak as x + y <= 2, and no weaker.
+UNEVEN = [step("lemma", "low", 2, 0, -1), step("integer_branch", "b", -1, 1)]
 UNEVEN += [combine(b=1, cutoff=1), combine(c0=2, cutoff=2, c1=1, b=2), *ROUNDING]
-UNEVEN += [step("lemma", "top", 1, 0, -1), combine(low=1), step("integer_branch", "b", -2, 0, 1)]
-UNEVEN += [combine(b=1, top=1), combine(up=1, c1=1)]
+UNEVEN += [step("integer_branch", "b", -3, 0, 1), combine(b=1, low=1), combine(up=1, c1=1)]
 
 
 @pytest.mark.parametrize("sign", [1, -1])
 @pytest.mark.parametrize("constant", [0, 4])
-def test_the_cutoff(sign, constant):
-    def written(steps, point=None):
-        objective, value = (sign * constant, sign, sign), sign * (1 + constant)
-        sense = "minimize" if sign > 0 else "maximize"
-        return confirmed(by_hand(objective, ROWS, steps, value, point, [0, 1], sense))
+def test_the_cutoff_is_never_a_constraint(sign, constant):
+    def written(steps, point=None, feasible=None):
+        objective, sense = (sign * constant, sign, sign), "minimize" if sign > 0 else "maximize"
+        certificate = by_hand(objective, ROWS, steps, sign * value, point, [0, 1], sense)
+        if feasible:
+            document = json.loads(certificate.to_json())
+            worth, where = str(sign * (constant + sum(feasible))), [*map(str, feasible)]
+            document["claims"] += [{"kind": "feasible", "point": where, "value": worth}]
+            certificate = dp.Certificate.from_json(json.dumps(document))
+        file = confirmed(certificate)
+        assert_states(file, certificate.problem)
+        assert len(file.constraints) == len(ROWS) + bool(constant)
+        return file
 
     value = 1 + constant
-    for steps in (CUT_OFF, UNEVEN):
-        optimum = written(steps, (1, 0))
-        assert "sol" in optimum.rules and optimum.is_negated == (sign < 0)
-        assert optimum.range == (value, value) and not optimum.maximize
-    eliminated, kept = written(CUT_OFF), written(UNEVEN)
-    assert eliminated.range == kept.range == ((value, None) if sign > 0 else (None, -value))
-    assert "cutoff" not in eliminated.names and kept.names[-1] == "cutoff"
-    assert kept.is_feasible([1, 0, 1]) and not kept.is_feasible([2, 0, 1])
+    eliminated = written(CUT_OFF, (1, 0))
+    assert eliminated.range == (sign * value,) * 2 and not eliminated.is_negated
+    assert written(CUT_OFF).range == ((value, None) if sign > 0 else (None, -value))
+    optimum, bound = written(UNEVEN, (1, 0)), written(UNEVEN, feasible=(1, 1))
+    assert optimum.range == (value, value) and bound.range == (value, value + 1)
+    for file in optimum, bound:
+        assert "sol" in file.rules and file.is_negated == (sign < 0)
+    for feasible in None, (1, 2):
+        with pytest.raises(dp.InputError, match="under a bound's cutoff"):
+            written(UNEVEN, feasible=feasible)
 
 
 def test_a_lemma_from_an_absurdity_under_the_cutoff():
@@ -235,6 +245,13 @@ def test_names_stay_text():
     file = confirmed(dp.solve(problem))
     assert file.range == (11, 11) and not file.integers
     assert len(set(file.variables)) == 11 and {"a_b", "w[0]"} <= {*file.variables} & {*file.names}
+
+
+def test_the_user_s_names_come_before_ours():
+    problem = dp.parse("min x + y + 1 s.t. x >= 1, c0: x + y >= 5, dp_one: x - y >= 7")
+    file = confirmed(dp.solve(problem))
+    sides = {name: row.right for name, row in zip(file.names, file.constraints, strict=True)}
+    assert sides == {"c0_2": 1, "dp_one_2": 1, "c0": 5, "dp_one": 7}
 
 
 @pytest.mark.parametrize(

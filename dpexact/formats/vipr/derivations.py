@@ -19,6 +19,7 @@ from typing import Any, Literal, NamedTuple
 from ... import checker
 from ...checker import ONE, Form
 
+# The last two never reach a file. A proof that rests on an impossible row is given up.
 Rule = Literal["given", "sol", "asm", "lin", "uns", "hypothesis", "impossible"]
 ABSURD: Form = {ONE: -1}, 1  # the goal in a proof of infeasibility
 
@@ -58,7 +59,7 @@ class Fact(NamedTuple):
 
     @property
     def row(self) -> Row:
-        """The one that it rests on beside its hypotheses, which `_derived` puts first."""
+        """A proved fact rests on one row, which comes first, and on its hypotheses."""
         return next(iter(self.weights))
 
 
@@ -76,9 +77,9 @@ def negated(form: Form) -> Form:
 
 
 class Translation:
-    """`facts` are the given ones, by name. `fixed` is a box that follows every other.
+    """`facts` are the given ones, by name. `fixed` cancels the variable that is fixed at 1.
 
-    If the proof has a cutoff that is not among the facts, it is eliminated as a hypothesis.
+    A cutoff among the facts may be weaker than the proof's. With none, it is a hypothesis.
     """
 
     def __init__(
@@ -124,7 +125,8 @@ class Translation:
                 self.facts[name] = side
                 cases.append((side.row, (yield goal, box)))
             proved = _unsplit(*cases) if sides[0].row.rule == "asm" else _eliminated(goal, *cases)
-        if goal is self.goal and self.cutoff in proved.weights:  # the other side of it is the goal
+        if goal is self.goal and self.cutoff in proved.weights:
+            # The cutoff is one side of a branch, and the other side is the goal itself.
             reached = Row(goal, "hypothesis")
             return _eliminated(goal, (reached, Fact.of(reached)), (self.cutoff, proved))
         return proved
@@ -139,9 +141,11 @@ class Translation:
         rest, used = _substituted(negated(total), box)
         if (absurdity := Fact(negated(rest), {})).is_absurd:
             return _derived(absurdity.form, parts + used)
-        if box:
-            used = _substituted(linear([(1, goal), (-1, total)]), box)[1]
-        return _derived(goal, parts + used)
+        (slack, _), used = _substituted(linear([(1, goal), (-1, total)]), box)
+        proved = _derived(goal, parts + used)
+        if slack.keys() - {ONE} or slack.get(ONE, 0) < 0:  # it needs the proof's own cutoff
+            proved.row.rule = "impossible"
+        return proved
 
     def _sides(self, form: Form, is_strict: bool) -> tuple[Fact, Fact]:
         """F >= 0, and then -F - 1 >= 0 if it is strict, or else -F >= 0."""
@@ -149,6 +153,7 @@ class Translation:
         terms = {x: weight for x, weight in form[0].items() if x != ONE}
         if not terms.keys() <= self.problem.integers:
             return Fact.of(Row(form, "hypothesis")), Fact.of(Row(other, "hypothesis"))
+        # A branch on integers alone is scaled to whole coefficients, and its constant rounded down.
         unit = form[1] if is_strict else gcd(*terms.values()) or 1
         whole = {x: weight // unit for x, weight in form[0].items() if weight // unit}, 1
         up = Row(whole, "asm")
@@ -186,7 +191,10 @@ def _derived(form: Form, parts: Sum, cancelled: tuple[Row, ...] = ()) -> Fact:
 
 
 def _unsplit(first: tuple[Row, Fact], second: tuple[Row, Fact]) -> Fact:
-    """An `uns` row, from each side's assumption and what was proved under it."""
+    """An `uns` row, from each side's assumption and what was proved under it.
+
+    Both sides must end in the same row, hypotheses included, unless one is absurd without any.
+    """
     (up, above), (down, below) = first, second
     telling = [fact for fact in (above, below) if fact.hypotheses or not fact.is_absurd] or [above]
     kept, other = telling[0], telling[-1]
