@@ -62,7 +62,7 @@ def number(text: str | None, option: str) -> Fraction | None:
 
 
 def _solution_file(path: PathLike, problem: Problem) -> Report:
-    return read_solution(path, problem.variables, columns=graph_of(problem).file_columns)
+    return read_solution(path, problem.variables, graph=graph_of(problem))
 
 
 def typed_point(text: PathLike, option: str, problem: Problem) -> Report:

@@ -63,7 +63,7 @@ def _from_answer(problem: Problem, answer: Any, floats: Floats) -> Report:
     if isinstance(answer, str) and answer in WITHOUT_A_POINT:
         return Report(None, None, str(answer))
     if isinstance(answer, str | os.PathLike):
-        return read_solution(answer, problem.variables, floats, graph_of(problem).file_columns)
+        return read_solution(answer, problem.variables, floats, graph_of(problem))
     if is_scipy_result(answer):
         return scipy_report(problem.variables, answer, floats)
     status = "optimal"

@@ -63,3 +63,27 @@ def test_glpks_columns_for_ranges(tmp_path, source):
     assert main(["audit", str(tmp_path / "p.lp"), "--solution", str(answer)]) == 0
     with pytest.raises(dp.ParseError, match="no variable for this column"):
         dp.audit(dp.parse("min x + y"), answer)
+
+
+@pytest.mark.parametrize("source", ["--lp p.lp", "--freemps p.mps"])
+@pytest.mark.parametrize(
+    "objective, optimum",
+    [("2x + y + 5", 10), ("|x - 3| + y", 1), ("y - |x - 2| + 5", 3)],
+)
+def test_the_columns_that_write_adds(tmp_path, source, objective, optimum):
+    problem = dp.parse(f"min {objective} s.t. x + y >= 4, 1 <= x <= 4, 0 <= y <= 9")
+    path = tmp_path / source.split()[1]
+    dp.write(problem, path)
+    answer = glpsol(tmp_path, f"{source} -w answer")
+    for each in problem, dp.read(path):
+        result = dp.audit(each, answer)
+        assert (result.finding, result.optimum) == ("optimal", optimum)
+
+
+@pytest.mark.parametrize(
+    "other", ["min x + y s.t. x >= 1, y >= 2", "min x + y + z s.t. x = 1, y = 1, z = 1"]
+)
+def test_another_problems_columns_are_not_taken_for_helpers(tmp_path, other):
+    dp.write(dp.parse(other), tmp_path / "p.lp")
+    with pytest.raises(dp.ParseError, match="no variable for this column"):
+        dp.audit(dp.parse("min x + 5 s.t. x >= 1"), glpsol(tmp_path, "--lp p.lp -w answer"))

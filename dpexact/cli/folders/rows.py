@@ -113,7 +113,7 @@ class _Job:
             raise Stop
 
     def _grade(self, row: Row, problem: Problem, path: Path) -> None:
-        report = read_solution(path, problem.variables, columns=graph_of(problem).file_columns)
+        report = read_solution(path, problem.variables, graph=graph_of(problem))
         settings = self.settings
         audited = partial(
             audit,

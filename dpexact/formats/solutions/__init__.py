@@ -6,13 +6,14 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from ...errors import ParseError
+from ...errors import InputError, ParseError
 from ...files import PathLike, decode, read_bytes, suffix_of
-from ...model.graph import Point
+from ...model.graph import Graph, Point
 from ...model.points import as_point
 from ...rationals import Floats
 from ..numpy_files import NPY_MARK, read_npy
 from ..problems.json_problems import load_json
+from ..solver_names import ONE
 from ..sources import reading
 from . import cbc, cplex, glpk, gurobi, highs, json_points, lp_solve, scip
 from .cells import content_lines
@@ -27,11 +28,11 @@ _SOLVERS = (highs, glpk, cbc, cplex, gurobi, lp_solve, scip)
 
 
 def read_solution(
-    path: PathLike, variables: Sequence[str], floats: Floats = "exact", columns: Sequence[str] = ()
+    path: PathLike, variables: Sequence[str], floats: Floats = "exact", graph: Graph | None = None
 ) -> Report:
     """`floats` applies to .npy alone: in text, a decimal means that decimal.
 
-    `columns` are those of the problem's own file, where they are more than its variables.
+    With the problem's `graph`, a file that goes by position may have helper columns too.
     """
     data = read_bytes(path)
     with reading(path):
@@ -41,10 +42,28 @@ def read_solution(
         try:
             return parse_solution(text, variables, is_json)
         except SurplusColumn:
-            if not columns:
+            if graph is None:
                 raise
-        # It goes by position, and counts the helper columns of the problem's own file.
-        return _narrowed(parse_solution(text, columns, is_json), columns, variables)
+            if columns := graph.file_columns:
+                return _narrowed(parse_solution(text, columns, is_json), columns, variables)
+            if report := _for_written_file(text, graph):
+                return report
+            raise
+
+
+def _for_written_file(text: str, graph: Graph) -> Report | None:
+    """The report, if it has just the columns that `write` gives this problem."""
+    from ..problems.export.program import Program  # it loads the search
+
+    try:
+        helpers = [each.name for each in Program(graph, "mps").columns[len(graph.variables) :]]
+        columns = [*graph.variables, *helpers]
+        report = parse_solution(text, columns)
+    except InputError:  # the caller's error, of a surplus column, is the one that applies
+        return None
+    if report.point and columns[-1].startswith(ONE) and report.point[-1] != 1:
+        return None
+    return _narrowed(report, columns, graph.variables)
 
 
 def _narrowed(report: Report, columns: Sequence[str], variables: Sequence[str]) -> Report:
