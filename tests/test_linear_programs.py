@@ -68,7 +68,13 @@ def test_an_unbounded_one_is_found_and_shrinks():
 
 @pytest.mark.parametrize(
     "arguments",
-    [{"integers": 3}, {"max_digits": 16}, {"max_constraints": -1}, {"max_dimension": 2.5}],
+    [
+        {"integers": 3},
+        {"max_digits": 16},
+        {"max_constraints": -1},
+        {"max_dimension": 2.5},
+        {"maximize": "no"},
+    ],
 )
 def test_bad_arguments_are_named(arguments):
     with pytest.raises(dp.InputError, match=next(iter(arguments))):

@@ -75,16 +75,21 @@ def linear_programs(
     """
     if not isinstance(integers, bool):
         raise InputError(f"integers must be True or False, not {brief(integers)}")
-    sizes = {"min_dimension": min_dimension, "max_dimension": max_dimension}
-    for name, size in {**sizes, "max_constraints": max_constraints}.items():
-        if not isinstance(size, int):
-            raise InputError(f"{name} must be a whole number, not {brief(size)}")
+    if maximize is not None and not isinstance(maximize, bool):
+        raise InputError(f"maximize must be True, False or None, not {brief(maximize)}")
+    for name, size in (
+        ("min_dimension", min_dimension),
+        ("max_dimension", max_dimension),
+        ("max_constraints", max_constraints),
+    ):
+        if not isinstance(size, int) or size < 0:
+            raise InputError(f"{name} must be a whole number, 0 or more, not {brief(size)}")
     check_range("dimension", min_dimension, max_dimension, 1)
-    check_range("constraints", 0, max_constraints, 0)
     if not isinstance(max_digits, int) or not 2 <= max_digits <= _MOST_DIGITS:
         raise InputError(f"max_digits must be from 2 to {_MOST_DIGITS}, not {brief(max_digits)}")
 
     # Two powers often meet in a product, so each takes only a part of the digits.
+    # A choice is listed many times to make it likely.
     tens = [10**k for k in range(max_digits * 2 // 3 + 1)]
     powers, scales = st.sampled_from(tens), st.sampled_from([1] * 3 * len(tens) + tens)
     shifts = st.sampled_from([0] * 8 * len(tens) + [sign * k for k in tens for sign in (1, -1)])
@@ -107,6 +112,7 @@ def linear_programs(
 def _program(
     integers: bool, fewest: int, limit: int, columns: list[_Column], rows: Any, objective: Any
 ) -> Problem:
+    """A row with a number as large as `limit` is left out."""
     columns = [columns[0]._replace(is_integer=integers), *columns[1:]]
     slopes: list[list[int]] = []
     sides = []  # each is slope . x + constant >= 0, or == 0
@@ -122,6 +128,7 @@ def _program(
     if max(map(abs, costs)) >= limit:
         costs = [column.entries[0] for column in columns]
 
+    # A variable that nothing mentions is dropped, unless it is the sure integer or too few remain.
     is_used = [any(each) for each in zip(costs, *slopes, strict=True)]
     is_used[0] |= integers
     ranked = sorted(range(len(columns)), key=lambda k: not is_used[k])

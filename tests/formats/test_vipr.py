@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import dpexact as dp
 from dpexact import strategies
 from dpexact.cli import main
+from dpexact.model.problem import graph_of
 from tests.support import vipr_reader
 from tests.support.places import OUTSIDE_DATA, needs_outside_data
 from tests.support.properties import reaching
@@ -75,6 +76,8 @@ def assert_states(file, problem):
     count, sign = len(problem.variables), -1 if file.is_negated else 1
     assert {problem.variables[k] for k in file.integers} == set(problem.integers)
     assert file.maximize == (problem.maximize and not file.is_negated)
+    rows = len(graph_of(problem).relaxed().constraints)
+    assert len(file.constraints) - rows == len(file.variables) - count <= 1
     centre = file.points[0][:count] if file.points else [0] * count
     for k, shift in [(k, shift) for k in range(count) for shift in (0, 1, -1)]:
         point = [each + shift * (j == k) for j, each in enumerate(centre)]
@@ -157,7 +160,6 @@ def test_the_cutoff_is_never_a_constraint(sign, constant):
             certificate = dp.Certificate.from_json(json.dumps(document))
         file = confirmed(certificate)
         assert_states(file, certificate.problem)
-        assert len(file.constraints) == len(ROWS) + bool(constant)
         return file
 
     value = 1 + constant
