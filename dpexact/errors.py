@@ -57,7 +57,12 @@ class SearchError(Error):
 
 
 class SolverFailure(Error, AssertionError):
-    """A solver under test gave a wrong answer. `audit` is None if it gave none at all."""
+    """A solver under test gave a wrong answer. `audit` is None if it gave none at all.
+
+    Where `check_solver` shrank a listed `problem`, `reduction` holds the smaller one.
+    """
+
+    reduction: Any = None
 
     def __init__(self, message: str, problem: Any, audit: Any = None) -> None:
         super().__init__(message, problem, audit)

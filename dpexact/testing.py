@@ -70,8 +70,9 @@ def reduce(
     """Shrink a problem on which the solver fails, for as long as the same fault is proved.
 
     `solver` is as in `check_solver`. It is an InputError if the solver is right on the problem.
-    After `time_limit` seconds the result is the smallest problem so far. Each smaller one is
-    written to `output`, in one step, so that Ctrl-C loses nothing.
+    After `time_limit` seconds the result is the smallest problem so far; but a call of `solver` is
+    never interrupted, so give it a limit of its own. Each smaller problem is written to `output`,
+    in one step, so that Ctrl-C loses nothing.
     """
     clock, is_global = Clock(time_limit), is_global_scope(scope)
     _require_a_function(solver)
@@ -97,7 +98,8 @@ def check_solver(
 
     `solver` takes a Problem and returns a point, a SciPy result, "infeasible" or "unbounded".
     `problems` is a Hypothesis strategy, by default `bounded_functions()`, or a list of problems.
-    A listed problem that fails is shrunk by `reduce`, for a minute at most.
+    A listed problem that fails is the failure's `problem`. `reduce` then gets a minute to shrink
+    it, for the message and the failure's `reduction`.
     """
     __tracebackhide__ = True
     is_global_scope(scope)
@@ -135,7 +137,7 @@ def _require_a_function(solver: object) -> None:
 def _reduced(
     failure: SolverFailure, solver: Callable[[Problem], object], tolerance: object, scope: Scope
 ) -> SolverFailure:
-    """A solver that reads only its own kind of model cannot take smaller ones, which are ours."""
+    """Only a Problem is shrunk: a solver for another library's models could not take ours."""
     if failure.audit is None or not isinstance(failure.problem, Problem):
         return failure
     try:
@@ -145,7 +147,11 @@ def _reduced(
     except InputError as error:
         failure.add_note(f"It was not reduced. On a second run, {error}.")
         return failure
-    return failure if small.audit is None else SolverFailure(str(small), small.problem, small.audit)
+    if small.audit is None:  # the second run crashed, which is another fault
+        return failure
+    shorter = SolverFailure(str(small), failure.problem, failure.audit)
+    shorter.reduction = small
+    return shorter
 
 
 def _hunt(attempt: Callable[[Problem], None], problems: Any, count: int, seed: int | None) -> None:

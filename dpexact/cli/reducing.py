@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import os
-import signal
 import warnings
 from argparse import Namespace
 
 from ..errors import InputError, InputWarning
 from ..files import suffix_of
 from ..formats.problems import read, write
-from ..model.problem import Problem, graph_of
+from ..model.problem import Problem, graph_of, problem_of
 from ..oracle.programs import Command, NoAnswer
 from ..oracle.reduction import Reducer, is_accepted, size_text
 from ..oracle.reduction.rewriting import size_of
@@ -19,7 +18,7 @@ from ..oracle.tolerances import checked_tolerance
 from ..search.clock import Clock, Stop
 from . import inputs
 from .output import NO, UNDECIDED, YES
-from .running import monitoring
+from .running import ending_signals, monitoring, seconds_left
 
 _WRITABLE = (".mps", ".lp", ".dp", ".json")
 
@@ -33,7 +32,7 @@ def reduce_file(options: Namespace) -> int:
         suffix = suffix_of(options.output)
     solver = ProgramSolver(Command(options.solver), suffix, (problem, options.file))
     tolerance = checked_tolerance(inputs.number(options.tolerance, "--tolerance"))
-    with monitoring(options, (signal.SIGINT, signal.SIGTERM)) as monitor:
+    with monitoring(options, ending_signals()) as monitor:
 
         def keep(smaller: Problem) -> None:
             with warnings.catch_warnings():  # the solver, too, got it with its numbers rounded
@@ -41,8 +40,7 @@ def reduce_file(options: Namespace) -> int:
                 write(smaller, options.output)
             monitor.show(size_text(size_of(graph_of(smaller))))
 
-        seconds = inputs.number(options.time_limit, "--time-limit")
-        clock = Clock(seconds, lambda _: monitor.interrupted)
+        clock = Clock(seconds_left(options), lambda _: monitor.interrupted)
         try:
             reducer = Reducer(problem, solver, tolerance, clock)
             if is_accepted(reducer.first.audit, not options.local):
@@ -55,13 +53,15 @@ def reduce_file(options: Namespace) -> int:
             print(f"No fault was proved, and nothing is written (stopped: {clock.reason}).")
             return UNDECIDED
         result = reducer.reduced(keep)
+        if suffix_of(options.output) != suffix:  # another format rounds otherwise, or not at all
+            write(result.problem, options.output)
     print(f"{str(result).rstrip()}\nWrote {options.output}.")
     return YES
 
 
 def _require_the_fault_in_a_copy(reducer: Reducer, problem: Problem, clock: Clock) -> None:
     try:
-        if reducer.outcome_on(graph_of(problem)).fault == reducer.first.fault:
+        if reducer.outcome_on(problem_of(graph_of(problem))).fault == reducer.first.fault:
             return
         reason = "the fault may depend on the file's layout, or on chance"
     except (NoAnswer, InputError) as error:

@@ -51,6 +51,19 @@ class Monitor:
             print(f"\r\x1b[K{line}", end="", file=sys.stderr, flush=True)
 
 
+def ending_signals() -> list[int]:
+    """Those that must end a solver's command too. Under nohup, a hangup stays ignored."""
+    hangup = getattr(signal, "SIGHUP", None)
+    heeded = [hangup] if hangup and signal.getsignal(hangup) != signal.SIG_IGN else []
+    return [signal.SIGINT, signal.SIGTERM, *heeded]
+
+
+def seconds_left(options: argparse.Namespace) -> float | None:
+    """The limit is on the whole command, so it includes the time that reading took."""
+    allowed = seconds_allowed(number(options.time_limit, "--time-limit"))
+    return max(0.0, allowed - (time.monotonic() - options.began)) if allowed < math.inf else None
+
+
 @contextmanager
 def monitoring(
     options: argparse.Namespace, signals: Iterable[int] = (signal.SIGINT,)
@@ -68,12 +81,10 @@ def search_options(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
     """The keyword arguments time_limit, progress and, with --jobs, executor."""
     if options.jobs < 1:
         raise InputError("--jobs must be 1 or more")
-    # The limit is on the whole command, so it includes the time that reading took.
-    allowed = seconds_allowed(number(options.time_limit, "--time-limit"))
-    left = max(0.0, allowed - (time.monotonic() - options.began))
+    left = seconds_left(options)
     with monitoring(options) as monitor, ExitStack() as stack:
         monitor.has_objective = getattr(options, "property", None) is None
-        keywords = {"time_limit": left if left < math.inf else None, "progress": monitor}
+        keywords = {"time_limit": left, "progress": monitor}
         if options.verbose:
             LOG.addHandler(handler := logging.StreamHandler())
             stack.callback(LOG.removeHandler, handler)

@@ -29,6 +29,7 @@ class RankedFloats:
     """The objective, negated if it is maximised. Each node has a column.
 
     A trimmed sum is taken whole, so that even at ties its slope is that of k of its arguments.
+    The search's `Evaluator` takes a convex one term by term, which at ties can give no subgradient.
     """
 
     def __init__(self, graph: Graph) -> None:

@@ -21,6 +21,7 @@ from ..files import PathLike
 from ..rationals import brief
 
 _PLACEHOLDER = re.compile(r"\{(problem|solution)\}")
+_SHELL_SYNTAX = re.compile(r"""[$`;&|<>'"\n]""")
 _POLL = 0.05  # seconds between two looks at the clock
 _LONGEST_REASON = 200
 
@@ -68,7 +69,7 @@ class Command:
             solution, log = Path(folder, "answer.sol"), Path(folder, "log")
             # A whole path, so that a name which starts with - is not taken for an option.
             paths = {"problem": os.path.abspath(model), "solution": str(solution)}
-            words = [_PLACEHOLDER.sub(lambda match: paths[match[1]], each) for each in self.words]
+            words = [_filled(each, paths) for each in self.words]
             printed = solution if self._prints_its_answer else log
             with printed.open("ab") as output, log.open("ab") as errors:
                 status = _run(words, output, errors, seconds, tick)
@@ -83,6 +84,20 @@ class Command:
             if status:
                 warn(f"the solver ended with exit status {status}; what it wrote is graded")
             yield solution
+
+
+def _filled(word: str, paths: dict[str, str]) -> str:
+    """A word with spaces in it is a script, as after `sh -c`, where a name could become code."""
+
+    def path_for(match: re.Match[str]) -> str:
+        if " " in word and (found := _SHELL_SYNTAX.search(paths[match[1]])):
+            raise InputError(
+                f"a path with {found[0]!r} in it is not put into the script {brief(word)}: "
+                f"make {match[0]} a word of its own"
+            )
+        return paths[match[1]]
+
+    return _PLACEHOLDER.sub(path_for, word)
 
 
 def _run(
@@ -107,12 +122,11 @@ def _run(
             if time.monotonic() >= deadline:
                 raise Timeout(f"the solver was stopped after {seconds:.3g} s")
     finally:
-        if process.returncode is None:
-            if hasattr(os, "killpg"):  # a script's own children must end with it
-                with suppress(ProcessLookupError):
-                    os.killpg(process.pid, signal.SIGKILL)
-            process.kill()
-            process.wait()
+        if hasattr(os, "killpg"):  # a script's children end with it, however it ends
+            with suppress(ProcessLookupError, PermissionError):  # macOS raises the second
+                os.killpg(process.pid, signal.SIGKILL)
+        process.kill()
+        process.wait()
 
 
 def _last_words(log: Path) -> str:

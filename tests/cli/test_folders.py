@@ -74,6 +74,7 @@ SCRIPT = """case "${1##*/}" in
 *crash*) echo 2 > "$2"; kill -SEGV $$;;
 *fail*) echo no licence; exit 4;;
 *hang*) (sleep 600; :) & echo $! > child; wait;;
+*leave*) sleep 600 & echo $! > child; kill -KILL $$;;
 *silent*) ;;
 *) echo 2 > "$2"; exit 1;;
 esac"""
@@ -82,6 +83,11 @@ esac"""
 def has_ended(pid):
     stat = subprocess.run(["cat", f"/proc/{pid}/stat"], capture_output=True, text=True).stdout
     return not stat or ") Z" in stat or ") X" in stat
+
+
+def the_child_ends():
+    pid = Path("child").read_text().strip()
+    return any(has_ended(pid) or time.sleep(0.05) for _ in range(600))
 
 
 @pytest.mark.parametrize("jobs", ["1", pytest.param("2", marks=pytest.mark.sweep)])
@@ -104,20 +110,45 @@ def test_a_solver_that_hangs_is_ended_with_its_children(run):
     command = "sh s {problem} {solution}"
     _, document = run("audit", "m", "--solver", command, "--time-limit", "1", "--json")
     assert findings(document) == {"hang.dp": "timed_out"}
-    while os.path.exists("child") and not has_ended(Path("child").read_text().strip()):
-        time.sleep(0.05)
+    assert not os.path.exists("child") or the_child_ends()
+
+
+def test_a_solver_that_crashes_leaves_no_child(run):
+    put({"m/leave.dp": TWO, "s": SCRIPT})
+    _, document = run("audit", "m", "--solver", "sh s {problem} {solution}", "--json")
+    assert findings(document) == {"leave.dp": "crashed"} and the_child_ends()
+
+
+def test_a_name_does_not_become_code_in_a_script(run):
+    put({"m/a.dp": TWO, "m/$(touch made).dp": TWO})
+    _, document = run("audit", "m", "--solver", "sh -c 'test -f {problem}; echo 2'", "--json")
+    assert findings(document) == {"a.dp": "optimal", "$(touch made).dp": "unreadable"}
+    assert run("audit", "m", "--solver", """sh -c 'test -f "$0" && echo 2' {problem}""")[0] == 0
+    assert not os.path.exists("made")
+
+
+def test_links_that_lead_nowhere_stop_nothing(run):
+    put({"m/a.dp": TWO, "m/a.sol": "2", "m/long.sol": "2"})
+    os.symlink("x" * 300, "m/long.dp")
+    os.symlink("loop", "loop")
+    assert findings(run("audit", "m", "--json")[1]) == {"a.dp": "optimal", "long.dp": "unreadable"}
+    assert run("audit", "m", "--solutions", "loop")[0] == 2
 
 
 @pytest.mark.sweep
 @pytest.mark.parametrize("jobs", ["1", "2"])
-def test_ctrl_c_gives_the_table_so_far(run, jobs):
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM"])
+def test_a_signal_gives_the_table_so_far_and_ends_the_solver(run, jobs, name):
     put({"m/hang.dp": TWO, "s": SCRIPT})
     words = ["audit", "m", "--solver", "sh s {problem} {solution}", "--jobs", jobs]
-    process = subprocess.Popen([sys.executable, "-m", "dpexact", *words], stdout=subprocess.PIPE)
+    process = subprocess.Popen(
+        [sys.executable, "-m", "dpexact", *words], stdout=subprocess.PIPE, start_new_session=True
+    )
     while process.poll() is None and not os.path.exists("child"):
         time.sleep(0.05)
-    process.send_signal(signal.SIGINT)
+    os.killpg(process.pid, getattr(signal, name))  # to the workers too, as a terminal does
     assert b"interrupted" in process.communicate(timeout=120)[0] and process.returncode == 3
+    assert the_child_ends()
 
 
 def test_stored_optima_are_checked_and_not_solved(run, monkeypatch):
@@ -170,6 +201,12 @@ def test_reduce_a_command_that_prints_its_answer(run):
     assert not os.path.exists("o.dp")
     code, text = run("reduce", "p.dp", "--solver", "sh s {problem}", "-o", "o.dp")
     assert code == 0 and "wrong_status" in text and len(dp.read("o.dp").variables) == 1
+
+
+def test_reduce_keeps_its_limit_while_the_solver_hangs(run):
+    put({"hang.dp": TWO, "s": SCRIPT})
+    words = ["--solver", "sh s {problem} {solution}", "-o", "o.dp", "--time-limit", "0.3"]
+    assert run("reduce", "hang.dp", *words)[0] == 3 and not os.path.exists("o.dp")
 
 
 @pytest.mark.skipif(not shutil.which("glpsol"), reason="glpsol is not installed")

@@ -63,6 +63,8 @@ def test_a_sum_of_the_largest_stays_convex():
     assert len(dp.flatten(f).f2) == 1 and len(dp.flatten(f).reduced().f1) == 4
     slope = dp.to_numpy(dp.Problem(dp.sum_largest([x, 2 * x, 9 * x, 30 * x], 2))).subgradient([0])
     assert 3 <= slope[0] <= 39
+    tied = dp.sum_largest([a * x for a in (21, -14, 28, 4, 15, 21, 8)], 2)
+    assert -14 + 4 <= dp.to_numpy(dp.Problem(tied)).subgradient([0])[0] <= 28 + 21
 
 
 @pytest.mark.parametrize(

@@ -1,6 +1,7 @@
 """`reduce`: the same fault, in a smaller problem."""
 
 import os
+import pickle
 
 import highspy
 import numpy as np
@@ -91,6 +92,13 @@ def test_ctrl_c_and_the_time_limit_lose_nothing(tmp_path):
     assert stopped.problem == drawn() and stopped.stopped
 
 
+def test_a_solver_for_bounded_problems_is_given_no_other():
+    seen = []
+    problem = dp.parse("max x + y s.t. x + 2y <= 4; 0 <= x <= 3; y >= 0")
+    testing.reduce(problem, lambda each: seen.append(each) or at_the_origin(each))
+    assert len(seen) > 1 and {dp.solve(each).status for each in seen} == {"optimal"}
+
+
 def test_a_right_solver_leaves_nothing_to_reduce():
     with pytest.raises(dp.InputError, match="is right"):
         testing.reduce(drawn(), dp.solve)
@@ -99,7 +107,9 @@ def test_a_right_solver_leaves_nothing_to_reduce():
 def test_check_solver_reduces_a_listed_problem_and_messages_stay_short():
     with pytest.raises(testing.SolverFailure, match="Reduced from 8 variables") as caught:
         testing.check_solver(at_the_origin, [drawn()])
-    assert len(caught.value.problem.variables) == 1
+    failure = pickle.loads(pickle.dumps(caught.value))
+    assert failure.problem == failure.audit.solution.problem == drawn()
+    assert len(failure.reduction.problem.variables) == 1
     wide = dp.from_linprog([-1] * 150, bounds=(0, 1))
     with pytest.raises(testing.SolverFailure, match="150 variables") as caught:
         testing.assert_optimal(wide, at_the_origin(wide))

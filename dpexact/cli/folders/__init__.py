@@ -2,11 +2,13 @@
 
 from __future__ import annotations
 
+import os
 import signal
 import sys
 from argparse import Namespace
 from collections.abc import Generator, Iterator
 from concurrent.futures import ProcessPoolExecutor, as_completed
+from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -17,12 +19,12 @@ from ...oracle.tolerances import checked_tolerance
 from ...search.clock import seconds_allowed
 from .. import inputs
 from ..output import NO, UNDECIDED, YES, print_json
-from ..running import Monitor, monitoring
+from ..running import Monitor, ending_signals, monitoring
 from .matching import models_in, solutions_of
 from .rows import Row, Settings, failure, rows_of
 from .summary import as_csv, as_json, as_table, outcome, printable
 
-_stop: Any = None  # in a worker, the event by which the parent passes on Ctrl-C
+_stop: Any = None  # in a worker, the shared flag by which the parent passes on Ctrl-C
 
 Work = dict[Path, list[Path]]  # each model's solution files
 
@@ -38,7 +40,7 @@ def audit_folder(options: Namespace) -> int:
     if options.solver is None and options.solutions is None and not any(work.values()):
         raise InputError(f"{options.file} holds no solution files: give --solutions or --solver")
     settings, done = _settings(options), {}
-    with monitoring(options, (signal.SIGINT, signal.SIGTERM)) as monitor:
+    with monitoring(options, ending_signals()) as monitor:
         monitor.show(f"0 of {len(work):,}")
         for model, found in _audited(work, settings, options.jobs, monitor):
             done[model] = found
@@ -84,17 +86,18 @@ def _audited(
     work: Work, settings: Settings, jobs: int, monitor: Monitor
 ) -> Iterator[tuple[Path, list[Row]]]:
     """Each model with its rows, as they are finished."""
-    if jobs == 1:
-        for model, solutions in work.items():
-            yield model, rows_of(model, solutions, settings, lambda: monitor.interrupted)
-        return
-    lost = yield from _in_processes(work, settings, jobs, monitor)
-    # A worker that dies, as for lack of memory, takes its pool along. Alone, it takes no other.
-    for model in lost:
-        for error in (
-            yield from _in_processes({model: work[model]}, settings, 1, monitor)
-        ).values():
-            yield model, [Row(model.name, None, *failure(error))]
+    waiting = list(work)
+    if jobs > 1:
+        waiting = list((yield from _in_processes(work, settings, jobs, monitor)))
+    for model in waiting:
+        if jobs == 1 or monitor.interrupted:
+            yield model, rows_of(model, work[model], settings, lambda: monitor.interrupted)
+            continue
+        # A worker that dies, as for lack of memory, takes its pool along. So each model that was
+        # lost gets a pool of its own.
+        lost = yield from _in_processes({model: work[model]}, settings, 1, monitor)
+        if lost:
+            yield model, [Row(model.name, None, *failure(lost[model]))]
 
 
 def _in_processes(
@@ -102,12 +105,12 @@ def _in_processes(
 ) -> Generator[tuple[Path, list[Row]], None, dict[Path, BaseException]]:
     """As `_audited`. It returns the models that were lost, each with its error."""
     context, lost = get_context("spawn"), {}  # forking would copy HiGHS's threads' locks
-    stop = context.Event()
-    monitor.on_interrupt = stop.set
-    with ProcessPoolExecutor(min(jobs, len(work)), context, _start_worker, (stop,)) as pool:
+    flag = context.RawValue("b", 0)  # an Event has a lock, which a dead worker could be holding
+    monitor.on_interrupt = stop = partial(setattr, flag, "value", 1)
+    with ProcessPoolExecutor(min(jobs, len(work)), context, _start_worker, (flag,)) as pool:
         try:
             if monitor.interrupted:
-                stop.set()
+                stop()
             futures = {pool.submit(_in_worker, *each, settings): each[0] for each in work.items()}
             for future in as_completed(futures):
                 if (error := future.exception()) is None:
@@ -116,7 +119,7 @@ def _in_processes(
                     lost[futures[future]] = error
         finally:
             monitor.on_interrupt = None
-            stop.set()
+            stop()
     return lost
 
 
@@ -127,4 +130,14 @@ def _start_worker(stop: Any) -> None:
 
 
 def _in_worker(model: Path, solutions: list[Path], settings: Settings) -> list[Row]:
-    return rows_of(model, solutions, settings, _stop.is_set)
+    """A signal that ends the worker, as a broken pool sends, first unwinds to end its solver."""
+    endings = set(ending_signals()) - {signal.SIGINT}
+    try:
+        for each in endings:
+            signal.signal(each, signal.default_int_handler)
+        return rows_of(model, solutions, settings, lambda: bool(_stop.value))
+    except KeyboardInterrupt:
+        os._exit(1)  # the pool would catch SystemExit, and keep the worker
+    finally:
+        for each in endings:
+            signal.signal(each, signal.SIG_DFL)

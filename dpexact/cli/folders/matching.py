@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import json
+import os
 import re
 from pathlib import Path
 
@@ -54,15 +55,15 @@ def solutions_of(models: list[Path], folder: Path) -> dict[Path, list[Path]]:
 
 
 def _files(folder: Path) -> list[Path]:
-    """A broken link is among them, so that it gets its row."""
+    """A link that cannot be followed is among them, so that it gets its row."""
     try:
-        paths = sorted(folder.resolve().iterdir())
+        paths = sorted(Path(os.path.realpath(folder)).iterdir())
     except OSError as error:
         raise FileError(f"cannot read the folder {folder}: {error.strerror}") from None
     return [
         each
         for each in paths
-        if (each.is_file() or not each.exists())
+        if (os.path.isfile(each) or not os.path.exists(each))
         and not each.name.startswith(".")
         and not each.name.endswith(PROOF_SUFFIX)
     ]

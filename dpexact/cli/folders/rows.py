@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import time
 import warnings
 from collections.abc import Callable
@@ -134,7 +135,7 @@ class _Job:
 
     def _against_the_store(self, problem: Problem, audited: Callable[..., Audit]) -> Audit | None:
         """`audit` has the checker read the stored proof."""
-        if self.known is not None or self.store is None or not self.store.exists():
+        if self.known is not None or self.store is None or not os.path.exists(self.store):
             return None
         try:
             return audited(solution=_stored(problem, self.store))

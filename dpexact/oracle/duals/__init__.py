@@ -25,7 +25,7 @@ from ..variants import is_convex, loosened_to_admit
 from .matching import Multipliers
 
 _SIGNS = {"<=": 1, ">=": -1, "==": 0}  # of a constraint's factor in the Lagrangian
-_FINE = 2**80
+_FINE = 2**80  # the largest denominator of a rounded optimum
 
 
 def require_duality(graph: Graph) -> None:
@@ -94,9 +94,11 @@ class _Lagrangian:
         return eased if eased <= allowed or exact == math.inf else exact, eased <= allowed
 
     def _gap(self, with_leeway: bool) -> Fraction | float:
-        """A reduced cost of -1e-17 on a variable with no upper bound gives no bound at all.
+        """From the Lagrangian's minimum to the optimum.
 
-        A charge for moving from the optimum is the same as the kindest costs within the leeway.
+        In floats a reduced cost of 0 can be -1e-17, and the minimum is then minus infinity. Adding
+        leeway * |x - optimum| for each variable is the same as moving each cost, within its
+        leeway, to where the gap is least.
         """
         draft, parts = Draft(self.grader.graph), [(Fraction(1), self.form)]
         for index, middle in enumerate(self.optimum) if with_leeway else ():

@@ -11,11 +11,12 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ...certificates.results import Sentences
+from ...certificates.results import Sentences, Solution, Status
 from ...errors import InputError
 from ...model.graph import Graph
 from ...model.problem import Problem, graph_of, problem_of
 from ...queries.answering import finished
+from ...queries.solving import solve_from
 from ...search.clock import Clock, SideClock, Stop
 from ..findings import Audit, Finding
 from ..programs import NoAnswer
@@ -88,10 +89,9 @@ class Reducer:
     def is_undecided(self) -> bool:
         return self.first.audit is not None and self.first.audit.finding is Finding.UNDECIDED
 
-    def outcome_on(self, graph: Graph) -> Outcome:
+    def outcome_on(self, problem: Problem, exact: Solution | None = None) -> Outcome:
         self._runs += 1
-        clock = SideClock(self._clock, self._most_nodes)
-        return outcome_of(self._solver, problem_of(graph), self._tolerance, clock)
+        return outcome_of(self._solver, problem, self._tolerance, self._side_clock(), exact)
 
     def reduced(self, keep: Callable[[Problem], object]) -> Reduction:
         """`keep` is called with the problem as it was given, and then with each smaller one."""
@@ -113,6 +113,9 @@ class Reducer:
             stopped=stopped,
         )
 
+    def _side_clock(self) -> Clock:
+        return SideClock(self._clock, self._most_nodes)
+
     def _shrinks(self, modifiers: Sequence[Modifier]) -> bool:
         """One pass, in which every modifier has its large batches tried before any has small."""
         before, parts, waiting = self._case, 1, modifiers
@@ -122,7 +125,7 @@ class Reducer:
         return self._case is not before
 
     def _in_batches(self, modifier: Modifier, parts: int) -> int:
-        """Returns the length of a batch."""
+        """Try the modifier on its items, cut into so many batches. Returns their length."""
         items, start = modifier.items(self._case), 0
         count = math.ceil(len(items) / parts)
         while batch := items[start : start + count]:
@@ -138,12 +141,19 @@ class Reducer:
         if key in self._tried or not graph.variables or size_of(graph) >= self._case.size:
             return False
         self._tried.add(key)
+        problem, exact, first = problem_of(graph), None, self.first.audit
+        if first is not None and first.solution.status is not Status.UNDECIDED:
+            # Proof first: a solver for bounded problems may never return from an unbounded one.
+            exact = solve_from(problem, [], self._side_clock())
+            if exact.status is not first.solution.status:
+                return False
+        self._clock.tick()
         try:
-            outcome = self.outcome_on(graph)
+            outcome = self.outcome_on(problem, exact)
         except (NoAnswer, InputError):  # no answer to grade, which is another fault
             return False
         if outcome.fault != self.first.fault:
             return False
         self._best, self._case = outcome, Case(graph, outcome.audit)
-        self._keep(problem_of(graph))
+        self._keep(problem)
         return True

@@ -11,7 +11,7 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from ...certificates.results import Status
+from ...certificates.results import Solution, Status
 from ...errors import InputWarning
 from ...files import PathLike
 from ...formats.problems import read, write
@@ -45,14 +45,22 @@ class Outcome(NamedTuple):
         return audit.finding, audit.status, truth, audit.value_is_right, kind
 
 
-def outcome_of(solver: Solver, problem: Problem, tolerance: Fraction, clock: Clock) -> Outcome:
+def outcome_of(
+    solver: Solver,
+    problem: Problem,
+    tolerance: Fraction,
+    clock: Clock,
+    exact: Solution | None = None,
+) -> Outcome:
+    """`exact` spares solving again, unless the solver saw the problem through a file."""
     try:
         seen, report = solver(problem, clock)
     except Crash as crash:
         if crash.cause is None:  # a bare exit status is as likely to come from a mistyped command
             raise
         return Outcome(problem, None, crash.cause)
-    return Outcome(seen, audit_report(seen, report, tolerance, clock))
+    known = exact if seen is problem else None
+    return Outcome(seen, audit_report(seen, report, tolerance, clock, solution=known))
 
 
 def function_solver(function: Callable[[Problem], object]) -> Solver:
