@@ -16,7 +16,7 @@ from .oracle.findings import Audit
 from .oracle.near_miss import is_global_scope
 from .oracle.planting import Planted, planted_problem
 from .oracle.reduction import Reducer, Reduction, is_accepted, shown_problem
-from .oracle.reduction.trials import function_solver
+from .oracle.reduction.trials import Outcome, function_solver, screened
 from .oracle.tolerances import checked_tolerance
 from .rationals import brief
 from .search.clock import Clock
@@ -124,7 +124,7 @@ def check_solver(
             try:
                 attempt(problem)
             except SolverFailure as failure:
-                raise _reduced(failure, solver, tolerance, scope) from failure.__cause__
+                raise _reduced(failure, solver, tolerance) from failure.__cause__
     else:
         _hunt(attempt, problems, max_examples, seed)
 
@@ -135,21 +135,23 @@ def _require_a_function(solver: object) -> None:
 
 
 def _reduced(
-    failure: SolverFailure, solver: Callable[[Problem], object], tolerance: object, scope: Scope
+    failure: SolverFailure, solver: Callable[[Problem], object], tolerance: object
 ) -> SolverFailure:
     """Only a Problem is shrunk: a solver for another library's models could not take ours."""
     if failure.audit is None or not isinstance(failure.problem, Problem):
         return failure
+    listed, first = failure.problem, failure.audit
+    careful = screened(function_solver(solver), listed, first.solution.status)
     try:
-        small = reduce(
-            failure.problem, solver, _SECONDS_TO_REDUCE, tolerance=tolerance, scope=scope
-        )
+        reducer = Reducer(listed, careful, checked_tolerance(tolerance), Clock(_SECONDS_TO_REDUCE))
     except InputError as error:
         failure.add_note(f"It was not reduced. On a second run, {error}.")
         return failure
-    if small.audit is None:  # the second run crashed, which is another fault
+    if reducer.first.fault != Outcome(listed, first).fault:
+        failure.add_note("It was not reduced, since a second run did not prove the same fault.")
         return failure
-    shorter = SolverFailure(str(small), failure.problem, failure.audit)
+    small = reducer.reduced(lambda _: None)
+    shorter = SolverFailure(str(small), listed, first)
     shorter.reduction = small
     return shorter
 

@@ -9,7 +9,7 @@ from argparse import Namespace
 from ..errors import InputError, InputWarning
 from ..files import suffix_of
 from ..formats.problems import read, write
-from ..model.problem import Problem, graph_of, problem_of
+from ..model.problem import Problem, graph_of
 from ..oracle.programs import Command, NoAnswer
 from ..oracle.reduction import Reducer, is_accepted, size_text
 from ..oracle.reduction.rewriting import size_of
@@ -61,7 +61,7 @@ def reduce_file(options: Namespace) -> int:
 
 def _require_the_fault_in_a_copy(reducer: Reducer, problem: Problem, clock: Clock) -> None:
     try:
-        if reducer.outcome_on(problem_of(graph_of(problem))).fault == reducer.first.fault:
+        if reducer.outcome_on(graph_of(problem)).fault == reducer.first.fault:
             return
         reason = "the fault may depend on the file's layout, or on chance"
     except (NoAnswer, InputError) as error:

@@ -83,7 +83,10 @@ class Command:
                 raise NoAnswer(f"the solver wrote no solution{_last_words(log)}")
             if status:
                 warn(f"the solver ended with exit status {status}; what it wrote is graded")
-            yield solution
+            try:
+                yield solution
+            except InputError as error:  # the path will be gone by the time that it is read
+                raise InputError(str(error).replace(str(solution), "the solver's file")) from None
 
 
 def _filled(word: str, paths: dict[str, str]) -> str:

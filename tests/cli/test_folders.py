@@ -186,6 +186,7 @@ def test_duals(run):
         (["audit", "m", "--solver", "./absent {problem}"], "no such program"),
         (["audit", "m/a.dp", "--at", "2", "--duals"], "give --solution"),
         (["reduce", "m/a.dp", "--solver", "false {problem}", "-o", "o.dp"], "exit status 1"),
+        (["reduce", "m/a.dp", "--solver", "cat {problem}", "-o", "o.dp"], "the solver's file"),
         (["reduce", "m/a.dp", "--solver", "true {problem}", "-o", "m/a.dp"], "also an input"),
     ],
 )

@@ -95,8 +95,16 @@ def test_ctrl_c_and_the_time_limit_lose_nothing(tmp_path):
 def test_a_solver_for_bounded_problems_is_given_no_other():
     seen = []
     problem = dp.parse("max x + y s.t. x + 2y <= 4; 0 <= x <= 3; y >= 0")
-    testing.reduce(problem, lambda each: seen.append(each) or at_the_origin(each))
+    with pytest.raises(testing.SolverFailure):
+        testing.check_solver(lambda each: seen.append(each) or at_the_origin(each), [problem])
     assert len(seen) > 1 and {dp.solve(each).status for each in seen} == {"optimal"}
+
+
+def test_a_fault_that_does_not_repeat_is_reported_as_it_was():
+    answers = iter([[3], [1]])
+    with pytest.raises(testing.SolverFailure, match="not_optimal") as caught:
+        testing.check_solver(lambda _: next(answers), [dp.parse("min x s.t. x >= 2")])
+    assert caught.value.reduction is None
 
 
 def test_a_right_solver_leaves_nothing_to_reduce():

@@ -104,10 +104,7 @@ class _Job:
         began = time.monotonic()
         with self.settings.command.answer(self.model, self.settings.seconds, self._tick) as written:
             row.fields["solver_seconds"] = round(time.monotonic() - began, 3)
-            try:
-                self._grade(row, self.problem, written)
-            except InputError as error:
-                raise InputError(str(error).replace(str(written), "the solver's file")) from None
+            self._grade(row, self.problem, written)
 
     def _tick(self) -> None:
         if self.is_stopped():

@@ -11,12 +11,11 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ...certificates.results import Sentences, Solution, Status
+from ...certificates.results import Sentences
 from ...errors import InputError
 from ...model.graph import Graph
 from ...model.problem import Problem, graph_of, problem_of
 from ...queries.answering import finished
-from ...queries.solving import solve_from
 from ...search.clock import Clock, SideClock, Stop
 from ..findings import Audit, Finding
 from ..programs import NoAnswer
@@ -89,9 +88,10 @@ class Reducer:
     def is_undecided(self) -> bool:
         return self.first.audit is not None and self.first.audit.finding is Finding.UNDECIDED
 
-    def outcome_on(self, problem: Problem, exact: Solution | None = None) -> Outcome:
+    def outcome_on(self, graph: Graph) -> Outcome:
         self._runs += 1
-        return outcome_of(self._solver, problem, self._tolerance, self._side_clock(), exact)
+        clock = SideClock(self._clock, self._most_nodes)
+        return outcome_of(self._solver, problem_of(graph), self._tolerance, clock)
 
     def reduced(self, keep: Callable[[Problem], object]) -> Reduction:
         """`keep` is called with the problem as it was given, and then with each smaller one."""
@@ -112,9 +112,6 @@ class Reducer:
             runs=self._runs,
             stopped=stopped,
         )
-
-    def _side_clock(self) -> Clock:
-        return SideClock(self._clock, self._most_nodes)
 
     def _shrinks(self, modifiers: Sequence[Modifier]) -> bool:
         """One pass, in which every modifier has its large batches tried before any has small."""
@@ -141,19 +138,12 @@ class Reducer:
         if key in self._tried or not graph.variables or size_of(graph) >= self._case.size:
             return False
         self._tried.add(key)
-        problem, exact, first = problem_of(graph), None, self.first.audit
-        if first is not None and first.solution.status is not Status.UNDECIDED:
-            # Proof first: a solver for bounded problems may never return from an unbounded one.
-            exact = solve_from(problem, [], self._side_clock())
-            if exact.status is not first.solution.status:
-                return False
-        self._clock.tick()
         try:
-            outcome = self.outcome_on(problem, exact)
+            outcome = self.outcome_on(graph)
         except (NoAnswer, InputError):  # no answer to grade, which is another fault
             return False
         if outcome.fault != self.first.fault:
             return False
         self._best, self._case = outcome, Case(graph, outcome.audit)
-        self._keep(problem)
+        self._keep(problem_of(graph))
         return True

@@ -11,16 +11,17 @@ from fractions import Fraction
 from pathlib import Path
 from typing import NamedTuple
 
-from ...certificates.results import Solution, Status
+from ...certificates.results import Status
 from ...errors import InputWarning
 from ...files import PathLike
 from ...formats.problems import read, write
 from ...formats.solutions import Report
 from ...model.problem import Problem
+from ...queries.solving import solve_from
 from ...search.clock import Clock
 from ..auditing import audit_report
 from ..findings import Audit
-from ..programs import Command, Crash
+from ..programs import Command, Crash, NoAnswer
 from ..reports import as_report
 
 _LEAST_PATIENCE = 10.0  # seconds before a run on a smaller problem is taken to hang
@@ -45,22 +46,14 @@ class Outcome(NamedTuple):
         return audit.finding, audit.status, truth, audit.value_is_right, kind
 
 
-def outcome_of(
-    solver: Solver,
-    problem: Problem,
-    tolerance: Fraction,
-    clock: Clock,
-    exact: Solution | None = None,
-) -> Outcome:
-    """`exact` spares solving again, unless the solver saw the problem through a file."""
+def outcome_of(solver: Solver, problem: Problem, tolerance: Fraction, clock: Clock) -> Outcome:
     try:
         seen, report = solver(problem, clock)
     except Crash as crash:
         if crash.cause is None:  # a bare exit status is as likely to come from a mistyped command
             raise
         return Outcome(problem, None, crash.cause)
-    known = exact if seen is problem else None
-    return Outcome(seen, audit_report(seen, report, tolerance, clock, solution=known))
+    return Outcome(seen, audit_report(seen, report, tolerance, clock))
 
 
 def function_solver(function: Callable[[Problem], object]) -> Solver:
@@ -72,6 +65,21 @@ def function_solver(function: Callable[[Problem], object]) -> Solver:
         return problem, as_report(problem, answer, None, "optimal", "exact")
 
     return solver
+
+
+def screened(solver: Solver, listed: Problem, status: Status) -> Solver:
+    """The solver, spared each smaller problem that is not proved to have the listed one's status.
+
+    One that was written for bounded problems may never return from an unbounded one.
+    """
+    wanted = Status.OPTIMAL if status is Status.UNDECIDED else status
+
+    def on_its_kind(problem: Problem, clock: Clock) -> tuple[Problem, Report]:
+        if problem is not listed and solve_from(problem, [], clock).status is not wanted:
+            raise NoAnswer("the problem is of another kind")
+        return solver(problem, clock)
+
+    return on_its_kind
 
 
 class ProgramSolver:
