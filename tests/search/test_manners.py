@@ -150,3 +150,12 @@ def test_the_collector_is_left_as_it_was(is_enabled):
         assert gc.isenabled() == is_enabled
     finally:
         gc.enable()
+
+
+def test_a_failed_run_of_highs_adds_no_arbitrary_count_of_work(monkeypatch):
+    """HiGHS then leaves its count of pivots unset, and choices would differ from run to run."""
+    failed = highspy.HighsStatus.kWarning, 10**9
+    monkeypatch.setattr(highspy.Highs, "getInfoValue", lambda *_: failed)
+    watch = clock.Clock()
+    running.run(running.new_highs([0.0], [1.0]), watch)
+    assert 0 < watch.tally.work < 1000

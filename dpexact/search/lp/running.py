@@ -73,8 +73,10 @@ def run(highs: Any, clock: Clock, is_long: bool = False, most_pivots: int | None
     def within(pivots: int, runner: Callable[[], Any]) -> Any:
         highs.setOptionValue("simplex_iteration_limit", pivots)
         status = runner()
-        done = highs.getInfoValue("simplex_iteration_count")[1]
-        clock.tally.work += 50 + per_pivot * (8 + max(0, done))
+        # After a run that failed, the count is whatever was in the memory.
+        answer, done = highs.getInfoValue("simplex_iteration_count")
+        is_counted = answer == highspy.HighsStatus.kOk
+        clock.tally.work += 50 + per_pivot * (8 + (max(0, done) if is_counted else 0))
         return status
 
     # Before highspy 1.16.1 there is no telling whether this thread has a scheduler.

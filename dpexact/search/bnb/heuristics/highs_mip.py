@@ -47,8 +47,7 @@ class HighsMip(Heuristic):
     def __init__(self, solver: Solver) -> None:
         super().__init__(solver)
         self._began = self.clock.tally.work
-        # With maxima alone, descent finds good points and the big constants are only guesses.
-        self._next: float = WORK_BEFORE_MIP * (1 if self.system.integers else 30)
+        self._next: float = WORK_BEFORE_MIP * (1 if self.system.integers else 10)
         self._patience = MIP_PATIENCE
 
     def applies(self) -> bool:
@@ -56,7 +55,9 @@ class HighsMip(Heuristic):
         return is_usable and not self.system.partings and self.system.has_discrete_constraints
 
     def is_due(self) -> bool:
-        return self.clock.tally.work - self._began >= self._next
+        # With maxima alone the big-M model is weak, and descent does better once it has a point.
+        is_wanted = bool(self.system.integers) or self.incumbent.point is None
+        return is_wanted and self.clock.tally.work - self._began >= self._next
 
     def apply(self, node: Node, lp: LPSolution) -> bool:
         highs, size = self._model(), self.system.size
