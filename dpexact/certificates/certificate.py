@@ -19,6 +19,7 @@ from ..model.blocks import block_of, graph_as_numbered, graph_from_block
 from ..model.comparison import first_difference
 from ..model.graph import Graph
 from ..model.problem import Problem, graph_of, problem_of
+from ..model.rank_reduction import without_ranks
 from .claims import Claim, Step, claim_block, sentence
 
 Tick = Callable[[], object]
@@ -157,7 +158,11 @@ def claims_about(graph: Graph, certificate: Certificate) -> tuple[Claim, ...]:
 
 
 def _require_same(stated: Graph, meant: Graph) -> None:
-    if stated is not meant and (difference := first_difference(meant, stated)):
+    if stated is meant or not (difference := first_difference(meant, stated)):
+        return
+    # A stored certificate of a CVXPY model may spell its sums of the largest out in maxima.
+    is_in_maxima = meant.has_ranks and not stated.has_ranks and meant.variables == stated.variables
+    if not is_in_maxima or first_difference(without_ranks(meant), stated):
         raise InvalidCertificate(f"it is about another problem: they differ in {difference}")
 
 

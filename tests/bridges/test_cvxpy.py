@@ -205,3 +205,20 @@ def test_what_is_no_model():
         dp.flatten(plan()[0])
     with pytest.raises(dp.InputError, match="unknown variable 'x"):
         dp.solve(plan()[0])[x]
+
+
+@pytest.mark.parametrize("k", [1, 2, 3])
+def test_a_certificate_that_spells_a_sum_out_in_maxima_still_fits_its_model(k):
+    def model(count):
+        x = cp.Variable(name="x")
+        losses = cp.hstack([x, -x, 2 * x, 1 - x])
+        return dp.from_cvxpy(cp.Problem(cp.Minimize(cp.sum_largest(losses, count))))
+
+    x, top = dp.variable("x"), dp.maximum
+    a, b, c, d = x, -x, 2 * x, 1 - x
+    left, right = top(a, b), top(c, d)
+    spelled = [top(left, right), top(a + b, left + right, c + d), top(a + b + right, left + c + d)]
+    certificate = dp.solve(dp.Problem(spelled[k - 1])).certificate
+    assert dp.check(certificate, model(k))
+    with pytest.raises(dp.InvalidCertificate, match="another problem"):
+        dp.check(certificate, model(k % 3 + 1))

@@ -36,7 +36,6 @@ from ...model.expression import (
     smallest,
     total,
 )
-from ...model.ranks import largest_total
 from ...rationals import Floats, rational
 from .leaves import is_data
 from .order_statistics import LargestTotal, total_with_ranks
@@ -212,7 +211,7 @@ def _dot_sort(atom: Any, argument: Any, weights: Any, floats: Floats) -> Objects
     given = [rational(each, floats) for each in flat_entries(as_array(weights))]
     falling = sorted(given + [Fraction(0)] * (len(entries) - len(given)), reverse=True)
     steps = [a - b for a, b in pairwise([*falling, Fraction(0)])]
-    terms = tuple((step, largest_total(entries, k)) for k, step in enumerate(steps, 1) if step)
+    terms = tuple((step, LargestTotal(entries, k)) for k, step in enumerate(steps, 1) if step)
     return object_array([Sum(terms)], ())
 
 

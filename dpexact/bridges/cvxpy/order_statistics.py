@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...model.expression import Constant, Expression, KthSmallest, Sum, total
+from ...model.expression import Constant, Expression, KthSmallest, Sum, largest, total
 from ...model.lowering import lower
 from ...model.ranks import largest_total
 from ...rationals import Floats
@@ -19,8 +19,14 @@ class LargestTotal(Sum):
     __slots__ = ("entries", "k")
 
     def __init__(self, entries: Sequence[Expression], k: int) -> None:
-        super().__init__(((1, largest_total(entries, k)),))
+        super().__init__(((1, _by_halves(entries) if k == 1 else largest_total(entries, k)),))
         self.entries, self.k = tuple(entries), k
+
+
+def _by_halves(entries: Sequence[Expression]) -> Expression:
+    """The largest entry, nested as stored certificates of such models state it."""
+    middle = len(entries) // 2
+    return largest(map(_by_halves, (entries[middle:], entries[:middle]))) if middle else entries[0]
 
 
 def total_with_ranks(terms: Sequence[Expression], floats: Floats) -> Expression:
