@@ -326,7 +326,7 @@ def as_constant(value: object) -> Constant:
     if type(value) is int or (type(value) is float and math.isfinite(value)):
         return Constant(value)
     if isinstance(value, Constraint):
-        raise InputError(f"expected an expression or a number, not a constraint: {COUNTING}")
+        raise InputError("expected an expression or a number, not a constraint")
     if _is_variable_tuple(value):
         raise InputError(
             "expected an expression, not a tuple of variables: write x = dp.variable("

@@ -52,13 +52,15 @@ class Printer:
     relations = {"<=": "<=", ">=": ">=", "==": "="}
 
     def __init__(self, graph: Graph, roots: Iterable[int]) -> None:
-        self.graph = folded(graph)
+        self.graph, self._mentions = graph, Counter(roots)
+        # Folding reads the whole graph, and one constraint of thousands may be asked for.
+        if any(isinstance(graph.nodes[each], Rank) for each in self._under_roots()):
+            self.graph = folded(graph)
         self.definitions: list[tuple[str, str]] = []
         self._texts: dict[int, str] = {}
         self._signs: dict[int, int] = {}  # -1 where the text is of the node's negative, a minimum
         self._depths: dict[int, int] = {}
         self._fresh = self._fresh_names()
-        self._mentions = Counter(roots)
         shapes = self._shapes()
         for index in sorted(shapes):
             self._write_maximum(index, *shapes[index])
@@ -134,17 +136,20 @@ class Printer:
         taken = {name.replace("_", "") for name in self.graph.variables}
         return (f"t{number}" for number in count(1) if f"t{number}" not in taken)
 
+    def _under_roots(self) -> set[int]:
+        reached, stack = set(self._mentions), list(self._mentions)
+        while stack:
+            for operand in operands(self.graph.nodes[stack.pop()]):
+                if operand not in reached:
+                    reached.add(operand)
+                    stack.append(operand)
+        return reached
+
     def _shapes(self) -> dict[int, tuple[str, list[Affine]]]:
         """How to write each maximum under the roots, counting mentions on the way."""
         shapes: dict[int, tuple[str, list[Affine]]] = {}
         negative: set[int] = set()
-        stack = list(self._mentions)
-        while stack:  # a sparse walk, since one constraint of thousands may be asked for
-            for operand in operands(self.graph.nodes[stack.pop()]):
-                if operand not in self._mentions:
-                    self._mentions[operand] = 0
-                    stack.append(operand)
-        for index in sorted(self._mentions, reverse=True):
+        for index in sorted(self._under_roots(), reverse=True):
             node, times = self.graph.nodes[index], self._mentions[index]
             if isinstance(node, Affine):
                 for operand, weight in zip(node.nodes, node.weights, strict=True):

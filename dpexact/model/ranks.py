@@ -13,13 +13,11 @@ from ..rationals import brief
 from .constraint_lists import listed_constraints
 from .containers import is_collection
 from .expression import (
-    Constant,
     Constraint,
     Expression,
     KthSmallest,
     Maximum,
     Sum,
-    any_of,
     as_constant,
     excess,
     largest,
@@ -56,15 +54,16 @@ def at_least(k: int, constraints: object) -> Constraint:
     """The constraint that k or more of a list or an array of comparisons hold.
 
     `dp.at_least(12, abs(r) <= 1)` says that twelve residuals are small. It needs no binary
-    variables and no bounds. With fewer than k comparisons, it never holds.
+    variables and no bounds. Each entry of an array counts by itself: to count an array once, give
+    its `.all()`. With fewer than k comparisons, it never holds.
     """
     count = _count(k, "at_least", 0, None)
     if not isinstance(constraints, Constraint) and not is_collection(constraints):
         raise InputError(f"at_least takes a list or array of constraints, not {brief(constraints)}")
     excesses = tuple(map(excess, listed_constraints(constraints)[0]))
-    if count > len(excesses):
-        return any_of([])
-    return Constraint(KthSmallest(count, excesses) if count else Constant(0), "<=")
+    if 0 < count <= len(excesses):
+        return Constraint(KthSmallest(count, excesses), "<=")
+    return Constraint(_zero_in(excesses) + (1 if count else 0), "<=")
 
 
 def at_position(entries: Sequence[Expression], position: Fraction) -> Expression:
@@ -94,15 +93,17 @@ def total_of_ranks(terms: Sequence[Expression]) -> Expression:
     return smallest_total(line, ks[-1]) - smallest_total(line, ks[0] - 1)
 
 
-# Each entry u meets the rank t in a maximum of exactly two arguments. That is the hinge which the
-# certificates' rule `trim` takes, and the shape in which a sum of this kind is known again.
+# Each entry u meets the rank t in a maximum of exactly two arguments, a hinge. The certificates'
+# rule `trim` needs that shape, and trimmed_sums.py recognises the sum by it.
 
 
 def largest_total(entries: Sequence[Expression], k: int) -> Expression:
     """sum(max(u, t)) - (n - k) t, where t is the k-th largest."""
     others = len(entries) - k
-    if not others or k <= 1:
-        return total(entries) if not others else largest(entries) if k else Constant(0)
+    if not others:
+        return total(entries)
+    if k <= 1:
+        return largest(entries) if k else _zero_in(entries)
     level = KthSmallest(others + 1, tuple(entries))
     return Sum((*((1, Maximum((each, level))) for each in entries), (-others, level)))
 
@@ -110,11 +111,18 @@ def largest_total(entries: Sequence[Expression], k: int) -> Expression:
 def smallest_total(entries: Sequence[Expression], k: int) -> Expression:
     """sum(min(u, t)) - (n - k) t, where t is the k-th smallest."""
     others = len(entries) - k
-    if not others or k <= 1:
-        return total(entries) if not others else smallest(entries) if k else Constant(0)
+    if not others:
+        return total(entries)
+    if k <= 1:
+        return smallest(entries) if k else _zero_in(entries)
     level = KthSmallest(k, tuple(entries))
     opposite = -level
     return Sum((*((-1, Maximum((-each, opposite))) for each in entries), (-others, level)))
+
+
+def _zero_in(entries: Sequence[Expression]) -> Expression:
+    """0, but with their variables, so that those of a problem do not change with k."""
+    return 0 * total(entries)
 
 
 def _entries(values: Any, function: str) -> list[Expression]:

@@ -1,4 +1,4 @@
-"""Sums of the k largest or smallest, found again among a graph's hinges.
+"""Sums of the k largest or smallest, recognised among a graph's hinges.
 
 A graph holds such a sum as a rank t and a hinge max(u, t) or max(-u, -t) for each argument u.
 That suits proofs, but hides that the sum is convex or concave, and how large it is.

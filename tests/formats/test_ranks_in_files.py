@@ -62,6 +62,7 @@ def test_at_least_in_text():
         ("min median(", "expected a number"),
         ("min at_least(1, [x <= 1])", "is a constraint"),
         ("min x st at_least(1, [x, y])", "is written as in"),
+        ("min x st at_least(1, [x <= 1,5y <= 3])", "comma is ambiguous"),
         ("min x st at_least(x, [x <= 1])", "whole number"),
         ("min x st at_least(1, [x <= 1]) <= 2", "after at_least"),
         ("min x st at_least(1, [x <= 1", "is written as in"),

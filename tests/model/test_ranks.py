@@ -84,3 +84,15 @@ def test_at_least(k):
 def test_slips(build, message):
     with pytest.raises(dp.InputError, match=message):
         build()
+
+
+@pytest.mark.parametrize("k", range(3))
+def test_the_variables_do_not_change_with_k(k):
+    assert dp.Problem(x, dp.at_least(k, [y <= 1])).variables == ("x", "y")
+    for function in dp.sum_smallest, dp.sum_largest:
+        assert dp.Problem(function([x, abs(y)], k)).variables == ("x", "y")
+
+
+def test_a_constraint_for_an_objective_is_not_taken_for_a_count():
+    with pytest.raises(dp.InputError, match=r"not a constraint$"):
+        dp.Problem(x <= 1)

@@ -12,6 +12,7 @@ import numpy as np
 from ...errors import InputError
 from ..containers import as_array
 from ..expression import (
+    COUNTING,
     Constraint,
     Expression,
     add,
@@ -124,6 +125,8 @@ def _reduce(
     collect: Any = {"add": total_of_ranks, "multiply": _product, **_EXTREMES, **_LOGIC}.get(name)
     if collect is None:
         raise not_piecewise_linear(f"{name}.reduce")
+    if name == "add" and holds(Constraint, operand):
+        raise InputError(f"constraints cannot be added up: {COUNTING}")
     array = as_array(operand) if name in _LOGIC else as_expressions(operand)
     if where is not True:
         is_counted = np.broadcast_to(as_array(where, "where"), array.shape)

@@ -12,7 +12,7 @@ from ....model.expression import Constraint, Variable
 from ....model.names import element_name, with_names
 from ....model.printing import DOMAIN_WORDS, KEYWORDS
 from ....model.problem import Problem, graph_of, problem_of
-from .comparisons import compared, read_at_least
+from .comparisons import compared, read_at_least, refuse_decimal_comma
 from .domains import Declaration, declaration_at
 from .formulas import FormulaReader, Value, located
 from .slips import bare, check_for_slips, doubt_domain_words
@@ -142,9 +142,7 @@ class _Reader:
                 self.constraints += [compared(left, relation.kind, right) for left in lefts]
                 lefts = [right]
             self.labels += [self.label] * (len(self.constraints) - count)
-            following = tokens[formulas.position + 1]
-            if relation.kind == "," and following.kind == "number" and not following.spaced:
-                raise relation.error("this comma is ambiguous: a decimal takes a point, as in 1.5")
+            refuse_decimal_comma(relation, tokens[formulas.position + 1])
             if len(self.constraints) == count:
                 raise relation.error(f"expected <=, >= or =, but found {relation.shown}")
             is_half_open = starts_with_number and isinstance(lefts[0], Variable)

@@ -20,6 +20,12 @@ def compared(left: Value, kind: str, right: Value) -> Constraint:
     return Constraint(gap, "<=" if (kind == "<=") != flipped else ">=")
 
 
+def refuse_decimal_comma(token: Token, following: Token) -> None:
+    """After a comparison: x <= 1,5y <= 3 may be two of them, or one chain through 1.5y."""
+    if token.kind == "," and following.kind == "number" and not following.spaced:
+        raise token.error("this comma is ambiguous: a decimal takes a point, as in 1.5")
+
+
 def read_at_least(formulas: FormulaReader) -> Constraint:
     """From the word to its closing bracket. A chain such as 0 <= x <= 1 counts once."""
 
@@ -44,7 +50,8 @@ def read_at_least(formulas: FormulaReader) -> Constraint:
         raise word.error(f"k must be a whole number, 0 or more: {_USAGE}")
     take(",")
     inner, listed = take("[", "{"), [chain()]
-    while take(",", OPENERS[inner.kind]).kind == ",":
+    while (comma := take(",", OPENERS[inner.kind])).kind == ",":
+        refuse_decimal_comma(comma, formulas.tokens[formulas.position])
         listed.append(chain())
     take(OPENERS[outer.kind])
     return at_least(count.numerator, listed)
