@@ -126,7 +126,7 @@ def _reduce(
     if collect is None:
         raise not_piecewise_linear(f"{name}.reduce")
     if name == "add" and holds(Constraint, operand):
-        raise InputError(f"constraints cannot be added up: {COUNTING}")
+        raise InputError(f"a sum takes expressions, and not a constraint: {COUNTING}")
     array = as_array(operand) if name in _LOGIC else as_expressions(operand)
     if where is not True:
         is_counted = np.broadcast_to(as_array(where, "where"), array.shape)
