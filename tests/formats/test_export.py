@@ -174,3 +174,11 @@ def test_only_illegal_names_change():
         "x",
     ]
     assert written_names(["w[0]", "a b"], "mps") == ["w[0]", "a_b"]
+
+
+def test_a_plainly_infeasible_problem_needs_no_limits(path):
+    f = dp.maximum(-2 * x - 1, 2 * x - 1, -abs(x - 2), y - 2 * x - 2)
+    never = dp.maximum(y - 1, 1, 2 - 2 * x, 0) <= 0
+    other = dp.minimum(dp.maximum(x + 2, 1 - 2 * x - y, y + 1, y - 2 * x - 1), 0) <= 2
+    problem = boxed(dp.Problem(f, [never, other], True), 2)
+    assert solved(problem, path).getModelStatus() == highspy.HighsModelStatus.kInfeasible

@@ -28,10 +28,17 @@ class Intervals:
         tightening = Tightening(system, self._box, Clock())
         rows = system.constraints
         deque(chain(tightening.stated(rows), tightening.propagated(rows)), 0)  # it fills the box
+        lower, upper = self._box.lower, self._box.upper
+        self._is_empty = any(
+            lower[z].form.offset + upper[z].form.offset < 0 for z in lower.keys() & upper.keys()
+        )
 
     def highest(self, form: Affine) -> Fraction | None:
         bound = self._box.bound(self._over_columns(form).negated()).bound
-        return -bound if isinstance(bound, Fraction) else None
+        if isinstance(bound, Fraction):
+            return -bound
+        # Tightening ends at crossed limits. Then no point is feasible, and any number is a limit.
+        return Fraction(0) if self._is_empty else None
 
     def limit(self, form: Affine) -> Fraction:
         """The highest value, which a big constant needs."""
