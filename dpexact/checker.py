@@ -16,7 +16,7 @@ import json
 import os
 import re
 import sys
-from collections.abc import Callable, Container, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
 from math import gcd, lcm
@@ -24,6 +24,7 @@ from typing import Any, NamedTuple
 
 MAX_DIGITS = 1_000_000
 MAX_BYTES = 2**30
+LONG = 2**2000  # a combination with a larger divisor is slow enough to tick at each fact
 WHOLE = 1024  # the shares in an enclosure are out of this
 ONE = -1  # the key of a form's constant term
 NUMBER = re.compile(r"(-?)(0|[1-9][0-9]*)(?:/([1-9][0-9]*))?")
@@ -161,14 +162,20 @@ def number(item: Any) -> Ratio:
     return (quotient if len(digits) < 30 else quotient.__wrapped__)(digits)  # keep no long one
 
 
-def total(parts: Parts, zeros: Container[int] = ()) -> Form:
+def ticking(items: Iterable[Any], tick: Tick) -> Iterator[Any]:
+    for item in items:
+        tick()
+        yield item
+
+
+def total(parts: Parts, zeros: Container[int] = (), tick: Tick | None = None) -> Form:
     """The sum of the parts, with 0 put in for the unknowns in `zeros`."""
     scale = 1
     for (_, below), (_, denominator) in parts:
         if scale % (below * denominator):
             scale = lcm(scale, below * denominator)
     sums: dict[int, int] = {}
-    for (above, below), (coefficients, denominator) in parts:
+    for (above, below), (coefficients, denominator) in ticking(parts, tick) if tick else parts:
         factor = above * (scale // (below * denominator))
         for unknown in coefficients:
             if unknown not in zeros:
@@ -313,8 +320,9 @@ def read_steps(steps: list[Any], problem: Problem) -> Iterator[tuple[str, str, A
         else:
             multipliers, divisor = fields(step, "combine", "over")
             expect(type(multipliers) is dict, "multipliers must be an object")
-            weights = [(name, number(weight)) for name, weight in multipliers.items()]
-            yield "combine", "", (weights, number(divisor))
+            over, texts = number(divisor), multipliers.items()
+            texts = ticking(texts, problem.tick) if over[0] > LONG else texts
+            yield "combine", "", ([(name, number(weight)) for name, weight in texts], over)
 
 
 def read_claim(item: Any, problem: Problem, version: int) -> dict[str, Any]:
@@ -331,7 +339,7 @@ def read_claim(item: Any, problem: Problem, version: int) -> dict[str, Any]:
             claim[key] = Fraction(*number(entry))
         else:
             expect(len(array(entry)) == len(problem.names), "a vector has the wrong length")
-            claim[key] = tuple(Fraction(*number(each)) for each in entry)
+            claim[key] = tuple(Fraction(*number(each)) for each in ticking(entry, problem.tick))
     return claim
 
 
@@ -543,7 +551,7 @@ def check_combination(
         require(above >= 0 or is_equality, "an inequality has a negative multiplier")
         parts.append(((-sign * above, below), form))
     share = Fraction(divisor[0], divisor[1] * goal[1])  # it mostly cancels
-    opposite = [((1, 1), total(parts))]
+    opposite = [((1, 1), total(parts, (), problem.tick if divisor[0] > LONG else None))]
     rest = [(share.as_integer_ratio(), (goal[0], 1)), *opposite]
     # In the second case the facts contradict each other, so there is no point to speak of.
     closes = least(problem, rest, enclosure) >= 0 or least(problem, opposite, enclosure) > 0

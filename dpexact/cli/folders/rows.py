@@ -99,7 +99,8 @@ class _Job:
         if self.problem is None:
             self.problem = read(self.model)
         if path is not None:
-            return self._grade(row, self.problem, path)
+            self._grade(row, self.problem, path)
+            return
         assert self.settings.command is not None
         began = time.monotonic()
         with self.settings.command.answer(self.model, self.settings.seconds, self._tick) as written:

@@ -11,7 +11,7 @@ import math
 from collections import defaultdict
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from flint import fmpq
@@ -32,6 +32,20 @@ _LEAST_GAIN = 0.02  # of a continuous column's range
 _FALSE = Affine((), (), -1, 1)
 
 
+class _Pass(NamedTuple):
+    """The rows that tightened some bounds, and the lemmas that rounded some of those.
+
+    They are arrays because a large tree holds many thousands until its proof is written.
+    """
+
+    places: Indices
+    rows: Indices
+    rounded: dict[int, Fact]
+
+    def reasons(self) -> dict[int, int | Fact]:
+        return {**dict(zip(self.places.tolist(), self.rows.tolist(), strict=True)), **self.rounded}
+
+
 @dataclass
 class _Trace:
     """Which row tightened which bound in each pass. A bound is named by its place in `limits`."""
@@ -39,7 +53,7 @@ class _Trace:
     rows: list[tuple[Fact, int]]
     box: Box
     scope: Scope
-    passes: list[dict[int, int | Fact]] = field(default_factory=list)
+    passes: list[_Pass] = field(default_factory=list)
 
     def sum_for(self, row: int, before: int, place: int = -1) -> Combination:
         """The row plus the bounds that cancel its columns, as they stood before a pass.
@@ -47,6 +61,7 @@ class _Trace:
         With a place, that bound's column is kept, and scaled to 1.
         """
         box, total = self.box.within(self.scope), defaultdict[str, Any](int)
+        reasons = [each.reasons() for each in self.passes[:before]]
         needs: list[dict[int, Any]] = [defaultdict(int) for _ in range(before)]
 
         def add(row: int, before: int, place: int, share: Any) -> None:
@@ -59,7 +74,7 @@ class _Trace:
                     continue
                 side = 2 * column + (sign * weight > 0)
                 for number in range(before - 1, -1, -1):
-                    if side in self.passes[number]:
+                    if side in reasons[number]:
                         needs[number][side] += share * abs(weight)
                         break
                 else:
@@ -69,7 +84,7 @@ class _Trace:
         add(row, before, place, fmpq(1))
         for number in reversed(range(before)):
             for side, share in needs[number].items():
-                if isinstance(reason := self.passes[number][side], Fact):
+                if isinstance(reason := reasons[number][side], Fact):
                     total[reason.name] += share
                 else:
                     add(reason, number, side, share)
@@ -131,7 +146,7 @@ class ActivityPropagation(Propagator):
                 lemmas += self._force_cases(most, is_active, trace)
             trace.passes.append(changes)
             idle = 0 if len(lemmas) > count else idle + 1
-            if idle >= (self._most_idle if changes else 1):
+            if idle >= (self._most_idle if len(changes.rows) else 1):
                 break
         return lemmas
 
@@ -167,7 +182,7 @@ class ActivityPropagation(Propagator):
         is_active: Flags,
         trace: _Trace,
         lemmas: list[Lemma],
-    ) -> dict[int, int | Fact]:
+    ) -> _Pass:
         """Lower the limits in place. Returns the reason for each that moved."""
         ranges = limits + limits.reshape(-1, 2)[:, ::-1].ravel()
         ranges = np.where(ranges < math.inf, ranges, np.minimum(np.abs(limits), 1e30))
@@ -175,17 +190,18 @@ class ActivityPropagation(Propagator):
         places, values = self._places ^ 1, room / self._sizes
         entries: Indices = np.flatnonzero((values < wanted[places]) & is_active[self._owners])
         entries = entries[np.argsort(-values[entries], kind="stable")]  # so the best come last
-        places, rows = places[entries], self._owners[entries].tolist()
+        places, rows = places[entries], self._owners[entries]
         limits[places] = values[entries]
-        changes: dict[int, int | Fact] = dict(zip(places.tolist(), rows, strict=True))
+        changes = _Pass(places.astype(np.int32), rows.astype(np.int32), {})
         is_rounded = self._is_integer[places] & (limits[places] % 1 > 1e-6)
         for place in dict.fromkeys(places[is_rounded].tolist()):
             limits[place] = whole = math.floor(limits[place])
             name = f"p{len(trace.scope) + len(lemmas)}"
             fact = bound_fact(name, place // 2, -1 if place % 2 else 1, whole)
-            proof = partial(_refutation, trace, changes[place], len(trace.passes), place, name)
+            row = int(rows[places == place][-1])
+            proof = partial(_refutation, trace, row, len(trace.passes), place, name)
             lemmas.append(self.system.rounding(fact, proof))
-            changes[place] = fact
+            changes.rounded[place] = fact
         return changes
 
     def _force_cases(self, most: FloatArray, is_active: Flags, trace: _Trace) -> list[Lemma]:
@@ -205,7 +221,7 @@ def _steps(trace: _Trace, row: int, before: int) -> list[Step]:
     return trace.sum_for(row, before).steps()
 
 
-def _refutation(trace: _Trace, row: Any, before: int, place: int, name: str) -> list[Step]:
+def _refutation(trace: _Trace, row: int, before: int, place: int, name: str) -> list[Step]:
     return trace.sum_for(row, before, place).plus(name).steps()
 
 
