@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 
 from ..model.graph import Affine, Graph, operands
 from .selections import Selection, Selections, folded
@@ -32,14 +32,27 @@ class Polarity:
         }
         totals = (each.total for each in selections.values() if each.total)
         self._totals = sorted(totals, key=lambda total: -total.key)
-        self._press(objective, False, True)
-        for form, equality in constraints:
-            if form.nodes and form.nodes[-1] >= self._count:
-                self._press(form, True, equality)
-        for index in paced(reversed(range(self._count, len(graph.nodes)))):
-            if index in self.up or index in self.down:
-                for argument in paced(self._arguments(index)):
-                    self._press(graph.form(argument), index in self.up, index in self.down)
+
+        def press_all(free: Collection[int]) -> None:
+            self.up, self.down = set(), set()
+            self._press(objective, False, True)
+            for form, equality in constraints:
+                if form.nodes and form.nodes[-1] >= self._count:
+                    self._press(form, True, equality)
+            for index in paced(reversed(range(self._count, len(graph.nodes)))):
+                if index not in free and (index in self.up or index in self.down):
+                    for argument in paced(self._arguments(index)):
+                        self._press(graph.form(argument), index in self.up, index in self.down)
+
+        press_all(())
+        only_raised = self.up - self.down
+        convex = {t: s for t, s in selections.items() if s.total and s.total.key in only_raised}
+        if convex:  # again, through their hinges this time: nothing presses on through a free rank
+            for t, selection in convex.items():
+                self._unfold(t, selection)
+            press_all(convex)
+            self.up.difference_update(convex)
+            self.down.difference_update(convex)
         for t, selection in selections.items():
             if selection.total and selection.total.key in self.up:
                 self._unfold(t, selection)

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 import dpexact as dp
+from dpexact.model.problem import graph_of
+from dpexact.search.system import System
 from tests.bench import fits, ranks
 from tests.support.spatial import rules_in
 
@@ -87,3 +89,12 @@ def test_a_local_minimum_of_a_rank_is_not_taken_for_a_global_one():
 def test_published_data(name, minimum):
     solution = dp.solve(ranks.CASES[name]())
     assert solution.status == "optimal" and float(solution.value) == pytest.approx(minimum, 1e-6)
+
+
+def test_the_largest_of_convex_terms_are_one_lp():
+    """The two farthest of 0, 1, 2, 6 and 10 from x are the ends, for x from 3 to 5."""
+    solution = dp.solve(
+        dp.Problem(dp.sum_largest(abs(dp.variable("x") - np.array([0, 1, 2, 6, 10])), 2))
+    )
+    assert (solution.value, solution.statistics.nodes) == (10, 1)
+    assert not System(graph_of(solution.problem)).is_discrete
