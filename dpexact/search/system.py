@@ -22,6 +22,7 @@ from .ranks import Parting, RankTerm
 from .selections import Selection, Selections, selections_near, selections_of
 
 _WIDE = 16
+_LONG = 12  # terms in a maximum's arguments, on average
 
 
 @dataclass
@@ -192,6 +193,10 @@ class System:
         """Whether the feasible set itself is nonconvex, so that even a point may be rare."""
         if self.integers or not self.is_nonconvex:
             return bool(self.integers)
+        # A network's constraints are nonconvex too, but the rules for choices only slow its search.
+        lengths = [sum(len(form.nodes) for form in term.arguments) for term in self.nonconvex]
+        if sum(lengths) > _LONG * len(lengths):
+            return False
         rows = [(self.graph.form(node), sign) for node, sign in self.graph.constraints]
         signed = [(form.negated() if sign == "<=" else form, sign == "==") for form, sign in rows]
         polarity = Polarity(self.graph, self.selections, Affine.of({}), signed)
