@@ -94,6 +94,7 @@ def with_two_workers(name):
             seconds.append(time.perf_counter() - start)
             checking = sum(solution.statistics.seconds[phase] for phase in ("write", "check"))
             cells[column] = f"{seconds[-1]:.1f} s, of which {checking:.1f} s to write and check"
+            del solution  # or the cycle collector would walk its proof during the next run
     return cells | {"ratio": f"{seconds[1] / seconds[0]:.2f}"}
 
 
