@@ -54,7 +54,7 @@ def portfolio(statistic, table, k):
 def highs_value_at_risk(table, k):
     """The usual big-M model: a binary for each day lets its loss pass the level."""
     highs, losses = highspy.Highs(), -table
-    for option, value in ("output_flag", False), ("mip_rel_gap", 0), ("threads", 1):
+    for option, value in ("output_flag", False), ("mip_rel_gap", 0):
         highs.setOptionValue(option, value)
     lowest = np.sort(losses.min(axis=1))[k - 1]
     w, level = highs.addVariables(table.shape[1], lb=0), highs.addVariable(lowest)
@@ -63,6 +63,7 @@ def highs_value_at_risk(table, k):
         highs.addConstr((row * w).sum() - level <= (row.max() - lowest) * may_pass)
     highs.addConstrs(w.sum() == 1, passes.sum() <= len(table) - k)
     highs.minimize(level)
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
     return highs.getObjectiveValue()
 
 

@@ -9,12 +9,13 @@ import pytest
 
 import dpexact as dp
 from dpexact.search.bnb import rules, solver
-from tests.bench import choices, families, fits, peers
+from tests.bench import choices, families, fits, peers, ranks
 from tests.search.test_against_z3 import FAULTY
 from tests.support.z3_oracle import assert_solution_agrees
 
 KINDS = "PRESOLVERS", "SEPARATORS", "HEURISTICS", "PROPAGATORS", "FIXERS", "BRANCHING_RULES"
 RULES = {rule.name: rule for kind in KINDS for rule in getattr(rules, kind)}
+NEEDED = "partings"  # without it, a rank whose arguments are all placed has no bound
 
 
 def mixed(seed):
@@ -44,7 +45,13 @@ def flat(seed):
     return dp.Problem.from_arrays(*families.flat_data(8, 60, 20, seed, bits=6))
 
 
+def trimmed_line(seed):
+    return ranks.robust_fit(dp.sum_smallest, np.array(fits.noisy_line(5, seed)))
+
+
 PROBLEMS = {
+    "partings": trimmed_line,
+    "placing": trimmed_line,
     "cover cuts": lambda seed: choices.knapsacks(12, 2, seed),
     "reduced-cost fixing": lambda seed: choices.knapsacks(12, 2, seed),
     "disjunctive cuts": lambda seed: choices.job_shop(choices.drawn_jobs(3, 3, seed)),
@@ -75,7 +82,7 @@ def keep_only(monkeypatch, name):
     for kind in KINDS:
         listed = getattr(rules, kind)
         for module in ("root", "processing"):
-            kept = [rule for rule in listed if rule.name == name]
+            kept = [rule for rule in listed if rule.name in (name, NEEDED)]
             monkeypatch.setattr(f"dpexact.search.bnb.{module}.{kind}", kept, raising=False)
     if name in ("reduced-cost fixing", "sharp minimum"):  # they work beside a branching by floats
         monkeypatch.setattr("dpexact.search.bnb.processing.BRANCHING_RULES", rules.BRANCHING_RULES)
@@ -87,7 +94,8 @@ def test_each_rule_fires_and_is_right_alone(name, seeds, monkeypatch):
     keep_only(monkeypatch, name)
     tables = [solved(name, seed).statistics.rules for seed in seeds]
     assert sum(table[name].successes for table in tables if name in table)
-    assert {each for table in tables for each in table} & RULES.keys() <= {name, *_branching()}
+    used = {each for table in tables for each in table} & RULES.keys()
+    assert used <= {name, NEEDED, *_branching()}
 
 
 def _branching():

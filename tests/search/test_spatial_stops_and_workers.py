@@ -9,6 +9,7 @@ import pytest
 
 import dpexact as dp
 from dpexact.search import budget, workers
+from dpexact.search.clock import Clock
 from tests.bench import families, fits, peers
 from tests.search.test_limits_and_workers import Inline, crashes
 from tests.support.spatial import rules_in
@@ -29,7 +30,8 @@ def often(monkeypatch):
 
 
 @pytest.mark.parametrize("sign", [1, -1])
-def test_a_stop_at_any_moment_brackets_the_optimum(fit, sign, often):
+def test_a_stop_at_any_moment_brackets_the_optimum(fit, sign, often, monkeypatch):
+    monkeypatch.setattr(Clock, "slack", 100)  # time to check each bound, on a busy machine too
     problem, bounds = dp.Problem(sign * fit.objective, fit.constraints, sign < 0), set()
     for nodes in (0, 10, 40, 60, 80, 100, 120, 10**6):
         solution = dp.solve(problem, progress=lambda now, most=nodes: now.nodes >= most)

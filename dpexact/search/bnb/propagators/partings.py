@@ -23,7 +23,10 @@ _WHOLE = 1024  # the format states shares out of this
 
 class Partings(Propagator):
     """Once no more can be spare, all others bind. A sum is at least its low arguments, and the
-    least that enough others can be."""
+    least that enough others can be.
+
+    The search needs this rule: branching leaves a rank alone once its arguments are all placed.
+    """
 
     name = "partings"
 
