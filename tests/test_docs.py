@@ -8,34 +8,100 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
+from types import SimpleNamespace
 
+import numpy as np
 import pytest
+from scipy.optimize import linprog
+from sklearn.metrics import pairwise_distances
 
 import dpexact as dp
 from tests.support.forgeries import integers
 from tests.support.places import ROOT, python
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-by_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+MODELLING = ROOT / "docs" / "modelling.md"
+
+
+def each_of(pages):
+    return pytest.mark.parametrize("page", pages, ids=lambda page: str(page.relative_to(ROOT)))
 
 
 def blocks(page, language):
     return re.findall(rf"^```{language}\n(.*?)^```", page.read_text(), re.DOTALL | re.MULTILINE)
 
 
-def pages_with(language):
-    pages = [page for page in PAGES if blocks(page, language)]
-    return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
+def prose(page):
+    return re.sub(r"^```.*?^```", "", page.read_text(), flags=re.DOTALL | re.MULTILINE)
 
 
-@pages_with("pycon")
+def links(page):
+    """The file and the anchor, if any, of each link within the project."""
+    found = re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", prose(page))
+    return [((page.parent / (name or page.name)).resolve(), anchor) for name, anchor in found]
+
+
+def anchors(page):
+    """Those that GitHub gives to the page's headings."""
+    headings = re.findall(r"^#+ (.*)", prose(page), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
+
+
+def run_examples(page):
+    """Run the page's Python examples, and return the names that they define."""
+    test = doctest.DocTestParser().get_doctest("".join(blocks(page, "pycon")), {}, page.name, "", 0)
+    runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
+    assert runner.run(test, clear_globs=False).failed == 0
+    return SimpleNamespace(**test.globs)
+
+
+@each_of([page for page in PAGES if blocks(page, "pycon") and page != MODELLING])
 def test_python_examples(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    test = doctest.DocTestParser().get_doctest("".join(blocks(page, "pycon")), {}, page.name, "", 0)
-    assert doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test).failed == 0
+    run_examples(page)
 
 
-@pages_with("console")
+@pytest.fixture(scope="module")
+def models():
+    return run_examples(MODELLING)
+
+
+def test_the_quantile_regression_agrees_with_scikit_learn(models):
+    assert np.allclose(dp.solve(models.quantile)["w"].astype(float), models.fit.coef_)
+
+
+def test_the_support_vector_machine_agrees_with_linprog(models):
+    """linprog needs the weights and the intercept split by sign, and a slack for each row."""
+    label = models.label
+    signed = label[:, None] * models.wines
+    rows = np.c_[-signed, signed, -label, label, -np.eye(178)]
+    theirs = linprog(np.r_[np.ones(26), 0, 0, np.ones(178)], rows, -np.ones(178))
+    assert np.isclose(float(models.svm.value), theirs.fun)
+
+
+def test_the_portfolio_agrees_with_linprog(models):
+    """linprog gets Rockafellar and Uryasev's form."""
+    cost = np.r_[np.zeros(8), 1, -1, np.full(200, 0.1)]
+    rows = np.c_[-models.returns, -np.ones(200), np.ones(200), -np.eye(200)]
+    theirs = linprog(cost, rows, np.zeros(200), [np.r_[np.ones(8), np.zeros(202)]], [1])
+    assert np.allclose(models.portfolio["w"].astype(float), theirs.x[:8])
+    assert np.allclose(float(models.portfolio.duals["budget"]), theirs.eqlin.marginals)
+
+
+def test_the_centres_are_the_best_pair_on_the_grid(models):
+    """Some optimum has its centres on the grid of the data's coordinates."""
+    grid = np.stack(np.meshgrid(*models.petals.T), axis=-1).reshape(-1, 2)
+    to_grid = pairwise_distances(grid, models.petals, metric="manhattan")
+    assert models.centres.value == int(np.minimum(to_grid[:, None], to_grid).sum(axis=2).min())
+
+
+def test_the_networks_peak_agrees_with_scikit_learn(models):
+    net, peak = models.net, models.peak
+    assert np.allclose(net.predict([peak["x"].astype(float)]), float(peak.value))
+    assert peak.value >= float(net.predict(models.sample).max())
+
+
+@each_of([page for page in PAGES if blocks(page, "console")])
 def test_shell_examples(page, tmp_path):
     shutil.copytree(ROOT / "docs" / "examples", tmp_path / "docs" / "examples")
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
@@ -72,10 +138,20 @@ def test_file_examples(tmp_path):
     assert parity == integers.HALVES  # which the checker's tests accept
 
 
-@by_page
-def test_links_and_named_tests_exist(page):
-    for target in re.findall(r"\]\((?!https:)([^)#]+)", page.read_text()):
-        assert (page.parent / target).exists()
+@each_of(PAGES)
+def test_links_and_their_anchors_resolve(page):
+    for target, anchor in links(page):
+        assert target.exists()
+        assert not anchor or anchor in anchors(target), f"{target.name}#{anchor}"
+
+
+def test_the_front_page_links_to_every_page():
+    front = ROOT / "docs" / "README.md"
+    assert {*PAGES} - {front} <= {target for target, _ in links(front)}
+
+
+@each_of(PAGES)
+def test_named_tests_exist(page):
     proofs = "".join(path.read_text() for path in (ROOT / "proofs").glob("*.py"))
     assert all(f"def {name}(" in proofs for name in re.findall(r"`(test_\w+)`", page.read_text()))
 
