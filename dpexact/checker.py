@@ -24,7 +24,7 @@ from typing import Any, NamedTuple
 
 MAX_DIGITS = 1_000_000
 MAX_BYTES = 2**30
-LONG = 2**2000  # a combination with a larger divisor is slow enough to tick at each fact
+LONG = 2**2000  # a combination with a larger divisor is slow, so it calls `tick` at each fact
 WHOLE = 1024  # the shares in an enclosure are out of this
 ONE = -1  # the key of a form's constant term
 NUMBER = re.compile(r"(-?)(0|[1-9][0-9]*)(?:/([1-9][0-9]*))?")
@@ -48,11 +48,11 @@ GLOSSES = {"bound": " (no feasible point beats the value)", "not_feasible": " (o
 Ratio = tuple[int, int]  # a numerator and a positive denominator
 Form = tuple[dict[int, int], int]  # nonzero coefficients by unknown, and a positive denominator
 Parts = list[tuple[Ratio, Form]]  # stands for the sum of ratio * form
-Fact = tuple[int, Form, bool]  # sign * form >= 0; or, if the flag is set, form == 0
+Fact = tuple[int, Form, bool]  # (sign, form, is_equality): sign * form >= 0, or form == 0
 Cases = dict[int, list[int]]  # for each maximum, the arguments that it may be equal to
 Box = list[tuple[int, dict[int, int]]]  # an unknown to cancel, and coefficients of a form >= 0
 Placed = dict[tuple[int, int], tuple[set[int], set[int]]]  # by (t, c): low and high positions
-Tick = Callable[[], object]  # called as the work goes on; its result is never looked at
+Tick = Callable[[], object]  # a caller's chance to stop the check by raising; its result is unused
 UNIT: Form = {ONE: 1}, 1
 power = lru_cache(64)(pow)  # long numbers of like length need the same powers
 
@@ -78,19 +78,19 @@ class Problem(NamedTuple):
     sense: int  # 1 to minimize, -1 to maximize
     constraints: list[tuple[int, str]]
     integers: set[int]  # variable nodes
-    depths: dict[int, int]  # by unknown: each is deeper than all that its floor or ceiling holds
+    depths: dict[int, int]  # by unknown; its floor and ceiling hold only unknowns of less depth
     tick: Tick
 
 
 class Enclosure(NamedTuple):
     floors: dict[int, Form]
     ceilings: dict[int, Form]
-    zeros: set[int]  # the maxima whose floor and ceiling are both 0, as many in a network are
+    zeros: set[int]  # the maxima whose floor and ceiling are both 0, such as inactive ReLUs
     box: Box
     placed: Placed  # the arguments of a rank that are, or are not, among its c smallest
 
 
-# A form to show >= 0, its enclosure, how many names it inherits, and any name and fact that it adds
+# A form to show >= 0, its enclosure, how much of the scope it inherits, and any named fact it adds
 Goal = tuple[Form, Enclosure, int, str, Fact | None]
 
 
@@ -122,8 +122,8 @@ def unique_keys(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
 
 
 def fields(item: Any, *keys: str) -> list[Any]:
-    expect(type(item) is dict and item.keys() == set(keys), "expected exactly the keys ", keys)
-    return [item[key] for key in keys]
+    expect(type(item) is dict and item.keys() == {*keys}, "expected exactly the keys ", keys)
+    return [*map(item.get, keys)]
 
 
 def array(item: Any) -> Any:
@@ -149,17 +149,18 @@ def integer(digits: str) -> int:
     return int((integer(digits[:-half]) * power(5, half) << half) + integer(digits[-half:]))
 
 
-@lru_cache(4096)
-def quotient(digits: str) -> Ratio:
-    match: Any = NUMBER.fullmatch(digits)
+def ratio(item: Any) -> Ratio:
+    match: Any = type(item) is str and NUMBER.fullmatch(item)
     expect(match, 'a number must be a string like "-12" or "3/4", with no zero denominator')
     sign, above, below = match.groups()
     return -integer(above) if sign else integer(above), integer(below) if below else 1
 
 
+cached_ratio = lru_cache(4096)(ratio)
+
+
 def number(item: Any) -> Ratio:
-    digits = item if type(item) is str else ""
-    return (quotient if len(digits) < 30 else quotient.__wrapped__)(digits)  # keep no long one
+    return cached_ratio(item) if type(item) is str and len(item) < 30 else ratio(item)
 
 
 def ticking(items: Iterable[Any], tick: Tick) -> Iterator[Any]:
@@ -198,10 +199,10 @@ def sized(item: Any, *lengths: int) -> Any:
 
 def read_affine(block: Any, forms: list[Form]) -> Form:
     terms, constant = fields(block, "terms", "constant")
-    parts = [(number(constant), UNIT)]
+    parts, count = [(number(constant), UNIT)], len(forms)
     for term in array(terms):
         expect(type(term) is list and len(term) == 2, "a term must be [node, number]")
-        parts.append((number(term[1]), forms[index(term[0], len(forms))]))
+        parts.append((number(term[1]), forms[index(term[0], count)]))
     return total(parts)
 
 
@@ -253,18 +254,6 @@ def read_problem(block: Any, tick: Tick = lambda: None) -> Problem:
 def rule_of(step: Any) -> str:
     keys = step if type(step) is dict else ()
     return next((rule for rule in RULES if rule in keys), "combine")
-
-
-def oldest_version(block: Any, claims: list[Any]) -> int:
-    """The first version that has all that a well-formed problem block and its claims use."""
-    has_integer = any(row["relation"] == "integer" for row in block["constraints"])
-    if has_integer or any("rank" in node for node in block["nodes"]):
-        return 3
-    return max((newest_rule(c["proof"]["steps"]) for c in claims if "proof" in c), default=1)
-
-
-def newest_rule(steps: list[Any]) -> int:
-    return max((RULES[rule_of(step)] for step in steps), default=1)
 
 
 def rank_size(problem: Problem, t: Any, *lows: Any) -> int:
@@ -332,7 +321,8 @@ def read_claim(item: Any, problem: Problem, version: int) -> dict[str, Any]:
     for key, entry in zip(keys, fields(item, "kind", *keys)[1:], strict=True):
         if key == "proof":
             claim[key] = list(array(*fields(entry, "steps")))
-            expect(newest_rule(claim[key]) <= version, "a step has a rule that this version lacks")
+            needed = max((RULES[rule_of(step)] for step in claim[key]), default=1)
+            expect(needed <= version, "a step has a rule that this version lacks")
         elif key == "constraint":
             claim[key] = index(entry, len(problem.constraints))
         elif key in ("value", "better_value"):
@@ -347,8 +337,8 @@ def read_claim(item: Any, problem: Problem, version: int) -> dict[str, Any]:
 
 
 def evaluate(problem: Problem, point: Any, one: int, first: Any = None) -> list[Any]:
-    """Each node's value; with one=0, its slope. Arguments are ordered by `first`, if it is given.
-    All are times the point's common denominator, which comes last: that spares long gcds."""
+    """Each node's value, or with one=0 its slope; arguments compare by `first` before all else.
+    To spare long gcds, all are multiplied by the point's common denominator, which is appended."""
     cases = active(problem, first)
     shared = lcm(*{each.denominator for each in point})
     known = {ONE: (one * shared, 1)}
@@ -417,7 +407,7 @@ def nonnegative(facts: dict[str, Fact], name: str) -> dict[int, int]:
 
 
 def least(problem: Problem, parts: Parts, enclosure: Enclosure) -> int:
-    """Substitute back. If the result is 0 or more so is the sum, and likewise if positive."""
+    """A positive multiple of the constant that the sum substitutes back to; -1 if that fails."""
     floors, ceilings, zeros, box, _ = enclosure
     terms, depths = total(parts, zeros)[0], problem.depths
     # Each round replaces all the deepest unknowns, as none can be in another's floor or ceiling.
@@ -437,8 +427,8 @@ def least(problem: Problem, parts: Parts, enclosure: Enclosure) -> int:
         if unknown in terms and unknown in row and terms[unknown] * row[unknown] > 0:
             common = gcd(terms[unknown], row[unknown])
             factor, scale = abs(terms[unknown]) // common, abs(row[unknown]) // common
-            for each in terms if scale > 1 else ():
-                terms[each] *= scale
+            if scale > 1:
+                terms = {each: scale * coefficient for each, coefficient in terms.items()}
             for each in row:
                 terms[each] = terms.get(each, 0) - factor * row[each]
     constant = terms.pop(ONE, 0)
@@ -471,7 +461,7 @@ def enclosed(problem: Problem, entries: Any, cases: Cases, outer: Enclosure, box
         if above:
             ceiling = mixture(forms[u], above[0], forms[v], above[1], above[2])
             for w in cases[t]:
-                if forms[w] is not ceiling:
+                if forms[w] is not ceiling:  # else it holds with equality
                     room = minus(ceiling, forms[w])
                     require(least(problem, room, inner) >= 0, "a ceiling is not shown to hold")
             ceilings[t] = ceiling
@@ -505,7 +495,7 @@ def placed_at(problem: Problem, centre: Any) -> Placed:
 
 
 def placings(problem: Problem, data: Any, placed: Placed) -> Iterator[tuple[Placed, Fact]]:
-    """The cases of a `place`, the last first."""
+    """The cases of a `place` that are not left out, high before low, as the stack takes them."""
     t, c, position = data
     arguments, (low, high) = problem.ranks[t][1], placed[t, c]
     gap = total(minus(problem.forms[t], problem.forms[arguments[position]]))
@@ -550,7 +540,7 @@ def check_combination(
         sign, form, is_equality = fact_named(facts, name)
         require(above >= 0 or is_equality, "an inequality has a negative multiplier")
         parts.append(((-sign * above, below), form))
-    share = Fraction(divisor[0], divisor[1] * goal[1])  # it mostly cancels
+    share = Fraction(divisor[0], divisor[1] * goal[1])  # the goal is multiplied by the divisor
     opposite = [((1, 1), total(parts, (), problem.tick if divisor[0] > LONG else None))]
     rest = [(share.as_integer_ratio(), (goal[0], 1)), *opposite]
     # In the second case the facts contradict each other, so there is no point to speak of.
@@ -602,7 +592,7 @@ def check_proof(problem: Problem, steps: list[Any], value: Fraction | None, cent
                 require(label not in facts, "the name of a case or lemma is already in use")
                 facts[label] = fact
                 scope.append(label)
-            same = goal, enclosure, len(scope), name
+            same = goal, enclosure, len(scope), name  # the same goal, to be given one more fact
             if rule == "combine":
                 check_combination(problem, data, facts, goal, enclosure)
             elif rule == "lemma":
@@ -665,7 +655,8 @@ def check(document: Any, tick: Tick = lambda: None) -> tuple[Problem, list[dict[
         place = "problem"
         problem = read_problem(block, tick)
         version, claims = document["version"], []
-        expect(oldest_version(block, []) <= version, "it has something that this version lacks")
+        needed = 3 if problem.integers or problem.ranks else 1
+        expect(needed <= version, "it has something that this version lacks")
         for position, item in enumerate(items, 1):
             place = f"claim {position}"
             claims.append(read_claim(item, problem, version))

@@ -156,6 +156,36 @@ def test_no_tick_makes_a_check_pass(result):
             checker.check(document, tick=lambda: result)
 
 
+def lengthened(document):
+    """Each combination's multipliers and divisor, scaled up so that it ticks at each fact."""
+    document = json.loads(json.dumps(document))
+    for claim in document["claims"]:
+        for step in claim.get("proof", {}).get("steps", []):
+            if "combine" in step:
+                for holder, key in [(step, "over"), *places(step["combine"])]:
+                    holder[key] = str(Fraction(holder[key]) * (checker.LONG + 1))
+    return document
+
+
+def test_long_combinations_get_the_same_verdicts():
+    assert all(is_accepted(lengthened(each)) for each in TRUE.values())
+    assert not any(is_accepted(lengthened(each)) for each in REJECTED.values())
+
+
+def test_a_long_combination_can_be_stopped_at_each_fact():
+    def ticks(document):
+        calls = []
+        checker.check(document, tick=lambda: calls.append(0))
+        return len(calls)
+
+    document = lengthened(best())
+    facts = sum(len(step.get("combine", ())) for step in document["claims"][0]["proof"]["steps"])
+    assert ticks(document) == ticks(best()) + 2 * facts > ticks(best())  # to read, and to add
+    for allowed in range(ticks(document)):
+        with pytest.raises((StopIteration, RuntimeError)):
+            checker.check(document, tick=iter(range(allowed)).__next__)
+
+
 def test_a_name_cannot_forge_the_report():
     document = best()
     document["problem"]["nodes"][0]["variable"] = "x)\nvalid: infeasible"

@@ -226,8 +226,16 @@ def _issued(graph: Graph, claims: list[dict[str, Any]], tick: Tick | None = None
     return certificate
 
 
+def oldest_version(block: dict[str, Any], claims: list[dict[str, Any]]) -> int:
+    """The first format that has all they use, so that old copies of the checker accept them."""
+    has_integer = any(row["relation"] == "integer" for row in block["constraints"])
+    if has_integer or any("rank" in node for node in block["nodes"]):
+        return 3
+    steps = (step for claim in claims if "proof" in claim for step in claim["proof"]["steps"])
+    return max((checker.RULES[checker.rule_of(step)] for step in steps), default=1)
+
+
 def _unchecked(graph: Graph, claims: list[dict[str, Any]], tick: Tick) -> Certificate:
-    # The oldest version that will do, so that old copies of the checker accept it.
     block = block_of(graph, tick)
-    header = {"format": "dpexact-certificate", "version": checker.oldest_version(block, claims)}
+    header = {"format": "dpexact-certificate", "version": oldest_version(block, claims)}
     return _wrap({**header, "problem": block, "claims": claims}, graph)

@@ -6,6 +6,7 @@ import pytest
 
 import dpexact as dp
 from dpexact import checker
+from dpexact.certificates.certificate import oldest_version
 from dpexact.certificates.explanation import explain
 from dpexact.cli import main
 from dpexact.model.problem import graph_of
@@ -33,7 +34,7 @@ def test_stored_certificates_open_whole(path):
 )
 def test_the_oldest_version(name, version):
     claims = best()["claims"] + TRUE[name]["claims"]
-    assert checker.oldest_version(TRUE[name]["problem"], claims) == version
+    assert oldest_version(TRUE[name]["problem"], claims) == version
 
 
 def test_the_report_names_an_integer():

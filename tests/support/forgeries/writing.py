@@ -2,7 +2,7 @@
 
 import copy
 
-from dpexact.checker import oldest_version
+from dpexact.certificates.certificate import oldest_version
 
 
 def affine(constant, *terms):
