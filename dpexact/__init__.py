@@ -36,13 +36,13 @@ from .errors import (
 from .formats.problems import read, write
 from .formats.problems.dp import parse
 from .formats.smtlib import to_smtlib
-from .model.curves import piecewise
-from .model.expression import Constraint, Expression, Variable
-from .model.extremes import maximum, minimum
-from .model.integers import binary, integer
+from .model.expressions.classes import Constraint, Expression, Variable
+from .model.expressions.curves import piecewise
+from .model.expressions.extremes import maximum, minimum
+from .model.expressions.integers import binary, integer
+from .model.expressions.ranks import at_least, kth_smallest, sum_largest, sum_smallest
+from .model.expressions.variables import variable, variables
 from .model.problem import Problem
-from .model.ranks import at_least, kth_smallest, sum_largest, sum_smallest
-from .model.variables import variable, variables
 from .oracle.findings import Audit, Finding
 from .search.clock import Progress
 

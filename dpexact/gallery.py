@@ -14,12 +14,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .errors import InputError
-from .model.expression import Expression, Variable
-from .model.extremes import maximum
+from .model.expressions.classes import Expression, Variable
+from .model.expressions.extremes import maximum
+from .model.expressions.variables import variables
 from .model.graph import Point
-from .model.points import as_point
+from .model.input.points import as_point
 from .model.problem import Problem
-from .model.variables import variables
 from .rationals import brief, exact_text
 
 __all__ = ["Example", "get", "names", "table"]

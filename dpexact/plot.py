@@ -15,8 +15,8 @@ from .conditions.view import View
 from .errors import InputError
 from .extras import require
 from .files import PathLike, suffix_of, write_file
+from .model.expressions.integers import require_continuous
 from .model.graph import Affine, Graph, Max, Point, Rank
-from .model.integers import require_continuous
 from .model.problem import Problem, graph_of
 from .oracle.near_miss import certify
 from .queries.solving import solve

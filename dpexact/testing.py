@@ -9,7 +9,7 @@ from .errors import InputError, SolverFailure
 from .extras import require
 from .files import PathLike
 from .formats.problems import write
-from .model.foreign import as_problem
+from .model.input.foreign import as_problem
 from .model.problem import Problem
 from .oracle.auditing import audit
 from .oracle.findings import Audit

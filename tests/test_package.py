@@ -31,7 +31,8 @@ def imported_layers(path, depth):
 def test_imports_point_one_way():
     for path in (ROOT / "dpexact").rglob("*.py"):
         parts = path.relative_to(ROOT / "dpexact").with_suffix("").parts
-        assert not re.search(r"^ *from dpexact", path.read_text(), re.MULTILINE)
+        if "old_paths" not in parts:
+            assert not re.search(r"^ *from dpexact", path.read_text(), re.MULTILINE)
         for layer in imported_layers(path, len(parts)):
             assert LAYERS.index(layer) < LAYERS.index(parts[0]), f"{path} imports {layer}"
 

@@ -7,9 +7,9 @@ from fractions import Fraction
 from typing import Any, NamedTuple, TypeVar
 
 from ..errors import InputError
-from ..model.containers import is_collection, items_of
 from ..model.graph import Point
-from ..model.points import as_point
+from ..model.input.containers import is_collection, items_of
+from ..model.input.points import as_point
 from ..model.problem import Problem, graph_of
 from ..rationals import brief, rational
 from .runs import Run

@@ -9,7 +9,7 @@ from typing import Any
 
 from ..certificates.certificate import Certificate
 from ..certificates.results import Sentences, claim_sentences
-from ..model.frames import frame
+from ..model.display.frames import frame
 from ..model.graph import Point
 from ..model.problem import Problem
 from .tables import html_table, steps_frame, text_table

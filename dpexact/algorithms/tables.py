@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Any
 from ..conditions.choosing import squared
 from ..conditions.implicit.listing import number_text
 from ..exact.hulls import plus
-from ..model.frames import Row, frame
+from ..model.display.frames import Row, frame
+from ..model.display.tables import Page, Table, aligned, html_text
 from ..model.graph import Point
-from ..model.tables import Page, Table, aligned, html_text
 from ..rationals import decimal_text, short_text
 
 if TYPE_CHECKING:

@@ -3,7 +3,7 @@
 from functools import partial
 from importlib import import_module
 
-from ..model.foreign import enlist
+from ..model.input.foreign import enlist
 
 for _library in ("cvxpy", "pulp", "pyomo"):
     enlist(_library, partial(import_module, f".{_library}", __name__))

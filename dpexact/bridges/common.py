@@ -15,13 +15,13 @@ from typing import Any, NamedTuple
 from ..errors import InputError
 from ..formats.solutions import cbc
 from ..formats.solutions.report import Rounding, stated_gap
-from ..model.catalogue import ConstraintNames, Identities, Rows, Shape, Variables
-from ..model.disjunctions import special_ordered_set
-from ..model.expression import Constant, Constraint, Expression, as_constant, subtract
+from ..model.expressions.classes import Constant, Constraint, Expression, as_constant, subtract
+from ..model.expressions.disjunctions import special_ordered_set
+from ..model.expressions.lowering import natural_key
 from ..model.graph import Max, Point, Rank, Relation
-from ..model.lowering import natural_key
-from ..model.names import with_names
-from ..model.points import as_point
+from ..model.input.catalogue import ConstraintNames, Identities, Rows, Shape, Variables
+from ..model.input.names import with_names
+from ..model.input.points import as_point
 from ..model.problem import Problem, graph_of, problem_of
 from ..rationals import Floats, is_float, rational
 

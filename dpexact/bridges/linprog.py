@@ -7,10 +7,10 @@ from dataclasses import replace
 from typing import Any
 
 from ..errors import InputError
-from ..model.containers import as_array, flat_entries, is_collection, is_sparse, object_array
-from ..model.disjunctions import semi_continuous
-from ..model.expression import Constraint, Variable
+from ..model.expressions.classes import Constraint, Variable
+from ..model.expressions.disjunctions import semi_continuous
 from ..model.graph import operands, without_unused
+from ..model.input.containers import as_array, flat_entries, is_collection, is_sparse, object_array
 from ..model.problem import Problem, graph_of, problem_of
 from ..rationals import Floats, brief, is_float
 from .common import inside, limited, within
@@ -88,7 +88,7 @@ def _completed(
     free: Problem, rows: list[Constraint], codes: list[int], bounds: Any, floats: Floats
 ) -> Problem:
     """The objective under the rows, and then each variable's integrality and bounds."""
-    from ..model.matrix_form import listed_bounds  # it loads NumPy
+    from ..model.input.matrix_form import listed_bounds  # it loads NumPy
 
     limits = {(k, sign): limit for k, sign, limit in listed_bounds(bounds, len(codes), floats)}
     constraints = list(rows)

@@ -7,7 +7,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..formats.solutions.report import UNFINISHED, WITHOUT_A_POINT, Report, scipy_claim, stated_gap
-from ..model.points import as_point
+from ..model.input.points import as_point
 from ..rationals import Floats, brief
 
 # Fields of least_squares, lsq_linear and root, whose `fun` holds residuals, be it only one.

@@ -8,14 +8,14 @@ from operator import mul
 from typing import Any
 
 from ..errors import InputError, warn
-from ..model.containers import is_collection
-from ..model.expression import Constraint, Expression, Variable, as_expression
-from ..model.extremes import maximum, minimum
+from ..model.expressions.classes import Constraint, Expression, Variable, as_expression
+from ..model.expressions.extremes import maximum, minimum
+from ..model.expressions.integers import integer
+from ..model.expressions.lowering import lower, natural_key
 from ..model.graph import Affine, Graph, Input, Max, Relation
-from ..model.integers import integer
-from ..model.lowering import lower, natural_key
+from ..model.graph.rank_reduction import without_ranks
+from ..model.input.containers import is_collection
 from ..model.problem import Problem, graph_of
-from ..model.rank_reduction import without_ranks
 from ..rationals import Floats, brief, check_floats, rational
 
 

@@ -16,10 +16,10 @@ from ..errors import InputError, InvalidCertificate, MalformedCertificate, Searc
 from ..files import PathLike, decode, read_bytes, write_file
 from ..limits import MAX_CERTIFICATE_BYTES
 from ..model.blocks import block_of, graph_as_numbered, graph_from_block
-from ..model.comparison import first_difference
 from ..model.graph import Graph
+from ..model.graph.comparison import first_difference
+from ..model.graph.rank_reduction import without_ranks
 from ..model.problem import Problem, graph_of, problem_of
-from ..model.rank_reduction import without_ranks
 from .claims import Claim, Step, claim_block, sentence
 
 Tick = Callable[[], object]

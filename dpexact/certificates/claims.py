@@ -7,10 +7,10 @@ from fractions import Fraction
 from typing import Any
 
 from ..checker import FIELDS
+from ..model.display.printing import constraint_text
+from ..model.display.tables import MOST_IN_A_SENTENCE, named_point_text
 from ..model.graph import Graph, Point
-from ..model.names import constraint_title
-from ..model.printing import constraint_text
-from ..model.tables import MOST_IN_A_SENTENCE, named_point_text
+from ..model.input.names import constraint_title
 from ..rationals import decimal_text, exact_text, readable
 
 Step = dict[str, Any]

@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from typing import NoReturn
 
+from ..model.display.tables import constraint_lines, constraint_table, sentences_html
 from ..model.graph import Point
-from ..model.names import Label
+from ..model.input.names import Label
 from ..model.problem import Problem, graph_of
-from ..model.tables import constraint_lines, constraint_table, sentences_html
 from .certificate import Certificate
 from .results import Sentences, no_truth_value
 from .statistics import Statistics, undecided

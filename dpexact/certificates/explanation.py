@@ -8,8 +8,8 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from .. import checker
+from ..model.display.printing import name_text
 from ..model.graph import Graph
-from ..model.printing import name_text
 from ..rationals import short_text
 from .claims import Claim, sentence
 

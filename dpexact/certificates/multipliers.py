@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ..errors import InputError
+from ..model.expressions.integers import require_continuous
 from ..model.graph import Graph, operands
-from ..model.integers import require_continuous
 from ..rationals import parse_digits
 from .claims import Step
 

@@ -9,13 +9,13 @@ from typing import Any, cast
 
 from ..errors import InputError, LimitError
 from ..model.answers import Duals, NamedPoint
-from ..model.expression import Variable
-from ..model.frames import Row, frame
+from ..model.display.frames import Row, frame
+from ..model.display.printing import display_name
+from ..model.display.tables import Page, Table, row_limit, short_title, value_text
+from ..model.expressions.classes import Variable
 from ..model.graph import Graph
-from ..model.names import UnknownName, listing
-from ..model.printing import display_name
+from ..model.input.names import UnknownName, listing
 from ..model.problem import graph_of
-from ..model.tables import Page, Table, row_limit, short_title, value_text
 from ..rationals import brief, short_text
 from .results import Solution
 from .tables import constraint_order, right_side, variable_order

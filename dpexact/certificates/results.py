@@ -10,11 +10,9 @@ from typing import Any, NoReturn
 
 from ..errors import InputError
 from ..model.answers import Binding, Duals, NamedPoint, binding_at
-from ..model.frames import frame
-from ..model.graph import Point
-from ..model.latex import prose_latex
-from ..model.problem import Problem, graph_of
-from ..model.tables import (
+from ..model.display.frames import frame
+from ..model.display.latex import prose_latex
+from ..model.display.tables import (
     Page,
     constraint_lines,
     constraint_table,
@@ -24,6 +22,8 @@ from ..model.tables import (
     row_limit,
     sentences_html,
 )
+from ..model.graph import Point
+from ..model.problem import Problem, graph_of
 from ..rationals import decimal_text
 from . import multipliers
 from .certificate import Certificate, claims_about, proof_steps

@@ -6,10 +6,10 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from ..model.frames import Row, frame
+from ..model.display.frames import Row, frame
+from ..model.display.printing import constraint_text, display_name
+from ..model.display.tables import MOST_ROWS, Table, short_title, shown, value_text
 from ..model.graph import Graph, Point
-from ..model.printing import constraint_text, display_name
-from ..model.tables import MOST_ROWS, Table, short_title, shown, value_text
 
 _LONGEST_CONSTRAINT = 44  # so that a row fits on a line
 

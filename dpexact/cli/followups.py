@@ -10,9 +10,9 @@ from typing import Any
 
 from ..certificates.results import Solution, Status, claim_sentences, constraints_in_proof
 from ..errors import InputError, LimitError
-from ..model.names import Label, constraint_label
+from ..model.display.tables import constraint_lines
+from ..model.input.names import Label, constraint_label
 from ..model.problem import graph_of
-from ..model.tables import constraint_lines
 from ..search.clock import Clock
 
 QUESTIONS = ("table", "binding", "duals", "ranging", "conflict", "unique")

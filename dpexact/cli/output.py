@@ -14,7 +14,7 @@ from typing import Any
 
 from ..certificates.claims import json_value
 from ..errors import InputWarning
-from ..model.names import constraint_label
+from ..model.input.names import constraint_label
 from ..model.problem import graph_of
 
 _ABBREVIATED = re.compile(r" more\)|about \(|= ~|characters exactly")

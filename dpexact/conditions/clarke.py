@@ -20,7 +20,7 @@ from ..exact.linear import Row
 from ..exact.lp import minimize
 from ..exact.wolfe import nearest_to_origin
 from ..model.graph import combine
-from ..model.rank_reduction import without_ranks
+from ..model.graph.rank_reduction import without_ranks
 from ..rationals import common_denominator
 from .implicit.circuit import Circuit
 from .implicit.listing import Listing

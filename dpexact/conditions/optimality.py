@@ -17,7 +17,7 @@ from ..certificates.results import Sentences
 from ..errors import InputError, LimitError, SearchError
 from ..limits import MAX_PIECES
 from ..model.graph import Point
-from ..model.points import point_text
+from ..model.input.points import point_text
 from ..model.problem import Problem
 from ..search.clock import Clock, ProgressCallback, Stop
 from .choosing import FEW_PIECES

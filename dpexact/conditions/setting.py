@@ -8,13 +8,13 @@ from weakref import WeakKeyDictionary
 
 from ..errors import InputError
 from ..limits import MAX_PIECES
-from ..model.decomposition import Decomposition
-from ..model.expression import Expression
+from ..model.display.printing import constraint_text
+from ..model.expressions.classes import Expression
+from ..model.expressions.integers import require_continuous
 from ..model.flat import as_graph
 from ..model.graph import Affine, Graph, combine
-from ..model.integers import require_continuous
-from ..model.names import constraint_title
-from ..model.printing import constraint_text
+from ..model.graph.decomposition import Decomposition
+from ..model.input.names import constraint_title
 from ..model.problem import Problem, problem_of
 from ..search.clock import Clock
 from .implicit.circuit import Circuit, linear

@@ -13,7 +13,7 @@ from ..certificates.results import Verdict, verdict_from
 from ..exact.hulls import Vector, origin
 from ..limits import MAX_PIECES
 from ..model.graph import Point
-from ..model.points import as_point
+from ..model.input.points import as_point
 from ..queries.certifying import judge
 from ..search.clock import Clock, SideClock, Stop
 from .implicit.circuit import Circuit, linear

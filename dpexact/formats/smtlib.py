@@ -9,7 +9,7 @@ from ..certificates.certificate import Certificate
 from ..certificates.claims import Claim
 from ..errors import InputError
 from ..model.graph import Affine, Graph, Input, Max, Point, Rank
-from ..model.points import as_point
+from ..model.input.points import as_point
 from ..model.problem import Problem, graph_of
 from ..rationals import integer_text, rational
 

@@ -10,14 +10,22 @@ from numbers import Integral
 from typing import Any
 
 from ..rationals import Floats, brief, rational, short_text
-from .catalogue import ConstraintNames
-from .containers import as_array, is_collection, object_array
-from .expression import Constant, Constraint, Expression, Variable, as_constant
-from .foreign import bridge_for, own_form
+from .display.tables import named_point_text
+from .expressions.classes import Constant, Constraint, Expression, Variable, as_constant
+from .expressions.lowering import lower
 from .graph import Graph, Point
-from .lowering import lower
-from .names import Directory, Label, UnknownName, constraint_label, element_name, laid_out, listing
-from .tables import named_point_text
+from .input.catalogue import ConstraintNames
+from .input.containers import as_array, is_collection, object_array
+from .input.foreign import bridge_for, own_form
+from .input.names import (
+    Directory,
+    Label,
+    UnknownName,
+    constraint_label,
+    element_name,
+    laid_out,
+    listing,
+)
 
 
 class NamedPoint(Mapping[str, Fraction]):

@@ -7,10 +7,18 @@ from typing import Any
 
 from ..errors import InputError
 from ..rationals import brief, ratio_text, rational
-from .expression import Constant, Constraint, Expression, KthSmallest, Maximum, Sum, Variable
+from .expressions.classes import (
+    Constant,
+    Constraint,
+    Expression,
+    KthSmallest,
+    Maximum,
+    Sum,
+    Variable,
+)
+from .expressions.lowering import lower
+from .expressions.variables import check_distinct
 from .graph import Affine, Graph, Input, Max, Node, Rank, combine, unit
-from .lowering import lower
-from .variables import check_distinct
 
 _NODES_PER_TICK = 200
 

@@ -12,12 +12,12 @@ from ..errors import InputError, LimitError
 from ..exact.hulls import dot, membership, origin, plus
 from ..limits import MAX_PIECES
 from ..rationals import brief, decimal_text
-from .decomposition import Decomposition
-from .expression import Expression
+from .display.printing import node_text
+from .expressions.classes import Expression
+from .expressions.integers import require_continuous
 from .graph import Affine, Graph, GraphBuilder, Max, Point, operands
-from .integers import require_continuous
-from .points import as_point
-from .printing import node_text
+from .graph.decomposition import Decomposition
+from .input.points import as_point
 from .problem import Problem, graph_of
 
 _COUNTED_UP_TO = 10**300

@@ -8,20 +8,20 @@ from typing import Any
 
 from ..errors import InputError
 from ..rationals import Floats, brief, check_floats
-from .catalogue import Variables
-from .comparison import first_difference
-from .constraint_lists import listed_constraints
-from .containers import as_array, is_collection
-from .expression import Constraint, Expression, NamedConstraint, Variable, as_expression
-from .foreign import library_of
+from .display.latex import problem_latex
+from .display.printing import problem_outline, problem_text
+from .expressions.classes import Constraint, Expression, NamedConstraint, Variable, as_expression
+from .expressions.from_graph import expressions
+from .expressions.lowering import lower
+from .expressions.variables import check_distinct
 from .graph import Graph
-from .latex import problem_latex
-from .lifting import expressions
-from .lowering import lower
-from .names import with_names
-from .points import as_point
-from .printing import problem_outline, problem_text
-from .variables import check_distinct
+from .graph.comparison import first_difference
+from .input.catalogue import Variables
+from .input.constraint_lists import listed_constraints
+from .input.containers import as_array, is_collection
+from .input.foreign import library_of
+from .input.names import with_names
+from .input.points import as_point
 
 _LONGEST_REPR = 4000
 
@@ -73,7 +73,7 @@ class Problem:
         infinity leaves that side open, and so does inf in b_ub. Without `bounds` the variables
         are free.
         """
-        from .matrix_form import graph_from_arrays  # it loads NumPy
+        from .input.matrix_form import graph_from_arrays  # it loads NumPy
 
         check_floats(floats)
         blocks = {"1": (A1, b1), "2": (A2, b2), "_ub": (A_ub, b_ub), "_eq": (A_eq, b_eq)}

@@ -12,8 +12,8 @@ from ..certificates.certificate import merge, proof_graph, verify
 from ..certificates.results import Solution, Status, solution_from
 from ..errors import InputError
 from ..formats.solutions.report import EITHER_STATUS, Report
-from ..model.comparison import first_difference
-from ..model.foreign import as_problem
+from ..model.graph.comparison import first_difference
+from ..model.input.foreign import as_problem
 from ..model.problem import Problem, graph_of, problem_of
 from ..queries.answering import finished
 from ..queries.solving import solve_from

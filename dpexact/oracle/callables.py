@@ -10,10 +10,10 @@ from typing import Any
 import numpy as np
 
 from ..errors import InputError
-from ..model.decomposition import Decomposition
+from ..model.expressions.integers import require_continuous
 from ..model.graph import Affine, Graph
-from ..model.integers import require_continuous
-from ..model.points import as_point
+from ..model.graph.decomposition import Decomposition
+from ..model.input.points import as_point
 from ..model.problem import Problem, graph_of
 from ..rationals import to_float
 from ..search.floats import FloatArray, FloatSystem, float_weights

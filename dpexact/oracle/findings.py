@@ -17,12 +17,12 @@ from ..certificates.results import (
     no_truth_value,
 )
 from ..certificates.statistics import Statistics
-from ..model.frames import frame
+from ..model.display.frames import frame
+from ..model.display.printing import constraint_text
+from ..model.display.tables import MOST_IN_A_SENTENCE, named_point_text
 from ..model.graph import Point
-from ..model.names import constraint_title
-from ..model.printing import constraint_text
+from ..model.input.names import constraint_title
 from ..model.problem import graph_of
-from ..model.tables import MOST_IN_A_SENTENCE, named_point_text
 from ..rationals import decimal_text, readable
 from .tolerances import allowance
 

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..model.graph import Affine, Graph, Max, Rank, without_unused
-from ..model.trimmed_sums import LargestSum, SmallestSum, folded, pushes
+from ..model.graph.trimmed_sums import LargestSum, SmallestSum, folded, pushes
 from ..search.floats import FloatArray, FloatRows, FloatTerms
 
 

@@ -9,8 +9,8 @@ from typing import Any, Literal
 
 from ..certificates.results import Verdict
 from ..errors import InputError
-from ..model.foreign import as_problem
-from ..model.points import as_point
+from ..model.input.foreign import as_problem
+from ..model.input.points import as_point
 from ..model.problem import Problem, graph_of
 from ..queries.certifying import judge
 from ..rationals import Floats, brief, check_floats

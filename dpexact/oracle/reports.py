@@ -11,8 +11,8 @@ from ..bridges.scipy import is_scipy_result, scipy_report
 from ..errors import InputError
 from ..formats.solutions import read_solution
 from ..formats.solutions.report import STATUSES, UNFINISHED, WITHOUT_A_POINT, Report
-from ..model.foreign import bridge_for
-from ..model.points import as_point
+from ..model.input.foreign import bridge_for
+from ..model.input.points import as_point
 from ..model.problem import Problem, graph_of
 from ..rationals import Floats, brief, rational
 

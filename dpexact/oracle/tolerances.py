@@ -12,7 +12,7 @@ from operator import mul
 
 from ..errors import InputError
 from ..model.graph import Affine, Graph, Max, Point, Rank, operands
-from ..model.trimmed_sums import folded
+from ..model.graph.trimmed_sums import folded
 from ..rationals import brief, common_denominator, rational
 from .variants import fixed, violation
 

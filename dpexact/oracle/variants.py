@@ -24,8 +24,8 @@ from ..model.graph import (
     unit,
     without_unused,
 )
-from ..model.reductions import Draft
-from ..model.trimmed_sums import convex_ways, folded, pushes
+from ..model.graph.reductions import Draft
+from ..model.graph.trimmed_sums import convex_ways, folded, pushes
 
 
 class _Copy:

@@ -13,12 +13,12 @@ from ..certificates.results import (
     constraints_in_proof,
 )
 from ..errors import InputError
-from ..model.foreign import as_problem
+from ..model.display.tables import named_point_text
 from ..model.graph import Graph, Point, without_unused
-from ..model.names import constraint_label
+from ..model.graph.reductions import without_objective
+from ..model.input.foreign import as_problem
+from ..model.input.names import constraint_label
 from ..model.problem import Problem, graph_of, problem_of
-from ..model.reductions import without_objective
-from ..model.tables import named_point_text
 from ..search.clock import Clock, ProgressCallback
 from .answering import finished
 from .solving import solve_from

@@ -11,12 +11,12 @@ from typing import Any
 from ..certificates.claims import Claim
 from ..certificates.proofs import Proof, proof_from
 from ..errors import InputError
-from ..model.constraint_lists import listed_constraints
-from ..model.containers import is_collection
-from ..model.expression import Constraint, all_of
+from ..model.expressions.classes import Constraint, all_of
 from ..model.graph import Graph, Point
+from ..model.graph.reductions import without_objective
+from ..model.input.constraint_lists import listed_constraints
+from ..model.input.containers import is_collection
 from ..model.problem import Problem, graph_of
-from ..model.reductions import without_objective
 from ..rationals import Floats, brief
 from ..search.clock import Clock, ProgressCallback, Stop
 from ..search.context import Context, Options

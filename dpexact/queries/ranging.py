@@ -20,10 +20,10 @@ from ..certificates.ranges import Interval, Ranging, linear_costs
 from ..certificates.results import Solution, Status
 from ..certificates.tables import bounded_variable, right_side
 from ..errors import InputError, SearchError
+from ..model.expressions.integers import require_continuous
 from ..model.graph import Graph, Point, combine, holds, unit
-from ..model.integers import require_continuous
+from ..model.graph.reductions import Draft, minimizing, near, section
 from ..model.problem import graph_of, problem_of
-from ..model.reductions import Draft, minimizing, near, section
 from ..search.clock import Clock, ProgressCallback, Stop
 from ..search.system import System
 from .solving import solve_from

@@ -13,9 +13,9 @@ from ..certificates.results import Solution, Status, solution_from
 from ..certificates.statistics import GAP
 from ..collector import collector_paused
 from ..errors import InputError
-from ..model.foreign import as_problem
 from ..model.graph import Graph, Point
-from ..model.points import as_point
+from ..model.input.foreign import as_problem
+from ..model.input.points import as_point
 from ..model.problem import Problem, graph_of
 from ..rationals import brief, exact_text, rational
 from ..search.clock import Clock, ProgressCallback, Stop

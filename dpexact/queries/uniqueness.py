@@ -9,7 +9,7 @@ from fractions import Fraction
 from ..certificates.proofs import Proof
 from ..certificates.results import Solution, Status
 from ..errors import InputError
-from ..model.expression import Variable, largest, total
+from ..model.expressions.classes import Variable, largest, total
 from ..model.problem import Problem, graph_of
 from ..search.clock import Clock, ProgressCallback
 from .proving import prove_bound

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 
 from ..model.graph import combine
-from ..model.reductions import minimizing
+from ..model.graph.reductions import minimizing
 from .bnb.tree import BranchAndCut
 from .context import Context
 from .facts import Bound

@@ -13,7 +13,7 @@ from itertools import pairwise
 from ..certificates.claims import Step
 from ..model.blocks import affine_block
 from ..model.graph import Affine, Graph, Max, Point, combine, substituted, unit
-from ..model.reductions import near
+from ..model.graph.reductions import near
 from ..rationals import to_float
 from .clock import Clock
 from .facts import Combination, Fact, Lemma, opposite

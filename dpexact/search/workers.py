@@ -21,7 +21,7 @@ import numpy as np
 
 from ..errors import SearchError
 from ..model.graph import Point
-from ..model.points import as_point
+from ..model.input.points import as_point
 from .clock import Clock, Stop
 from .context import Context, Options
 from .facts import Bound

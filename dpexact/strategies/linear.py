@@ -15,10 +15,10 @@ from typing import Any, NamedTuple
 from hypothesis import strategies as st
 
 from ..errors import InputError
-from ..model.expression import Constraint, Expression, Variable, as_expression
-from ..model.integers import integer
+from ..model.expressions.classes import Constraint, Expression, Variable, as_expression
+from ..model.expressions.integers import integer
+from ..model.expressions.variables import variables as named
 from ..model.problem import Problem
-from ..model.variables import variables as named
 from ..rationals import brief
 from .drawing import check_range, several, together
 

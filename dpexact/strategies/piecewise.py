@@ -12,12 +12,12 @@ from hypothesis import strategies as st
 from ..errors import InputError
 from ..exact.hulls import dot, origin, plus
 from ..exact.polyhedron import Polyhedron
-from ..model.containers import is_collection
-from ..model.expression import Constraint, Expression, Variable, as_expression
-from ..model.extremes import maximum, minimum
+from ..model.expressions.classes import Constraint, Expression, Variable, as_expression
+from ..model.expressions.extremes import maximum, minimum
+from ..model.expressions.variables import variables as named
 from ..model.graph import Graph, Max, Point, Rank, Relation, combine, on_cell
+from ..model.input.containers import is_collection
 from ..model.problem import Problem, graph_of
-from ..model.variables import variables as named
 from .drawing import check_range, dimensions, several, together
 
 _Row = tuple[Point, Fraction]  # slope . x + constant

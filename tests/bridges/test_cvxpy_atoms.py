@@ -10,7 +10,7 @@ import scipy.sparse as sp
 
 import dpexact as dp
 from dpexact.bridges.cvxpy.atoms import MOVES, RULES
-from dpexact.model.points import as_point
+from dpexact.model.input.points import as_point
 from dpexact.model.problem import graph_of
 
 pytestmark = pytest.mark.filterwarnings(

@@ -9,7 +9,7 @@ from pyomo.core.expr.numeric_expr import MaxExpression, MinExpression
 from pyomo.gdp import Disjunction
 
 import dpexact as dp
-from dpexact.model.points import as_point
+from dpexact.model.input.points import as_point
 from dpexact.model.problem import graph_of
 
 

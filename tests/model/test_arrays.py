@@ -13,9 +13,9 @@ import pytest
 from scipy import sparse
 
 import dpexact as dp
-from dpexact.model.lowering import _Lowering
+from dpexact.model.expressions.lowering import _Lowering
+from dpexact.model.expressions.syntax import dependency_order
 from dpexact.model.problem import graph_of
-from dpexact.model.syntax import dependency_order
 from tests.support.places import ROOT, python
 
 w, W, b = dp.vector("w", 3), dp.matrix("W", 2, 3), dp.variable("b")
@@ -312,13 +312,13 @@ def test_a_column_of_data_against_a_vector_gives_a_warning():
 def test_the_modules_of_the_model_form_no_circle():
     """But for one import: an expression that meets an array becomes one."""
     sorter = graphlib.TopologicalSorter()
-    for path in (ROOT / "dpexact" / "model").glob("*.py"):
+    for path in (ROOT / "dpexact" / "model" / "expressions").glob("*.py"):
         running = re.sub(r"if TYPE_CHECKING:\n(    .*\n)+", "", path.read_text())
         for node in ast.walk(ast.parse(running)):
             if isinstance(node, ast.ImportFrom) and node.level == 1:
                 sorter.add(path.stem, node.module or node.names[0].name)
     order = list(sorter.static_order())
-    assert order.index("lowering") < order.index("expression") < order.index("lifting")
+    assert order.index("lowering") < order.index("classes") < order.index("from_graph")
 
 
 def test_the_rows_of_a_cumulative_sum_are_not_each_summed_afresh(monkeypatch):

@@ -16,7 +16,7 @@ from scipy import sparse
 
 import dpexact as dp
 from dpexact.errors import InputWarning
-from dpexact.model.points import as_point
+from dpexact.model.input.points import as_point
 from dpexact.rationals import rational
 
 x, y = dp.variables("x y")

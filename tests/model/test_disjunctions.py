@@ -6,7 +6,7 @@ from itertools import product
 import pytest
 
 import dpexact as dp
-from dpexact.model.disjunctions import indicator, semi_continuous, special_ordered_set
+from dpexact.model.expressions.disjunctions import indicator, semi_continuous, special_ordered_set
 
 x, b = dp.variables("x b")
 

@@ -95,7 +95,7 @@ def test_numpy_integers_do_not_overflow():
 
 def test_floats_are_binary_unless_asked():
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("dpexact.model.float_warning._is_given", True)
+        patch.setattr("dpexact.model.expressions.float_warning._is_given", True)
         objective = 0.1 * x + y / 0.2 - np.float32(0.3)
     assert dp.Problem(objective, floats="decimal").value([1, 1]) == Fraction(48, 10)
     assert dp.Problem(objective).value([1, 0]) == Fraction(0.1) - Fraction(float(np.float32(0.3)))

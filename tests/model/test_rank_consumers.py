@@ -10,9 +10,9 @@ import sympy
 
 import dpexact as dp
 from dpexact import conditions
+from dpexact.model.graph.rank_reduction import without_ranks
+from dpexact.model.graph.trimmed_sums import folded
 from dpexact.model.problem import graph_of
-from dpexact.model.rank_reduction import without_ranks
-from dpexact.model.trimmed_sums import folded
 from dpexact.oracle.snapping import Neighbourhood
 from dpexact.oracle.tolerances import Residuals
 from dpexact.oracle.variants import fixed, is_convex, spreads

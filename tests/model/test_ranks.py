@@ -9,10 +9,10 @@ import pytest
 
 import dpexact as dp
 from dpexact.model.blocks import block_of, graph_as_numbered, graph_from_block
-from dpexact.model.comparison import first_difference
 from dpexact.model.graph import Max, Rank
+from dpexact.model.graph.comparison import first_difference
+from dpexact.model.graph.rank_reduction import without_ranks
 from dpexact.model.problem import graph_of
-from dpexact.model.rank_reduction import without_ranks
 
 x, y, z = dp.variables("x y z")
 BY_SORTING = {

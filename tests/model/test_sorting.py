@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import dpexact as dp
+from dpexact.model.expressions.lowering import lower
 from dpexact.model.graph import Rank
-from dpexact.model.lowering import lower
 
 METHODS = [
     *("inverted_cdf", "averaged_inverted_cdf", "closest_observation", "interpolated_inverted_cdf"),

@@ -13,11 +13,11 @@ import numpy as np
 from ...errors import InputError
 from ...extras import require
 from ...model.arrays.entries import as_expressions, elementwise
-from ...model.catalogue import ConstraintNames, Rows, Variables
-from ...model.containers import as_array, flat_entries, object_array
-from ...model.expression import Variable
+from ...model.expressions.classes import Variable
 from ...model.graph import Relation
-from ...model.names import Directory, element_name
+from ...model.input.catalogue import ConstraintNames, Rows, Variables
+from ...model.input.containers import as_array, flat_entries, object_array
+from ...model.input.names import Directory, element_name
 from ...model.problem import Problem
 from ...rationals import Floats, check_floats
 from ..common import (

@@ -24,8 +24,7 @@ from ...model.arrays.entries import (
     reduce,
 )
 from ...model.arrays.products import matmul
-from ...model.containers import as_array, flat_entries, is_sparse, object_array
-from ...model.expression import (
+from ...model.expressions.classes import (
     Constant,
     Expression,
     Sum,
@@ -36,6 +35,7 @@ from ...model.expression import (
     smallest,
     total,
 )
+from ...model.input.containers import as_array, flat_entries, is_sparse, object_array
 from ...rationals import Floats, rational
 from .leaves import is_data
 from .order_statistics import LargestTotal, total_with_ranks

@@ -9,9 +9,9 @@ import numpy as np
 
 from ...errors import InputError, warn
 from ...model.arrays.entries import Objects
-from ...model.containers import as_array, flat_entries, is_sparse, object_array
-from ...model.expression import Constant, Constraint, Expression, Variable
-from ...model.names import checked_name, element_name
+from ...model.expressions.classes import Constant, Constraint, Expression, Variable
+from ...model.input.containers import as_array, flat_entries, is_sparse, object_array
+from ...model.input.names import checked_name, element_name
 from ..common import Named, shown, within
 
 # CVXPY itself gives its solvers `pos` and `neg` as inequalities that are not strict.

@@ -7,9 +7,9 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 
-from ...model.expression import Constant, Expression, KthSmallest, Sum, largest, total
-from ...model.lowering import lower
-from ...model.ranks import largest_total
+from ...model.expressions.classes import Constant, Expression, KthSmallest, Sum, largest, total
+from ...model.expressions.lowering import lower
+from ...model.expressions.ranks import largest_total
 from ...rationals import Floats
 
 

@@ -8,8 +8,8 @@ import numpy as np
 
 from ...errors import warn
 from ...formats.solutions.report import UNFINISHED, WITHOUT_A_POINT, Report, claim_in
-from ...model.containers import as_array, flat_entries
-from ...model.expression import Variable
+from ...model.expressions.classes import Variable
+from ...model.input.containers import as_array, flat_entries
 from ...model.problem import Problem
 from ...rationals import Floats, rational
 from ..common import gap_of_highs, inside, other_models, point_left, relative_gap

@@ -10,9 +10,9 @@ import numpy as np
 
 from ...errors import InputError
 from ...model.arrays.entries import as_expressions
-from ...model.containers import as_array, object_array
-from ...model.expression import Constant, Constraint
-from ...model.lowering import lower
+from ...model.expressions.classes import Constant, Constraint
+from ...model.expressions.lowering import lower
+from ...model.input.containers import as_array, object_array
 from ...rationals import Floats, is_float, rational
 from ..common import inside, shown
 from .atoms import MOVES, RULES, moved, shaped

@@ -10,8 +10,8 @@ from typing import NamedTuple
 from ...errors import InputError
 from ...formats.sources import Doubts
 from ...formats.vnnlib import Comparison, Declaration, Junction, Property, Query
-from ...model.containers import object_array
-from ...model.expression import Expression, Variable, as_expression
+from ...model.expressions.classes import Expression, Variable, as_expression
+from ...model.input.containers import object_array
 from ...rationals import brief
 from ...search.clock import Clock
 from .nodes import Budget, Cut, DeclaredShape, Program, Tensor, one_sample, shape_text

@@ -10,9 +10,9 @@ from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 
 from ...formats.vnnlib import Comparison, Formula, Junction
-from ...model.expression import Constant, Constraint, Expression
+from ...model.expressions.classes import Constant, Constraint, Expression
+from ...model.expressions.lowering import lower
 from ...model.graph import ONE, Affine, GraphBuilder, Max, Relation, combine, unit, without_unused
-from ...model.lowering import lower
 from ...model.problem import Problem, problem_of
 
 # For (name, 1) an upper bound on that input, and for (name, -1) one on its negative.

@@ -16,8 +16,8 @@ from ...files import STANDARD_INPUT, PathLike, as_path, read_bytes
 from ...formats.sources import reading
 from ...model.answers import NamedPoint
 from ...model.arrays import ExpressionArray, array
-from ...model.containers import as_array, object_array
-from ...model.expression import Variable
+from ...model.expressions.classes import Variable
+from ...model.input.containers import as_array, object_array
 from ...model.problem import Problem
 from ...rationals import brief
 from ...search.clock import Clock, ProgressCallback, Stop

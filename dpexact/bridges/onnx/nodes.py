@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from ...errors import InputError, LimitError
 from ...formats.sources import Doubts
-from ...model.names import listing
+from ...model.input.names import listing
 from ...rationals import brief
 from ...search.clock import Clock
 

@@ -15,9 +15,9 @@ from ...files import PathLike
 from ...formats.sources import Doubts, reading
 from ...formats.vnnlib import Comparison, Formula, Junction, Query, read_property
 from ...model.answers import NamedPoint
-from ...model.names import listing
+from ...model.display.tables import named_point_text
+from ...model.input.names import listing
 from ...model.problem import Problem
-from ...model.tables import named_point_text
 from ...rationals import brief
 from ...search.clock import Clock, SideClock, Stop
 from .binding import bound, doubt_about

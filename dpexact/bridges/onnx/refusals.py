@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...errors import InputError
-from ...model.names import listing
+from ...model.input.names import listing
 from ...rationals import brief
 from .cuts import MONOTONE, is_last_step
 from .operators import OF_CONSTANTS, ml

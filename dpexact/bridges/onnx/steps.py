@@ -11,7 +11,7 @@ import onnx
 from onnx.helper import make_node
 
 from ...errors import InputError
-from ...model.names import listing
+from ...model.input.names import listing
 from ...rationals import brief
 from .nodes import Tensor
 from .operators import ml

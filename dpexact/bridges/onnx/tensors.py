@@ -12,11 +12,11 @@ import numpy as np
 
 from ...errors import InputError, LimitError
 from ...model.arrays.entries import holds, reduce
-from ...model.coefficients import Coefficients
-from ...model.containers import object_array
-from ...model.expression import Expression, Row, as_expression, largest, smallest, total
+from ...model.expressions.classes import Expression, Row, as_expression, largest, smallest, total
+from ...model.expressions.syntax import MatrixProduct
 from ...model.graph import Affine
-from ...model.syntax import MatrixProduct
+from ...model.input.coefficients import Coefficients
+from ...model.input.containers import object_array
 from ...rationals import Floats
 from .nodes import Budget, Node, Tensor
 

@@ -9,10 +9,17 @@ from typing import Any
 
 from ...errors import warn
 from ...extras import require
-from ...model.catalogue import ConstraintNames, Identities, Rows
-from ...model.expression import Constant, Constraint, Expression, Sum, Variable, as_constant
+from ...model.expressions.classes import (
+    Constant,
+    Constraint,
+    Expression,
+    Sum,
+    Variable,
+    as_constant,
+)
 from ...model.graph import Relation
-from ...model.names import Directory
+from ...model.input.catalogue import ConstraintNames, Identities, Rows
+from ...model.input.names import Directory
 from ...model.problem import Problem
 from ...rationals import Floats, check_floats, rational
 from ..common import (

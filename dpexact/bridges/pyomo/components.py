@@ -7,9 +7,9 @@ from itertools import pairwise
 from typing import Any
 
 from ...errors import InputError
-from ...model.catalogue import Rows
-from ...model.expression import Constant, Constraint, Expression, as_constant
+from ...model.expressions.classes import Constant, Constraint, Expression, as_constant
 from ...model.graph import Relation
+from ...model.input.catalogue import Rows
 from ...rationals import Floats
 from ..common import Named, appended, inside, is_open, kinds_of, limited, shown
 from .expressions import Walk

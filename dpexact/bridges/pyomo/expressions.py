@@ -9,8 +9,8 @@ from fractions import Fraction
 from typing import Any
 
 from ...errors import InputError
-from ...model.catalogue import Definitions, Variables
-from ...model.expression import Constant, Expression, Sum, Variable, largest, smallest
+from ...model.expressions.classes import Constant, Expression, Sum, Variable, largest, smallest
+from ...model.input.catalogue import Definitions, Variables
 from ...rationals import Floats, is_float, rational
 from ..common import inside, kinds_of, shown
 

@@ -9,10 +9,10 @@ from numbers import Number
 from typing import Any
 
 from ...errors import InputError
-from ...model.catalogue import ConstraintNames, Variables
-from ...model.expression import Expression, Variable, as_constant
-from ...model.foreign import Unused, library_of, stand_in
-from ...model.names import Directory
+from ...model.expressions.classes import Expression, Variable, as_constant
+from ...model.input.catalogue import ConstraintNames, Variables
+from ...model.input.foreign import Unused, library_of, stand_in
+from ...model.input.names import Directory
 from ...rationals import Floats
 from ..common import in_order, kinds_of, nearest_to_zero, not_a_model
 from .components import CONSTRAINTS, members_of, name_of

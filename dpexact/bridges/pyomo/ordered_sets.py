@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...errors import InputError, warn
-from ...model.expression import Constraint
+from ...model.expressions.classes import Constraint
 from ...rationals import rational
 from ..common import Member, Named, inside, ordered_set, shown
 from .domains import bounds_of

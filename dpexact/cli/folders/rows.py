@@ -17,7 +17,7 @@ from ...certificates.results import Solution, Status, solution_from
 from ...errors import Error, FileError, InputError, InvalidCertificate, warn
 from ...formats.problems import read
 from ...formats.solutions import read_solution
-from ...model.comparison import first_difference
+from ...model.graph.comparison import first_difference
 from ...model.problem import Problem, graph_of
 from ...oracle.auditing import audit
 from ...oracle.findings import Audit

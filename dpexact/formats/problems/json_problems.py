@@ -8,7 +8,7 @@ from typing import Any
 
 from ...errors import InputError, LimitError, ParseError
 from ...model.blocks import block_of, graph_from_block
-from ...model.names import with_names
+from ...model.input.names import with_names
 from ...model.problem import Problem, graph_of, problem_of
 from ...rationals import Floats, brief, parse_number
 

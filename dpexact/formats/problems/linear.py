@@ -8,11 +8,11 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ...errors import InputError, ParseError
-from ...model.disjunctions import indicator, semi_continuous, special_ordered_set
-from ...model.expression import Constraint, Sum, Variable, all_of
+from ...model.expressions.classes import Constraint, Sum, Variable, all_of
+from ...model.expressions.disjunctions import indicator, semi_continuous, special_ordered_set
+from ...model.expressions.lowering import lower_into
 from ...model.graph import Affine, GraphBuilder, Relation, combine, unit
-from ...model.lowering import lower_into
-from ...model.names import with_names
+from ...model.input.names import with_names
 from ...model.problem import Problem, problem_of
 from ...rationals import brief, exact_text
 from .general import Function

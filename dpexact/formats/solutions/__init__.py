@@ -9,7 +9,7 @@ from dataclasses import replace
 from ...errors import InputError, ParseError
 from ...files import PathLike, decode, read_bytes, suffix_of
 from ...model.graph import Graph, Point
-from ...model.points import as_point
+from ...model.input.points import as_point
 from ...rationals import Floats
 from ..numpy_files import NPY_MARK, read_npy
 from ..problems.json_problems import load_json

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...errors import ParseError
-from ...model.points import as_point
+from ...model.input.points import as_point
 from ...rationals import brief
 from ..solver_names import is_helper, written_names
 from ..sources import Doubts

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from ...errors import InputError
-from ...model.points import as_point
+from ...model.input.points import as_point
 from ...rationals import brief, rational
 from .report import (
     UNFINISHED,

@@ -11,7 +11,7 @@ from itertools import product
 from typing import NamedTuple
 
 from ...errors import InputError
-from ...model.names import element_name
+from ...model.input.names import element_name
 from ...rationals import brief
 from .assertions import Assertions, Formula
 from .syntax import Item, Text

@@ -8,10 +8,18 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ...errors import InputError
-from ..containers import as_array, flat_entries, object_array
-from ..expression import COUNTING, DOMAINS, Constant, Constraint, Expression, as_expression, total
-from ..lowering import lower
-from ..printing import constraint_text, node_text
+from ..display.printing import constraint_text, node_text
+from ..expressions.classes import (
+    COUNTING,
+    DOMAINS,
+    Constant,
+    Constraint,
+    Expression,
+    as_expression,
+    total,
+)
+from ..expressions.lowering import lower
+from ..input.containers import as_array, flat_entries, object_array
 from .deference import defer_to
 from .entries import Objects, as_expressions, holds
 from .functions import OWN_VERSIONS, REFUSED, dot

@@ -10,8 +10,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError, warn
-from ..containers import as_array, flat_entries, index_text, is_collection, object_array
-from ..expression import Constant, Constraint, Expression, as_constant, as_expression, largest
+from ..expressions.classes import (
+    Constant,
+    Constraint,
+    Expression,
+    as_constant,
+    as_expression,
+    largest,
+)
+from ..input.containers import as_array, flat_entries, index_text, is_collection, object_array
 
 Objects = NDArray[Any]
 Pick = Callable[[Iterable[Expression]], Expression]

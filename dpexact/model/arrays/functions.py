@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ..containers import as_array, is_sparse
-from ..expression import largest, multiply, smallest, total
+from ..expressions.classes import largest, multiply, smallest, total
+from ..input.containers import as_array, is_sparse
 from .entries import Objects, as_expressions, elementwise, reduce
 from .products import matmul
 from .sorting import SORTING

@@ -9,9 +9,9 @@ from typing import Any
 
 from ...errors import InputError
 from ...rationals import brief
-from ..containers import object_array
-from ..expression import Variable
-from ..names import checked_name, element_name
+from ..expressions.classes import Variable
+from ..input.containers import object_array
+from ..input.names import checked_name, element_name
 from .classes import ExpressionArray, wrapped
 from .entries import Pick, as_expressions, elementwise, extreme
 

@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ..coefficients import Coefficients
-from ..containers import as_array, is_sparse, object_array
-from ..expression import Expression, Row, multiply, total
-from ..syntax import MatrixProduct
+from ..expressions.classes import Expression, Row, multiply, total
+from ..expressions.syntax import MatrixProduct
+from ..input.coefficients import Coefficients
+from ..input.containers import as_array, is_sparse, object_array
 from .entries import Objects, as_expressions, elementwise, holds, reduce
 
 

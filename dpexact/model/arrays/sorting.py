@@ -12,9 +12,9 @@ import numpy as np
 
 from ...errors import InputError
 from ...rationals import brief, is_float, rational
-from ..containers import as_array, flat_entries, object_array
-from ..expression import Expression, KthSmallest
-from ..ranks import at_position
+from ..expressions.classes import Expression, KthSmallest
+from ..expressions.ranks import at_position
+from ..input.containers import as_array, flat_entries, object_array
 from .entries import Objects, as_expressions, checked_axes, reduce
 
 # Hyndman and Fan's continuous methods, by their alpha and beta.

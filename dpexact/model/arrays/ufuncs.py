@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ..containers import as_array
-from ..expression import (
+from ..expressions.classes import (
     COUNTING,
     Constraint,
     Expression,
@@ -25,8 +24,9 @@ from ..expression import (
     smallest,
     subtract,
 )
+from ..expressions.ranks import total_of_ranks
 from ..graph import Relation
-from ..ranks import total_of_ranks
+from ..input.containers import as_array
 from .entries import Objects, accumulate, as_expressions, elementwise, extreme, holds, reduce
 from .products import matmul
 

@@ -14,9 +14,9 @@ from operator import add
 
 from ...certificates.results import Status
 from ...errors import InputError
+from ...model.expressions.integers import require_continuous
 from ...model.graph import Affine, Graph, Point, combine, operands, unit, without_unused
-from ...model.integers import require_continuous
-from ...model.reductions import Draft
+from ...model.graph.reductions import Draft
 from ...search.clock import Stop
 from ..findings import Audit, Finding
 from ..grading import Grader

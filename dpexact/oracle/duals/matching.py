@@ -11,9 +11,9 @@ from ...errors import InputError
 from ...formats.solutions.duals import RowDual
 from ...formats.solver_names import written_names
 from ...model.answers import Duals
-from ...model.containers import as_array, flat_entries, is_collection
 from ...model.graph import Graph
-from ...model.names import split_element
+from ...model.input.containers import as_array, flat_entries, is_collection
+from ...model.input.names import split_element
 from ...rationals import Floats, brief, rational
 
 _OUR_ROW = re.compile(r"dp_row([1-9][0-9]{0,9})")  # as `write` calls one without a name

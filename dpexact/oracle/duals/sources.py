@@ -10,9 +10,9 @@ from ...bridges.scipy import is_scipy_result
 from ...errors import InputError
 from ...formats.solutions.duals import read_duals
 from ...formats.sources import reading
-from ...model.containers import as_array, flat_entries
-from ...model.foreign import bridge_for, library_of
 from ...model.graph import Graph
+from ...model.input.containers import as_array, flat_entries
+from ...model.input.foreign import bridge_for, library_of
 from ...rationals import Floats, rational
 from .matching import Dual, Multipliers, Rows, Sides, from_file, from_mapping, placed
 

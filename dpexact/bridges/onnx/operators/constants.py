@@ -16,7 +16,7 @@ from typing import Any
 import numpy as np
 
 from ....errors import InputError, LimitError
-from ....model.containers import object_array
+from ....model.input.containers import object_array
 from ..nodes import Budget, Node, Tensor, lengths_of
 from ..tensors import MAX_CONSTANT_BITS, broadcast, entrywise, fixed, quotient, typed_as, varies
 

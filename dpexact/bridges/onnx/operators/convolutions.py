@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from ....errors import InputError
-from ....model.containers import object_array
+from ....model.input.containers import object_array
 from ..nodes import Budget, Node, Tensor, integers, lengths_of
 from ..tensors import Entry, computable, entrywise, exact, greatest, matrix_product, summed
 from .windows import PADDING, Axis, given_axes, positions, transposed_axes, windows_over

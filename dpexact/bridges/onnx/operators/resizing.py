@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....errors import InputError
-from ....model.containers import object_array
+from ....model.input.containers import object_array
 from ..nodes import Budget, Node, Tensor, axes_within, lengths_of, one_of
 from ..tensors import Entry, computable, fixed, number, summed
 

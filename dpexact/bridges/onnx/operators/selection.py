@@ -10,8 +10,8 @@ from fractions import Fraction
 import numpy as np
 
 from ....errors import InputError
-from ....model.expression import Constant, Product, Sum, as_expression
-from ....model.syntax import Term, dependency_order
+from ....model.expressions.classes import Constant, Product, Sum, as_expression
+from ....model.expressions.syntax import Term, dependency_order
 from ..nodes import Budget, Node, Tensor
 from ..tensors import Entry, alike, broadcast, entrywise, greatest, least, varies
 

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ....errors import InputError
-from ....model.containers import object_array
+from ....model.input.containers import object_array
 from ....rationals import brief
 from ..nodes import Budget, Node, Tensor, axes_within, integer, lengths_of
 

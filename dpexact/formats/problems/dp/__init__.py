@@ -7,10 +7,10 @@ from itertools import pairwise
 
 from ....errors import InputError, ParseError
 from ....files import plain
-from ....model.constraint_lists import written_out
-from ....model.expression import Constraint, Variable
-from ....model.names import element_name, with_names
-from ....model.printing import DOMAIN_WORDS, KEYWORDS
+from ....model.display.printing import DOMAIN_WORDS, KEYWORDS
+from ....model.expressions.classes import Constraint, Variable
+from ....model.input.constraint_lists import written_out
+from ....model.input.names import element_name, with_names
 from ....model.problem import Problem, graph_of, problem_of
 from .comparisons import compared, read_at_least, refuse_decimal_comma
 from .domains import Declaration, declaration_at

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from ....model.expression import Constraint, all_of, as_expression
-from ....model.ranks import at_least
+from ....model.expressions.classes import Constraint, all_of, as_expression
+from ....model.expressions.ranks import at_least
 from .formulas import FormulaReader, Value
 from .tokens import OPENERS, RELATIONS, Token
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 from itertools import pairwise
 from typing import NamedTuple
 
+from ....model.display.printing import DOMAIN_WORDS
 from ....model.graph import Domain
-from ....model.printing import DOMAIN_WORDS
 from .tokens import Token
 
 _NAMES = ("name", "quoted")

@@ -9,9 +9,9 @@ from fractions import Fraction
 
 from ....errors import InputError, LimitError, ParseError
 from ....limits import MAX_DIGITS, MAX_NESTING
-from ....model.expression import Expression, as_expression
-from ....model.extremes import maximum, minimum
-from ....model.printing import FUNCTIONS
+from ....model.display.printing import FUNCTIONS
+from ....model.expressions.classes import Expression, as_expression
+from ....model.expressions.extremes import maximum, minimum
 from ....rationals import parse_number
 from .ranks import USAGES, applied_to_list
 from .tokens import OPENERS, Token, too_deep

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from ....errors import InputError
-from ....model.expression import Expression, as_expression
-from ....model.ranks import at_position, kth_smallest, sum_largest, sum_smallest
+from ....model.expressions.classes import Expression, as_expression
+from ....model.expressions.ranks import at_position, kth_smallest, sum_largest, sum_smallest
 from ....rationals import short_text
 
 _COUNTING = {"kth_smallest": kth_smallest, "sum_smallest": sum_smallest, "sum_largest": sum_largest}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
-from ....model.printing import DOMAIN_WORDS
+from ....model.display.printing import DOMAIN_WORDS
 from .domains import declares
 from .tokens import OPENERS, RELATIONS, Token
 

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ....errors import LimitError, ParseError
 from ....limits import MAX_NESTING
-from ....model.printing import KEYWORDS
+from ....model.display.printing import KEYWORDS
 from ....rationals import brief
 from ...spelling import DASHES, character_text
 

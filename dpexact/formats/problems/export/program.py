@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 from ....model.graph import Affine, Graph, Relation, combine, operands, unit
-from ....model.names import binary_names
+from ....model.input.names import binary_names
 from ....search.system import System
 from ...solver_names import ONE, written_names
 from ..linear import Column

@@ -13,8 +13,8 @@ from fractions import Fraction
 from itertools import count
 
 from ....model.graph import Affine, Graph, GraphBuilder, Rank, Relation, combine, operands, unit
-from ....model.rank_reduction import Rewriting
-from ....model.trimmed_sums import DOWN, UP, convex_ways, folded, pushes, whole_hinges
+from ....model.graph.rank_reduction import Rewriting
+from ....model.graph.trimmed_sums import DOWN, UP, convex_ways, folded, pushes, whole_hinges
 from ....search.system import System
 from .intervals import DIGITS_OF_BIG_M, Intervals, big_m, rounded_up
 

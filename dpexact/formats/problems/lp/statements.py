@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 
 from ....errors import InputError
-from ....model.names import checked_name
+from ....model.input.names import checked_name
 from ....rationals import brief
 from ...sources import Doubts
 from ...spelling import character_text, is_arithmetic, stray_character

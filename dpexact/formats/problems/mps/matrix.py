@@ -5,7 +5,7 @@ from __future__ import annotations
 from fractions import Fraction
 
 from ....errors import InputError
-from ....model.names import checked_name
+from ....model.input.names import checked_name
 from ....rationals import brief
 from ...sources import Doubts
 from .numbers import FieldError, Numbers, is_number

@@ -9,7 +9,7 @@ from itertools import pairwise
 
 from ....errors import ParseError
 from ....limits import MAX_DIGITS
-from ....model.points import as_point
+from ....model.input.points import as_point
 from ....rationals import brief
 from ..cells import EITHER, WITH_COMMA, Line, Names, check_commas, content_lines
 from ..report import Report

@@ -1,0 +1,1 @@
+"""Problems and results as text, LaTeX, tables and frames."""

@@ -1,0 +1,50 @@
+"""`variable` and `variables`: unknowns by name."""
+
+from __future__ import annotations
+
+import operator
+from collections.abc import Iterable
+
+from ...errors import InputError
+from ...rationals import brief
+from .classes import Variable
+from .families import VariableTuple, numbered_family
+
+
+def variable(name: str) -> Variable:
+    """One variable."""
+    return Variable(name)
+
+
+def variables(names: str | Iterable[str], count: int | None = None) -> tuple[Variable, ...]:
+    """A tuple of variables: variables("x y") gives x and y, variables("x", 3) gives x1, x2, x3."""
+    if not isinstance(names, Iterable):
+        raise InputError(f'expected names such as "x y", not {brief(names)}')
+    listed = names.replace(",", " ").split() if isinstance(names, str) else list(names)
+    if isinstance(names, str) and ":" in names:
+        raise InputError('ranges of names are not read: dp.variables("x", 3) gives x1, x2, x3')
+    if not listed:
+        raise InputError("no variable name was given")
+    if count is not None:
+        if not hasattr(count, "__index__") or count < 0 or len(listed) != 1:
+            raise InputError("a count must be a whole number, 0 or more, and goes with one name")
+        return _numbered(f"{listed[0]}", operator.index(count))
+    made = VariableTuple(map(Variable, listed))
+    check_distinct(listed)
+    return made
+
+
+def _numbered(stem: str, count: int) -> tuple[Variable, ...]:
+    made = VariableTuple(Variable(f"{stem}{number}") for number in range(1, count + 1))
+    family = numbered_family(stem, count)
+    for each in made:
+        each._family = family
+    return made
+
+
+def check_distinct(names: Iterable[str]) -> None:
+    seen: set[str] = set()
+    for name in names:
+        if name in seen:
+            raise InputError(f"the variable {brief(name)} is listed twice")
+        seen.add(name)

@@ -1,0 +1,1 @@
+"""What callers hand in: containers, matrices, points, names and other libraries' objects."""
