@@ -1,5 +1,6 @@
-"""Every example in the README and the manual runs, and the reference matches the code."""
+"""Every example in the README, the manual and the docstrings runs, and the reference is true."""
 
+import ast
 import doctest
 import json
 import os
@@ -7,6 +8,8 @@ import re
 import shutil
 import subprocess
 import sys
+from fractions import Fraction
+from importlib import import_module
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -23,8 +26,8 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 MODELLING = ROOT / "docs" / "modelling.md"
 
 
-def each_of(pages):
-    return pytest.mark.parametrize("page", pages, ids=lambda page: str(page.relative_to(ROOT)))
+def each_of(paths):
+    return pytest.mark.parametrize("path", paths, ids=lambda path: str(path.relative_to(ROOT)))
 
 
 def blocks(page, language):
@@ -47,18 +50,41 @@ def anchors(page):
     return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
-def run_examples(page):
-    """Run the page's Python examples, and return the names that they define."""
-    test = doctest.DocTestParser().get_doctest("".join(blocks(page, "pycon")), {}, page.name, "", 0)
+def run_doctest(text, title, names):
+    """Run the examples in the text, and return the names that they leave."""
+    test = doctest.DocTestParser().get_doctest(text, names, title, "", 0)
     runner = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS)
     assert runner.run(test, clear_globs=False).failed == 0
     return SimpleNamespace(**test.globs)
 
 
+def run_examples(page):
+    return run_doctest("".join(blocks(page, "pycon")), page.name, {})
+
+
 @each_of([page for page in PAGES if blocks(page, "pycon") and page != MODELLING])
-def test_python_examples(page, tmp_path, monkeypatch):
+def test_python_examples(path, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    run_examples(page)
+    run_examples(path)
+
+
+def docstrings(path):
+    kinds = ast.Module, ast.ClassDef, ast.FunctionDef
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, kinds) and (text := ast.get_docstring(node)):
+            yield getattr(node, "name", path.stem), text
+
+
+@each_of([path for path in sorted((ROOT / "dpexact").rglob("*.py")) if ">>> " in path.read_text()])
+def test_docstring_examples(path, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    parts = path.relative_to(ROOT).with_suffix("").parts
+    try:
+        module = import_module(".".join(parts).removesuffix(".__init__"))
+    except dp.MissingDependency as error:
+        pytest.skip(str(error))
+    for name, text in docstrings(path):
+        run_doctest(text, name, {**vars(module), "dp": dp, "np": np, "Fraction": Fraction})
 
 
 @pytest.fixture(scope="module")
@@ -102,13 +128,13 @@ def test_the_networks_peak_agrees_with_scikit_learn(models):
 
 
 @each_of([page for page in PAGES if blocks(page, "console")])
-def test_shell_examples(page, tmp_path):
+def test_shell_examples(path, tmp_path):
     shutil.copytree(ROOT / "docs" / "examples", tmp_path / "docs" / "examples")
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
-    for session in re.split(r"^\$ ", "".join(blocks(page, "console")), flags=re.MULTILINE)[1:]:
+    programs = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    for session in re.split(r"^\$ ", "".join(blocks(path, "console")), flags=re.MULTILINE)[1:]:
         command, _, expected = session.partition("\n")
         if not command.startswith("python docs/examples/"):  # those have tests of their own
-            options = {"cwd": tmp_path, "env": {**os.environ, "PATH": path}, "text": True}
+            options = {"cwd": tmp_path, "env": {**os.environ, "PATH": programs}, "text": True}
             result = subprocess.run(command, shell=True, capture_output=True, **options)
             assert result.stdout == expected, result.stderr
 
@@ -139,8 +165,8 @@ def test_file_examples(tmp_path):
 
 
 @each_of(PAGES)
-def test_links_and_their_anchors_resolve(page):
-    for target, anchor in links(page):
+def test_links_and_their_anchors_resolve(path):
+    for target, anchor in links(path):
         assert target.exists()
         assert not anchor or anchor in anchors(target), f"{target.name}#{anchor}"
 
@@ -151,9 +177,9 @@ def test_the_front_page_links_to_every_page():
 
 
 @each_of(PAGES)
-def test_named_tests_exist(page):
-    proofs = "".join(path.read_text() for path in (ROOT / "proofs").glob("*.py"))
-    assert all(f"def {name}(" in proofs for name in re.findall(r"`(test_\w+)`", page.read_text()))
+def test_named_tests_exist(path):
+    proofs = "".join(each.read_text() for each in (ROOT / "proofs").glob("*.py"))
+    assert all(f"def {name}(" in proofs for name in re.findall(r"`(test_\w+)`", path.read_text()))
 
 
 def test_every_option_is_in_the_reference():
