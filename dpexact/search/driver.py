@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..certificates.claims import Step
 from ..certificates.statistics import TIME_LIMIT
+from ..collector import collector_paused
 from . import parameters
 from .bnb.tree import BranchAndCut
 from .budget import Budget
@@ -147,7 +148,8 @@ class Search:
         if self._workers and not self._workers.is_broken:
             self._workers.work_on(tree, goes_on)
         while goes_on():
-            tree.advance(until - tree.effort)
+            with collector_paused():  # it runs between plunges, and so walks the tree less often
+                tree.advance(until - tree.effort)
         return self._is_settled() or not tree.frontier
 
     def _wind_down(self) -> None:

@@ -1,8 +1,8 @@
 """The open nodes of a tree, spread over an Executor.
 
 A worker is trusted no more than HiGHS is. Its points are evaluated again, its steps go to the
-checker, and a node whose worker fails goes back to the frontier, to be searched at home if the
-workers keep failing.
+checker, and a node whose worker fails goes back to the frontier, to be searched in the
+caller's process if the workers keep failing.
 """
 
 from __future__ import annotations
@@ -19,6 +19,7 @@ from typing import Any
 
 import numpy as np
 
+from ..collector import collector_paused
 from ..errors import SearchError
 from ..model.graph import Point
 from ..model.input.points import as_point
@@ -30,9 +31,12 @@ from .parameters import FIRST_PLUNGE
 from .statistics import Tally
 from .trees import Tree, Work
 
-_NODES_PER_TASK = 2000
-_SECONDS_PER_TASK = 0.7  # a worker starts no further plunge after this
-_LARGEST_BATCH = 64
+# Tasks grow with the tree. Early ones are short, since better points and pseudocosts are shared
+# only between tasks. Later ones are long, since each builds its own LP and writes extra lemmas.
+_TASK_SHARE = 1 / 8  # of the effort so far
+_NODES_PER_TASK = 2000  # at most
+_SECONDS_PER_TASK = 2.0  # a worker starts no further plunge after this
+_LARGEST_BATCH = 64  # open nodes in one task
 _MOST_FAILURES = 3
 _PATIENCE = 20.0  # seconds without any reply, after which the workers are given up
 
@@ -42,7 +46,8 @@ class Task:
     work: Work
     incumbent: Incumbent
     is_cautious: bool
-    seconds: float
+    seconds: float  # until the time limit
+    effort: float  # on the whole tree so far
 
 
 @dataclass
@@ -61,13 +66,15 @@ def run_task(task: Task) -> Reply:
 
     def search(tree: Tree) -> None:
         until = clock.elapsed() + _SECONDS_PER_TASK
+        tree.effort = task.effort  # so that its plunges are as long as the caller's
+        end = task.effort + min(_NODES_PER_TASK, max(FIRST_PLUNGE, _TASK_SHARE * task.effort))
         try:
-            while tree.frontier and clock.nodes < _NODES_PER_TASK and clock.elapsed() < until:
-                tree.advance(min(FIRST_PLUNGE, _NODES_PER_TASK))
+            while tree.frontier and tree.effort < end and clock.elapsed() < until:
+                tree.advance(end - tree.effort)
         except Stop:
             tree.salvage()
 
-    with np.errstate(all="ignore"):  # as at home
+    with np.errstate(all="ignore"), collector_paused():
         proofs = task.work(Context(incumbent, clock, Options(None, task.is_cautious)), search)
     return Reply(
         proofs, incumbent.point, incumbent.ray, incumbent.weakest, clock.nodes, clock.tally
@@ -87,7 +94,11 @@ class Workers:
         return self._failures >= _MOST_FAILURES
 
     def work_on(self, tree: Tree, goes_on: Callable[[], bool]) -> None:
-        """Hand out the frontier for as long as `goes_on` says, and wait for the replies."""
+        """Hand out the frontier for as long as `goes_on` says, and take in the replies.
+
+        While every worker is busy, this process searches too. Its nodes need no sending, and only
+        it can run the root's heuristics and tighten the root's bounds.
+        """
         while 0 < len(tree.frontier) < self.count and goes_on():
             tree.advance(2)
         try:
@@ -109,7 +120,13 @@ class Workers:
                 clock.tick()
             if not self._running:
                 return
-            for future in wait(self._running, 0.05, FIRST_COMPLETED).done:
+            is_waiting = not any(future.done() for future in self._running)
+            # Near the limit it only listens, since a stop in its own plunge would lose the replies.
+            if is_waiting and tree.frontier and clock.remaining() > _SECONDS_PER_TASK and goes_on():
+                with collector_paused():
+                    tree.advance(FIRST_PLUNGE)
+                is_waiting = False
+            for future in wait(self._running, 0.05 * is_waiting, FIRST_COMPLETED).done:
                 heard = time.monotonic()
                 self._collect(tree, future)
             if time.monotonic() - heard > _PATIENCE:
@@ -120,7 +137,7 @@ class Workers:
         size = min(_LARGEST_BATCH, math.ceil(len(tree.frontier) / (self.count + 1)))
         nodes = [tree.frontier.take() for _ in range(size)]
         part = incumbent.for_part(incumbent.system)
-        task = Task(tree.share(nodes), part, is_cautious, self.clock.remaining())
+        task = Task(tree.share(nodes), part, is_cautious, self.clock.remaining(), tree.effort)
         try:
             self._running[self.executor.submit(run_task, task)] = nodes
         except Exception as error:  # a broken or closed executor
