@@ -13,6 +13,7 @@ import numpy as np
 
 from ..certificates.certificate import Certificate, issue, merge
 from ..certificates.claims import Claim
+from ..certificates.results import Solution, Status
 from ..collector import collector_paused
 from ..errors import InputError, SearchError
 from ..exact.hulls import plus
@@ -25,8 +26,8 @@ from ..search.driver import Search
 from ..search.statistics import LOG
 
 _MOST_SQUARINGS = 23  # a step of 2^(2^23) is past what a certificate can hold
-# Shares of the clock's slack by which a check must end: of the claims as they were found, of a
-# bound that takes no branching, and of the points alone.
+# A check that runs late gives way to a cheaper one. These are the shares of the clock's slack by
+# which each must end: of the claims as found, then of the root's bound, and last of the points.
 _ENDS, _LAST_END = (0.5, 0.75), 0.9
 
 T = TypeVar("T")
@@ -43,7 +44,8 @@ def answer(
     """The certificate of what `find` claims, or of as much of it as there is time to check.
 
     If the checker refuses it, the search runs again: without the workers, and then without the
-    rules whose floats could have been rounded further than was allowed for.
+    rules that rest on a margin for rounding errors. With `needs_point`, the claims about points
+    are checked even past the time limit.
     """
     executor, reading = _usable(executor), seconds_to_read(graph, clock)
 
@@ -65,6 +67,17 @@ def answer(
         except SearchError as error:
             clock.tally.report_failure(f"{error}. The search runs again {remedy}")
     return attempt(Options(is_cautious=True))
+
+
+def optimum_of(solution: object, purpose: str) -> tuple[Point, Fraction]:
+    """The optimal point and value, for a query that starts from the result of `solve`."""
+    if not isinstance(solution, Solution):
+        raise InputError(
+            f"expected the result of dp.solve, not a value of type {type(solution).__name__}"
+        )
+    if solution.status is not Status.OPTIMAL or solution.point is None or solution.value is None:
+        raise InputError(f"there is no optimum to {purpose}: the status is {solution.status}")
+    return solution.point, solution.value
 
 
 def finished(result: T, clock: Clock, is_decided: bool, stopped: str | None = None) -> T:
@@ -94,7 +107,7 @@ class _Checking:
     _has_tried_bound: bool = False
 
     def check_bound(self, search: Search) -> None:
-        """Ahead of the points, so that the search can give them all the time that is left."""
+        """Check the bound now, so that all the time that is left can go to better points."""
         self._bound, self._has_tried_bound = self._proved(bound_claims(search), True), True
 
     def certificate(self, claims: list[Proved]) -> Certificate | None:

@@ -7,11 +7,7 @@ from concurrent.futures import Executor
 from dataclasses import replace
 
 from ..certificates.conflicts import Conflict
-from ..certificates.results import (
-    Solution,
-    Status,
-    constraints_in_proof,
-)
+from ..certificates.results import Solution, Status, constraints_in_proof
 from ..errors import InputError
 from ..model.display.tables import named_point_text
 from ..model.graph import Graph, Point, without_unused
@@ -33,7 +29,12 @@ def conflict(
 ) -> Conflict:
     """A set of the constraints that is infeasible, and feasible with any one left out.
 
-    A feasible problem has none, and raises InputError. There may be other such sets, and smaller.
+    The arguments are as for `solve`, and the result is a Conflict. There may be other such sets,
+    and smaller ones. A feasible problem has none, and raises InputError.
+
+    >>> x = dp.variable("x")
+    >>> dp.conflict(dp.Problem(x, {"a": x >= 2, "b": x >= 0, "c": x <= 1})).constraints
+    ('a', 'c')
     """
     problem = as_problem(problem)
     graph, clock = graph_of(problem), Clock(time_limit, progress)

@@ -38,7 +38,14 @@ def prove(
 ) -> Proof:
     """Prove that a comparison holds at every point that satisfies `given`, or find one where not.
 
-    `claim` is made with <=, >= or ==; several, in a list or an array, must all hold.
+    `claim` is made with <=, >= or ==; several, in a list or an array, must all hold. `given` has
+    constraints, and `floats` says how floats are read, as for a Problem. The other arguments are
+    as for `solve`. The result is a Proof: `holds` is True, or False with a `counterexample`, or
+    None if time ran out.
+
+    >>> x, y = dp.variables("x y")
+    >>> dp.prove(abs(x + y) <= abs(x) + abs(y)).holds
+    True
     """
     clock = Clock(time_limit, progress)
     is_listing = isinstance(claim, Constraint | Mapping) or is_collection(claim)

@@ -26,6 +26,7 @@ from ..model.graph.reductions import Draft, minimizing, near, section
 from ..model.problem import graph_of, problem_of
 from ..search.clock import Clock, ProgressCallback, Stop
 from ..search.system import System
+from .answering import optimum_of
 from .solving import solve_from
 
 _Shift = Callable[[int], Fraction | None]  # how far down (-1) or up (1); None if without end
@@ -38,17 +39,17 @@ def ranging(
 
     `r.right_sides[name]` is the interval over which that constraint's dual holds, and
     `r.costs[name]` the one over which the point stays optimal: (low, high), with None where open.
-    Each is solved for when it is first read. They all share `time_limit`.
+    Each is solved for when it is first read. They all share `time_limit`, after which one is None.
+
+    >>> x = dp.variable("x")
+    >>> solution = dp.solve(dp.Problem(x, {"low": x >= 1, "high": x <= 4}))
+    >>> dp.ranging(solution).right_sides["low"]
+    (None, Fraction(4, 1))
     """
     allowed = Clock(time_limit, progress).allowed
-    if not isinstance(solution, Solution):
-        raise InputError(
-            f"expected the result of dp.solve, not a value of type {type(solution).__name__}"
-        )
+    optimum_of(solution, "range")
     graph = graph_of(solution.problem)
     require_continuous(graph, "ranging needs", "fix each at its value with ==, and range that")
-    if solution.status is not Status.OPTIMAL:
-        raise InputError(f"there is no optimum to range: the status is {solution.status}")
     if System(graph).is_discrete:
         raise InputError(
             "ranging needs a problem that is convex as written. To see what a change does to "
@@ -118,7 +119,7 @@ class _Ranger:
         )
 
     def _least_loss(self, column: int, step: int) -> Fraction | None:
-        floor = Fraction(0)  # what the duals of its own bounds charge; no direction loses less
+        floor = Fraction(0)  # its reduced cost times the step: no direction loses less
         for position in self.rows[column]:
             node, relation = self.graph.constraints[position]
             change = step * self.graph.form(node).terms[column]

@@ -37,10 +37,18 @@ def solve(
 ) -> Solution:
     """Find a global optimum with its proof, or prove the problem unbounded or infeasible.
 
-    `start` is a hint, and need not be feasible. After `time_limit` seconds, or once `progress`
-    returns a true value, the result is "undecided", with the best point and bound so far. With
-    `gap`, the search may end once the bound is within gap * max(1, |value|) of the best value.
-    A CVXPY, PuLP or Pyomo model may stand for the problem.
+    problem: a Problem, or a CVXPY, PuLP or Pyomo model.
+    start: a point to begin from. It is a hint, and need not be feasible.
+    time_limit: seconds, after which the status is "undecided", with the best point and bound.
+    executor: a concurrent.futures.Executor or a Dask Client, to take parts of a long search.
+    progress: a function that is given a Progress now and then. A true result stops the search.
+    gap: the search may end once the bound is within gap * max(1, |value|) of the best value.
+
+    The result is a Solution, whose certificate the checker has accepted.
+
+    >>> x = dp.variable("x")
+    >>> dp.solve(dp.Problem(abs(x - 1) - 2 * abs(x), [x >= -1, x <= 2]))
+    (x = 2) is a global minimum, with value -3.
     """
     clock, problem = Clock(time_limit, progress), as_problem(problem)
     starts = [] if start is None else [as_point(graph_of(problem).variables, start)]

@@ -7,11 +7,11 @@ from dataclasses import replace
 from fractions import Fraction
 
 from ..certificates.proofs import Proof
-from ..certificates.results import Solution, Status
-from ..errors import InputError
+from ..certificates.results import Solution
 from ..model.expressions.classes import Variable, largest, total
 from ..model.problem import Problem, graph_of
 from ..search.clock import Clock, ProgressCallback
+from .answering import optimum_of
 from .proving import prove_bound
 
 
@@ -22,19 +22,22 @@ def unique(
     *,
     progress: ProgressCallback | None = None,
 ) -> Proof:
-    """Prove that the solution's point is the only optimum, or find another."""
+    """Prove that a solution's point is the only optimum, or find another.
+
+    `solution` is an optimal result of `solve`, and the other arguments are as for that. The result
+    is a Proof: `holds` is True, or False with another optimum as its `counterexample`, or None.
+
+    >>> x = dp.variable("x")
+    >>> dp.unique(dp.solve(dp.Problem(abs(abs(x) - 1)))).holds
+    False
+    """
     clock = Clock(time_limit, progress)
-    if not isinstance(solution, Solution):
-        raise InputError(
-            f"expected the result of dp.solve, not a value of type {type(solution).__name__}"
-        )
-    if solution.status is not Status.OPTIMAL or solution.point is None:
-        raise InputError(f"there is no optimum to ask about: the status is {solution.status}")
+    point, value = optimum_of(solution, "ask about")
     problem, graph = solution.problem, graph_of(solution.problem)
-    moves = [Variable(name) - at for name, at in zip(graph.variables, solution.point, strict=True)]
+    moves = [Variable(name) - at for name, at in zip(graph.variables, point, strict=True)]
     # If no coordinate rises and their sum does not fall, none moves: n + 1 cases, not 2n.
     departure = largest([*moves, -total(moves)])
-    is_as_good = graph.sign * (problem.objective - solution.value) <= 0
+    is_as_good = graph.sign * (problem.objective - value) <= 0
     among_optima = Problem(
         departure,
         [problem.constraints, is_as_good],

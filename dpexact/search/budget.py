@@ -32,12 +32,12 @@ _MOST_AFTER_A_STOP = 80_000_000  # bytes; a mere bound is not worth gigabytes of
 # Shares of the time limit.
 _FIRST_LOOK = 1 / 16  # a call that ends sooner measures nothing
 _RESERVED = 0.15  # kept from the search in any case, for the lemmas at the root
-_MOST_FOR_DEAREST = 0.4  # kept for a tree whose proof costs more than the other's
+_MOST_FOR_DEAREST = 0.4  # kept for the dearer of two trees' proofs
 
 # Ratios of a proof's estimated time to the time left.
-_SAFE = 0.7  # for a mere bound: one that runs late is lost, and the rest is not wasted
+_SAFE = 0.7  # for the bound of a stopped search, which is lost if its check runs late
 _NEAR = 0.7  # from here on the estimate matters, and is renewed as the tree grows
-_HOPELESS = 1.3  # short of this a finished proof is tried, since the estimate may be high
+_HOPELESS = 1.3  # up to this a finished proof is still tried, since the estimate may be high
 _NEVER = 30  # no check takes so many times as long as its search
 
 # The pieces on which the checker is timed.
@@ -64,7 +64,7 @@ class Pace(NamedTuple):
 
 class Budget:
     def __init__(self, context: Context, write: Writer, keeps_time: bool) -> None:
-        """Time is kept only for a search whose partial bound would be of use."""
+        """With `keeps_time`, time is set aside so that a stopped search can prove a bound."""
         self.clock, self.system, self._write = context.clock, context.system, write
         self.keeps_time = keeps_time
         self._is_timed = keeps_time and self.clock.allowed < math.inf
@@ -96,7 +96,7 @@ class Budget:
             raise Stop
 
     def affordable(self, tree: Tree, extra: float) -> Bound:
-        """The best bound that can be written and checked in the time left, and so much more.
+        """The best bound that can be written and checked in the time left plus `extra` seconds.
 
         A higher bound needs the children of more nodes, so those are added from the lowest up.
         """
@@ -113,7 +113,7 @@ class Budget:
         return tree.bound
 
     def _seconds(self, tree: Tree, left: float) -> float:
-        """For its whole proof. Near the time left, it is measured again if the tree has grown."""
+        """To write and check the tree's proof. As that nears `left`, it is measured again."""
         if tree.size < _FIRST_PIECE:
             return 0.0
         pace, clock = self._paces.get(tree), self.clock
@@ -127,7 +127,7 @@ class Budget:
         return pace.seconds(tree.size)
 
     def _measurements(self, tree: Tree) -> Iterator[Pace]:
-        """Ever better: from the difference between one path of the tree and a larger piece."""
+        """Estimates, each better than the last, from timing one path and then larger pieces."""
         path_size, path_seconds = self._timed(tree, 0)
         enough = max(0.02, _SAMPLING * self.clock.elapsed(), path_seconds / 2)
         wanted = max(_FIRST_PIECE, 2 * path_size)
@@ -199,7 +199,7 @@ def largest_proof() -> int:
 
 
 def _piece(roots: Sequence[ProofNode], wanted: int, level: Bound) -> tuple[int, set[ProofNode]]:
-    """A few random paths, each with the subtrees at its end: their size, and the nodes around."""
+    """A sample of a few random paths and subtrees: its size, and the nodes where it is cut off."""
     draw, taken, size = random.Random(0), set[ProofNode](), 0
     for dive in range(1, _DIVES + 1 if wanted else 2):
         stack, has_leaf = draw.sample(roots, len(roots)), False

@@ -27,9 +27,10 @@ T = TypeVar("T")
 
 @dataclass(frozen=True, kw_only=True)
 class Progress:
-    """A glimpse of a running call. The checker has not yet accepted `value` or `bound`.
+    """What a `progress` function is given while a call runs, about five times a second.
 
-    `phase` is "setup", "search", "write" or "check".
+    It has the `seconds` and `nodes` so far, the best `value` and `bound` or None, and the `phase`:
+    "setup", "search", "write" or "check". The checker has not yet accepted the value or the bound.
     """
 
     seconds: float
@@ -76,17 +77,15 @@ class Clock:
         self.deadline = self.started + self.allowed
         self.reason = TIME_LIMIT
         self.reserved = 0.0  # seconds kept from the search, for its proof
-        self.kept = 0.0  # for reading the problem twice, of which `reserved` includes once
+        # Seconds for the checker to read the problem twice, for a proof and for the points alone.
+        # The first reading is also a part of `reserved`.
+        self.kept = 0.0
         self.nodes, self.tally = 0, Tally()
         self.glimpse: Callable[[], tuple[Fraction | None, Fraction | None]] = lambda: (None, None)
         self._progress = progress
         self._next_report = self.started if progress else math.inf
         self._next_log = self.started + (_LOG_EVERY if LOG.isEnabledFor(logging.INFO) else math.inf)
         self._shift = 0.0
-
-    @property
-    def is_limited(self) -> bool:
-        return self.deadline < math.inf
 
     @property
     def is_watched(self) -> bool:
@@ -105,7 +104,7 @@ class Clock:
         return max(0.0, self._end() - time.monotonic())
 
     def left_for_proof(self) -> float:
-        """All but what the points will take."""
+        """The time left, less what checking the points will take."""
         return max(0.0, self.deadline + self._shift - self.kept / 2 - time.monotonic())
 
     def grace(self, periods: int = 1) -> AbstractContextManager[None]:
@@ -122,7 +121,7 @@ class Clock:
 
     def half(self) -> AbstractContextManager[None]:
         """Keep half of the remaining time for what follows."""
-        return self._shifted(-self.remaining() / 2 if self.is_limited else 0)
+        return self._shifted(-self.remaining() / 2 if self.deadline < math.inf else 0)
 
     @contextmanager
     def keeping(self, seconds: float) -> Iterator[None]:

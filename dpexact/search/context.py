@@ -13,9 +13,10 @@ from .system import System
 
 
 class Options(NamedTuple):
-    """A cautious search leaves out the rules that allow for rounding where others compute it.
+    """A cautious search, run after a refused proof, leaves out the rules with `trusts_floats`.
 
-    `check_bound` is given a search that will prove no more, before that goes on for points.
+    A search that gives up on its proof calls `check_bound` on itself, to have the bound so far
+    checked, and then spends the time that is left on better points.
     """
 
     executor: Executor | None = None

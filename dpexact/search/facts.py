@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable
 from fractions import Fraction
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ..certificates.claims import Step
 from ..exact.linear import Row
@@ -31,6 +31,7 @@ class Fact(NamedTuple):
     mirror: str = ""  # for a case t <= u, the name of t >= u
     # For a rank's case: its parting's number, the argument (-1 in a sum's bound), and if it binds.
     placed: tuple[int, int, bool] | None = None
+    role: Literal["", "epigraph", "cut"] = ""  # t >= u for a maximum, or a separator's cut
 
     @property
     def row(self) -> Row:

@@ -29,13 +29,13 @@ class Incumbent:
         first_will_do: bool = False,
     ) -> None:
         self.system, self.first_will_do = system, first_will_do
-        # With a gap over 1, the goal could rise as the value falls. One LP has no use for a gap.
+        # The gap is capped at 1, or a better value could need a higher bound. One LP needs no gap.
         self.gap = min(gap, Fraction(1 if system.is_discrete else 0))
         self.point: Point | None = None
         self.any_feasible: Point | None = None
         self.ray: tuple[Point, Point] | None = None  # a start and a direction, if it is unbounded
         self.is_final = False  # whether the search has found all that it was asked for
-        self.weakest: Bound = math.inf  # of the bounds that closed a node
+        self.weakest: Bound = math.inf  # the lowest of the bounds that closed a node
         self.on_feasible: Callable[[Point], object] | None = None
         self._lower_to(level)
 

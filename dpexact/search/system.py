@@ -44,7 +44,7 @@ class Term:
     def epigraph(self) -> list[Fact]:
         """t >= u for each argument."""
         return [
-            Fact(f"m{self.node}.{node}", self._gap(form).negated())
+            Fact(f"m{self.node}.{node}", self._gap(form).negated(), role="epigraph")
             for node, form in zip(self.argument_nodes, self.arguments, strict=True)
         ]
 
@@ -56,16 +56,14 @@ class Term:
             for node, form in zip(self.argument_nodes, self.arguments, strict=True)
         ]
 
-    @cached_property
-    def case_numbers(self) -> dict[str, int]:
-        return {case.mirror: number for number, case in enumerate(self.cases)}
-
     @property
     def is_wide(self) -> bool:
         return len(self.arguments) > _WIDE
 
     def lead(self, first: int = 0, second: int = 1) -> Affine:
         """One argument less another."""
+        if first + second == 1:
+            return self._first_lead.negated() if first else self._first_lead
         return combine([(1, self.arguments[first]), (-1, self.arguments[second])])
 
     def split_step(self) -> Step:
@@ -75,6 +73,10 @@ class Term:
         """A split inside a lemma: each case's own fact is added once to its proof."""
         steps = [step for proof in proofs for step in proof.plus("case").steps()]
         return [{"split": self.node, "name": "case"}, *steps]
+
+    @cached_property
+    def _first_lead(self) -> Affine:
+        return combine([(1, self.arguments[0]), (-1, self.arguments[1])])
 
     def _gap(self, form: Affine) -> Affine:
         nodes, weights, constant, denominator = form
@@ -93,10 +95,12 @@ class System:
         start: Point | None = None,
         selections: Selections | None = None,
     ) -> None:
-        """For a graph that is only a part of the problem, `names` has what the checker calls each
-        constraint, and `labels` the problem's number for each node, and `selections` what is left
-        of each rank. A `clock` may raise Stop. The first LP begins at `start`, if that is nearly
-        one of its vertices."""
+        """A `clock` may raise Stop. The first LP begins at `start`, if that is nearly a vertex.
+
+        The graph may be only a part of the problem that the checker sees. Then `names` has the
+        checker's name for each constraint, `labels` its number for each node, and `selections` the
+        arguments of each rank that are still in doubt.
+        """
         self.graph, self.names, self.labels, self.start = graph, names, labels, start
         clock = clock or Clock()
         paced = clock.paced
@@ -190,10 +194,10 @@ class System:
 
     @cached_property
     def has_discrete_constraints(self) -> bool:
-        """Whether the feasible set itself is nonconvex, so that even a point may be rare."""
+        """Whether integers or either/or constraints make even a feasible point hard to find."""
         if self.integers or not self.is_nonconvex:
             return bool(self.integers)
-        # A network's constraints are nonconvex too, but the rules for choices only slow its search.
+        # A network's constraints are nonconvex too, but their long arguments make those rules slow.
         lengths = [sum(len(form.nodes) for form in term.arguments) for term in self.nonconvex]
         if sum(lengths) > _LONG * len(lengths):
             return False

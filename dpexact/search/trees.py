@@ -57,7 +57,10 @@ class Tree(Protocol):
     def steps(
         self, level: Bound, left_out: Container[Any] = (), waiver: Step | None = None
     ) -> list[Step]:
-        """A proof that the objective is at least the level. A node left out gets the waiver."""
+        """A proof that the objective is at least the level.
+
+        To time the checker on a sample, some nodes are left out, each closed by the step `waiver`.
+        """
 
     def share(self, nodes: list[Any]) -> Work: ...
 

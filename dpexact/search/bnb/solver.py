@@ -35,7 +35,7 @@ class Solver:
         self.clock, self.incumbent = context.clock, context.incumbent
         self.root = Node((), NOTHING_PROVED)
         self.lemmas: list[Lemma] = []
-        self.is_at_home = True  # a worker has no way to add to the lemmas
+        self.is_at_home = True  # False in a worker, which cannot add to the root's lemmas
         self._is_stated = False
         self._limits: FloatArray | None = None
 
@@ -76,7 +76,7 @@ class Solver:
         return lp if lp.value < self.incumbent.target else None
 
     def arguments_at_incumbent(self) -> FloatArray:
-        """Of the nonconvex maxima; at the origin, where there is no incumbent worth reading."""
+        """The nonconvex maxima's arguments there, or at the origin if the tree is tiny."""
         rows, point = self.candidates.maxima.rows, self.incumbent.point
         if point is None or self.system.leaf_bits <= FEW_BITS:
             return rows.constants
@@ -147,7 +147,7 @@ class Rule(Generic[P, R]):
 
     name: ClassVar[str]
     patience: ClassVar[float] = math.inf
-    trusts_floats: ClassVar[bool] = False  # whether it allows for rounding, with no exact test
+    trusts_floats: ClassVar[bool] = False  # if its lemmas rest on a margin for rounding errors
     memory: Any = None  # what it has learnt, for a copy of it in a worker to `recall`
 
     def __init__(self, solver: Solver) -> None:

@@ -81,7 +81,7 @@ class BranchAndCut:
         self._release()
 
     def look_for_points(self) -> None:
-        """For time that cannot go into a proof."""
+        """One round of heuristics, for time that cannot go into a proof."""
         if self.system.is_nonconvex:
             self._restarts()
         if self.frontier and self.system.has_discrete_constraints:

@@ -26,7 +26,7 @@ _BASIC, _LOWER, _UPPER, _FREE = range(4)
 
 
 class Wide(NamedTuple):
-    """FloatArray with exponents of any size."""
+    """Floats with exponents of any size."""
 
     mantissas: FloatArray
     exponents: Indices

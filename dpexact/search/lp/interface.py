@@ -61,8 +61,8 @@ class LPInterface:
         if size <= _MOST_FOR_PLAIN_PRICING:
             self._highs.setOptionValue("simplex_dual_edge_weight_strategy", 0)
 
-    def sharpen(self) -> None:
-        """Where many nodes tie, a basis that is off by the usual tolerance costs an exact solve."""
+    def tighten_tolerances(self) -> None:
+        """With integers many nodes tie, and a basis that is slightly off costs an exact solve."""
         for side in ("primal", "dual"):
             self._highs.setOptionValue(f"{side}_feasibility_tolerance", 1e-10)
 
@@ -71,7 +71,7 @@ class LPInterface:
         rows, bounds = list[Fact](), list[Fact]()
         for fact in self.clock.paced(facts):
             # t >= u stays a row even if u is constant, so that a case can tighten it.
-            is_bound = len(fact.form.nodes) == 1 and not fact.name.startswith("m")
+            is_bound = len(fact.form.nodes) == 1 and fact.role != "epigraph"
             (bounds if is_bound else rows).append(fact)
         if bounds:
             scope = self.scope

@@ -1,5 +1,8 @@
-"""The LP under a scope, and three ways to an exact bound from it, cheapest first:
-rounded multipliers over a box, one exact solve of the proposed basis, and refinement."""
+"""A node's LP relaxation, and three ways to an exact bound from it.
+
+Cheapest first: safe bounds from rounded duals, one exact solve of HiGHS's basis, and iterative
+refinement.
+"""
 
 from __future__ import annotations
 
@@ -42,7 +45,7 @@ class Relaxation:
         self.derived: list[Fact] = []
         self.lp = LPInterface(system.size, clock)
         if system.integers:
-            self.lp.sharpen()
+            self.lp.tighten_tolerances()
         self._facts = list(system.constraints)
         self._wide = [term for term in system.terms if term.is_wide and term.is_convex]
         narrow = clock.paced(term for term in system.terms if not term.is_wide)

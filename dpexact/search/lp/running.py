@@ -1,4 +1,4 @@
-"""Running HiGHS as a guest in the user's process, and under the clock.
+"""Running HiGHS under the clock, without disturbing the user's own use of it.
 
 A run starts a scheduler for its thread, and later runs there fail if they ask for another number
 of threads. So ours use the scheduler that they find, and leave none where they found none.

@@ -95,6 +95,11 @@ class Box:
         precision: int = _PRECISION,
     ) -> Combination:
         """A lower bound on the objective, from approximate multiples of facts."""
+        if not weighted:  # interval arithmetic
+            nodes, weights, constant, below = objective
+            return self.absorb(
+                Remainder({}, dict(zip(nodes, weights, strict=True)), constant, below)
+            )
         rounded = round_multipliers(objective, weighted, precision)
         return NOTHING_PROVED if rounded is None else self.absorb(rounded)
 

@@ -101,8 +101,8 @@ class DisjunctiveCuts(Separator):
         def steps() -> list[Step]:
             return [each.steps()[0] if isinstance(each, Combination) else each for each in entries]
 
-        fact = Fact(self.system.fresh("u"), combine([(1, form)], rounded_up(-lowest)))
-        return self.system.lemma(fact, steps)
+        cut = combine([(1, form)], rounded_up(-lowest))
+        return self.system.lemma(Fact(self.system.fresh("u"), cut, role="cut"), steps)
 
 
 def _outline(system: System, term: Term, scope: Scope, most: int) -> Iterator[Step | Scope]:

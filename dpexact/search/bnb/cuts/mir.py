@@ -75,7 +75,7 @@ class _Aggregations:
         self.distances = np.where(self.is_integer, 0, vertex.distances)
         self.bounded, self.bounding = self._variable_bounds()
         # Earlier cuts are left out, since cuts of cuts grow dense and long.
-        self.is_usable = np.array([not fact.name.startswith("u") for fact in vertex.rows], bool)
+        self.is_usable = np.array([fact.role != "cut" for fact in vertex.rows], bool)
         self.is_usable[self.bounding] = False
         is_inside = np.bincount(rows.rows, vertex.distances[rows.columns] > _INSIDE, rows.count) > 0
         starts = np.flatnonzero(self.is_usable & is_inside & (self.slacks < self.norms))

@@ -168,7 +168,7 @@ class Vertex:
                 steps += box.absorb(subtract(form, [(fact, side.share), *weighted], scale)).steps()
             return steps
 
-        return system.lemma(Fact(system.fresh("u"), form), proof)
+        return system.lemma(Fact(system.fresh("u"), form, role="cut"), proof)
 
     def _shortened(
         self, weights: dict[int, int], constant: Fraction | int

@@ -1,4 +1,7 @@
-"""The chord over a maximum of two arguments, as a cut."""
+"""Secant cuts: where u - v is bounded, max(u, v) lies below its chord over that range.
+
+This is the triangle relaxation of a ReLU, for any maximum of two arguments.
+"""
 
 from __future__ import annotations
 
@@ -55,6 +58,8 @@ class Secants(Presolver):
 
 
 class RowSecants(Presolver):
+    """Secants over the shorter range that holds where a constraint is tight."""
+
     name = "secants along rows"
 
     def applies(self) -> bool:
@@ -67,7 +72,7 @@ class RowSecants(Presolver):
 
 
 def _row_secants(system: System, box: Box) -> Iterator[Lemma]:
-    """Chords over the shorter range that holds where a constraint is tight, raised by its slack.
+    """Each chord is raised by the constraint's slack, so that it holds elsewhere too.
 
     Under x + y >= 10, with x and y in [0, 40], x is at most 10 plus the slack. These are the
     flow cover cuts of integer programming, for a single term.
