@@ -46,7 +46,7 @@ _SAMPLING = 1 / 100  # of the time so far, for one piece
 _DIVES = 6  # places in the tree from which a piece is taken
 _INSTANT = 1e-4  # seconds; a coarse clock may show that a piece took none at all
 _FAR_BELOW = -(2**64)  # times the size of the incumbent's value: the bound that a piece claims
-_TERMS_TIMED, _TERMS_PER_NODE = 5000, 8  # a node takes as long to read as so many terms
+_TERMS_TIMED, _TERMS_PER_NODE = 2500, 8  # a node takes as long to read as so many terms
 
 Writer = Callable[[Tree, Bound, Container[Any], Step], list[Step]]
 
@@ -168,7 +168,7 @@ def seconds_to_read(graph: Graph, clock: Clock) -> float:
     if not clock.allowed < math.inf:
         return 0.0
     size = _terms_in(graph)
-    if size < 10 * _TERMS_TIMED:
+    if size < 20 * _TERMS_TIMED:
         return 0.0
     nodes = graph.nodes[:: size // _TERMS_TIMED]
     rows = [node.weights[:_TERMS_TIMED] if isinstance(node, Affine) else () for node in nodes]
