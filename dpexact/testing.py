@@ -9,8 +9,7 @@ from .errors import InputError, SolverFailure
 from .extras import require
 from .files import PathLike
 from .formats.problems import write
-from .model.input.foreign import as_problem
-from .model.problem import Problem
+from .model.problem import Problem, as_problem
 from .oracle.auditing import audit
 from .oracle.findings import Audit
 from .oracle.near_miss import is_global_scope

@@ -14,9 +14,9 @@ from ..conditions.view import View
 from ..errors import InputError, SearchError
 from ..exact.hulls import plus
 from ..model.display.printing import constraint_text
+from ..model.display.tables import point_text
 from ..model.graph import Point
 from ..model.input.names import constraint_title
-from ..model.input.points import point_text
 from ..queries.answering import unbounded_claim
 from ..rationals import brief
 from ..search.clock import Clock, ProgressCallback, Stop

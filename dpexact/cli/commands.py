@@ -12,8 +12,8 @@ from ..certificates.certificate import Certificate, check
 from ..certificates.claims import claim_block
 from ..errors import InputError, InvalidCertificate, MalformedCertificate
 from ..files import write_file
+from ..model.display.tables import point_text
 from ..model.graph import Point
-from ..model.input.points import point_text
 from ..model.problem import Problem, graph_of, problem_of
 from ..rationals import exact_text
 from . import inputs, networks

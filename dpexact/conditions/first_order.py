@@ -10,8 +10,9 @@ from ..certificates.certificate import Certificate
 from ..certificates.results import Sentences, no_truth_value
 from ..errors import InputError, LimitError
 from ..exact.hulls import Vector, dot, plus
+from ..model.display.tables import point_text
 from ..model.graph import combine, unit
-from ..model.input.points import as_point, point_text
+from ..model.input.points import as_point
 from ..oracle.snapping import Neighbourhood
 from ..oracle.tolerances import checked_tolerance
 from ..rationals import decimal_text

@@ -16,8 +16,8 @@ from ..certificates.certificate import Certificate
 from ..certificates.results import Sentences
 from ..errors import InputError, LimitError, SearchError
 from ..limits import MAX_PIECES
+from ..model.display.tables import point_text
 from ..model.graph import Point
-from ..model.input.points import point_text
 from ..model.problem import Problem
 from ..search.clock import Clock, ProgressCallback, Stop
 from .choosing import FEW_PIECES

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from fractions import Fraction
-from typing import Any
+from typing import Any, cast
 
 from ..errors import InputError
 from ..rationals import Floats, brief, check_floats
@@ -19,7 +19,7 @@ from .graph.comparison import first_difference
 from .input.catalogue import Variables
 from .input.constraint_lists import listed_constraints
 from .input.containers import as_array, is_collection
-from .input.foreign import library_of
+from .input.foreign import bridge_for, library_of
 from .input.names import with_names
 from .input.points import as_point
 
@@ -149,6 +149,13 @@ def problem_of(graph: Graph) -> Problem:
     problem = Problem.__new__(Problem)
     problem._graph = graph
     return problem
+
+
+def as_problem(given: Any, floats: Floats = "exact") -> Problem:
+    """Another library's model as a Problem, and anything else as it is."""
+    if (bridge := bridge_for(given)) and bridge.is_model(given):
+        given = bridge.translated(given, floats)
+    return cast(Problem, given)
 
 
 def graph_of(problem: object) -> Graph:

@@ -13,8 +13,7 @@ from ..certificates.results import Solution, Status, solution_from
 from ..errors import InputError
 from ..formats.solutions.report import EITHER_STATUS, Report
 from ..model.graph.comparison import first_difference
-from ..model.input.foreign import as_problem
-from ..model.problem import Problem, graph_of, problem_of
+from ..model.problem import Problem, as_problem, graph_of, problem_of
 from ..queries.answering import finished
 from ..queries.solving import solve_from
 from ..rationals import Floats, brief, check_floats

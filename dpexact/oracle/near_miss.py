@@ -9,9 +9,8 @@ from typing import Any, Literal
 
 from ..certificates.results import Verdict
 from ..errors import InputError
-from ..model.input.foreign import as_problem
 from ..model.input.points import as_point
-from ..model.problem import Problem, graph_of
+from ..model.problem import Problem, as_problem, graph_of
 from ..queries.certifying import judge
 from ..rationals import Floats, brief, check_floats
 from ..search.clock import Clock, ProgressCallback, SideClock

@@ -12,9 +12,8 @@ from ..errors import InputError
 from ..model.display.tables import named_point_text
 from ..model.graph import Graph, Point, without_unused
 from ..model.graph.reductions import without_objective
-from ..model.input.foreign import as_problem
 from ..model.input.names import constraint_label
-from ..model.problem import Problem, graph_of, problem_of
+from ..model.problem import Problem, as_problem, graph_of, problem_of
 from ..search.clock import Clock, ProgressCallback
 from .answering import finished
 from .solving import solve_from

@@ -14,9 +14,8 @@ from ..certificates.statistics import GAP
 from ..collector import collector_paused
 from ..errors import InputError
 from ..model.graph import Graph, Point
-from ..model.input.foreign import as_problem
 from ..model.input.points import as_point
-from ..model.problem import Problem, graph_of
+from ..model.problem import Problem, as_problem, graph_of
 from ..rationals import brief, exact_text, rational
 from ..search.clock import Clock, ProgressCallback, Stop
 from ..search.context import Context, Options

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 
 from ...model.expressions.classes import Constant, Expression, KthSmallest, Sum, largest, total
 from ...model.expressions.lowering import lower
-from ...model.expressions.ranks import largest_total
+from ...model.expressions.rank_sums import largest_total
 from ...rationals import Floats
 
 

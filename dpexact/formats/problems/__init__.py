@@ -8,8 +8,7 @@ from typing import Any
 from ...errors import InputError
 from ...files import PathLike, decode, read_bytes, suffix_of, write_file
 from ...model.display.printing import problem_text
-from ...model.input.foreign import as_problem
-from ...model.problem import Problem, graph_of
+from ...model.problem import Problem, as_problem, graph_of
 from ...rationals import Floats, check_floats
 from ..numpy_files import NPZ_MARK, read_npz
 from ..sources import reading

@@ -13,7 +13,7 @@ import numpy as np
 from ...errors import InputError
 from ...rationals import brief, is_float, rational
 from ..expressions.classes import Expression, KthSmallest
-from ..expressions.ranks import at_position
+from ..expressions.rank_sums import at_position
 from ..input.containers import as_array, flat_entries, object_array
 from .entries import Objects, as_expressions, checked_axes, reduce
 

@@ -24,7 +24,7 @@ from ..expressions.classes import (
     smallest,
     subtract,
 )
-from ..expressions.ranks import total_of_ranks
+from ..expressions.rank_sums import total_of_ranks
 from ..graph import Relation
 from ..input.containers import as_array
 from .entries import Objects, accumulate, as_expressions, elementwise, extreme, holds, reduce

@@ -10,9 +10,9 @@ from numbers import Integral
 from typing import Any, NamedTuple
 
 from ...errors import InputError
-from ...rationals import brief, decimal_text, short_text
+from ...rationals import brief, decimal_text, exact_text, short_text
 from ..graph import Graph, Point
-from ..input.names import constraint_title, split_element
+from ..input.names import MOST_LISTED, constraint_title, listing, split_element
 from .printing import constraint_text, display_name
 
 MOST_IN_A_SENTENCE = 12
@@ -102,6 +102,21 @@ def value_text(number: Fraction) -> str:
         return text
     decimal = decimal_text(number, max(6, len(str(abs(int(number)))) + 2))  # money keeps its cents
     return f"{text} {'=' if Fraction(decimal) == number else '~'} {decimal}"
+
+
+def point_text(point: Sequence[Fraction]) -> str:
+    """Exact coordinates with decimals beside them; only decimals if they are very long."""
+    shown, hidden = point[:MOST_LISTED], [""] * (len(point) - MOST_LISTED)
+    exact = [exact_text(each) for each in shown]
+    rounded = [decimal_text(each, 6) for each in shown]
+    decimals = f"({listing(rounded + hidden)})"
+    if any(len(text) > 45 for text in exact) or sum(map(len, exact)) > 160:
+        return f"about {decimals}"
+    text = f"({listing(exact + hidden)})"
+    if all(each.denominator == 1 for each in shown):
+        return text
+    is_exact = all(Fraction(short) == each for short, each in zip(rounded, shown, strict=True))
+    return f"{text} {'=' if is_exact else '~'} {decimals}"
 
 
 def named_point_text(variables: Sequence[str], point: Point) -> str:

@@ -22,7 +22,7 @@ from ..graph import (
     unit,
     without_unused,
 )
-from ..graph.substitution import Substitution
+from ..graph.row_products import RowProducts
 from ..input.catalogue import with_shapes
 from .syntax import (
     Comparison,
@@ -105,7 +105,7 @@ class _Lowering:
         self.forms = {id(each): unit(positions[each.name]) for each in used}
         self.walked: set[int] = set()
         self.matrices: dict[int, list[Affine]] = {}
-        self.substitutions: dict[int, Substitution] = {}
+        self.products: dict[int, RowProducts] = {}
         for each in order:
             step()
             if isinstance(each, MaximumTerm):
@@ -130,7 +130,7 @@ class _Lowering:
     def add_product(self, product: MatrixProduct) -> None:
         if id(product.matrix) not in self.matrices:
             self.matrices[id(product.matrix)] = product.matrix.rows(self.floats)
-        self.substitutions[id(product)] = Substitution(list(map(self.lowered, product.vector)))
+        self.products[id(product)] = RowProducts(list(map(self.lowered, product.vector)))
 
     def constraint(self, stated: Comparison) -> tuple[int, Relation]:
         assert stated.relation != "binary", "listed_constraints writes a binary out"
@@ -202,7 +202,7 @@ class _Lowering:
             return Affine((), (), *ratio(term.value, self.floats))
         if isinstance(term, RowTerm):
             row = self.matrices[id(term.product.matrix)][term.row]
-            return self.substitutions[id(term.product)](row)
+            return self.products[id(term.product)](row)
         summands = self._summands(term)
         if any(self._is_open_sum(part) for _, part in summands):
             return self.form(summands)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, ValuesView
-from typing import TYPE_CHECKING, Any, Protocol, cast
+from typing import Any, Protocol, cast
 
 from ...errors import InputError
 from ...rationals import Floats, brief
@@ -12,16 +12,14 @@ from .catalogue import ConstraintNames
 from .containers import as_array, object_array
 from .names import Directory
 
-if TYPE_CHECKING:
-    from ..problem import Problem
-
 
 class Bridge(Protocol):
     """What the module for one library provides."""
 
     def is_model(self, value: object) -> bool: ...
 
-    def translated(self, model: Any, floats: Floats) -> Problem: ...
+    def translated(self, model: Any, floats: Floats) -> Any:
+        """The model as a Problem."""
 
     def counterpart(self, item: Any, variables: Directory, floats: Floats) -> Any:
         """Its variable or expression as ours: one, an array, or a dict by index."""
@@ -61,13 +59,6 @@ def library_of(value: object) -> str | None:
 def bridge_for(value: object) -> Bridge | None:
     library = library_of(value)
     return None if library is None else cast(Bridge, _loaders[library]())
-
-
-def as_problem(given: Any, floats: Floats = "exact") -> Problem:
-    """Another library's model as a Problem, and anything else as it is."""
-    if (bridge := bridge_for(given)) and bridge.is_model(given):
-        return bridge.translated(given, floats)
-    return cast("Problem", given)
 
 
 def own_form(key: Any, variables: Directory, floats: Floats = "exact") -> Any:

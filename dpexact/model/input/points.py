@@ -1,18 +1,17 @@
-"""Points as callers give them, and as results show them."""
+"""Points as callers give them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence, Set
-from fractions import Fraction
 from typing import Any
 
 from ...errors import InputError, warn
-from ...rationals import Floats, brief, check_floats, decimal_text, exact_text, rational
+from ...rationals import Floats, brief, check_floats, rational
 from ..expressions.classes import Expression, Variable
 from ..graph import Point
 from .containers import as_array, axis_labels, is_collection, object_array
 from .foreign import own_items
-from .names import MOST_LISTED, Directory, listing
+from .names import Directory, listing
 
 
 def as_point(variables: Sequence[str], point: Any, floats: Floats = "exact") -> Point:
@@ -119,18 +118,3 @@ def _matched(keys: Any, value: Any, title: str) -> list[tuple[str, Any]]:
         if sorted(map(_name, labels)) == sorted(names):
             names = list(map(_name, labels))
     return list(zip(names, array.flat, strict=True))
-
-
-def point_text(point: Sequence[Fraction]) -> str:
-    """Exact coordinates with decimals beside them; only decimals if they are very long."""
-    shown, hidden = point[:MOST_LISTED], [""] * (len(point) - MOST_LISTED)
-    exact = [exact_text(each) for each in shown]
-    rounded = [decimal_text(each, 6) for each in shown]
-    decimals = f"({listing(rounded + hidden)})"
-    if any(len(text) > 45 for text in exact) or sum(map(len, exact)) > 160:
-        return f"about {decimals}"
-    text = f"({listing(exact + hidden)})"
-    if all(each.denominator == 1 for each in shown):
-        return text
-    is_exact = all(Fraction(short) == each for short, each in zip(rounded, shown, strict=True))
-    return f"{text} {'=' if is_exact else '~'} {decimals}"

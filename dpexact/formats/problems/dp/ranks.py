@@ -7,7 +7,8 @@ from fractions import Fraction
 
 from ....errors import InputError
 from ....model.expressions.classes import Expression, as_expression
-from ....model.expressions.ranks import at_position, kth_smallest, sum_largest, sum_smallest
+from ....model.expressions.rank_sums import at_position
+from ....model.expressions.ranks import kth_smallest, sum_largest, sum_smallest
 from ....rationals import short_text
 
 _COUNTING = {"kth_smallest": kth_smallest, "sum_smallest": sum_smallest, "sum_largest": sum_largest}

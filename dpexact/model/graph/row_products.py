@@ -16,7 +16,7 @@ _FLINT_SPEEDUP = 10
 _FEWEST_FOR_FLINT = 2000  # products for one row; below this, making its matrix costs more
 
 
-class Substitution:
+class RowProducts:
     """Called with a form over the positions of `forms`, it puts those forms in their places."""
 
     def __init__(self, forms: Sequence[Affine]) -> None:
