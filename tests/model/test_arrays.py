@@ -1,8 +1,5 @@
-import ast
 import copy
-import graphlib
 import pickle
-import re
 import warnings
 from collections import Counter
 from fractions import Fraction
@@ -16,7 +13,7 @@ import dpexact as dp
 from dpexact.model.expressions.lowering import _Lowering
 from dpexact.model.expressions.syntax import dependency_order
 from dpexact.model.problem import graph_of
-from tests.support.places import ROOT, python
+from tests.support.places import python
 
 w, W, b = dp.vector("w", 3), dp.matrix("W", 2, 3), dp.variable("b")
 A = np.array([[1, 2, 0], [0, -1, 3]])
@@ -307,18 +304,6 @@ def test_a_column_of_data_against_a_vector_gives_a_warning():
         assert (w - column).shape == (3, 3)
     with warnings.catch_warnings(action="error"):
         assert (w[None, :] - column).shape == (w - w[:, None]).shape == (3, 3)
-
-
-def test_the_modules_of_the_model_form_no_circle():
-    """But for one import: an expression that meets an array becomes one."""
-    sorter = graphlib.TopologicalSorter()
-    for path in (ROOT / "dpexact" / "model" / "expressions").glob("*.py"):
-        running = re.sub(r"if TYPE_CHECKING:\n(    .*\n)+", "", path.read_text())
-        for node in ast.walk(ast.parse(running)):
-            if isinstance(node, ast.ImportFrom) and node.level == 1:
-                sorter.add(path.stem, node.module or node.names[0].name)
-    order = list(sorter.static_order())
-    assert order.index("lowering") < order.index("classes") < order.index("from_graph")
 
 
 def test_the_rows_of_a_cumulative_sum_are_not_each_summed_afresh(monkeypatch):

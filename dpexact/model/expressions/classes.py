@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable, Iterable
-from typing import Any, NoReturn, TypeVar, cast
+from typing import Any, ClassVar, NoReturn, TypeVar, cast
 
 from ...errors import InputError
 from ...rationals import brief, is_float, rational
@@ -56,15 +56,18 @@ class Expression(Term):
     """
 
     __slots__ = ()
+    # An expression that meets an array becomes one. The arrays are built on this module and load
+    # NumPy, so model/__init__.py supplies the function that loads them.
+    _arrays: ClassVar[Callable[..., Any]]
     # These two make a masked array hand `array * expression` to us, with its mask.
     __array_priority__ = 1000
 
     @_OnTheClassOnly
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
-        return _arrays().apply_ufunc(ufunc, method, inputs, options)
+        return self._arrays().apply_ufunc(ufunc, method, inputs, options)
 
     def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
-        return _arrays().apply_function(function, arguments, options)
+        return self._arrays().apply_function(function, arguments, options)
 
     def __add__(self, other: object) -> Expression:
         return _binary(add, self, other)
@@ -347,14 +350,7 @@ def _binary(build: Callable[[Expression, Expression], T], left: Expression, righ
         return build(left, right)
     if type(right) is int or _is_variable_tuple(right) or not is_collection(right):
         return build(left, as_expression(right))
-    return cast(T, _arrays().broadcast(build, left, right))
-
-
-def _arrays() -> Any:
-    """An expression that meets an array becomes one. Only then is NumPy loaded."""
-    from .. import arrays
-
-    return arrays
+    return cast(T, left._arrays().broadcast(build, left, right))
 
 
 def _constant_value(expression: Expression) -> Readings | None:

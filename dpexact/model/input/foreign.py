@@ -33,7 +33,7 @@ class Bridge(Protocol):
     def is_result(self, value: object) -> bool:
         """Whether it is what the library's solvers return beside the model."""
 
-    def report(self, model: Any, problem: Problem, floats: Floats, result: Any) -> Any:
+    def report(self, model: Any, problem: Any, floats: Floats, result: Any) -> Any:
         """What a solver left in the model, and in the result if that is not None."""
 
 
