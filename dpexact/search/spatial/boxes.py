@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from ...model.graph import Affine
+from ...model.graph import ONE, Affine
 from ..floats import Flags, FloatArray, Indices
 
 FAR = 1e100  # stands for infinity, so that 0 times it is 0
@@ -19,48 +20,74 @@ _OFFSET_BITS = 12
 
 @dataclass(eq=False)
 class Chart:
-    """Coordinates: a linear form for each variable, and last a radius.
+    """Coordinates: a linear form for each variable, and a radius for each group of free variables.
 
-    The sides of a `scaled` coordinate are multiples of the radius, which lets a box widen as it
-    runs out to infinity. `leader` is the variable that the radius follows, if it is not just 1.
+    A radius is the constant 1 near the data. Further out it is a multiple of one variable, its
+    *leader*. The sides of a coordinate that is `scaled` by it are multiples of it, so that the box
+    is a cone, which widens as it runs out to infinity.
+
     Form i holds variable i, and otherwise only variables that come later in `order`.
     """
 
     forms: list[Affine]
     order: list[int]
-    inverse: FloatArray
-    scaled: Flags
-    leader: int | None = None
+    inverse: FloatArray  # from the coordinates to the variables
+    radii: list[Affine]
+    scaled: Flags  # by radius and coordinate
+
+    def unit_of(self, axis: int) -> Affine:
+        """What the sides of a coordinate, or of a radius after them, are multiples of."""
+        scaling = np.flatnonzero(self.scaled[:, axis : axis + 1])
+        return self.radii[scaling[0]] if len(scaling) else ONE
 
 
 @dataclass
 class Boxes:
-    """Side by side on the last axis. `low` and `high` end with the radius."""
+    """Many boxes, side by side on the last axis of each array.
+
+    A *function* of the coordinates has a slope for each and then a constant, on the last axis but
+    one. Any axes before that hold many functions.
+    """
 
     inverse: FloatArray
     scaled: Flags
-    low: FloatArray
+    low: FloatArray  # by coordinate
     high: FloatArray
+    near: FloatArray  # by radius
+    far: FloatArray
 
     @staticmethod
     def of(charts: Sequence[Chart], corners: Sequence[FloatArray]) -> Boxes:
+        """Each box's corners have a low and a high row: the coordinates, and then the radii."""
         inverse = np.stack([chart.inverse for chart in charts], axis=-1)
         scaled = np.stack([chart.scaled for chart in charts], axis=-1)
-        return Boxes(inverse, scaled, *np.stack(corners, axis=-1))
+        sides, radii = np.split(np.stack(corners, axis=-1), [len(inverse)], axis=1)
+        return Boxes(inverse, scaled, *sides, *radii)
 
     def __len__(self) -> int:
         return int(self.low.shape[1])
 
     def take(self, which: Indices) -> Boxes:
         """For `least` alone. The inverses are not repeated, as each has n^2 entries."""
-        low, high = self.low[:, which], self.high[:, which]
-        return Boxes(self.inverse[..., :0], self.scaled[:, which], low, high)
+        rest = self.scaled, self.low, self.high, self.near, self.far
+        return Boxes(self.inverse[..., :0], *(each[..., which] for each in rest))
 
-    def nearest_face(self) -> tuple[FloatArray, FloatArray]:
-        """The middle and the half widths of the box at its least radius."""
-        factors = np.where(self.scaled, self.low[-1], 1) / 2
-        low, high = self.low[:-1], self.high[:-1]
-        return (low + high) * factors, (high - low) * factors
+    @cached_property
+    def middle(self) -> FloatArray:
+        """Of the box's nearest face, where every radius is least."""
+        return (self.low + self.high) * self._factors / 2
+
+    @cached_property
+    def half(self) -> FloatArray:
+        """Half the widths of the nearest face."""
+        return (self.high - self.low) * self._factors / 2
+
+    @cached_property
+    def _factors(self) -> FloatArray:
+        return np.asarray(np.where(self.scaled, self.near[:, None], 1).prod(axis=0))
+
+    def at_middle(self, functions: FloatArray) -> FloatArray:
+        return np.asarray((functions[..., :-1, :] * self.middle).sum(axis=-2) + functions[..., -1, :])
 
     def points(self, coordinates: FloatArray) -> FloatArray:
         points: FloatArray = np.einsum("ijb,jb->ib", self.inverse, coordinates)
@@ -76,16 +103,17 @@ class Boxes:
         return np.concatenate([slopes, columns[-1:]])
 
     def least(self, functions: FloatArray) -> FloatArray:
-        """The functions' last axis but one has a slope for each coordinate, then a constant."""
-        slopes, constants = functions[..., :-1, :], functions[..., -1, :]
-        parts = np.minimum(slopes * self.low[:-1], slopes * self.high[:-1])
-        if not self.scaled.any():
-            return np.asarray(parts.sum(axis=-2) + constants)
-        outward = parts * self.scaled
-        # Far out, a slope that rounding could have turned is taken to be downhill.
-        slope = outward.sum(axis=-2) - ROUNDING * np.abs(outward).sum(axis=-2)
-        radial = np.minimum(slope * self.low[-1], slope * self.high[-1])
-        return np.asarray((parts - outward).sum(axis=-2) + radial + constants)
+        """The minimum of each function over its box, or about -FAR if it has none."""
+        slopes, total = functions[..., :-1, :], functions[..., -1, :]
+        parts = np.minimum(slopes * self.low, slopes * self.high)
+        for scaled, near, far in zip(self.scaled, self.near, self.far, strict=True):
+            if scaled.any():
+                outward = parts * scaled
+                # Far out, a slope that rounding could have turned is taken to be downhill.
+                rate = outward.sum(axis=-2) - ROUNDING * np.abs(outward).sum(axis=-2)
+                total = total + np.minimum(rate * near, rate * far)
+                parts -= outward
+        return np.asarray(parts.sum(axis=-2) + total)
 
 
 def rounded_up(values: FloatArray) -> FloatArray:

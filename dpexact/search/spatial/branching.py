@@ -66,20 +66,21 @@ class Bounder:
             depths, is_fixed = self._depths[columns], region.fixed[columns] != OPEN
             # Those that it fixes, and the open ones that they are made from.
             region.entries = int((is_fixed | (depths < depths[is_fixed].max(initial=0))).sum())
-        middle, half = boxes.nearest_face()
-        spreads = np.einsum("ijb,jb->ib", np.abs(boxes.inverse), half)
-        return np.hstack([bounds.point, boxes.points(middle)]), np.tile(spreads, 2)
+        spreads = np.einsum("ijb,jb->ib", np.abs(boxes.inverse), boxes.half)
+        return np.hstack([bounds.point, boxes.points(boxes.middle)]), np.tile(spreads, 2)
 
     def _losses(self, found: Enclosures, by_coordinate: FloatArray) -> FloatArray:
-        """With the radius last, scaled as its effect on the kinks is to that of the widths."""
+        """With the radii last, each scaled as its effect on the kinks is to that of the widths."""
         boxes = found.boxes
-        middle, half = boxes.nearest_face()
+        losses = [by_coordinate + 1e-300 * (boxes.half > 0)]
         slopes = found.slopes * (found.reach > 0)[:, None]
-        stretch = np.minimum(boxes.high[-1] / boxes.low[-1] - 1, 1) / 2
-        along = np.abs((slopes * middle * boxes.scaled).sum(axis=1)).sum(axis=0) * stretch
-        # An endless cone looks the same further out, but for what does not grow with the radius.
-        still = np.maximum(-boxes.low, boxes.high)[:-1] / np.where(boxes.scaled, ROOM, 4)
-        radial = np.where(boxes.high[-1] < FAR, along, (np.abs(slopes) * still).sum(axis=(0, 1)))
-        across = (np.abs(slopes) * half).sum(axis=(0, 1)) + 1e-300
-        by_radius = radial / across * by_coordinate.sum(axis=0)
-        return np.vstack([by_coordinate + 1e-300 * (half > 0), by_radius])
+        steepness = np.abs(slopes).sum(axis=0)
+        across = (steepness * boxes.half).sum(axis=0) + 1e-300
+        extents = np.maximum(-boxes.low, boxes.high)
+        for scaled, near, far in zip(boxes.scaled, boxes.near, boxes.far, strict=True):
+            stretch = np.minimum(far / near - 1, 1) / 2
+            along = np.abs((slopes * boxes.middle * scaled).sum(axis=1)).sum(axis=0) * stretch
+            # An endless cone looks the same further out, but for what does not grow with it.
+            still = (steepness * extents / np.where(boxes.scaled.any(axis=0), ROOM, 4)).sum(axis=0)
+            losses.append(np.where(far < FAR, along, still) / across * by_coordinate.sum(axis=0))
+        return np.vstack(losses)

@@ -12,12 +12,11 @@ import numpy as np
 
 from ...certificates.claims import Step
 from ...model.graph import ONE, Affine, Point, combine, unit
-from ...rationals import to_float
-from ..facts import Combination, Fact, combination
+from ..facts import Combination, Fact, combination, rough
 from ..floats import FloatRows
 from ..lp.safe_bounds import Box, rounded_up
 from ..parameters import MOST_FOR_SPATIAL, MOST_FREE_VARIABLES, REMOTE
-from ..system import System
+from ..system import System, Term
 from .boxes import FAR, Chart
 from .forms import Forms
 from .layers import Layers
@@ -35,17 +34,22 @@ class _Side(NamedTuple):
     reach: Fraction
 
 
+_Sides = dict[tuple[int, int], _Side]  # by variable and sign
+
+
 @dataclass
 class _Cone:
-    sides: dict[tuple[int, int], _Side]  # by variable and sign
-    scaled: frozenset[int] = frozenset()
+    """Where one group of free variables lies. Without a leader, that is its inner box."""
+
+    sides: _Sides  # of every variable, as far as they are known
+    scaled: frozenset[int] = frozenset()  # the variables, but for the leader, that widen with it
     radius: Affine = ONE
-    leader: tuple[int, int] | None = None
+    leader: tuple[int, int] | None = None  # a variable and its sign
     beyond: Fact | None = None  # the radius is 1 or more
 
 
 class Atlas:
-    """Covers the space. The free variable that is farthest out, for its scale, leads its cone."""
+    """Regions that cover the space, and the steps of a proof that they do."""
 
     def __init__(self, system: System, layers: Layers, box: Box, centre: Point | None) -> None:
         self.system, self.layers, self.count = system, layers, system.variable_count
@@ -55,7 +59,7 @@ class Atlas:
             for x in range(self.count)
             if x in side
         }
-        self.known: dict[tuple[int, int], _Side] = {}
+        self.known: _Sides = {}
         if self.count <= MOST_FREE_VARIABLES:
             usual = self._scales([*range(self.count)], None)
             stated = {k: side for k, side in stated.items() if side.reach < REMOTE * usual[k[0]]}
@@ -65,15 +69,16 @@ class Atlas:
         self.overshoots = bool(free)  # whether the regions reach past the known bounds
         self._serial = 0
         axes = range(self.count)
-        self._upright = self._chart = Chart(
-            [*map(unit, axes), ONE], [*axes], np.eye(self.count), np.zeros(self.count, bool)
-        )
+        unscaled = np.zeros((0, self.count), bool)
+        self._chart = upright = Chart([*map(unit, axes)], [*axes], np.eye(self.count), [], unscaled)
         if self.count <= MOST_FOR_SPATIAL:
             inner = {
                 (x, s): _Side(Fact("", ONE), r) for x, r in self.scales.items() for s in (1, -1)
             }
-            self._chart = sheared(system, layers, self._region(self._upright, inner | stated, None))
+            self._chart = sheared(system, layers, self._region(upright, inner | stated, []))
+        self.overshoots |= self._chart is not upright
         self._order_scales()
+        self._groups = _groups(system, [*self.scales])
 
     def _order_scales(self) -> None:
         """A variable that others are sheared into comes after them, with a scale that dwarfs them.
@@ -91,27 +96,39 @@ class Atlas:
 
     def cover(self) -> list[Step | Region]:
         """A proof with a region in place of each case."""
-        pending = [(x, sign) for x in self.scales for sign in (1, -1)]
-        return list(self._cover(_Cone(dict(self.known)), pending))
+        return list(self._products([], dict(self.known)))
 
-    def _cover(self, cone: _Cone, pending: list[tuple[int, int]]) -> Iterator[Step | Region]:
+    def _products(self, cones: list[_Cone], sides: _Sides) -> Iterator[Step | Region]:
+        """Every choice of a cone for each group after those that have one."""
+        if len(cones) == len(self._groups):
+            yield from self._product(cones, sides)
+            return
+        pending = [(x, sign) for x in self._groups[len(cones)] for sign in (1, -1)]
+        for each in self._cones(_Cone(sides), pending):
+            if isinstance(each, _Cone):
+                yield from self._products([*cones, each], each.sides)
+            else:
+                yield each
+
+    def _cones(self, cone: _Cone, pending: list[tuple[int, int]]) -> Iterator[Step | _Cone]:
+        """Branch on whether each pending variable, on that side, stays within the radius."""
         if not pending:
-            yield from self._inner(cone) if cone.leader is None else self._outer(cone)
+            yield cone
             return
         (x, sign), *rest = pending
         if cone.leader is None and (x, sign) in self.known:
-            yield from self._cover(cone, rest)
+            yield from self._cones(cone, rest)
             return
         scale = self.scales[x]
         inside = Fact(self._name(), combine([(scale, cone.radius), (-sign, unit(x))]))
         yield self.system.step("branch", inside)
         scaled = cone.scaled | ({x} if cone.leader else set())
         sides = {**cone.sides, (x, sign): _Side(inside, scale)}
-        yield from self._cover(replace(cone, sides=sides, scaled=scaled), rest)
+        yield from self._cones(replace(cone, sides=sides, scaled=scaled), rest)
         steps: list[Step] = []
         outer = self._overtaken(cone, x, sign, inside.name, steps)
         yield from steps
-        yield from self._cover(outer, [each for each in rest if each[0] != x])
+        yield from self._cones(outer, [each for each in rest if each[0] != x])
 
     def _overtaken(self, cone: _Cone, x: int, sign: int, name: str, steps: list[Step]) -> _Cone:
         """The cone that x leads, given the fact `name` that it is past the old radius."""
@@ -141,70 +158,69 @@ class Atlas:
         beyond = derived(combine([(1, radius)], -1), cone.beyond, Fraction(1))
         return _Cone(sides, scaled, radius, (x, sign), beyond)
 
-    def _outer(self, cone: _Cone) -> Iterator[Step | Region]:
-        """The checker cancels the leader last, so that alone cannot be sheared."""
-        assert cone.leader and cone.beyond
-        (leader, sign), axes = cone.leader, range(self.count)
-        edge = self.scales[leader]
-        sides = cone.sides | {(leader, s): _Side(cone.beyond, s * sign * edge) for s in (1, -1)}
-        scaled = np.array([x in cone.scaled or x == leader for x in axes])
-        forms = [*map(unit, axes)]
-        for x, form in enumerate(self._chart.forms[:-1]):
-            if len(form.nodes) > 1 and x != leader and scaled[x] == scaled[[*form.nodes]].any():
-                forms[x] = form
-                for toward in (1, -1):
-                    sides[x, toward], proof = self._side(cone, combine([(toward, form)]), scaled[x])
-                    yield from [self.system.step("lemma", sides[x, toward].fact), *proof.steps()]
-        matrix = FloatRows(forms, self.count).slopes(np.eye(self.count))
-        inverse = np.linalg.inv(matrix).astype(np.float64)
-        chart = Chart([*forms, cone.radius], self._chart.order, inverse, scaled, leader)
-        yield self._region(chart, sides, cone.beyond)
+    def _product(self, cones: list[_Cone], upright: _Sides) -> Iterator[Step | Region]:
+        """The region of one cone for each group, in coordinates that are sheared where they can be.
 
-    def _side(self, cone: _Cone, form: Affine, is_scaled: bool) -> tuple[_Side, Combination]:
-        """The most that a form can be in a cone, and the proof of that."""
+        A leader cannot be, since the checker cancels it last. Nor can a variable whose sheared form
+        would hold one that grows with another radius than its own.
+        """
+        axes, sides = range(self.count), dict(upright)
+        scaled = np.array([[x in c.scaled or x in c.radius.nodes for x in axes] for c in cones], bool)
+        scaled, forms = scaled.reshape(len(cones), self.count), [*map(unit, axes)]
+        for x, form in enumerate(self._chart.forms):
+            own = next((c for c, row in zip(cones, scaled, strict=True) if row[x]), _Cone(upright))
+            if own.leader and own.beyond and x == own.leader[0]:
+                edge = own.leader[1] * self.scales[x]
+                sides |= {(x, sign): _Side(own.beyond, sign * edge) for sign in (1, -1)}
+            elif len(form.nodes) > 1 and (scaled[:, form.nodes].any(axis=1) == scaled[:, x]).all():
+                forms[x] = form
+                for sign in (1, -1):
+                    sides[x, sign], proof = self._side(own, upright, combine([(sign, form)]))
+                    yield from [self.system.step("lemma", sides[x, sign].fact), *proof.steps()]
+        inverse = self._chart.inverse
+        if forms != self._chart.forms:
+            matrix = FloatRows(forms, self.count).slopes(np.eye(self.count))
+            inverse = np.linalg.inv(matrix).astype(np.float64)
+        chart = Chart(forms, self._chart.order, inverse, [cone.radius for cone in cones], scaled)
+        yield self._region(chart, sides, [cone.beyond for cone in cones])
+
+    def _side(self, cone: _Cone, sides: _Sides, form: Affine) -> tuple[_Side, Combination]:
+        """The most that a form can be, as a multiple of the cone's radius, and the proof of that."""
         multipliers: dict[str, Fraction] = {}
         still = growing = Fraction(0)
         for x, weight in form.terms.items():
             if cone.leader and x == cone.leader[0]:
                 growing += weight * cone.leader[1] * self.scales[x]
                 continue
-            fact, reach = cone.sides[x, 1 if weight > 0 else -1]
+            fact, reach = sides[x, 1 if weight > 0 else -1]
             multipliers[fact.name] = abs(weight / fact.form.terms[x])
             if x in cone.scaled:
                 growing += abs(weight) * reach
             else:
                 still += abs(weight) * reach
-        reach = rounded_up(growing + max(still, Fraction(0)) if is_scaled else still)
-        if is_scaled and cone.beyond:
+        reach = rounded_up(growing + max(still, Fraction(0)) if cone.beyond else still)
+        if cone.beyond:
             multipliers[cone.beyond.name] = reach - growing
-        fact = Fact(self._name(), combine([(reach, cone.radius if is_scaled else ONE), (-1, form)]))
+        fact = Fact(self._name(), combine([(reach, cone.radius), (-1, form)]))
         return _Side(fact, reach), combination(multipliers)
 
-    def _inner(self, cone: _Cone) -> Iterator[Step | Region]:
-        sides, chart = dict(cone.sides), self._chart
-        self.overshoots |= chart is not self._upright
-        for x, sign in cone.sides:
-            if len(chart.forms[x].nodes) > 1:
-                sides[x, sign], proof = self._side(cone, combine([(sign, chart.forms[x])]), False)
-                yield from [self.system.step("lemma", sides[x, sign].fact), *proof.steps()]
-        yield self._region(chart, sides, None)
-
-    def _region(
-        self, chart: Chart, sides: dict[tuple[int, int], _Side], beyond: Fact | None
-    ) -> Region:
+    def _region(self, chart: Chart, sides: _Sides, beyond: list[Fact | None]) -> Region:
+        """`beyond` has for each radius the fact that it is 1 or more, or None if it is just 1."""
         low, high = ([sides[x, sign] for x in range(self.count)] for sign in (-1, 1))
         corners = [
-            [*(-_rough(side.reach) for side in low), 1],
-            [*(_rough(side.reach) for side in high), FAR if beyond else 1],
+            [*(-rough(side.reach) for side in low), *(1 for _ in beyond)],
+            [*(rough(side.reach) for side in high), *(FAR if fact else 1 for fact in beyond)],
         ]
-        facts = (*(side.fact for side in low), beyond), (*(side.fact for side in high), None)
-        return Region(chart, np.array(corners), facts, np.full(self.layers.width, OPEN, np.int32))
+        low_facts = *(side.fact for side in low), *beyond
+        high_facts = *(side.fact for side in high), *(None for _ in beyond)
+        fixed = np.full(self.layers.width, OPEN, np.int32)
+        return Region(chart, np.array(corners), (low_facts, high_facts), fixed)
 
     def _scales(self, free: list[int], centre: Point | None) -> dict[int, Fraction]:
         """Far enough out that the kinks' constants and bounded variables count for little."""
         reaches = np.zeros(self.count)
         for (x, _), side in self.known.items():
-            reaches[x] = max(reaches[x], abs(_rough(side.reach)))
+            reaches[x] = max(reaches[x], abs(rough(side.reach)))
         rows = Forms(self.system.kinks(), self.system.size).plain
         axes = np.zeros((self.layers.width, self.count + 1))
         axes[range(self.count), range(self.count)] = axes[-1, -1] = 1
@@ -216,7 +232,7 @@ class Atlas:
         extents = np.linalg.norm(inverse, axis=1) / lengths * np.linalg.norm(offsets)
         scales = {}
         for x, extent in zip(free, extents.tolist(), strict=True):
-            sizes = [extent / 4 or 1.0, reaches[x], abs(_rough(centre[x])) / 8 if centre else 0]
+            sizes = [extent / 4 or 1.0, reaches[x], abs(rough(centre[x])) / 8 if centre else 0]
             scales[x] = Fraction(2) ** math.frexp(ROOM * min(max(sizes), 1e12))[1]
         return scales
 
@@ -225,5 +241,23 @@ class Atlas:
         return f"a{self._serial}"
 
 
-def _rough(value: Fraction) -> float:
-    return to_float(*value.as_integer_ratio())
+def _groups(system: System, free: list[int]) -> list[list[int]]:
+    """The free variables, in order, in groups of which one may run far out while another stays.
+
+    Variables that meet in a kink share a radius, so that bisecting by angle tells its sides apart.
+    The smallest of several losses does not join theirs: it is at least the least that any can be.
+    """
+    count = system.variable_count
+    under = [{x}.intersection(free) for x in range(count)]  # by column: the free variables in it
+    rises = [True] * count  # by column: whether it seems to have no upper bound
+    groups = {x: {x} for x in free}
+    for term in system.definitions:
+        parts = [pair for u in term.arguments for pair in zip(u.nodes, u.weights, strict=True)]
+        under.append(set[int]().union(*(under[z] for z, _ in parts)))
+        rises.append(any(rises[z] and (z < count or weight > 0) for z, weight in parts))
+        needs_ceiling = isinstance(term, Term) and term.is_nonconvex and rises[-1]
+        met = under[-1] if needs_ceiling else under[-1].intersection(z for z, _ in parts)
+        joined = set[int]().union(*(groups[x] for x in met))
+        groups |= dict.fromkeys(joined, joined)
+    distinct = dict.fromkeys(frozenset(groups[x]) for x in free)
+    return [[x for x in free if x in group] for group in distinct]

@@ -64,7 +64,7 @@ class Bounds:
 class Lagrangian:
     def __init__(self, goals: Goals, found: Enclosures, target: float) -> None:
         self.goals, self.found, self.boxes = goals, found, found.boxes
-        self.middle, self.half = self.boxes.nearest_face()
+        self.middle, self.half = self.boxes.middle, self.boxes.half
         # Without a level to beat, the objective takes no part in the mix.
         self.has_level = goals.has_objective and target < np.inf
         self.levels = np.zeros((goals.forms.count, 1))

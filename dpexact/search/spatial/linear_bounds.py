@@ -86,13 +86,13 @@ def enclose(layers: Layers, boxes: Boxes, inherited: Indices) -> Enclosures:
     found = Enclosures(layers, boxes, {}, inherited.copy(), *positions, *numbers)
     found.functions[:count, :, :count] = boxes.inverse[:, None]
     found.functions[-1, :, -1] = found.sizes[-1] = 1
-    middle, half = boxes.nearest_face()
-    found.sizes[:count] = np.einsum("ijb,jb->ib", np.abs(boxes.inverse), np.abs(middle) + half)
+    extents = np.abs(boxes.middle) + boxes.half
+    found.sizes[:count] = np.einsum("ijb,jb->ib", np.abs(boxes.inverse), extents)
     for layer in layers.all:
         if isinstance(layer, RankLayer):
             _enclose_rank(found, layer)
         else:
-            _enclose_layer(found, layer, middle, half)
+            _enclose_layer(found, layer)
     return found
 
 
@@ -112,8 +112,8 @@ def _enclose_rank(found: Enclosures, layer: RankLayer) -> None:
     found.reach[at] = np.minimum(own.ceiling - own.floor, FAR)
 
 
-def _enclose_layer(found: Enclosures, layer: Layer, middle: FloatArray, half: FloatArray) -> None:
-    at, least = layer.columns, found.boxes.least
+def _enclose_layer(found: Enclosures, layer: Layer) -> None:
+    at, boxes, least = layer.columns, found.boxes, found.boxes.least
     bounds = layer.arguments.intervals(found.functions)
     bounds = bounds.reshape(len(at), layer.arity, *bounds.shape[1:])
     sizes = (layer.arguments.absolute @ found.sizes).reshape(len(at), layer.arity, -1)
@@ -131,11 +131,10 @@ def _enclose_layer(found: Enclosures, layer: Layer, middle: FloatArray, half: Fl
     low[fixed == second], high[fixed == second] = -1, 0
 
     u_slopes, v_slopes = (each[:, :, :-1].mean(axis=1) for each in (u, v))
-    share = _floor_share(low, high, u_slopes * half, v_slopes * half)
+    share = _floor_share(low, high, u_slopes * boxes.half, v_slopes * boxes.half)
     on_first, on_second, offset = _chord(low, high)
     # Over a long range a constant lies lower than the chord, and over an endless one it may exist.
-    middle = np.vstack([middle, np.ones(middle.shape[1])])
-    chord = on_first * (u[:, 1] * middle).sum(axis=1) + on_second * (v[:, 1] * middle).sum(axis=1)
+    chord = on_first * boxes.at_middle(u[:, 1]) + on_second * boxes.at_middle(v[:, 1])
     constant = error - least(-bounds[:, :, 1]).min(axis=1)
     is_level = (constant < chord + offset - 2 * error) & (low < 0) & (high > 0)
     is_level &= layer.depth <= _FORWARD_DEPTH  # deeper, the chord is lower than it looks here
@@ -166,8 +165,7 @@ def _enclose_layer(found: Enclosures, layer: Layer, middle: FloatArray, half: Fl
 
 def _rivals(boxes: Boxes, bounds: FloatArray, fixed: Indices) -> tuple[Indices, Indices]:
     """The argument that leads in the middle of the box, and the one that can pass it by most."""
-    middle = np.vstack([boxes.nearest_face()[0], np.ones(len(boxes))])
-    leading = (bounds.sum(axis=2) * middle).sum(axis=2).argmax(axis=1)
+    leading = boxes.at_middle(bounds.sum(axis=2)).argmax(axis=1)
     first = np.where(fixed == OPEN, leading, fixed)
     behind = boxes.least(one_of(bounds, first)[:, None, 0] - bounds[:, :, 1])
     np.put_along_axis(behind, first[:, None], np.inf, axis=1)

@@ -82,8 +82,7 @@ def bound_rank(
     zeros = np.zeros_like(low)
     if not term.is_sum:
         return RankBounds(low, high, floor, ceiling, zeros, floor, floor, zeros)
-    middle = np.vstack([boxes.nearest_face()[0], np.ones(len(boxes))])
-    usual = np.partition((functions[:, 0] * middle).sum(axis=1).clip(low, high), k, axis=0)[k]
+    usual = np.partition(boxes.at_middle(functions[:, 0]).clip(low, high), k, axis=0)[k]
     usual = np.where(np.abs(usual) < NEARLY_FAR, usual, 0)
     start = np.where(floor > -FAR, floor, usual)
     # A chord pays for the gap between an argument's two functions, which a constant does not.

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...certificates.claims import Step
-from ...model.graph import ONE, combine
+from ...model.graph import combine
 from ..facts import Bound, Fact, size_of
 from ..floats import FloatArray, Indices
 from .boxes import FAR, Chart
@@ -69,7 +69,7 @@ class Region:
 
     @property
     def is_endless(self) -> bool:
-        return bool(self.corners[1, -1] >= FAR)
+        return bool((self.corners[1] >= FAR).any())
 
     def level_ceilings(self) -> dict[int, float]:
         """By column, in an endless region: there the LP has no box to find them from."""
@@ -89,20 +89,20 @@ class Region:
         """A short number well inside the range of the coordinate."""
         axis = self.axis
         low, high = map(float, self.corners[:, axis])
-        if axis == len(self.chart.order):
+        if axis >= len(self.chart.order):
             return 4 * low if high >= FAR else 2 * low if high > 2 * low else (low + high) / 2
-        if self.chart.scaled[axis] and low < 0 < high:
+        if self.chart.scaled[:, axis].any() and low < 0 < high:
             return 0.0  # far out, every kink in this variable alone lies here
-        share = _OFF_CENTRE if self.chart.scaled[axis] else 0.5
+        share = _OFF_CENTRE if self.chart.scaled[:, axis].any() else 0.5
         grid = 2.0 ** (math.frexp(high - low)[1] - 8)
         return float(round((low + share * (high - low)) / grid) * grid)
 
     def bisect(self) -> list[Region]:
         """Branch on a coordinate. The half where it is larger comes first, as in the proof."""
         chart, axis = self.chart, self.axis
-        is_scaled = axis < len(chart.order) and chart.scaled[axis]
-        level = -Fraction(middle := self._middle()), chart.forms[-1] if is_scaled else ONE
-        self.cut = cut = Fact(f"b{self.depth}", combine([(1, chart.forms[axis]), level]))
+        middle, form = self._middle(), [*chart.forms, *chart.radii][axis]
+        level = -Fraction(middle), chart.unit_of(axis)
+        self.cut = cut = Fact(f"b{self.depth}", combine([(1, form), level]))
         low, high = self.sides
         sides = [
             ((*low[:axis], cut, *low[axis + 1 :]), high),
@@ -121,8 +121,10 @@ class Region:
     def box(self) -> list[tuple[int, Fact]]:
         """Each side with the variable that it cancels, in the order of cancelling."""
         chart = self.chart
-        axes = [(axis, axis) for axis in chart.order if axis != chart.leader]
-        axes += [] if chart.leader is None else [(len(chart.order), chart.leader)]
+        radii = enumerate(chart.radii, len(chart.forms))
+        leaders = {x: axis for axis, radius in radii for x in radius.nodes}
+        axes = [(x, x) for x in chart.order if x not in leaders]
+        axes += [(axis, x) for x, axis in leaders.items()]
         return [(x, fact) for axis, x in axes for side in self.sides if (fact := side[axis])]
 
     def tree(self) -> Iterator[Region]:

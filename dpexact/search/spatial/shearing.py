@@ -8,7 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from ...model.graph import ONE, Affine
+from ...model.graph import Affine
 from ..floats import FloatArray
 from ..parameters import LOOSE_BOX, SHEAR_BELOW
 from ..system import System
@@ -23,7 +23,7 @@ _SAMPLES = 4
 def sheared(system: System, layers: Layers, region: Region) -> Chart:
     """Coordinates in which the kinks' normals are uncorrelated, as after centring data."""
     residual, shear = _normals(system, layers, region), np.eye(system.variable_count)
-    widths = np.diff(region.corners[:, :-1], axis=0)[0]
+    widths = np.diff(region.corners[:, : system.variable_count], axis=0)[0]
     lengths, order = np.linalg.norm(residual, axis=0), []
     remaining = list(range(system.variable_count))
     while remaining:
@@ -43,7 +43,7 @@ def sheared(system: System, layers: Layers, region: Region) -> Chart:
     shear[np.abs(shear) * widths < 2.0**-bits * widths[:, None]] = 0
     np.fill_diagonal(shear, 1)
     forms = [Affine.of(dict(enumerate(map(Fraction, row)))) for row in shear.tolist()]
-    return replace(region.chart, forms=[*forms, ONE], order=order, inverse=np.linalg.inv(shear))
+    return replace(region.chart, forms=forms, order=order, inverse=np.linalg.inv(shear))
 
 
 def _normals(system: System, layers: Layers, region: Region) -> FloatArray:
