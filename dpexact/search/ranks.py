@@ -3,13 +3,30 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import NamedTuple
 
 from ..certificates.claims import Step
+from ..model.blocks import affine_block
 from ..model.graph import Affine, combine, unit
+from ..rationals import ratio_text
 from .facts import Combination, Fact, Scope
 from .selections import Source
+
+WHOLE = 1024  # the format states shares out of this
+
+
+class Cap(NamedTuple):
+    """(on_level * L - on_argument * u) / WHOLE + offset, for a level L and an argument u."""
+
+    on_level: int = 0
+    on_argument: int = 0
+    offset: Fraction | float = 0
+
+
+LOW_CAP = Cap(WHOLE, WHOLE)  # for an argument that is among the smallest
 
 
 @dataclass
@@ -25,6 +42,21 @@ class RankTerm:
     arguments: list[Affine]
     source: Source
     is_sum: bool
+
+    def trim_step(self, level: Affine, caps: Mapping[int, Cap], name: str) -> Step:
+        """The step that bounds a sum from below. An argument with no cap listed gets 0."""
+        source = self.source
+        stated = [Cap()] * len(source.hinges)
+        for position in source.low:
+            stated[position] = LOW_CAP
+        for index, cap in caps.items():
+            stated[source.positions[index]] = cap
+        rows = [
+            [hinge, p, q, ratio_text(*offset.as_integer_ratio()) if offset else "0"]
+            for hinge, (p, q, offset) in zip(source.hinges, stated, strict=True)
+        ]
+        head = {"trim": source.node, "low": self.k + len(source.low)}
+        return {**head, "level": affine_block(level), "rows": rows, "name": name}
 
 
 @dataclass

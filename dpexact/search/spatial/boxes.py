@@ -9,12 +9,11 @@ from functools import cached_property
 import numpy as np
 
 from ...model.graph import ONE, Affine
-from ..floats import Flags, FloatArray, Indices
+from ..floats import Flags, FloatArray, FloatRows, Indices
 
 FAR = 1e100  # stands for infinity, so that 0 times it is 0
 NEARLY_FAR = 1e40  # what is left of it after some arithmetic
 ROUNDING = 2.0**-42  # allowed for, as a share of the sizes of all that went into a float
-WHOLE = 1024  # the format states shares out of this
 _OFFSET_BITS = 12
 
 
@@ -35,6 +34,11 @@ class Chart:
     radii: list[Affine]
     scaled: Flags  # by radius and coordinate
 
+    @cached_property
+    def radial(self) -> FloatArray:
+        """The radii's slopes. A leader is never sheared, so they serve for the coordinates too."""
+        return FloatRows(self.radii, len(self.forms)).slopes(np.eye(len(self.forms)))
+
     def unit_of(self, axis: int) -> Affine:
         """What the sides of a coordinate, or of a radius after them, are multiples of."""
         scaling = np.flatnonzero(self.scaled[:, axis : axis + 1])
@@ -46,10 +50,12 @@ class Boxes:
     """Many boxes, side by side on the last axis of each array.
 
     A *function* of the coordinates has a slope for each and then a constant, on the last axis but
-    one. Any axes before that hold many functions.
+    one. Any axes before that hold many functions. A *trend* is a function of the endless radii
+    alone: its value on the nearest face, where every radius is least, and then its rate along each.
     """
 
     inverse: FloatArray
+    radial: FloatArray
     scaled: Flags
     low: FloatArray  # by coordinate
     high: FloatArray
@@ -60,9 +66,10 @@ class Boxes:
     def of(charts: Sequence[Chart], corners: Sequence[FloatArray]) -> Boxes:
         """Each box's corners have a low and a high row: the coordinates, and then the radii."""
         inverse = np.stack([chart.inverse for chart in charts], axis=-1)
+        radial = np.stack([chart.radial for chart in charts], axis=-1)
         scaled = np.stack([chart.scaled for chart in charts], axis=-1)
         sides, radii = np.split(np.stack(corners, axis=-1), [len(inverse)], axis=1)
-        return Boxes(inverse, scaled, *sides, *radii)
+        return Boxes(inverse, radial, scaled, *sides, *radii)
 
     def __len__(self) -> int:
         return int(self.low.shape[1])
@@ -70,11 +77,12 @@ class Boxes:
     def take(self, which: Indices) -> Boxes:
         """For `least` alone. The inverses are not repeated, as each has n^2 entries."""
         rest = self.scaled, self.low, self.high, self.near, self.far
-        return Boxes(self.inverse[..., :0], *(each[..., which] for each in rest))
+        unused = self.inverse[..., :0], self.radial[..., :0]
+        return Boxes(*unused, *(each[..., which] for each in rest))
 
     @cached_property
     def middle(self) -> FloatArray:
-        """Of the box's nearest face, where every radius is least."""
+        """Of the nearest face."""
         return (self.low + self.high) * self._factors / 2
 
     @cached_property
@@ -104,16 +112,33 @@ class Boxes:
 
     def least(self, functions: FloatArray) -> FloatArray:
         """The minimum of each function over its box, or about -FAR if it has none."""
-        slopes, total = functions[..., :-1, :], functions[..., -1, :]
-        parts = np.minimum(slopes * self.low, slopes * self.high)
-        for scaled, near, far in zip(self.scaled, self.near, self.far, strict=True):
+        total, rates = self._by_radius(functions)
+        for rate, near, far in zip(rates, self.near, self.far, strict=True):
+            total += np.minimum(rate * near, rate * far)
+        return total
+
+    def trends_below(self, functions: FloatArray) -> FloatArray:
+        total, rates = self._by_radius(functions)
+        for rate, near, far in zip(rates, self.near, self.far, strict=True):
+            total += np.minimum(rate * near, rate * np.where(far < FAR, far, near))
+            rate *= far >= FAR
+        return np.stack([total, *rates], axis=-2)
+
+    def function_of(self, trend: FloatArray) -> FloatArray:
+        slopes = np.einsum("gb,gjb->jb", trend[1:], self.radial)
+        return np.vstack([slopes, trend[0] - (trend[1:] * self.near).sum(axis=0)])
+
+    def _by_radius(self, functions: FloatArray) -> tuple[FloatArray, list[FloatArray]]:
+        """The minimum at any given radii, as a constant and a rate for each radius."""
+        slopes, constants = functions[..., :-1, :], functions[..., -1, :]
+        parts, rates = np.minimum(slopes * self.low, slopes * self.high), []
+        for scaled in self.scaled:
+            rates.append(rate := np.zeros(constants.shape))
             if scaled.any():
-                outward = parts * scaled
+                parts -= (outward := parts * scaled)
                 # Far out, a slope that rounding could have turned is taken to be downhill.
-                rate = outward.sum(axis=-2) - ROUNDING * np.abs(outward).sum(axis=-2)
-                total = total + np.minimum(rate * near, rate * far)
-                parts -= outward
-        return np.asarray(parts.sum(axis=-2) + total)
+                rate += outward.sum(axis=-2) - ROUNDING * np.abs(outward).sum(axis=-2)
+        return parts.sum(axis=-2) + constants, rates
 
 
 def rounded_up(values: FloatArray) -> FloatArray:

@@ -8,8 +8,9 @@ import numpy as np
 
 from ..floats import FloatArray
 from ..parameters import LAGRANGIAN_STEPS
+from ..ranks import WHOLE
 from ..system import System
-from .boxes import FAR, WHOLE, Boxes
+from .boxes import FAR, Boxes
 from .coordinates import ROOM
 from .lagrangian import Goals, Lagrangian
 from .layers import Layers

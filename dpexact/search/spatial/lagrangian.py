@@ -14,8 +14,9 @@ import numpy as np
 
 from ..facts import Fact
 from ..floats import FloatArray
+from ..ranks import WHOLE
 from ..system import System
-from .boxes import NEARLY_FAR, ROUNDING, WHOLE
+from .boxes import NEARLY_FAR, ROUNDING
 from .forms import Forms
 from .linear_bounds import Enclosures
 from .ranks import RankLayer
@@ -148,9 +149,8 @@ class Lagrangian:
         leads = np.zeros_like(columns)
         for layer in found.layers.all:
             if isinstance(layer, RankLayer):
-                own, column = found.ranks[layer.column], layer.column
-                floor = own.constant + (own.shares * (layer.arguments.plain @ columns)).sum(axis=0)
-                columns[column] = np.where(weights[column] < 0, own.ceiling, floor)
+                side = found.rank_side(layer, weights[layer.column], _ALL)
+                columns[layer.column] = (side * columns).sum(axis=0)
                 continue
             at = layer.columns
             u, v = layer.pick(layer.values(columns), found.first[at], found.second[at])

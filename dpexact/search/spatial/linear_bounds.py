@@ -12,9 +12,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..floats import FloatArray, Indices
-from .boxes import FAR, NEARLY_FAR, ROUNDING, WHOLE, Boxes, rounded_up
+from ..ranks import WHOLE
+from .boxes import FAR, NEARLY_FAR, ROUNDING, Boxes, rounded_up
 from .layers import Layer, Layers, one_of
-from .ranks import RankBounds, RankLayer, bound_rank
+from .ranks import RankBounds, RankLayer
 
 OPEN = -1
 _FORWARD_DEPTH = 2  # up to here, substituting back finds nothing that carrying forwards missed
@@ -54,12 +55,7 @@ class Enclosures:
             if layer.depth >= depth:
                 continue
             if isinstance(layer, RankLayer):
-                own, weights = self.ranks[layer.column], rows[layer.column]
-                rows[-1] += weights * np.where(
-                    weights > 0, own.constant[owners], own.ceiling[owners]
-                )
-                if layer.term.is_sum:
-                    layer.arguments.transposed.add_to(rows, weights * own.shares[:, owners])
+                rows += rows[layer.column] * self.rank_side(layer, rows[layer.column], owners)
             else:
                 weights, at = rows[layer.columns], layer.columns
                 rising, falling = np.maximum(weights, 0), np.minimum(weights, 0)
@@ -70,6 +66,18 @@ class Enclosures:
                 positions = self._positions(layer, owners)
                 layer.pull_back(rows, zip(positions, (first, second), strict=True))
         return self.boxes.in_coordinates(rows, owners)
+
+    def rank_side(
+        self, layer: RankLayer, weights: FloatArray, owners: Indices | slice
+    ) -> FloatArray:
+        """A rank's floor, or its ceiling where the weight is negative, as a sum of columns."""
+        own, side = self.ranks[layer.column], np.zeros((self.layers.width, len(weights)))
+        floor = own.trim.rest(layer.term.k) if own.trim else own.floor
+        floor, ceiling = (self.boxes.function_of(each)[:, owners] for each in (floor, own.ceiling))
+        side[[*range(len(floor) - 1), -1]] = np.where(weights < 0, ceiling, floor)
+        if own.trim:
+            layer.arguments.transposed.add_to(side, own.trim.on_argument[:, owners])
+        return side
 
     def _positions(self, layer: Layer, owners: Indices | slice) -> tuple[Indices, Indices]:
         first, second = self.first[layer.columns], self.second[layer.columns]
@@ -97,19 +105,20 @@ def enclose(layers: Layers, boxes: Boxes, inherited: Indices) -> Enclosures:
 
 
 def _enclose_rank(found: Enclosures, layer: RankLayer) -> None:
-    at, sizes = layer.column, layer.arguments.absolute @ found.sizes
+    at, boxes, sizes = layer.column, found.boxes, layer.arguments.absolute @ found.sizes
     functions = layer.arguments.intervals(found.functions)
-    found.ranks[at] = own = bound_rank(layer, found.boxes, functions, sizes)
-    found.sizes[at] = sizes.max(axis=0)
-    if layer.term.is_sum:
-        found.sizes[at] = (sizes + np.abs(own.level)).sum(axis=0)
-        found.functions[at, 0] = np.einsum("ib,ijb->jb", own.shares, functions[:, 0])
-    found.functions[at, 0, -1] += own.constant
-    found.functions[at, 1, -1] = FAR if layer.term.is_sum else own.ceiling
+    found.ranks[at] = own = layer.bound(boxes, functions, sizes)
     # For the choice of an axis, it bends as much as the arguments that may be at the rank.
-    steepness = np.abs(functions[:, :, :-1].mean(axis=1)) * own.is_open[:, None]
-    found.slopes[at] = steepness.sum(axis=0) / (1 if layer.term.is_sum else own.is_open.sum(axis=0))
-    found.reach[at] = np.minimum(own.ceiling - own.floor, FAR)
+    steepness = (np.abs(functions[:, :, :-1].mean(axis=1)) * own.is_open[:, None]).sum(axis=0)
+    found.reach[at] = np.minimum(own.ceiling[0] - own.floor[0], FAR)
+    if trim := own.trim:
+        found.sizes[at], found.slopes[at] = (sizes + np.abs(trim.level[0])).sum(axis=0), steepness
+        found.functions[at, 0] = np.einsum("ib,ijb->jb", trim.on_argument, functions[:, 0])
+        found.functions[at, 0] += boxes.function_of(trim.rest(layer.term.k))
+        found.functions[at, 1, -1] = FAR
+    else:
+        found.sizes[at], found.slopes[at] = sizes.max(axis=0), steepness / own.is_open.sum(axis=0)
+        found.functions[at] = boxes.function_of(own.floor), boxes.function_of(own.ceiling)
 
 
 def _enclose_layer(found: Enclosures, layer: Layer) -> None:

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections.abc import Container, Iterable, Iterator
 from fractions import Fraction
-from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -19,7 +18,8 @@ from .boxes import FAR
 from .lagrangian import Goals
 from .layers import Layers
 from .linear_bounds import OPEN
-from .ranks import RankLayer, side_entry, side_rests_on, trim_step
+from .rank_steps import side_entries, trim_step
+from .ranks import RankLayer
 from .regions import Region, Witness
 
 
@@ -63,9 +63,9 @@ class Writer:
         wanted = self.goals.forms.sides_used(np.stack([mix > 0, np.zeros(len(mix))], axis=1))
         trims = []
         for rank in self.system.ranks:
-            if rank.is_sum and wanted[rank.column, 0]:
+            if (trim := region.witness.ranks[rank.column].trim) and wanted[rank.column, 0]:
                 name = f"trim{rank.column}"
-                trims.append(trim_step(rank, region.witness.ranks[rank.column], name))
+                trims.append(trim_step(self.system, region, rank, trim, name))
                 multipliers[name] = self.goals.weight(rank.column, mix)
         first, *last = self._enclose(region, wanted, are_apart=bool(trims))
         return [first, *trims, *last, *combination(multipliers).steps()]
@@ -110,9 +110,9 @@ class Writer:
                 entries.append([*head, share])
         for rank in reversed(self.system.ranks):
             is_used = is_finished | (for_goal | needed)[rank.column] & (not rank.is_sum)
-            sides = (side_entry(rank, ranks[rank.column], not k) for k in np.flatnonzero(is_used))
+            sides = side_entries(self.system, region, rank, ranks[rank.column], is_used.tolist())
             place = np.searchsorted(listed[0], rank.column)
-            entries[place:place] = chain.from_iterable(sides)
+            entries[place:place] = sides
         box = [[self.system.nodes[x], fact.name] for x, fact in region.box()]
         parts = [entries, last_floors] if are_apart and last_floors else [entries + last_floors]
         return [{"enclose": part, "box": box} for part in parts]
@@ -126,20 +126,17 @@ class Writer:
         direct, indirect = wanted.copy(), np.zeros_like(wanted)
         for layer in reversed(self.layers.all):
             if isinstance(layer, RankLayer):
-                term, own, used = (
-                    layer.term,
-                    witness.ranks[layer.column],
-                    layer.arguments.sides_used,
-                )
-                sides = direct[term.column] + indirect[term.column] > 0
+                own, used = witness.ranks[layer.column], layer.arguments.sides_used
+                sides = direct[layer.column] + indirect[layer.column] > 0
                 if is_finished:
-                    indirect += used(np.ones((len(own.low), 2)))
-                elif sides.any() and term.is_sum:
-                    direct += used(np.outer(own.shares, [1, 0]))
-                    indirect += used(np.stack([1 - own.shares, own.shares], axis=1))
+                    indirect += used(np.ones((layer.arguments.count, 2)))
+                elif sides.any() and own.trim:
+                    shares = own.trim.on_argument
+                    direct += used(np.outer(shares, [1, 0]))
+                    indirect += used(np.stack([1 - shares, shares], axis=1))
                 elif sides.any():
-                    rests = [side_rests_on(term, own, is_floor) for is_floor in (True, False)]
-                    indirect += used(np.stack(rests, axis=1) * sides * 1.0)
+                    shown_by = np.stack([own.shows_floor, own.shows_ceiling], axis=1)
+                    indirect += used(shown_by * sides * 1.0)
                 continue
             at = layer.columns
             is_used = (fixed[at, None] == OPEN) | (fixed[at, None] == np.arange(layer.arity))

@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...certificates.claims import Step
-from ...model.graph import combine
+from ...model.graph import Affine, combine
 from ..facts import Bound, Fact, size_of
 from ..floats import FloatArray, Indices
 from .boxes import FAR, Chart
@@ -126,6 +126,13 @@ class Region:
         axes = [(x, x) for x in chart.order if x not in leaders]
         axes += [(axis, x) for x, axis in leaders.items()]
         return [(x, fact) for axis, x in axes for side in self.sides if (fact := side[axis])]
+
+    def form_of(self, trend: FloatArray) -> Affine:
+        """The trend exactly, in the variables."""
+        value, *rates = map(Fraction, trend.tolist())
+        nearest = map(Fraction, self.corners[0, len(self.chart.forms) :].tolist())
+        value -= sum(rate * near for rate, near in zip(rates, nearest, strict=True))
+        return combine(zip(rates, self.chart.radii, strict=True), value)
 
     def tree(self) -> Iterator[Region]:
         stack = [self]

@@ -17,7 +17,6 @@ from ..ranks import RankTerm
 from ..selections import Selection, Selections, Total
 from ..system import System, Term
 from .linear_bounds import OPEN
-from .ranks import settled
 from .regions import Region
 
 
@@ -27,13 +26,10 @@ def remainder(system: System, region: Region) -> System:
     goals = [system.objective, *(fact.form for fact in facts.values())]
     assert region.witness
     ranks = {rank.column: rank for rank in system.ranks}
-    parts = {column: settled(bounds) for column, bounds in region.witness.ranks.items()}
-    kept = {
-        column: sorted(set(range(len(ranks[column].arguments))).difference(*sides))
-        for column, sides in parts.items()
-    }
+    low = {z: np.flatnonzero(each.is_below).tolist() for z, each in region.witness.ranks.items()}
+    kept = {z: np.flatnonzero(each.is_open).tolist() for z, each in region.witness.ranks.items()}
     for rank in (rank for rank in system.ranks if rank.is_sum):
-        lows = combine((1, rank.arguments[i]) for i in parts[rank.column][0])
+        lows = combine((1, rank.arguments[i]) for i in low[rank.column])
         goals = [combine([(1, f), (f.terms.get(rank.column, 0), lows)]) for f in goals]
     goals = [_substituted(system, fixed, form) for form in goals]
     arguments: dict[int, list[Affine]] = {}
@@ -66,7 +62,7 @@ def remainder(system: System, region: Region) -> System:
         places[column] = len(nodes)
         if column in ranks:
             rank = ranks[column]
-            own = _add_rank(system, nodes, rank, indices, parts[column][0], kept[column])
+            own = _add_rank(system, nodes, rank, indices, low[column], kept[column])
             selections[places[column]], labels[len(nodes) - 1] = own, rank.source.node
             sums |= {column: own.total.form} if own.total else {}
             continue

@@ -26,7 +26,7 @@ from .branching import Bounder
 from .lagrangian import Goals
 from .layers import Layers
 from .proofs import Writer
-from .ranks import with_settled
+from .rank_steps import with_settled
 from .regions import Region
 from .remainder import kinks_meet, remainder
 from .sampling import Sampler

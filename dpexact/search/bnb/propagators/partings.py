@@ -6,19 +6,15 @@ import math
 from collections.abc import Iterator
 from fractions import Fraction
 from functools import cached_property, partial
-from typing import Any
 
 from ....certificates.claims import Step
 from ....model.graph import Affine, combine, unit
-from ....rationals import ratio_text
 from ...facts import Bound, Fact, Lemma, Scope, combination
 from ...lp.safe_bounds import Box, rounded_up
-from ...ranks import Parting
+from ...ranks import LOW_CAP, WHOLE, Cap, Parting
 from ...system import System
 from ..nodes import Node
 from ..solver import Propagator
-
-_WHOLE = 1024  # the format states shares out of this
 
 
 class Partings(Propagator):
@@ -68,8 +64,9 @@ class Partings(Propagator):
 
         def steps() -> list[Step]:
             first = [self._floors.step] if caps else [*map(parting.step, free)]
-            closing = combination({"trim": Fraction(1)}).steps()
-            return [*first, _trim(parting, level, low, caps), *closing]
+            rows = dict.fromkeys(low, LOW_CAP) | {i: Cap(offset=cap) for i, cap in caps.items()}
+            trim = term.trim_step(Affine.of({}, level), rows, "trim")
+            return [*first, trim, *combination({"trim": Fraction(1)}).steps()]
 
         yield self.system.lemma(fact, steps)
 
@@ -84,18 +81,6 @@ def _forced(parting: Parting, scope: Scope) -> Iterator[Lemma]:
 
 def _only_case(parting: Parting, index: int) -> list[Step]:
     return [parting.step(index)]
-
-
-def _trim(parting: Parting, level: Fraction, low: list[int], caps: dict[int, Fraction]) -> Step:
-    source = parting.term.source
-    rows: list[list[Any]] = [[hinge, 0, 0, "0"] for hinge in source.hinges]
-    for position in (*source.low, *(source.positions[i] for i in low)):
-        rows[position][1:3] = _WHOLE, _WHOLE
-    for i, cap in caps.items():
-        rows[source.positions[i]][3] = ratio_text(*cap.as_integer_ratio())
-    stated = {"terms": [], "constant": ratio_text(*level.as_integer_ratio())}
-    head = {"trim": source.node, "low": parting.stated_low}
-    return {**head, "level": stated, "rows": rows, "name": "trim"}
 
 
 class _Floors:
@@ -113,7 +98,7 @@ class _Floors:
             forms = {mix: combine((half, term.arguments[i]) for i in mix) for mix in mixes}
             u, v = max(mixes, key=lambda mix: self.least(forms[mix]))
             self._floors[term.column] = forms[u, v]
-            entries.append([term.node, term.argument_nodes[u], term.argument_nodes[v], _WHOLE // 2])
+            entries.append([term.node, term.argument_nodes[u], term.argument_nodes[v], WHOLE // 2])
         sides = ((x, box.side(x, sign)) for x in range(self._count) for sign in (1, -1))
         pairs = [[system.nodes[x], fact.name] for x, fact in sides if fact]
         self.step: Step = {"enclose": entries, "box": pairs}
