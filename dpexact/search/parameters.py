@@ -91,6 +91,11 @@ def is_stuck(variable_count: int, bits: float, stalls: int) -> bool:
     return stalls >= max(2 * variable_count, 2 * bits)
 
 
+def most_for_bisecting(bits: float) -> float:
+    """The regions and steps below one region, past which LPs would have finished it for less."""
+    return float(128 + 2**bits)
+
+
 def may_be_stuck(variable_count: int, stalls: int) -> bool:
     """Whether to look if the kinks meet. In a box far larger than the data they only seem to."""
     return stalls >= 10 * variable_count and not stalls % (2 * variable_count)

@@ -11,7 +11,7 @@ import dpexact as dp
 from dpexact.model.problem import graph_of
 from dpexact.search.system import System
 from tests.bench import fits, ranks
-from tests.support.spatial import rules_in
+from tests.support.spatial import force_spatial, rules_in
 
 
 def best_lines(rows):
@@ -44,6 +44,28 @@ def test_workers_take_part_in_a_search_with_ranks(statistic):
     with ThreadPoolExecutor(2) as executor:
         solution = dp.solve(ranks.robust_fit(statistic, rows), executor=executor)
     assert (solution.status, solution.value) == ("optimal", best_lines(rows)[statistic])
+
+
+@pytest.mark.parametrize("statistic", ranks.STATISTICS.values())
+def test_far_out_a_rank_outgrows_a_term_that_falls(statistic):
+    """The rows' x are at least 0.1 apart, so a steep line is far from most. Bisection alone runs."""
+    rows = np.array([[Fraction(k, 10), y] for k, (_, y) in enumerate(fits.noisy_line(40, 1))])
+    slope, height = dp.variables("slope height")
+    tilted = statistic(abs(rows[:, 0] * slope + height - rows[:, 1]), 21) - slope / 4
+    box = [side for x in (slope, height) for side in (x >= -1000, x <= 1000)]
+    free, boxed = dp.solve(dp.Problem(tilted)), dp.solve(dp.Problem(tilted, box))
+    assert (free.status, free.value) == ("optimal", boxed.value) and free.statistics.nodes < 3000
+
+
+def test_two_lines_need_no_box(monkeypatch):
+    """Each of the best two lines passes through two of the rows."""
+    rows = far_from_the_origin(9, 4)
+    pairs = [(a, b) for a, b in itertools.combinations(rows, 2) if a[0] != b[0]]
+    errors = [abs(y + (v - y) / (u - x) * (rows[:, 0] - x) - rows[:, 1]) for (x, y), (u, v) in pairs]
+    least = min(np.minimum(*two).sum() for two in itertools.combinations(errors, 2))
+    force_spatial(monkeypatch, bits=4)
+    solution = dp.solve(ranks.two_lines(rows))
+    assert (solution.status, solution.value) == ("optimal", least)
 
 
 def test_value_at_risk_agrees_with_a_big_m_model():
@@ -84,6 +106,7 @@ def test_a_local_minimum_of_a_rank_is_not_taken_for_a_global_one():
         ("least median, delivery", 0.8858391),
         ("trimmed sum, stackloss", 4.75),
         ("value at risk", 0.563239),
+        ("two lines, stars", 9.364758),
     ],
 )
 def test_published_data(name, minimum):

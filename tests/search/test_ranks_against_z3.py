@@ -53,10 +53,6 @@ def draw(rng):
     return dp.Problem(objective, constraints, variables=xs, maximize=rng.random() < 0.15)
 
 
-def is_long(now):
-    return now.nodes > 10_000
-
-
 def compare(seeds, monkeypatch):
     seen = Counter()
     for seed in seeds:
@@ -65,18 +61,13 @@ def compare(seeds, monkeypatch):
         with monkeypatch.context() as patch:
             if seed % 2:
                 force_spatial(patch, bits=2 + seed % 3)
-            solution = dp.solve(problem, progress=is_long if seed % 2 else None)
-            if solution.status == "undecided":  # with free variables, bisection alone may not end
-                seen["left to both trees"] += 1
-                patch.undo()
-                solution = dp.solve(problem)
+            solution = dp.solve(problem)
             point = [Fraction(rng.randint(-2, 2), rng.randint(1, 2)) for _ in problem.variables]
             if solution.status == "optimal" and rng.random() < 0.4:
                 point = solution.point
             verdict = dp.certify(problem, point)
         assert_solution_agrees(problem, solution)
         seen.update([str(solution.status), assert_verdict_agrees(problem, verdict)])
-    assert seen["left to both trees"] <= len(seeds) / 50
     return seen
 
 

@@ -60,7 +60,7 @@ class Bounder:
             region.witness = Witness(columns, *own, bounds.mix[:, k].copy(), ranks)
             region.fixed, region.axis = found.fixed[:, k].copy(), axes[k]
             region.own_bound, region.score = float(bounds.bound[k]), float(bounds.score[k])
-            region.is_tied = bool(bounds.score[k] >= -_TIED * bounds.error[k])
+            region.needs_lps = bool(bounds.score[k] >= -_TIED * bounds.error[k])
             region.bound = max(region.bound, region.own_bound)
             region.stalls = region.stalls + 1 if bits[k] >= region.bits - 1e-9 else 0
             region.bits = min(region.bits, float(bits[k])) if found.ranks else float(bits[k])

@@ -42,7 +42,8 @@ class Region:
     own_bound: Bound = -math.inf  # what its witness proves
     bound: Bound = -math.inf  # the best of that and its ancestors' bounds
     score: float = -math.inf
-    is_tied: bool = False  # only rounding keeps it open, so exact work must tell
+    needs_lps: bool = False  # only rounding keeps it open, or bisecting it did not pay
+    is_discarded: bool = False  # LPs finish an ancestor instead
     witness: Witness | None = None
     axis: int = 0  # the coordinate whose width costs the bound most
     bits: float = math.inf  # of the cases that its open maxima would make
@@ -117,6 +118,11 @@ class Region:
         for half in self.children:
             half.bits, half.stalls = self.bits, self.stalls
         return self.children
+
+    def discard_subtree(self) -> None:
+        for region in self.tree():
+            region.is_discarded = region is not self
+        self.children, self.cut, self.needs_lps = [], None, True
 
     def box(self) -> list[tuple[int, Fact]]:
         """Each side with the variable that it cancels, in the order of cancelling."""

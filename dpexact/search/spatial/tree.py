@@ -25,6 +25,7 @@ from ..system import System
 from .branching import Bounder
 from .lagrangian import Goals
 from .layers import Layers
+from .ledger import Ledger
 from .proofs import Writer
 from .rank_steps import with_settled
 from .regions import Region
@@ -53,7 +54,7 @@ class SpatialTree:
         self._seen: tuple[FloatArray, FloatArray] | None = (
             None  # the last regions' points and spreads
         )
-        self._has_grafts = False
+        self._has_grafts, self._ledger = False, Ledger()
         self.restart = restart
         self._next_restart = parameters.RESTART_NODES / parameters.RESTART_SHARE
 
@@ -73,6 +74,7 @@ class SpatialTree:
         self._taken = []
         if not fresh:
             self.frontier.replace(taken, [])
+            self._charge(taken)
             return
         with self.clock.tally.rules["spatial branching"] as tally:
             self._seen = self.bounder.bound(fresh, self.incumbent.rough_goal)
@@ -82,6 +84,7 @@ class SpatialTree:
         self.clock.nodes += len(fresh)
         self._grow(len(fresh), sum(region.size(True) for region in fresh))
         self._grow(0, sum(region.size(False) - region.size(True) for region in wide))
+        self._charge(taken)
         self._sample(is_thorough=False)
         if self.restart and self.effort >= self._next_restart:
             self._restart(self.restart)
@@ -113,20 +116,31 @@ class SpatialTree:
         return _Regions([*map(copy.copy, nodes)], self._constraints, self.sampler.box)
 
     def graft(self, nodes: list[Region], reply: Any) -> bool:
-        twins = dict(zip(reply, nodes, strict=True))
-        grown = [each for proof in reply for each in proof.tree()]
+        pairs = zip(reply, nodes, strict=True)
+        twins = {proof: region for proof, region in pairs if not region.is_discarded}
+        grown = [each for proof in twins for each in proof.tree()]
         if not all(isinstance(each, Region) for each in grown):
             raise TypeError("a reply holds something other than regions")
         leaves = [each for each in grown if not each.is_expanded]
         size = sum(each.size(as_leaf=not each.is_expanded) for each in grown)
-        self._grow(len(grown), size - sum(each.size(True) for each in nodes))
+        self._grow(len(grown), size - sum(each.size(True) for each in twins.values()))
         is_new = any(each.witness is None for each in nodes) or set(leaves) != set(reply)
         self._has_grafts = True
         for proof, region in twins.items():
             vars(region).update(vars(proof))
         leaves = [twins.get(each, each) for each in leaves]
         self.frontier.replace(nodes, [each for each in leaves if not self._is_closed(each)])
+        self._charge([twins.get(each, each) for each in grown])
         return is_new or any(map(self._is_closed, leaves))
+
+    def _charge(self, regions: list[Region]) -> None:
+        """Count the work on these, and open again any ancestor whose subtree has cost too much."""
+        for region in regions:
+            if not region.is_discarded and (ancestor := self._ledger.charge(region)):
+                self.size -= sum(each.size(not each.is_expanded) for each in ancestor.tree())
+                ancestor.discard_subtree()
+                self.size += ancestor.size(as_leaf=True)
+                self.frontier.replace([], [ancestor])
 
     def _grow(self, nodes: float, size: int) -> None:
         self.effort += nodes + size / parameters.BYTES_PER_NODE
@@ -147,8 +161,8 @@ class SpatialTree:
         self._next_restart = 1.1 * self.effort + cost / parameters.RESTART_SHARE
 
     def _is_closed(self, region: Region) -> bool:
-        if region.bound < self.incumbent.rough_goal:
-            return False
+        if region.is_discarded or region.bound < self.incumbent.rough_goal:
+            return region.is_discarded
         return self.incumbent.closes(
             max(_short(region.bound), min(region.bound, self.incumbent.goal))
         )
@@ -160,7 +174,7 @@ class SpatialTree:
         count, bits, stalls = self.system.variable_count, region.bits, region.stalls
         is_ready = parameters.is_ready_to_split(count, bits) or region.is_narrow
         is_ready |= parameters.is_stuck(count, bits, stalls)
-        is_ready |= region.is_tied
+        is_ready |= region.needs_lps
         if not is_ready and not parameters.may_be_stuck(count, stalls):
             return False
         system = remainder(self.system, region)
