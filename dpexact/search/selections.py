@@ -1,18 +1,18 @@
-"""The graph's ranks, and the sums of their smallest arguments that its hinges spell out.
+"""A graph's ranks and trimmed sums as the search sees them, and as the checker knows them.
 
-The graph has no node for such a sum: it is c*t - sum(max(t - u, 0)), for a rank t and its arguments
-u. Taken term by term that both rises and falls with t. Known again as a whole, it only rises with
-each u, and needs no column for t or for a hinge.
+To the checker, the sum of the c smallest is c*t - sum(max(t - u, 0)), for a rank t and its
+arguments u. Term by term, that both rises and falls with t. As a whole it only rises with each u,
+so the search gives it one column, and none to t or to a hinge.
 """
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..model.graph import Affine, Graph, Max, Rank, combine, unit
+from ..model.graph import Affine, Graph, Rank, combine, unit
+from ..model.graph.trimmed_sums import Hinges, lone_sums
 
 
 class Source(NamedTuple):
@@ -40,7 +40,7 @@ class Total(NamedTuple):
 
 
 class Selection(NamedTuple):
-    """A rank. It has a total if the problem uses it only through multiples of that."""
+    """A rank. It has a total if it serves only that sum."""
 
     k: int
     arguments: tuple[int, ...]
@@ -48,7 +48,7 @@ class Selection(NamedTuple):
     total: Total | None = None
 
     def narrowed(self, graph: Graph, low: Sequence[int], kept: Sequence[int]) -> Selection:
-        """Among some positions, where of the others these are low and the rest high."""
+        """Among the `kept` positions, given that those in `low` are low and all others high."""
         source, total = self.source._replace(positions=tuple(kept), low=tuple(low)), self.total
         if total:
             form = combine([(1, total.form), *((-1, graph.form(self.arguments[i])) for i in low)])
@@ -63,19 +63,27 @@ Selections = dict[int, Selection]  # by the rank's node
 def selections_of(graph: Graph) -> Selections:
     if not graph.has_ranks:
         return {}
-    ranks = {t: node for t, node in enumerate(graph.nodes) if isinstance(node, Rank)}
-    hinges = {(t, u): (node, base) for t, u, node, base in _hinges(graph, ranks)}
-    users = _users(graph, {*ranks, *(node for node, _ in hinges.values())})
+    totals = {hinges.rank: _total(graph, hinges) for hinges in lone_sums(graph)}
     selections = {}
-    for t, (k, arguments) in ranks.items():
-        source, total = Source(t, k, tuple(range(len(arguments)))), None
-        if (t, graph.form(arguments[0])) in hinges:
-            own = [hinges.get((t, graph.form(u))) for u in arguments]
-            total = _total(graph, t, k, [*filter(None, own)], users) if all(own) else None
-        if total:
-            source = source._replace(hinges=total.hinges, total=total.form)
-        selections[t] = Selection(k, arguments, source, total)
+    for t, node in enumerate(graph.nodes):
+        if isinstance(node, Rank):
+            source = Source(t, node.k, tuple(range(len(node.arguments))))
+            if total := totals.get(t):
+                source = source._replace(hinges=total.hinges, total=total.form)
+            selections[t] = Selection(node.k, node.arguments, source, total)
     return selections
+
+
+def _total(graph: Graph, hinges: Hinges) -> Total:
+    """A sum of the largest is taken as all the arguments, less the sum of the others."""
+    rank = graph.nodes[hinges.rank]
+    assert isinstance(rank, Rank)
+    parts = [(-1, unit(hinge)) for hinge in hinges.nodes]
+    if hinges.sign > 0:
+        parts += [(rank.k - 1, unit(hinges.rank)), *((1, graph.form(u)) for u in rank.arguments)]
+        return Total(rank.k - 1, combine(parts), hinges.nodes)
+    parts.append((rank.k - len(rank.arguments), unit(hinges.rank)))
+    return Total(rank.k, combine(parts), hinges.nodes)
 
 
 def selections_near(graph: Graph, values: Sequence[Fraction]) -> Selections:
@@ -89,7 +97,7 @@ def selections_near(graph: Graph, values: Sequence[Fraction]) -> Selections:
 
 
 def folded(form: Affine, totals: Iterable[Total]) -> Affine:
-    """With each total's key in the place of that total. The later ones must come first."""
+    """The form with each total replaced by its key. The totals must come by falling key."""
     for total in totals:
         if total.key in form.nodes:
             times = _weight(form, total.key) / _weight(total.form, total.key)
@@ -100,54 +108,3 @@ def folded(form: Affine, totals: Iterable[Total]) -> Affine:
 def _weight(form: Affine, node: int) -> Fraction:
     weight = form.weights[form.nodes.index(node)] if node in form.nodes else 0
     return Fraction(weight, form.denominator)
-
-
-def _hinges(graph: Graph, ranks: dict[int, Rank]) -> Iterator[tuple[int, Affine, int, Affine]]:
-    """Each t, u, M and b for which the maximum M is b + max(t - u, 0)."""
-    for index, node in enumerate(graph.nodes):
-        if isinstance(node, Max) and len(pair := dict.fromkeys(node.arguments)) == 2:
-            a, b = map(graph.form, pair)
-            lead = combine([(1, a), (-1, b)])
-            if lead.nodes and lead.nodes[-1] in ranks and abs(lead.weights[-1]) == lead.denominator:
-                t, sign = lead.nodes[-1], 1 if lead.weights[-1] > 0 else -1
-                yield t, combine([(1, unit(t)), (-sign, lead)]), index, b if sign > 0 else a
-
-
-def _users(graph: Graph, wanted: set[int]) -> dict[int, set[tuple[int, int]]]:
-    """For each wanted node, the forms that hold it: as their owner, if any, and their own node."""
-    uses = [(-1, graph.objective), *((-1, node) for node, _ in graph.constraints)]
-    for index, node in enumerate(graph.nodes):
-        if isinstance(node, Max | Rank):
-            uses += ((index, u) for u in node.arguments)
-    users: dict[int, set[tuple[int, int]]] = defaultdict(set)
-    for use in uses:
-        for each in wanted.intersection(graph.form(use[1]).nodes):
-            users[each].add(use)
-    return users
-
-
-def _total(
-    graph: Graph,
-    t: int,
-    k: int,
-    pairs: list[tuple[int, Affine]],
-    users: dict[int, set[tuple[int, int]]],
-) -> Total | None:
-    """None unless every use of the rank and of its hinges is a multiple of one sum."""
-    hinges = tuple(node for node, _ in pairs)
-    own, key = set(hinges), max(hinges)
-    if any(not own.isdisjoint(base.nodes) for _, base in pairs):
-        return None
-    rest = combine(part for node, base in pairs for part in ((-1, unit(node)), (1, base)))
-    counts = set()
-    for node in {node for each in (t, *own) for owner, node in users[each] if owner not in own}:
-        form = graph.form(node)
-        times = _weight(form, key) / _weight(rest, key)
-        left = combine([(1, form), (-times, rest)])
-        if not times or not own.isdisjoint(left.nodes):
-            return None
-        counts.add(_weight(left, t) / times)
-    if counts not in ({k}, {k - 1}):
-        return None
-    count = int(counts.pop())
-    return Total(count, combine([(1, rest), (count, unit(t))]), hinges)

@@ -48,7 +48,7 @@ def test_workers_take_part_in_a_search_with_ranks(statistic):
 
 @pytest.mark.parametrize("statistic", ranks.STATISTICS.values())
 def test_far_out_a_rank_outgrows_a_term_that_falls(statistic):
-    """The rows' x are at least 0.1 apart, so a steep line is far from most. Bisection alone runs."""
+    """With 37 bits in two variables, only the spatial tree runs."""
     rows = np.array([[Fraction(k, 10), y] for k, (_, y) in enumerate(fits.noisy_line(40, 1))])
     slope, height = dp.variables("slope height")
     tilted = statistic(abs(rows[:, 0] * slope + height - rows[:, 1]), 21) - slope / 4
@@ -61,7 +61,9 @@ def test_two_lines_need_no_box(monkeypatch):
     """Each of the best two lines passes through two of the rows."""
     rows = far_from_the_origin(9, 4)
     pairs = [(a, b) for a, b in itertools.combinations(rows, 2) if a[0] != b[0]]
-    errors = [abs(y + (v - y) / (u - x) * (rows[:, 0] - x) - rows[:, 1]) for (x, y), (u, v) in pairs]
+    errors = [
+        abs(y + (v - y) / (u - x) * (rows[:, 0] - x) - rows[:, 1]) for (x, y), (u, v) in pairs
+    ]
     least = min(np.minimum(*two).sum() for two in itertools.combinations(errors, 2))
     force_spatial(monkeypatch, bits=4)
     solution = dp.solve(ranks.two_lines(rows))

@@ -41,18 +41,18 @@ class Hinges(NamedTuple):
 
     rank: int
     sign: int
-    counts: Counter[int]  # of the arguments that each hinge stands for
+    nodes: tuple[int, ...]  # by position, so one is repeated where its argument is
 
     @property
     def slot(self) -> int:
         """The node that is their sum in the folded graph."""
-        return max(self.counts)
+        return max(self.nodes)
 
 
 def folded(graph: Graph) -> Graph:
     """With each trimmed sum as one node, in the place of its last hinge.
 
-    It is for reading and evaluating, not for the search or for a file. Every node keeps its
+    It is for reading and evaluating: a certificate has no such node. Every node keeps its
     number, and the objective and constraints their values.
     """
     if not graph.has_ranks or not (groups := whole_hinges(graph)):
@@ -66,8 +66,8 @@ def folded(graph: Graph) -> Graph:
         kind, k = (LargestSum, size - rank.k + 1) if group.sign > 0 else (SmallestSum, rank.k)
         nodes[group.slot] = kind(k, rank.arguments)
         total = Affine.of({group.slot: group.sign, group.rank: group.sign * (size - k)})
-        change = combine([(1, total), (-1, Affine.of(group.counts))])
-        changes[group.slot] = change, group.counts[group.slot]
+        counts = Counter(group.nodes)
+        changes[group.slot] = combine([(1, total), (-1, Affine.of(counts))]), counts[group.slot]
     for index, node in enumerate(nodes):
         if isinstance(node, Affine) and (slots := changes.keys() & node.nodes):
             weights = node.terms
@@ -88,10 +88,19 @@ def _cancel(nodes: list[Node], first: int, second: int, ranks: set[int]) -> None
     nodes[first], nodes[second] = (combine([(1, part), (-1, shared)]) for part in (left, right))
 
 
+def lone_sums(graph: Graph) -> list[Hinges]:
+    """The trimmed sums whose rank serves nothing else, so that they need not be taken apart."""
+    groups = whole_hinges(graph)
+    ways = pushes(folded(graph)) if groups else {}
+    sums_of = Counter(group.rank for group in groups)
+    return [g for g in groups if ways[g.slot] and not ways[g.rank] and sums_of[g.rank] == 1]
+
+
 def whole_hinges(graph: Graph) -> list[Hinges]:
     """The sets of hinges that are only ever used all together, with one weight."""
     groups = list(_hinges(graph))
-    owners = {hinge: number for number, group in enumerate(groups) for hinge in group.counts}
+    counts = [Counter(group.nodes) for group in groups]
+    owners = {hinge: number for number, group in enumerate(groups) for hinge in group.nodes}
     alone = {graph.objective, *(node for node, _ in graph.constraints)}
     broken: set[int] = set()
     for node in graph.nodes:
@@ -101,11 +110,11 @@ def whole_hinges(graph: Graph) -> list[Hinges]:
         shares: dict[int, list[Fraction]] = defaultdict(list)
         for hinge, weight in zip(node.nodes, node.weights, strict=True):
             if (number := owners.get(hinge)) is not None:
-                shares[number].append(Fraction(weight, groups[number].counts[hinge]))
+                shares[number].append(Fraction(weight, counts[number][hinge]))
         broken.update(
             number
             for number, each in shares.items()
-            if len(each) < len(groups[number].counts) or len(set(each)) > 1
+            if len(each) < len(counts[number]) or len(set(each)) > 1
         )
     broken.update(owners[hinge] for hinge in alone & owners.keys())
     return [group for number, group in enumerate(groups) if number not in broken]
@@ -128,7 +137,7 @@ def _hinges(graph: Graph) -> Iterator[Hinges]:
     for (rank, sign), hinges in found.items():
         arguments = list(map(graph.form, operands(graph.nodes[rank])))
         if all(each in hinges for each in arguments):
-            yield Hinges(rank, sign, Counter(map(hinges.__getitem__, arguments)))
+            yield Hinges(rank, sign, tuple(map(hinges.__getitem__, arguments)))
 
 
 def pushes(graph: Graph) -> dict[int, set[int]]:

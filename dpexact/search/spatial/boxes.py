@@ -76,9 +76,8 @@ class Boxes:
 
     def take(self, which: Indices) -> Boxes:
         """For `least` alone. The inverses are not repeated, as each has n^2 entries."""
-        rest = self.scaled, self.low, self.high, self.near, self.far
-        unused = self.inverse[..., :0], self.radial[..., :0]
-        return Boxes(*unused, *(each[..., which] for each in rest))
+        sides = (each[:, which] for each in (self.low, self.high, self.near, self.far))
+        return Boxes(self.inverse[..., :0], self.radial[..., :0], self.scaled[..., which], *sides)
 
     @cached_property
     def middle(self) -> FloatArray:
@@ -95,7 +94,9 @@ class Boxes:
         return np.asarray(np.where(self.scaled, self.near[:, None], 1).prod(axis=0))
 
     def at_middle(self, functions: FloatArray) -> FloatArray:
-        return np.asarray((functions[..., :-1, :] * self.middle).sum(axis=-2) + functions[..., -1, :])
+        return np.asarray(
+            (functions[..., :-1, :] * self.middle).sum(axis=-2) + functions[..., -1, :]
+        )
 
     def points(self, coordinates: FloatArray) -> FloatArray:
         points: FloatArray = np.einsum("ijb,jb->ib", self.inverse, coordinates)

@@ -165,7 +165,9 @@ class Atlas:
         would hold one that grows with another radius than its own.
         """
         axes, sides = range(self.count), dict(upright)
-        scaled = np.array([[x in c.scaled or x in c.radius.nodes for x in axes] for c in cones], bool)
+        scaled = np.array(
+            [[x in c.scaled or x in c.radius.nodes for x in axes] for c in cones], bool
+        )
         scaled, forms = scaled.reshape(len(cones), self.count), [*map(unit, axes)]
         for x, form in enumerate(self._chart.forms):
             own = next((c for c, row in zip(cones, scaled, strict=True) if row[x]), _Cone(upright))
@@ -185,7 +187,7 @@ class Atlas:
         yield self._region(chart, sides, [cone.beyond for cone in cones])
 
     def _side(self, cone: _Cone, sides: _Sides, form: Affine) -> tuple[_Side, Combination]:
-        """The most that a form can be, as a multiple of the cone's radius, and the proof of that."""
+        """The most that a form can be, as a multiple of the cone's radius, and its proof."""
         multipliers: dict[str, Fraction] = {}
         still = growing = Fraction(0)
         for x, weight in form.terms.items():
