@@ -44,10 +44,15 @@ def assert_optimal(
     scope: Scope = "global",
     time_limit: float | None = None,
 ) -> Audit:
-    """Raise SolverFailure, an AssertionError, unless `audit` finds the answer optimal.
+    """Return the `Audit` of an answer if it is right, and else raise SolverFailure.
 
-    `x` is anything that `audit` takes. With scope="local", a local optimum passes too:
-    with integers, that is one for their values, whatever those are.
+    That is an AssertionError, so this serves in a test. `x` is any answer that `audit` takes, and
+    `value`, `tolerance` and `time_limit` are as there. With scope="local", a local optimum passes
+    too: with integers, that is one for their values, whatever those are.
+
+    >>> import dpexact as dp
+    >>> dp.testing.assert_optimal(dp.parse("minimize |x - 2|"), [2.0]).gap
+    Fraction(0, 1)
     """
     __tracebackhide__ = True
     is_global = is_global_scope(scope)
@@ -66,12 +71,18 @@ def reduce(
     scope: Scope = "global",
     output: PathLike | None = None,
 ) -> Reduction:
-    """Shrink a problem on which the solver fails, for as long as the same fault is proved.
+    """Shrink a problem that the solver gets wrong while the fault stays, and return a `Reduction`.
 
-    `solver` is as in `check_solver`. It is an InputError if the solver is right on the problem.
-    After `time_limit` seconds the result is the smallest problem so far; but a call of `solver` is
-    never interrupted, so give it a limit of its own. Each smaller problem is written to `output`,
-    in one step, so that Ctrl-C loses nothing.
+    `solver`, `tolerance` and `scope` are as in `check_solver`. It is an InputError if the solver
+    is right on the problem. After `time_limit` seconds the result is the smallest problem so far;
+    but a call of `solver` is never interrupted, so give it a limit of its own. Each smaller
+    problem replaces the file `output` in one step, so that Ctrl-C loses nothing.
+
+    >>> import dpexact as dp
+    >>> problem = dp.parse("maximize 2x + y s.t. x + y <= 4, x <= 3, y >= 0")
+    >>> small = dp.testing.reduce(problem, lambda each: [0] * len(each.variables))
+    >>> print(small.audit.finding, len(small.problem.variables))
+    not_optimal 1
     """
     clock, is_global = Clock(time_limit), is_global_scope(scope)
     _require_a_function(solver)
@@ -95,10 +106,14 @@ def check_solver(
 ) -> None:
     """Hunt for a problem that the solver gets wrong, and raise SolverFailure on the smallest.
 
-    `solver` takes a Problem and returns a point, a SciPy result, "infeasible" or "unbounded".
-    `problems` is a Hypothesis strategy, by default `bounded_functions()`, or a list of problems.
-    A listed problem that fails is the failure's `problem`. `reduce` then gets a minute to shrink
-    it, for the message and the failure's `reduction`.
+    solver: a function from a Problem to a point, a SciPy result, the path of a solution file,
+        "infeasible" or "unbounded".
+    problems: a Hypothesis strategy, by default `bounded_functions()`, or a list of problems.
+        A listed problem that fails is the failure's `problem`. `reduce` then has a minute to
+        shrink it, and its result is the failure's `reduction`.
+    tolerance, scope: as in `assert_optimal`.
+    max_examples, seed: how many problems a strategy gives, and their seed. With None, each run
+        tries others.
     """
     __tracebackhide__ = True
     is_global_scope(scope)

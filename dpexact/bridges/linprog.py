@@ -33,11 +33,16 @@ def from_linprog(
     *,
     floats: Floats = "exact",
 ) -> Problem:
-    """Minimise c x with A_ub x <= b_ub and A_eq x == b_eq, in x1..xn.
+    """The Problem that SciPy's `linprog` would solve, in the variables x1 to xn.
 
-    As in `linprog`, every variable is 0 or more unless `bounds` says otherwise, even if it is None.
-    `integrality` is as in `from_milp`. `method`, `callback`, `options` and `x0` only concern the
-    solver, and are ignored.
+    It minimises c x with A_ub x <= b_ub and A_eq x == b_eq. As in `linprog`, every variable is 0
+    or more unless `bounds` says otherwise, even if it is None. `integrality` is as in `from_milp`.
+    `method`, `callback`, `options` and `x0` only concern the solver, and are ignored. With
+    floats="decimal", 0.1 is read as 1/10 and not as its binary value.
+
+    >>> import dpexact as dp
+    >>> dp.solve(dp.from_linprog([1, 2], A_ub=[[-1, -1]], b_ub=[-3]))
+    (x1 = 3, x2 = 0) is a global minimum, with value 3.
     """
     costs = _costs(c)
     codes = _codes(integrality, costs.size)
@@ -57,12 +62,17 @@ def from_milp(
     *,
     floats: Floats = "exact",
 ) -> Problem:
-    """Minimise c x in x1..xn, from the arguments of SciPy's `milp`.
+    """The Problem that SciPy's `milp` would solve: to minimise c x, in the variables x1 to xn.
 
     `integrality` has a code for each variable, or one for all: 0 is continuous, 1 integer,
     2 semi-continuous (0 or within its bounds) and 3 semi-integer. `bounds` is a `Bounds` or
     (lower, upper), and is 0 or more by default. `constraints` is a `LinearConstraint`, a tuple
-    (A, lower, upper), or a list of these. `options` is ignored.
+    (A, lower, upper), or a list of these. `options` is ignored, and `floats` is as in
+    `from_linprog`.
+
+    >>> import dpexact as dp
+    >>> dp.solve(dp.from_milp([-1], integrality=1, constraints=([[2]], 0, 7)))
+    (x1 = 3) is a global minimum, with value -3.
     """
     costs = _costs(c)
     free = _linear(costs, (), floats)

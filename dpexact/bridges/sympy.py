@@ -27,10 +27,17 @@ def from_sympy(
     variables: Iterable[Any] | None = None,
     floats: Floats = "exact",
 ) -> Problem:
-    """A Problem from SymPy's Max, Min, Abs, sums and multiples, with <=, >= and Eq constraints.
+    """The Problem with a SymPy expression as its objective, from Max, Min, Abs, sums and multiples.
 
-    A symbol's assumptions are not constraints. SymPy simplifies by them, though, so a symbol
-    assumed to have a sign or to be an integer is refused: write Contains(n, Integers).
+    `constraints` holds relations with <=, >= or Eq, and Contains(n, Integers). `variables` gives
+    the symbols' order, and `maximize` and `floats` are as in `Problem`. A symbol's assumptions are
+    not constraints, but SymPy simplifies by them, so a symbol that is assumed to have a sign or to
+    be an integer is refused.
+
+    >>> import sympy, dpexact as dp
+    >>> x = sympy.Symbol("x", real=True)
+    >>> dp.solve(dp.from_sympy(abs(x - 1), [x >= 3]))
+    (x = 3) is a global minimum, with value 2.
     """
     import sympy
 
@@ -143,7 +150,11 @@ class _Converter:
 
 
 def to_sympy(model: Problem | Expression) -> Any:
-    """An expression in real symbols; for a Problem, the pair (objective, constraints)."""
+    """An Expression as a SymPy expression in real symbols, with Max and Abs left unevaluated.
+
+    For a Problem it gives the objective and a list of the constraints. The sense is not among
+    them: that is `problem.maximize`.
+    """
     import sympy
 
     graph = without_ranks(lower(model) if isinstance(model, Expression) else graph_of(model))

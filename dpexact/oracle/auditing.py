@@ -45,16 +45,30 @@ def audit(
     solution: Solution | None = None,
     duals: object = None,
 ) -> Audit:
-    """Grade a point, a SciPy result, a solution file, or a claim of infeasible or unbounded.
+    """Grade a solver's answer against the proved optimum, and return an `Audit`.
 
-    "optimal" means that gap <= tolerance * max(1, |optimum|), and that no constraint fails by more
-    than tolerance * max(1, its largest term at the point). Both are compared exactly. For a claim
-    of infeasible or unbounded, it means that the claim is true. With scope="local" any local
-    optimum will do. `solution`, from `solve`, spares solving again.
-    Integers are rounded and fixed, and an exact point with those values must be as good.
-    Given a CVXPY, PuLP or Pyomo model alone, it grades what the solver left in that model.
-    `duals` are graded too if given: by the keys and with the signs of `Solution.duals`, or True for
-    those in the solver's file, SciPy result or model. Any optimal dual passes.
+    problem: a Problem, or a CVXPY, PuLP or Pyomo model. A solved model needs no `point`.
+    point: the answer, as a point, a SciPy result, the path of a solution file, or what the
+        model's own `solve` returned.
+    value: the objective value that the solver reported, to be graded too.
+    status: "infeasible" or "unbounded" grades that claim, and no point.
+    tolerance: the finding is "optimal" if gap <= tolerance * max(1, |optimum|), and no constraint
+        fails by more than tolerance * max(1, its largest term at the point). Both are compared
+        exactly. Integers are rounded and fixed, and an exact point with them must be as good.
+    scope: with "local", any local optimum is right.
+    solution: a result of `solve` on this problem, which spares solving it again.
+    duals: duals to grade beside the point, with the keys and signs of `Solution.duals`; or True
+        for those in the solver's file, result or model. Any optimal dual passes.
+    time_limit, executor, progress: as in `solve`. If time runs out, the finding is "undecided".
+    floats: with "decimal", a float in the point or the model is the decimal that it prints as.
+
+    >>> import dpexact as dp
+    >>> problem = dp.parse("maximize x + y s.t. x + 2y <= 4, x <= 3, y >= 0")
+    >>> print(dp.audit(problem, [3.0, 0.49999999]).finding)
+    optimal
+    >>> short = dp.audit(problem, [2, 1])
+    >>> print(short.finding, short.gap)
+    not_optimal 1/2
     """
     check_floats(floats)
     clock, is_global = Clock(time_limit, progress), is_global_scope(scope)

@@ -94,10 +94,11 @@ class _Linear:
 
 
 class NumpyProblem:
-    """The function to minimise, f = f1 - f2; for a maximisation, f is minus the objective.
+    """The function to minimise, f = f1 - f2 with f1 and f2 convex, in floats. From `dp.to_numpy`.
 
-    Nothing is flattened. On a kink, a subgradient follows the first active argument of each
-    maximum: a true subgradient of the convex f1 and f2, and a chain-rule choice for f.
+    For a maximisation, f is minus the objective. A point x is an array in the order of
+    `problem.variables`, or a mapping by name. On a kink, a subgradient follows the first active
+    argument of each maximum.
     """
 
     def __init__(self, problem: Problem) -> None:
@@ -106,21 +107,27 @@ class NumpyProblem:
         self._whole = _function(self._graph)
 
     def f(self, x: Any) -> float:
+        """The function to minimise, at x."""
         return self._whole.value(x)
 
     def subgradient(self, x: Any) -> FloatArray:
+        """The gradient of f at x; on a kink, the one that the chain rule gives."""
         return self._whole.gradient(x)
 
     def f1(self, x: Any) -> float:
+        """The convex part of f that is added, at x."""
         return self._parts[0].value(x)
 
     def f2(self, x: Any) -> float:
+        """The convex part of f that is subtracted, at x."""
         return self._parts[1].value(x)
 
     def subgradient1(self, x: Any) -> FloatArray:
+        """A subgradient of f1 at x."""
         return self._parts[0].gradient(x)
 
     def subgradient2(self, x: Any) -> FloatArray:
+        """A subgradient of f2 at x."""
         return self._parts[1].gradient(x)
 
     @cached_property
@@ -164,5 +171,13 @@ class NumpyProblem:
 
 
 def to_numpy(problem: Problem) -> NumpyProblem:
-    """f, f1, f2 and their subgradients as NumPy functions, with constraints in SciPy's form."""
+    """The problem as NumPy functions for a floating-point solver: a `NumpyProblem`.
+
+    A problem with integers is an InputError.
+
+    >>> import dpexact as dp
+    >>> functions = dp.to_numpy(dp.parse("minimize |x - 1| - |y| s.t. -1 <= y <= 2"))
+    >>> functions.f([3, 1]), functions.subgradient([3, 1]).tolist(), functions.bounds[1]
+    (1.0, [1.0, -1.0], (-1.0, 2.0))
+    """
     return NumpyProblem(problem)

@@ -28,6 +28,19 @@ from .tolerances import allowance
 
 
 class Finding(StrEnum):
+    """What an audit found. Each equals its name in small letters, such as "optimal".
+
+    OPTIMAL: the point is optimal to within the tolerance, or the claim of infeasible or unbounded
+        is true.
+    LOCAL_ONLY: the point is at a local optimum that is not global.
+    NOT_OPTIMAL: the point is feasible, but at no optimum.
+    INFEASIBLE_POINT: the point violates a constraint by more than the tolerance.
+    WRONG_VALUE: the point is right, but the value reported for it is not.
+    WRONG_STATUS: the solver is wrong about whether the problem has an optimum.
+    WRONG_DUALS: the point is right, but the duals are not.
+    UNDECIDED: time ran out.
+    """
+
     OPTIMAL = "optimal"
     LOCAL_ONLY = "local_only"
     NOT_OPTIMAL = "not_optimal"
@@ -51,7 +64,7 @@ _HEADLINES = {
 _SUBOPTIMAL = (Finding.LOCAL_ONLY, Finding.NOT_OPTIMAL)
 _FEASIBLE_ENOUGH = (Finding.OPTIMAL, *_SUBOPTIMAL, Finding.WRONG_VALUE, Finding.WRONG_DUALS)
 _USUAL_GAP = Fraction(1, 10**4)  # at which HiGHS, Gurobi and CPLEX stop by default
-_NOTICEABLE = 100  # a relative gap of so many tolerances is worth a word
+_NOTICEABLE = 100  # a passing relative gap of more tolerances than this is pointed out
 _LOCAL_HEADLINES = {
     Finding.OPTIMAL: "the answer is right, locally",
     Finding.NOT_OPTIMAL: "the point is not at a local optimum",
@@ -60,22 +73,35 @@ _LOCAL_HEADLINES = {
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Audit(Sentences):
-    """A solver's answer against the proved one. A measure that does not apply is None.
+    """The result of `audit`. Print it for a report, and test its `finding`: it has no truth value.
 
-    `violation` is the most by which a constraint fails. It is not scaled, though the finding weighs
-    each constraint's against its terms. `gap` is how much worse the point is than `optimum`;
-    outside the constraints it can be negative. `snapped` is the exact point that it stands for,
-    and `verdict` is about that point.
+    Numbers are Fractions, and a field that does not apply is None.
 
-    In a borderline case these speak of `loosened`, while `solution` and `certificate` are always
-    about the problem as stated.
-
-    Integers that are nearly whole are rounded in `point`, unless it meets the constraints only as
-    it was given and holds up all the same.
+    finding: a `Finding`, such as "optimal" or "infeasible_point".
+    status: what the solver claimed, or "unfinished" where it claimed nothing.
+    tolerance, scope: as given to `audit`.
+    solution, optimum, certificate: the exact Solution, its value, and the proof of what is said.
+    point, value: the solver's point and the exact objective there. Integers that are nearly whole
+        are rounded, unless the answer is right and only the unrounded point meets the constraints.
+    gap: how much worse `value` is than `optimum`. Outside the constraints it can be negative.
+    violation: the most by which a constraint fails, unscaled.
+    constraint, excess: the position of the constraint that is blamed, and by how much it fails.
+    value_error: how far the reported value is from `value`.
+    snapped, verdict: the exact point that the solver's point stands for, and the Verdict on it.
+    margin, loosened: by how much a `borderline` problem is infeasible or unbounded, and the
+        Solution of it loosened by that much. `optimum`, `gap`, `snapped` and `verdict` are then
+        about the loosened problem.
+    digits, value_rounding: the significant digits of a solution file whose rounding was allowed
+        for, and how much of `value_error` rounding can explain.
+    leak: the integer whose large coefficient let `constraint` fail unnoticed.
+    fixed: the Solution with the integers fixed at the point's, if that was needed.
+    solver_gap: the relative gap that the solver says it left.
+    dual_gap: from the bound that the duals prove to the optimum; math.inf if they prove none.
+    statistics: the time and the work that the audit took.
     """
 
     finding: Finding
-    status: str  # what the solver claimed, or "unfinished" where it claimed nothing
+    status: str
     tolerance: Fraction
     solution: Solution
     optimum: Fraction | None
@@ -88,16 +114,16 @@ class Audit(Sentences):
     snapped: Point | None = None
     verdict: Verdict | None = None
     scope: str = "global"
-    margin: Fraction | None = None  # by how much a borderline problem is infeasible or unbounded
+    margin: Fraction | None = None
     loosened: Solution | None = None
-    constraint: int | None = None  # the position of the one that is the evidence
-    excess: Fraction | None = None  # by how much that one fails
-    digits: int | None = None  # in the file's numbers, where their rounding was allowed for
-    value_rounding: Fraction = Fraction(0)  # how much of `value_error` that rounding can explain
-    leak: str | None = None  # the integer whose big weight lets `constraint` fail
-    fixed: Solution | None = None  # with the integers fixed at the point's, if that was solved
-    solver_gap: Fraction | None = None  # the relative gap that the solver says it left
-    dual_gap: Fraction | float | None = None  # from the duals' bound to the optimum; inf with none
+    constraint: int | None = None
+    excess: Fraction | None = None
+    digits: int | None = None
+    value_rounding: Fraction = Fraction(0)
+    leak: str | None = None
+    fixed: Solution | None = None
+    solver_gap: Fraction | None = None
+    dual_gap: Fraction | float | None = None
     statistics: Statistics | None = field(default=None, compare=False)
 
     @property
@@ -261,7 +287,7 @@ class Audit(Sentences):
             return _better(truth, "solution" if self.loosened is None else "loosened")
         if self.finding is not Finding.WRONG_STATUS:
             return []
-        # A ray, a feasible point or a bound; an optimum is already given, but not where it lies.
+        # What refutes the claim: a ray, a feasible point, a bound, or where the optimum lies.
         return claim_sentences(truth.problem, truth.certificate)
 
 

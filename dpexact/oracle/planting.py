@@ -18,7 +18,11 @@ from ..search.clock import Clock
 
 @dataclass(frozen=True, kw_only=True)
 class Planted:
-    """`minimizer` is the only global minimizer, and `decoys` are all the other local ones."""
+    """A `problem` whose optimum is known, from `planted_problem`.
+
+    `minimizer` is its only global minimizer and `minimum` the value there, as `certificate`
+    proves. `decoys` are all the other local minimizers.
+    """
 
     problem: Problem
     minimizer: Point
@@ -30,10 +34,16 @@ class Planted:
 def planted_problem(
     dimension: int = 2, decoys: int = 3, *, condition: object = 1, pieces: int = 0, seed: int = 0
 ) -> Planted:
-    """The lowest of 1 + `decoys` pointed cones, with its optimum certified.
+    """A nonconvex test problem with a certified optimum, as a `Planted`.
 
-    A cone has 2 * dimension faces and `pieces` more at random, all seen through one matrix
-    whose condition number is `condition`. The same arguments always give the same problem.
+    The function is the lowest of 1 + `decoys` pointed cones in `dimension` variables. Each cone
+    has 2 * dimension faces and `pieces` more at random, and all are stretched by one matrix whose
+    condition number is `condition`. The same arguments and `seed` always give the same problem.
+
+    >>> import dpexact as dp
+    >>> planted = dp.testing.planted_problem(dimension=3, decoys=2)
+    >>> print(dp.audit(planted.problem, planted.decoys[0]).finding)
+    local_only
     """
     for name, count, least in (
         ("dimension", dimension, 1),

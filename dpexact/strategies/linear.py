@@ -71,7 +71,7 @@ def linear_programs(
     Most have an optimum, and some are infeasible or unbounded. Every number is whole and has at
     most `max_digits` digits, so a solver gets exactly this problem, as floats or from a file.
     With `integers`, one or more variables are integers, between bounds. Bounds and integrality
-    come on top of `max_constraints`.
+    come on top of `max_constraints`. maximize=None gives both senses.
     """
     if not isinstance(integers, bool):
         raise InputError(f"integers must be True or False, not {brief(integers)}")

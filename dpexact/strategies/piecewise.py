@@ -43,14 +43,14 @@ _CONSTANTS = st.sampled_from([Fraction(each) for each in (0, 1, -1, 0, 2, -2, 0,
 
 
 def points(dimension: int) -> st.SearchStrategy[Point]:
-    """Tuples of `rationals`."""
+    """Points with `dimension` coordinates, as tuples of `rationals()`."""
     return together(*[rationals()] * dimension)
 
 
 def polytopes(
     min_dimension: int = 1, max_dimension: int = 3, min_points: int = 1, max_points: int = 6
 ) -> st.SearchStrategy[Polyhedron]:
-    """Convex hulls of points that often repeat or line up."""
+    """Polyhedra that are the convex hull of a few points, which often repeat or line up."""
     check_range("points", min_points, max_points, 1)
     return dimensions(min_dimension, max_dimension).flatmap(
         lambda n: st.lists(_slopes(n), min_size=min_points, max_size=max_points).map(Polyhedron)
@@ -60,7 +60,7 @@ def polytopes(
 def convex_functions(
     min_dimension: int = 1, max_dimension: int = 3, min_pieces: int = 1, max_pieces: int = 4
 ) -> st.SearchStrategy[Problem]:
-    """A maximum of affine pieces."""
+    """Problems that minimise one maximum of affine pieces, with no constraints."""
     rows = _rows(max_dimension, min_pieces, max_pieces)
     return _functions(together(rows), min_dimension, max_dimension)
 
@@ -68,7 +68,10 @@ def convex_functions(
 def dp_functions(
     min_dimension: int = 1, max_dimension: int = 3, min_pieces: int = 1, max_pieces: int = 4
 ) -> st.SearchStrategy[Problem]:
-    """max(...) - max(...), each with that many pieces. Many are unbounded below."""
+    """Problems that minimise max(...) - max(...), with no constraints. Many are unbounded.
+
+    The limits on the pieces hold for each of the two maxima.
+    """
     rows = _rows(max_dimension, min_pieces, max_pieces)
     return _functions(together(rows, rows), min_dimension, max_dimension)
 
@@ -76,7 +79,7 @@ def dp_functions(
 def bounded_functions(
     min_dimension: int = 1, max_dimension: int = 3, min_pieces: int = 1, max_pieces: int = 4
 ) -> st.SearchStrategy[Problem]:
-    """DP functions that have a minimum: each slope of f2 is a mixture of those of f1."""
+    """As `dp_functions`, but each has a minimum: every slope of f2 is a mixture of f1's."""
     check_range("pieces", min_pieces, max_pieces, 1)
     return _functions(_bounded(max_dimension, min_pieces, max_pieces), min_dimension, max_dimension)
 
@@ -84,7 +87,10 @@ def bounded_functions(
 def expressions(
     variables: Sequence[Variable] = named("x", 2), max_operations: int = 4
 ) -> st.SearchStrategy[Expression]:
-    """Nested maxima, minima, absolute values and sums, which reuse their own parts."""
+    """Expressions in `variables`: nested maxima, minima, absolute values and sums.
+
+    Each is made in at most `max_operations` steps, and may use one of its parts twice.
+    """
     check_range("operations", 0, max_operations, 0)
     if not is_collection(variables) or not all(isinstance(each, Variable) for each in variables):
         raise InputError('variables must be what dp.variables gives, such as dp.variables("x y")')
@@ -100,7 +106,12 @@ def problems(
     nonconvex_constraints: bool = True,
     maximize: bool | None = None,
 ) -> st.SearchStrategy[Problem]:
-    """Problems of every outcome, some in a box, some with an equality as two inequalities."""
+    """Problems with constraints, which may have an optimum or be infeasible or unbounded.
+
+    Some have a box on top of their `max_constraints`, and some state an equation as two
+    inequalities. With nested=False the objective is max(...) - max(...). With
+    nonconvex_constraints=False the constraints are linear. maximize=None gives both senses.
+    """
     check_range("constraints", 0, max_constraints, 0)
     senses = st.sampled_from([False, False, True] if maximize is None else [maximize])
     return dimensions(min_dimension, max_dimension).flatmap(
@@ -116,7 +127,7 @@ def kink_points(problem: Problem) -> st.SearchStrategy[Point]:
 def local_minimizers(
     min_dimension: int = 1, max_dimension: int = 3, max_pieces: int = 3
 ) -> st.SearchStrategy[tuple[Problem, Point]]:
-    """Pairs of a bounded function and a local minimizer of it that is not global."""
+    """Pairs of a bounded Problem and a local minimizer of it that is not global."""
     check_range("pieces", 1, max_pieces, 1)
     return dimensions(min_dimension, max_dimension).flatmap(lambda n: _two_basins(n, max_pieces))
 

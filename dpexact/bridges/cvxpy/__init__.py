@@ -43,7 +43,17 @@ _RELATIONS |= {"Equality": "==", "Zero": "=="}
 
 
 def from_cvxpy(model: Any, *, floats: Floats = "exact") -> Problem:
-    """The Problem of a CVXPY `Problem`, DCP or not. Integrality and bounds come last."""
+    """The Problem of a CVXPY `Problem`, which need not be DCP.
+
+    Parameters count at their present values. The variables' integrality and bounds come after the
+    constraints. With floats="decimal", 0.1 is read as 1/10 and not as its binary value. An atom
+    that is not piecewise linear is an InputError that names it.
+
+    >>> import cvxpy as cp, dpexact as dp
+    >>> x = cp.Variable(name="x", bounds=[-1, 2])
+    >>> dp.solve(dp.from_cvxpy(cp.Problem(cp.Maximize(cp.abs(x)))))
+    (x = 2) is a global maximum, with value 2.
+    """
     require("cvxpy", "cvxpy")
     check_floats(floats)
     if not is_model(model):

@@ -28,10 +28,12 @@ from .tensors import varies
 
 
 def from_onnx(source: Any, *, output: str | Sequence[str] | None = None) -> Network:
-    """Read a piecewise-linear network from a file, which may be compressed, or an onnx.ModelProto.
+    """Read a piecewise-linear neural network, and return it as a `Network`.
 
-    `output` names a tensor, or several, to take in place of the network's own outputs, such as
-    the scores before a final Softmax. Verdicts are then about that tensor.
+    `source` is the path of an ONNX file, which may be compressed, or an onnx.ModelProto. `output`
+    names a tensor, or several, to take in place of the network's own outputs, such as the scores
+    before a final Softmax. Verdicts are then about that tensor. An operator that is not piecewise
+    linear is an InputError that names it.
     """
     return _loaded(source, output, None)
 
@@ -73,7 +75,11 @@ def _tried(program: Program, clock: Clock | None) -> Program:
 
 
 class Network:
-    """A network in real arithmetic, with its stored weights taken exactly. From `dp.from_onnx`."""
+    """A network in real arithmetic, with its stored weights taken exactly. From `dp.from_onnx`.
+
+    Call it on numbers for its exact output, or on variables to use it in a Problem. `prove`
+    decides a VNN-LIB property of it.
+    """
 
     def __init__(self, program: Program) -> None:
         self._program = program
@@ -85,6 +91,7 @@ class Network:
 
     @property
     def outputs(self) -> tuple[str, ...]:
+        """The names of the tensors that a call returns, in order."""
         return self._program.outputs
 
     def __call__(self, *inputs: object) -> Any:
@@ -125,7 +132,8 @@ class Network:
     ) -> NetworkProof:
         """Prove that no input meets the assertions of a VNN-LIB file, or find one that does.
 
-        `time_limit` covers reading the file and building the problem, as well as the search.
+        It returns a `NetworkProof`. `time_limit` covers reading the file and building the problem,
+        as well as the search. `executor` and `progress` are as in `solve`.
         """
         return answer(self._program, path, Clock(time_limit, progress), executor)
 

@@ -27,10 +27,15 @@ from .nodes import Program, pacer
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class NetworkProof(Proof):
-    """`vacuous` says that the assertions on the inputs alone leave no input.
+    """The result of `Network.prove`.
 
-    `tensors` names any that were taken in place of the network's outputs, and `caveats` says in
-    sentences what the verdict does not cover. `problem` is None if time ran out in building it.
+    holds: True if no input meets the property's assertions, False if one does, None if undecided.
+    counterexample, outputs: such an input, and the network's exact outputs there, by name.
+    vacuous: whether it holds only because the assertions on the inputs contradict each other.
+    tensors: any tensors that were taken in place of the network's own outputs.
+    caveats: sentences on what the verdict does not cover.
+    problem, certificate: the Problem that was searched, and the proof. `problem` is None if time
+        ran out while it was built.
     """
 
     outputs: NamedPoint | None = None

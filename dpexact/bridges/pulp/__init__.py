@@ -44,7 +44,11 @@ _RELATIONS: dict[int, Relation] = {-1: "<=", 0: "==", 1: ">="}
 
 
 def from_pulp(model: Any, *, floats: Floats = "exact") -> Problem:
-    """The Problem of a PuLP `LpProblem`. Integrality and bounds come last."""
+    """The Problem of a PuLP `LpProblem`, with its names, integers and special ordered sets.
+
+    The variables' integrality and bounds come after the constraints. With floats="decimal", 0.1 is
+    read as 1/10 and not as its binary value.
+    """
     require("pulp", "pulp")
     check_floats(floats)
     if not is_model(model):

@@ -17,7 +17,12 @@ __all__ = ["constraint_key", "counterpart", "from_pyomo", "is_result", "report"]
 
 
 def from_pyomo(model: Any, *, floats: Floats = "exact") -> Problem:
-    """The Problem in the active parts of a Pyomo model. Integrality and bounds come last."""
+    """The Problem in the active parts of a Pyomo `ConcreteModel` or `Block`, with its names.
+
+    Parameters and fixed variables count at their present values. The variables' integrality and
+    bounds come after the constraints. With floats="decimal", 0.1 is read as 1/10 and not as its
+    binary value. A part that is not piecewise linear is an InputError that names it.
+    """
     require("pyomo", "pyomo")
     check_floats(floats)
     if not is_model(model):

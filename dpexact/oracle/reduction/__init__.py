@@ -31,10 +31,13 @@ _LONGEST_SHOWN = 1500
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Reduction(Sentences):
-    """The smallest problem found, and the audit of the solver's answer to it.
+    """The result of `reduce`.
 
-    Where the fault is a crash, `audit` is None and `crash` describes it. `stopped` is None if no
-    step was left to try, and else the reason. `runs` counts the runs of the solver.
+    problem, original: the smallest problem found, and the one that was given.
+    audit: the Audit of the solver's answer to `problem`, or None if the fault is a crash.
+    crash: how the solver crashed, or None.
+    runs: how many times the solver was run.
+    stopped: None if no step was left to try, and else why the reduction ended early.
     """
 
     problem: Problem
