@@ -79,7 +79,10 @@ def is_open(limit: Any, relation: Relation) -> bool:
 
 
 def limited(body: Expression, relation: Relation, limit: Any) -> Constraint:
-    """A constraint with no limit stays, so that the others keep their names and positions."""
+    """The constraint `body relation limit`.
+
+    With an open limit it is -1 <= 0, so that the other constraints keep their positions.
+    """
     if is_open(limit, relation):
         return Constraint(Constant(-1), "<=")
     side = limit if isinstance(limit, Expression) else as_constant(limit)
@@ -172,7 +175,11 @@ def other_models(model: object, class_name: str) -> list[Any]:
 def point_left(
     problem: Problem, values: Mapping[str, Any], bounds: Mapping[str, Bounds], floats: Floats
 ) -> Point:
-    """The values in a model. A solver never sees a variable whose coefficients are all 0."""
+    """The point that a solver left in a model.
+
+    A solver never sees a variable whose coefficients are all 0, so one with no value gets the
+    value within its bounds that is nearest to 0.
+    """
     missing = [name for name in problem.variables if values.get(name) is None]
     if missing and len(missing) == len(problem.variables):
         raise InputError(
@@ -188,7 +195,7 @@ def point_left(
 def relative_gap(problem: Problem, point: Point, absolute: float | None) -> Fraction | None:
     """The gap that a MIP solver says is left, as a share of the objective at its point.
 
-    A solver's own share may be of another number, since a library can keep the constant from it.
+    The solver's own relative gap will not do: a library may not tell it the objective's constant.
     """
     if not problem.integers or absolute is None or (gap := stated_gap(abs(absolute))) is None:
         return None
@@ -197,7 +204,7 @@ def relative_gap(problem: Problem, point: Point, absolute: float | None) -> Frac
 
 
 def gap_of_highs(info: Any) -> float | None:
-    """From its point to its bound. A run that ignored integrality has no bound, but reports 0."""
+    """HiGHS's absolute gap. A run that ignored integrality has none, though it reports 0."""
     gap = float(info.objective_function_value - info.mip_dual_bound)
     return gap if math.isfinite(info.mip_gap) else None
 

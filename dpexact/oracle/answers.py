@@ -15,15 +15,15 @@ from ..search.clock import SideClock, Stop
 from .borderline import Loosening, admitting, least_infeasible, loosening, widest_margin
 from .findings import Audit, Finding
 from .grading import Grade, Grader
-from .leaks import drift, evidence, try_integers
-from .rounding import Blur
+from .leaks import check_integers, drift, evidence
+from .rounding import PrintedPoint
 from .variants import is_convex, largest_violation, loosened_to_admit
 
-_NODES_AFTER_A_REFUTATION = 200  # for the optimum, which the finding no longer needs
+_NODES_AFTER_A_REFUTATION = 200  # the finding is settled by then, so the search is kept short
 
 
 def bare_audit(grader: Grader, status: str, finding: Finding, exact: Solution) -> Audit:
-    """With what is known of the problem, and nothing yet of a point."""
+    """An Audit with what is known of the problem, and none of the measures of a point."""
     return Audit(
         finding=finding,
         status=status,
@@ -35,18 +35,23 @@ def bare_audit(grader: Grader, status: str, finding: Finding, exact: Solution) -
 
 
 class Answer:
-    """A reported point, and the steps of its audit."""
+    """A solver's point, and the steps of its audit.
+
+    Integers are rounded and checked first. The point is then snapped and graded against the
+    optimum: that of the loosened problem if this one is borderline, and with a file's rounding
+    allowed for. `given` is the point as it was reported.
+    """
 
     def __init__(self, grader: Grader, problem: Problem, report: Report, given: Point) -> None:
         self.grader, self.problem, self.report, self.given = grader, problem, report, given
-        self.trial = try_integers(grader, given, report.rounding)
-        self.point = self.trial.point  # the measures are of this one
-        self.graded = self.trial.mended or self.point
-        self.blur = Blur(grader, self.point, report.rounding)
-        self.own = grader.evaluated(problem, self.point)
+        self.integers = check_integers(grader, given, report.rounding)
+        self.point = self.integers.point  # the gap and the violations are measured here
+        self.graded = self.integers.exact or self.point  # and the finding is decided here
+        self.printed = PrintedPoint(grader, self.point, report.rounding)
+        self.unsnapped = grader.evaluated(problem, self.point)
 
     def audited(self, exact: Solution | None, is_global: bool) -> Audit:
-        if self.trial.holds_up:
+        if self.integers.holds_up:
             result = self._globally(exact) if is_global else self._locally(exact)
         else:
             result = self._not_held_up(exact, is_global)
@@ -55,49 +60,52 @@ class Answer:
     def _not_held_up(self, exact: Solution | None, is_global: bool) -> Audit:
         """The integers are refuted, or there was no time to try them."""
         if exact is None and is_global:
-            rest = self.trial.rest
+            rest = self.integers.rest
             start = self.point if rest is None or rest.point is None else rest.point
             exact = self._solved(start, _NODES_AFTER_A_REFUTATION)
         exact = solution_from(self.problem, None) if exact is None else exact
-        finding = Finding.UNDECIDED if self.trial.holds_up is None else Finding.INFEASIBLE_POINT
-        result = self._measured(Grade(finding, self.own), exact)
+        finding = Finding.UNDECIDED if self.integers.holds_up is None else Finding.INFEASIBLE_POINT
+        result = self._measured(Grade(finding, self.unsnapped), exact)
         return self._with_gap(result, result.optimum if is_global else None)
 
     def _snapped(self, exact: Solution | None) -> Verdict:
-        """With no time to snap it, the verdict is `own`: on the point as it stands."""
+        """The verdict on the snapped point; with no time to snap it, on the point as it stands."""
         try:
             return self.grader.snap(self.problem, self.graded, exact)
         except Stop:
-            return self.own
+            return self.unsnapped
 
     def _solved(self, start: Point, most_nodes: int | None = None) -> Solution:
         grader = self.grader
         try:
             grader.require_time()
         except Stop:
-            return solution_from(self.problem, self.own.certificate if self.own.feasible else None)
-        if most_nodes is not None:  # without the workers, whose order is a matter of timing
+            return solution_from(
+                self.problem, self.unsnapped.certificate if self.unsnapped.feasible else None
+            )
+        if most_nodes is not None:  # no workers, so that the same nodes are searched in every run
             return solve_from(self.problem, [start], SideClock(grader.clock, most_nodes))
         return solve_from(self.problem, [start], grader.clock, grader.executor)
 
     def _globally(self, exact: Solution | None) -> Audit:
-        grader, point, margin, local = self.grader, self.graded, None, self.own
+        grader, point, margin, local = self.grader, self.graded, None, self.unsnapped
         if exact is None:
-            # A global search may not end. For a convex problem the local one is no easier.
+            # The local verdict comes first, since the global search may use up all the time.
+            # For a convex problem it is no cheaper than the optimum, from which it then follows.
             if not is_convex(grader.graph):
                 with grader.clock.half():
                     local = self._snapped(None)
             exact = self._solved(local.point)
-        local = self._snapped(exact) if local is self.own else local
+        local = self._snapped(exact) if local is self.unsnapped else local
         grade = grader.globally(point, exact, local)
-        is_unsnapped = local is self.own and not is_convex(grader.graph)
+        is_unsnapped = local is self.unsnapped and not is_convex(grader.graph)
         if is_unsnapped and grade.finding is Finding.NOT_OPTIMAL:
             grade = grade._replace(finding=Finding.UNDECIDED)  # it may stand for a local optimum
         try:
             if (loose := loosening(grader, exact, point)) is not None:
                 margin, grade = loose.margin, self._against_loosened(loose, exact)
             elif exact.status is not Status.INFEASIBLE:
-                grade = self.blur.best(grade, lambda each: grader.globally(each, exact))
+                grade = self.printed.best_grade(grade, lambda each: grader.globally(each, exact))
         except Stop:
             grade = grade._replace(finding=self._when_time_is_up())
         result = self._measured(grade, exact)
@@ -109,10 +117,10 @@ class Answer:
     def _against_loosened(self, loose: Loosening, exact: Solution) -> Grade:
         grader, point, reference = self.grader, self.graded, loose.solutions[-1]
         grade = grader.globally(point, reference)
-        grade = self.blur.best(grade, lambda each: grader.globally(each, reference))
+        grade = self.printed.best_grade(grade, lambda each: grader.globally(each, reference))
         is_blamed = grade.finding is not Finding.OPTIMAL
         if is_blamed and exact.status is Status.INFEASIBLE and grader.is_tolerated(point):
-            # A conflict can be resolved in many ways, and the solver's own is as good as ours.
+            # There are many ways to loosen an infeasible problem. Try the solver's own too.
             own = grader.globally(point, admitting(grader, point, point)[-1])
             return own if own.finding is Finding.OPTIMAL else grade
         return grade
@@ -128,7 +136,7 @@ class Answer:
             return grader.locally(each, problem_of(loosened_to_admit(grader.graph, each)))
 
         try:
-            grade = self.blur.best(grade_of(point), grade_of)
+            grade = self.printed.best_grade(grade_of(point), grade_of)
             if grade.verdict.problem is not problem:
                 cap = widest_margin(grader, range(len(grader.graph.constraints)))
                 if (nearest := least_infeasible(grader, point, cap)) is None:
@@ -142,7 +150,7 @@ class Answer:
         return self._with_gap(replace(result, margin=margin), level)
 
     def _when_time_is_up(self) -> Finding:
-        return Finding.INFEASIBLE_POINT if self.blur.is_outside() else Finding.UNDECIDED
+        return Finding.INFEASIBLE_POINT if self.printed.is_outside() else Finding.UNDECIDED
 
     def _measured(self, grade: Grade, exact: Solution) -> Audit:
         graph, point, verdict = self.grader.graph, self.point, grade.verdict
@@ -156,10 +164,10 @@ class Answer:
             value_error=None if reported is None else abs(reported - residuals.value),
             snapped=verdict.point,
             verdict=verdict,
-            certificate=merge(graph, [*proofs, self.own.certificate]),
-            digits=self.blur.digits,
-            value_rounding=self.blur.of_value + drift(self.grader, self.given, self.point),
-            fixed=self.trial.rest,
+            certificate=merge(graph, [*proofs, self.unsnapped.certificate]),
+            digits=self.printed.digits,
+            value_rounding=self.printed.value_radius + drift(self.grader, self.given, self.point),
+            fixed=self.integers.rest,
             solver_gap=self.report.gap,
         )
         if result.finding is Finding.OPTIMAL and not result.value_is_right:
@@ -168,10 +176,10 @@ class Answer:
         is_refuted = result.finding is Finding.WRONG_STATUS and is_infeasible
         if result.finding is not Finding.INFEASIBLE_POINT and not is_refuted:
             return result
-        if self.trial.holds_up is False:
-            worst, leak = evidence(self.grader, self.given, self.blur)
+        if self.integers.holds_up is False:
+            worst, leak = evidence(self.grader, self.given, self.printed)
         else:
-            worst, leak = residuals.worst(self.blur.unexplained()), None
+            worst, leak = residuals.worst(self.printed.unexplained()), None
         return replace(result, constraint=worst, excess=residuals.violations[worst], leak=leak)
 
     def _with_gap(self, result: Audit, level: Fraction | None) -> Audit:

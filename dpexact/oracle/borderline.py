@@ -33,7 +33,7 @@ _MOST_MAGNIFICATIONS = 8  # enough to go from 1e9 to 1e-24
 
 class Loosening(NamedTuple):
     margin: Fraction  # the least violation, or else the steepest slope of a ray
-    solutions: tuple[Solution, ...]  # after each step: of the constraints, then of the objective
+    solutions: tuple[Solution, ...]  # after loosening the constraints, and then the objective
 
 
 def loosening(grader: Grader, exact: Solution, point: Point | None) -> Loosening | None:
@@ -42,7 +42,7 @@ def loosening(grader: Grader, exact: Solution, point: Point | None) -> Loosening
         return None
     centre = (Fraction(0),) * len(grader.graph.variables) if point is None else point
     if exact.status is Status.UNBOUNDED:
-        return _levelled(grader, exact, centre)
+        return _tilted_until_bounded(grader, exact, centre)
     if exact.status is not Status.INFEASIBLE or (point is None and grader.graph.integers):
         return None
     cap = grader.tolerance
@@ -108,11 +108,11 @@ def _least_by_magnifying(
 
 
 def admitting(grader: Grader, point: Point, centre: Point) -> tuple[Solution, ...]:
-    """The problem loosened until the point is feasible; and levelled, if it then needs to be."""
+    """The solution once the constraints admit the point; and if unbounded, once it is tilted."""
     solution = grader.solved(loosened_to_admit(grader.graph, point), point)
     is_unbounded = solution.status is Status.UNBOUNDED
-    levelled = _levelled(grader, solution, centre) if is_unbounded else None
-    return (solution, *levelled.solutions) if levelled else (solution,)
+    bounded = _tilted_until_bounded(grader, solution, centre) if is_unbounded else None
+    return (solution, *bounded.solutions) if bounded else (solution,)
 
 
 def slope_along(graph: Graph, ray: Point) -> Fraction:
@@ -120,12 +120,13 @@ def slope_along(graph: Graph, ray: Point) -> Fraction:
     return -graph.sign * at_infinity(graph).values(ray)[graph.objective] / max(map(abs, ray))
 
 
-def _levelled(grader: Grader, unbounded: Solution, centre: Point) -> Loosening | None:
+def _tilted_until_bounded(grader: Grader, unbounded: Solution, centre: Point) -> Loosening | None:
+    """The problem with its steepest ray made level, or None if that ray is past the tolerance."""
     graph, ray = graph_of(unbounded.problem), unbounded.ray
     assert ray is not None
     if slope_along(graph, ray) > grader.tolerance:
         return None
-    # These directions include every ray, and under convex constraints nothing else.
+    # Search the recession directions: all rays, and under convex constraints nothing else.
     origin, ones = (Fraction(0),) * len(ray), [Fraction(1)] * len(ray)
     steepest = grader.solved(boxed(at_infinity(graph.relaxed()), origin, ones), ray).value
     slope = min(abs(steepest or Fraction(0)), grader.tolerance)

@@ -1,4 +1,4 @@
-"""One point against one solved problem, or against the optima around it."""
+"""Grading one point: against a problem's proved optimum, or against the local optima near it."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from .snapping import Neighbourhood, radius_at
 from .tolerances import Residuals, allowance, rounded
 from .variants import boxed, fixed, is_convex, spreads, violations
 
-_WIDENING = 10  # small, so that a box seldom takes in another valley before the point's own
+_WIDENING = 10  # the growth of a box; more could reach a farther local optimum before the nearest
 
 
 class Grade(NamedTuple):
@@ -35,10 +35,11 @@ class Grade(NamedTuple):
 
 @dataclass
 class Grader:
-    """Violations are always those of `graph`, the problem as stated.
+    """The tolerance and the time of one audit. Violations are always those of `graph`, as stated.
 
-    Every verdict and every solve has the checker read the whole problem, which on a dense one
-    takes longer than the search. So none is asked for in vain, or without the time for it.
+    For every verdict and every solve the checker reads the whole problem, which on a dense one
+    takes longer than the search. So each is put off until it is needed, and is not begun unless
+    there is time for that reading.
     """
 
     graph: Graph
@@ -46,7 +47,7 @@ class Grader:
     tolerance: Fraction
     clock: Clock
     executor: Executor | None
-    _seconds_to_read: float = 0.0  # that the checker took over the problem, as measured
+    _seconds_to_read: float = 0.0  # how long the checker took to read the problem
     _residuals: dict[Point, Residuals] = field(default_factory=dict)
 
     def at(self, point: Point) -> Residuals:
@@ -58,7 +59,7 @@ class Grader:
         return self.at(point).are_tolerated()
 
     def evaluated(self, problem: Problem, point: Point) -> Verdict:
-        """Only the point's value and whether it is feasible, which no time limit leaves out."""
+        """The checked value and feasibility of the point. This runs whatever the time limit."""
         claim, before = point_claim(self.graph, point, self.at(point).values), self.clock.elapsed()
         certificate = issue(self.graph, [(claim, None)])
         self._seconds_to_read = self.clock.elapsed() - before
@@ -80,14 +81,15 @@ class Grader:
         return solution
 
     def snap(self, problem: Problem, point: Point, solved: Solution | None = None) -> Verdict:
-        """The verdict on the point, its snap, or the best point near: the first local optimum.
+        """The verdict on the exact point that this one stands for. Raises Stop if time runs out.
 
-        Raises Stop if there is no time to try them.
+        That is the first local optimum among three: the point itself, the point moved onto the
+        kinks and constraints near it, and the best point within the tolerance of it.
         """
         graph = graph_of(problem)
         if solved is not None and solved.status is not Status.OPTIMAL:
             solved = None
-        # In a convex problem the value tells the optima, so only the chosen point needs a proof.
+        # In a convex problem an optimum is known by its value, so only one point needs a proof.
         level = solved.value if solved is not None and is_convex(graph) else None
         verdict_on = cache(lambda each: self._verdict(problem, each, solved))
 
@@ -132,7 +134,7 @@ class Grader:
         return solve_from(problem_of(boxed(graph, point, radii)), [start], self.clock).point
 
     def _verdict(self, problem: Problem, point: Point, optimal: Solution | None) -> Verdict:
-        """The local verdict; or for one more optimal point, the proof that is already there."""
+        """The local verdict. A point with the optimal value reuses the proof of that optimum."""
         if optimal is not None and graph_of(problem).value_if_feasible(point) == optimal.value:
             return verdict_from(problem, self._as_optimum(point, optimal))
         self.require_time()
@@ -153,13 +155,14 @@ class Grader:
             return issue(graph, [(claim, steps)], self.clock.tick)
 
     def globally(self, point: Point, reference: Solution, verdict: Verdict | None = None) -> Grade:
+        """The grade against a solution. `verdict` is that of `snap`, if it is known already."""
         if verdict is None:
             verdict = self.snap(reference.problem, point, reference)
         with suppress(Stop):
-            verdict = self._placed(verdict, reference)
+            verdict = self._with_global_claims(verdict, reference)
         return Grade(self._finding(point, reference, verdict), verdict, reference)
 
-    def _placed(self, local: Verdict, solution: Solution) -> Verdict:
+    def _with_global_claims(self, local: Verdict, solution: Solution) -> Verdict:
         """The local verdict, completed by what the global search proved."""
         graph, best = graph_of(local.problem), solution.value
         if local.is_global is not None:
@@ -201,7 +204,7 @@ class Grader:
                     return Grade(Finding.NOT_OPTIMAL, verdict)
         if best.is_local is None:
             return Grade(Finding.UNDECIDED, verdict)
-        if best.is_local and self._profits(point, best.value):
+        if best.is_local and self._gains_by_violation(point, best.value):
             return Grade(Finding.INFEASIBLE_POINT, best)
         is_flat = bool(self.tolerance) and best.feasible
         is_right = (best.is_local or is_flat) and self._reaches(point, best.value)
@@ -209,11 +212,12 @@ class Grader:
         return Grade(finding, best if best.is_local else verdict)
 
     def _reaches(self, point: Point, level: Fraction | None) -> bool:
+        """Whether the point's value is worse than the level by no more than the tolerance."""
         if level is None:
             return False
         return self.graph.sign * (self.at(point).value - level) <= allowance(self.tolerance, level)
 
-    def _profits(self, point: Point, level: Fraction | None) -> bool:
+    def _gains_by_violation(self, point: Point, level: Fraction | None) -> bool:
         """Whether it beats the level, with a violation that only the size of its terms excuses.
 
         In x + 1e7 z <= 1e7 at z = 1 the terms would excuse x = 5, but not if x is the objective.
@@ -233,8 +237,8 @@ class Grader:
             otherwise = Finding.WRONG_STATUS if self.is_claimed else Finding.NOT_OPTIMAL
             return Finding.LOCAL_ONLY if is_stuck else otherwise
         # The optimum lies between the bound and the best value, and each test is monotone in it.
-        if self._profits(point, solution.value):
-            is_proved = self._profits(point, solution.bound)
+        if self._gains_by_violation(point, solution.value):
+            is_proved = self._gains_by_violation(point, solution.bound)
             return Finding.INFEASIBLE_POINT if is_proved else Finding.UNDECIDED
         if solution.value is not None and self._reaches(point, solution.bound):
             return Finding.OPTIMAL

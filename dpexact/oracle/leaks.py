@@ -13,40 +13,40 @@ from ..formats.solutions.report import Rounding
 from ..model.graph import Graph, Max, Point, Rank
 from ..search.clock import Stop
 from .grading import Grader
-from .rounding import Blur
+from .rounding import PrintedPoint
 from .snapping import Neighbourhood
 from .tolerances import allowance, integrality_tolerance, largest_term, rounded
 from .variants import fixed, is_convex, loosened
 
 
-class Trial(NamedTuple):
-    """What became of an answer. `holds_up` is None if time ran out."""
+class IntegerCheck(NamedTuple):
+    """Whether an answer holds up once its integers are rounded; None if time ran out."""
 
     holds_up: bool | None
-    point: Point  # rounded, unless it holds up and only the solver's own meets the constraints
-    rest: Solution | None = None  # of the problem with the integers fixed, if it was needed
-    mended: Point | None = None  # for a point that is not rounded, an exact one of its value
+    point: Point  # rounded, unless it holds up and only the unrounded one meets the constraints
+    rest: Solution | None = None  # the solution with the integers fixed, if it was needed
+    exact: Point | None = None  # if `point` is not rounded, a feasible point of the same value
 
 
-def try_integers(grader: Grader, given: Point, rounding: Rounding | None) -> Trial:
+def check_integers(grader: Grader, given: Point, rounding: Rounding | None) -> IntegerCheck:
     """An answer holds up if it meets the constraints to within the tolerance, before or after
     rounding, and some exact point with the same integers is as good."""
     graph = grader.graph
     point = rounded(graph, given, grader.tolerance)
     if not graph.integers or not any(grader.at(point).violations):
-        return Trial(True, point)
-    blur = Blur(grader, point, rounding)
-    if blur.hides_an_integer:
-        return Trial(not blur.is_outside(), point)
+        return IntegerCheck(True, point)
+    printed = PrintedPoint(grader, point, rounding)
+    if printed.hides_an_integer:
+        return IntegerCheck(not printed.is_outside(), point)
     if any(point[index].denominator != 1 for index in graph.integers):
-        return Trial(False, point)
-    subject = given if blur.is_outside() else point
-    if Blur(grader, subject, rounding).is_outside():
-        return Trial(False, point)
+        return IntegerCheck(False, point)
+    subject = given if printed.is_outside() else point
+    if PrintedPoint(grader, subject, rounding).is_outside():
+        return IntegerCheck(False, point)
     try:
-        return _against_the_rest(grader, subject, point, blur.of_value)
+        return _with_integers_fixed(grader, subject, point, printed.value_radius)
     except Stop:
-        return Trial(None, subject)
+        return IntegerCheck(None, subject)
 
 
 def drift(grader: Grader, given: Point, point: Point) -> Fraction:
@@ -56,17 +56,23 @@ def drift(grader: Grader, given: Point, point: Point) -> Fraction:
     return min(moved, allowance(integrality_tolerance(grader.tolerance), value))
 
 
-def _against_the_rest(grader: Grader, subject: Point, point: Point, margin: Fraction) -> Trial:
+def _with_integers_fixed(
+    grader: Grader, subject: Point, point: Point, margin: Fraction
+) -> IntegerCheck:
+    """Whether some exact point with the integers of `point` is as good as `subject`.
+
+    `subject` is the answer, rounded or not, and `margin` is how uncertain its value is.
+    """
     graph, others, residuals = grader.graph, fixed(grader.graph, point), grader.at(subject)
     margin += drift(grader, subject, point)
 
     def is_as_good(value: Fraction | None) -> bool:
         return value is not None and not residuals.beats(value, margin)
 
-    def held_up(exact: Point, rest: Solution | None) -> Trial:
+    def held_up(exact: Point, rest: Solution | None) -> IntegerCheck:
         level = grader.at(exact).value
         is_level = abs(residuals.value - level) - margin <= allowance(grader.tolerance, level)
-        return Trial(True, subject, rest, exact if is_level and subject != point else None)
+        return IntegerCheck(True, subject, rest, exact if is_level and subject != point else None)
 
     if not is_convex(others):  # then solving may take long, so look nearby first
         snapped = Neighbourhood(graph, point, grader.tolerance).snapped(grader.clock)
@@ -74,19 +80,19 @@ def _against_the_rest(grader: Grader, subject: Point, point: Point, margin: Frac
             return held_up(snapped, None)
     rest = grader.solved(others, point)
     if rest.status is Status.UNBOUNDED:
-        return Trial(True, subject, rest)
+        return IntegerCheck(True, subject, rest)
     if rest.point is not None and is_as_good(rest.value):
         return held_up(rest.point, rest)
     if subject != point:
-        return Trial(False, point, rest)
+        return IntegerCheck(False, point, rest)
     loose = grader.solved(_with_slack(grader, others, point), point)
-    return Trial(loose.status is Status.UNBOUNDED or is_as_good(loose.value), point, rest)
+    return IntegerCheck(loose.status is Status.UNBOUNDED or is_as_good(loose.value), point, rest)
 
 
 def _with_slack(grader: Grader, others: Graph, point: Point) -> Graph:
-    """Loosened for rounded data: in floats, 0.1 a + 0.2 b <= 0.3 fails at a = b = 1.
+    """The fixed problem, loosened for rounded data: in floats, 0.1 a + 0.2 b <= 0.3 fails at 1, 1.
 
-    The slack has no floor, so that x / 1e7 <= z cannot hide a leak in small terms.
+    The slack is relative even below 1, so that x / 1e7 <= z cannot hide a leak in small terms.
     """
     graph, residuals = grader.graph, grader.at(point)
     ranges = []
@@ -97,9 +103,9 @@ def _with_slack(grader: Grader, others: Graph, point: Point) -> Graph:
     return loosened(others, ranges)
 
 
-def evidence(grader: Grader, given: Point, blur: Blur) -> tuple[int, str | None]:
+def evidence(grader: Grader, given: Point, printed: PrintedPoint) -> tuple[int, str | None]:
     """The constraint to blame at the rounded point, and the integer that it leaks through."""
-    graph, residuals, amounts = grader.graph, grader.at(blur.point), blur.unexplained()
+    graph, residuals, amounts = grader.graph, grader.at(printed.point), printed.unexplained()
     violated = [k for k, amount in enumerate(residuals.violations) if amount]
     if fractional := [k for k in violated if graph.constraints[k][1] == "integer"]:
         return max(fractional, key=amounts.__getitem__), None
@@ -115,7 +121,7 @@ def evidence(grader: Grader, given: Point, blur: Blur) -> tuple[int, str | None]
         return position, None
     weights = weights_in[graph.constraints[position][0]]
     # Some solvers round before they report, and then only the weights can tell.
-    index = max(weights, key=lambda k: (weights[k] * abs(given[k] - blur.point[k]), weights[k]))
+    index = max(weights, key=lambda k: (weights[k] * abs(given[k] - printed.point[k]), weights[k]))
     return position, graph.variables[index]
 
 

@@ -85,7 +85,7 @@ class Command:
                 warn(f"the solver ended with exit status {status}; what it wrote is graded")
             try:
                 yield solution
-            except InputError as error:  # the path will be gone by the time that it is read
+            except InputError as error:  # the temporary path would mean nothing to the user
                 raise InputError(str(error).replace(str(solution), "the solver's file")) from None
 
 

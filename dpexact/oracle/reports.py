@@ -80,6 +80,7 @@ def _from_answer(problem: Problem, answer: Any, floats: Floats) -> Report:
 
 
 def _with_its_sign(problem: Problem, report: Report) -> Report:
+    """SciPy only minimises, so for a maximisation its value is read with the sign that fits."""
     if report.value is None or not (report.may_be_negated and problem.maximize):
         return report
     true = problem.value(report.point)

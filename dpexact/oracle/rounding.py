@@ -13,8 +13,8 @@ from .findings import Finding
 from .grading import Grade, Grader
 from .variants import boxed, loosened, spreads
 
-_NEGLIGIBLE = Fraction(1, 1000)  # of the tolerance
-_MOST = Fraction(99, 100)  # of a row's allowance, which changes a little with the point
+_NEGLIGIBLE = Fraction(1, 1000)  # rounding within this share of the tolerance is ignored
+_MOST = Fraction(99, 100)  # not all of a row's allowance, since that changes with the point
 _BEST_FIRST = (
     Finding.OPTIMAL,
     Finding.UNDECIDED,
@@ -25,26 +25,26 @@ _BEST_FIRST = (
 )
 
 
-class Blur:
-    """How far a file's rounding can have moved the objective and each constraint."""
+class PrintedPoint:
+    """A point from a file, and how far rounding can have moved its value and its constraints."""
 
     def __init__(self, grader: Grader, point: Point, rounding: Rounding | None) -> None:
         self.grader, self.point, graph = grader, point, grader.graph
         self.digits: int | None = None  # set only where the rounding is allowed for
         self.radii: Point = ()
-        self.of_value = Fraction(0)
-        self.of_constraints = [Fraction(0)] * len(graph.constraints)
+        self.value_radius = Fraction(0)
+        self.constraint_radii = [Fraction(0)] * len(graph.constraints)
         if rounding is None or not grader.tolerance:
             return
         radii = list(rounding.radii)
         for index in graph.integers:  # an integer moves in whole steps, and so mostly not at all
             radii[index] = Fraction(math.floor(radii[index]))
         reach = spreads(graph, radii)
-        of_value = reach[graph.objective] + rounding.value_radius
-        of_constraints = [reach[node] for node, _ in graph.constraints]
-        if max([of_value, *of_constraints]) > _NEGLIGIBLE * grader.tolerance:
+        value_radius = reach[graph.objective] + rounding.value_radius
+        constraint_radii = [reach[node] for node, _ in graph.constraints]
+        if max([value_radius, *constraint_radii]) > _NEGLIGIBLE * grader.tolerance:
             self.digits, self.radii = rounding.digits, tuple(radii)
-            self.of_value, self.of_constraints = of_value, of_constraints
+            self.value_radius, self.constraint_radii = value_radius, constraint_radii
 
     @property
     def hides_an_integer(self) -> bool:
@@ -53,25 +53,27 @@ class Blur:
 
     def unexplained(self) -> list[Fraction]:
         """Each constraint's violation, less what rounding can account for."""
-        found = zip(self.grader.at(self.point).violations, self.of_constraints, strict=True)
-        return [violation - blur for violation, blur in found]
+        found = zip(self.grader.at(self.point).violations, self.constraint_radii, strict=True)
+        return [violation - radius for violation, radius in found]
 
     def is_outside(self) -> bool:
         """Whether a constraint fails by more than the rounding and the tolerance together."""
         return not self.grader.at(self.point).are_tolerated(self.unexplained())
 
-    def best(self, printed: Grade, grade: Callable[[Point], Grade]) -> Grade:
-        if self.digits is None or printed.finding is Finding.OPTIMAL or self.is_outside():
-            return printed
-        best = printed
-        for point in self._candidates(printed.reference):
+    def best_grade(self, best: Grade, grade: Callable[[Point], Grade]) -> Grade:
+        """`best` is the printed point's own. A point that prints the same may get a better one."""
+        if self.digits is None or best.finding is Finding.OPTIMAL or self.is_outside():
+            return best
+        for point in self._candidates(best.reference):
             best = min(best, grade(point), key=lambda each: _BEST_FIRST.index(each.finding))
             if best.finding is Finding.OPTIMAL:
                 break
         return best
 
     def _candidates(self, reference: Solution | None) -> Iterator[Point]:
-        """The optimum if it prints the same; then the best exact point; then the best tolerated."""
+        """Points that print the same: the optimum if it does, the best that is exactly feasible,
+        and the best that is feasible to within the tolerance.
+        """
         graph, tolerance = self.grader.graph, self.grader.tolerance
         if reference is not None and reference.point is not None:
             offsets = zip(reference.point, self.point, self.radii, strict=True)

@@ -1,4 +1,9 @@
-"""From a rounded point to the exact one that it stands for. A guess, which is then certified."""
+"""Snapping: from a rounded point to the exact one that it stands for.
+
+An optimum lies where kinks and constraints meet, and a floating-point solver stops just beside
+it. So the point is moved onto those within the tolerance of it, here called its walls. That is
+only a guess, which the caller then certifies.
+"""
 
 from __future__ import annotations
 
@@ -19,8 +24,8 @@ from .variants import fixed
 
 _MOST_ENTRIES = 250_000  # in the dense system of kinks and constraints
 _PRIME = 2**61 - 1
-_HAIR = Fraction(1, 10**5)
-_SLACK = 100  # kinks that cross at a flat angle meet farther away than either one is
+_HAIR = Fraction(1, 10**5)  # of the radius: how near a simplex method's vertex is to its walls
+_SLACK = 100  # a snap may move this many radii, since nearly parallel walls meet far away
 
 
 def radius_at(point: Point, tolerance: Fraction) -> Fraction:
@@ -39,7 +44,7 @@ class Neighbourhood:
         self.graph = graph
         self.radius = radius_at(point, tolerance)
         self.values = graph.values(point)
-        self._steepness: list[float] = []
+        self._steepness: list[float] = []  # each node's Lipschitz constant, or more
         for node in graph.nodes:
             if isinstance(node, Affine):
                 sizes = (to_float(abs(weight), node.denominator) for weight in node.weights)
@@ -53,10 +58,11 @@ class Neighbourhood:
 
     @property
     def misses_a_wall(self) -> bool:
+        """Whether the point is near a wall or a whole number, but not exactly on it."""
         return self.point != self._given or any(distance for distance, _ in self._walls)
 
     def snapped(self, clock: Clock) -> Point:
-        """A short point on as many of the walls as meet nearby, the nearest walls first."""
+        """A point in small fractions, on as many walls as meet nearby, the nearest first."""
         start = tuple(_simplest(each, self.radius) for each in self.point)
         walls = [form for _, form in self._walls]
         if not walls:

@@ -16,8 +16,11 @@ from ..model.graph.trimmed_sums import folded
 from ..rationals import brief, common_denominator, rational
 from .variants import fixed, violation
 
-_BORROWED = Fraction(1, 20)  # by default 5e-8; Clarabel works to 1e-8 of a sum of norms
-_INTEGRALITY = 20  # by default 2e-5; GLPK, Gurobi and CPLEX take what is within 1e-5 for whole
+# A constraint with no constant borrows this share of its variable's scale: see `_Sizes._scales`.
+# At the default tolerance it may then fail by 5e-8 of that, where Clarabel works to 1e-8 of a norm.
+_BORROWED = Fraction(1, 20)
+# An integer may be off by this many tolerances. GLPK, Gurobi and CPLEX accept 1e-5.
+_INTEGRALITY = 20
 
 
 def checked_tolerance(tolerance: object) -> Fraction:
@@ -45,7 +48,7 @@ def rounded(graph: Graph, point: Point, tolerance: Fraction) -> Point:
 
 
 def largest_term(form: Affine, values: Sequence[Fraction]) -> Fraction:
-    """In absolute value, counting the constant."""
+    """The largest absolute value among the form's terms at the point, and its constant."""
     scaled, scale = common_denominator(map(values.__getitem__, form.nodes))
     terms = map(abs, map(mul, form.weights, scaled))
     return Fraction(max([abs(form.constant) * scale, *terms]), scale * form.denominator)
@@ -111,12 +114,15 @@ class _Sizes:
         size = self._of_form(form, self.values[node] > 0 if relation == "==" else relation == "<=")
         if form.constant:
             return size
-        # The least, so that the big weight in x - M y <= 0 excuses nothing of x.
+        # The smallest term decides, so that the big M in x - M y <= 0 excuses no error in x.
         scales = (abs(weight) * self._scales.get(each, 0) for each, weight in form.terms.items())
         return max(size, _BORROWED * min(scales, default=Fraction(0)))
 
     def _of_form(self, form: Affine, falls: bool) -> Fraction:
-        """The largest term of a form that has to fall, or else to rise; also inside its maxima."""
+        """The form's largest term, also inside its maxima.
+
+        `falls` says whether the form must fall to meet its constraint, or else rise.
+        """
         size, count = largest_term(form, self.values), len(self.graph.variables)
         for node, weight in zip(form.nodes, form.weights, strict=True):
             if node >= count:
@@ -142,8 +148,8 @@ class _Sizes:
         """The scale of each variable, for the constraints that have no constant, such as x >= 0.
 
         Where those bind their terms vanish, yet an interior-point method misses them in proportion
-        to its other unknowns. So each row with a constant lends its largest unknown, and the scale
-        is the best offer, but no more than would make the variable a constraint's largest term.
+        to its other unknowns. So a variable's scale is the largest unknown in any row that holds it
+        and has a constant. It is capped where the variable would be a constraint's largest term.
         """
         offers: dict[int, Fraction] = {}
         limits: dict[int, Fraction] = {}

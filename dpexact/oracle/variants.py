@@ -107,9 +107,10 @@ def loosened_to_admit(graph: Graph, point: Point) -> Graph:
 
 
 def least_violation(graph: Graph, cap: Fraction | None, floor: Fraction = Fraction(0)) -> Graph:
-    """Minimise the most by which a constraint fails. A cap ends a hopeless search sooner.
+    """The problem of minimising the largest violation, or `floor` if that is more.
 
-    The graph must have no integers.
+    It is infeasible if the least is over `cap`, which ends a hopeless search sooner. The graph
+    must have no integers.
     """
     draft, excesses = Draft(graph), []
     for node, relation in graph.constraints:
@@ -179,9 +180,8 @@ def spreads(graph: Graph, radii: Sequence[Fraction]) -> list[Fraction]:
 def _spread(node: Node) -> Node:
     if isinstance(node, Affine):
         return node._replace(weights=tuple(map(abs, node.weights)), constant=0)
-    return (
-        Max(node.arguments) if isinstance(node, Rank) else node
-    )  # any argument may take the place
+    # A rank moves by no more than the argument that moves most.
+    return Max(node.arguments) if isinstance(node, Rank) else node
 
 
 def boxed(graph: Graph, centre: Point, radii: Sequence[Fraction]) -> Graph:

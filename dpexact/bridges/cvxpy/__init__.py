@@ -142,7 +142,8 @@ def counterpart(item: Any, variables: Directory, floats: Floats) -> Any:
 
     def stem(variable: Any) -> str:
         unshared = unshared_name(variable)
-        absent = element_name(unshared, variable.shape)  # one past the end of its array
+        # An element past the end is "unused" just if the problem has an array of this name.
+        absent = element_name(unshared, variable.shape)
         is_shared = unshared in variables.positions or variables.is_unused_element(absent)
         return unshared if is_shared else str(variable.name())
 

@@ -20,7 +20,11 @@ _UNDERSTOOD = frozenset({*_SIGNS, "bounds", "boolean", "integer", "symmetric", "
 
 
 def kind_of(item: object) -> str:
-    """The name of its class in CVXPY; a user's own subclass may mean anything, unless a leaf's."""
+    """The name of its class in CVXPY.
+
+    A user's subclass of an atom may compute anything, so it keeps its own name and is refused.
+    A subclass of a variable or a parameter counts as that.
+    """
     for kind in type(item).__mro__:
         is_theirs = str(kind.__module__).startswith("cvxpy.")
         if is_theirs and (kind is type(item) or not getattr(item, "args", None)):

@@ -24,12 +24,13 @@ class LargestTotal(Sum):
 
 
 def _by_halves(entries: Sequence[Expression]) -> Expression:
-    """The largest entry, nested as stored certificates of such models state it."""
+    """The largest entry, as nested pairs: stored certificates state sum_largest(x, 1) so."""
     middle = len(entries) // 2
     return largest(map(_by_halves, (entries[middle:], entries[:middle]))) if middle else entries[0]
 
 
 def total_with_ranks(terms: Sequence[Expression], floats: Floats) -> Expression:
+    """The sum, with each sum_largest(x, k) - sum_largest(x, k - 1) in it made one rank."""
     sums = {place: found for place, term in enumerate(terms) if (found := _signed_sum(term))}
     if not sums:
         return total(terms)

@@ -22,8 +22,11 @@ def is_result(value: object) -> bool:
 
 
 def is_summary(value: object, model: Any) -> bool:
-    """`solve` returns the model's value. Where one number could be a point, it must be that very
-    object."""
+    """Whether it is the objective value that `model.solve()` returned.
+
+    In a model of one variable that number could also be a point, so there it must be the very
+    object that `solve` returned.
+    """
     if not isinstance(value, float) or model.status is None or value != model.value:
         return False
     is_ambiguous = np.isfinite(value) and sum(each.size for each in model.variables()) == 1
@@ -98,7 +101,11 @@ def _are_equal(first: Any, second: Any) -> bool:
 
 
 def _could_be_a_solver_s(value: Any, returned: Any) -> bool:
-    """A solve never leaves a Python number, and leaves a view of its vector if the last one did."""
+    """Whether a changed value looks like another solve's, and not like one set by hand.
+
+    A solver never leaves a Python number. If it left a view into its own vector before, it
+    would have done so again.
+    """
     if type(value) in (int, float, bool):
         return False
     return getattr(returned, "base", None) is None or getattr(value, "base", None) is not None

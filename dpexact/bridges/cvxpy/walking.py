@@ -59,9 +59,10 @@ class _Refused(NamedTuple):
 
 
 class Walk:
-    """Translates each shared part once. `parameters` holds the values that it gave to those.
+    """Translates expressions, each shared part once. `stem` gives a variable's name.
 
-    Given that from an earlier walk, it uses those values again.
+    `parameters` records the value of each parameter that is met. Given the record of an earlier
+    walk, it uses those values again.
     """
 
     def __init__(
@@ -102,7 +103,7 @@ class Walk:
         return floats[id(root)]
 
     def _settled(self, value: Any) -> Any:
-        """A lone float as its number. Left a float, it would draw advice about `dp.Problem`."""
+        """A scalar float as a Fraction, so that it draws no FloatWarning about `dp.Problem`."""
         if value.shape != ():
             return value
         entry = value[()]

@@ -29,9 +29,10 @@ class Entries(NamedTuple):
     outputs: Sequence[tuple[tuple[int, ...], Sequence[str]]]
 
 
-def bound(
+def bind(
     program: Program, stated: Property | Query, clock: Clock | None, doubts: Doubts
 ) -> Entries:
+    """Run the network on the property's input variables, and name what it computes."""
     if isinstance(stated, Property):
         return _by_number(program, stated, clock, doubts)
     return _by_declaration(program, stated, clock, doubts)

@@ -20,7 +20,7 @@ from ...model.input.names import listing
 from ...model.problem import Problem
 from ...rationals import brief
 from ...search.clock import Clock, SideClock, Stop
-from .binding import bound, doubt_about
+from .binding import bind, doubt_about
 from .counterexamples import Counterexamples, sides
 from .nodes import Program, pacer
 
@@ -104,7 +104,7 @@ class Question:
         stated = read_property(path, self._step)
         self._whole = Junction("and", stated.assertions)
         with reading(path), collector_paused():
-            self._inputs, self._computed, outputs = bound(program, stated, clock, doubts)
+            self._inputs, self._computed, outputs = bind(program, stated, clock, doubts)
             on_outputs = list(self._on_outputs(self._whole))
             if not on_outputs:
                 doubts = Doubts()
@@ -168,7 +168,7 @@ def _on_rounding(query: Query) -> tuple[str, ...]:
 
 
 def _decided(problem: Problem, clock: Clock, executor: Executor | None) -> Proof:
-    from ...queries.proving import prove_bound
+    from ...queries.proving import prove_bound  # these load HiGHS, which reading does not need
     from ...queries.solving import solve_from
 
     if problem.maximize:

@@ -26,7 +26,8 @@ class Walk:
         self.variables: dict[int, tuple[Variable, Any]] = {}
         self.data: dict[int, Any] = {}  # the parameters and fixed variables that were met
         self._named: dict[str, Value] = {}
-        # It holds each node, so that its id stays its. An error waits, since its factor may be 0.
+        # By id, each node's value and the node, which is held so that its id is not reused.
+        # An error is a value too, since a factor of 0 may yet cancel the part that it is about.
         self._done: dict[int, tuple[Value | InputError, Any]] = {}
 
     def expression(self, root: Any) -> Expression:

@@ -87,7 +87,7 @@ def _claim(result: Any) -> str:
 
 
 def _is_from_glpk(result: Any) -> bool:
-    """A run with no error and no point. The result names no solver, but only GLPK's are so."""
+    """The result names no solver, but only GLPK leaves these marks: no error, and no point."""
     if "SolverResults" not in kinds_of(result) or len(result.solution):
         return False
     solver, problem = result.solver, result.problem

@@ -1,7 +1,7 @@
 """Whether the values in a Pyomo model are a solver's, were set by hand, or are left over.
 
-Pyomo has one counter for the whole process. A value is stale unless it was set since that last
-moved, which it does when any model's solution is loaded, and when a loaded value is first changed.
+Pyomo keeps one counter for the whole process. It advances when any model's solution is loaded, and
+when a loaded value is first changed. A variable is stale unless it was set since the last advance.
 """
 
 from __future__ import annotations

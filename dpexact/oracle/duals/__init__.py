@@ -67,12 +67,12 @@ class _Lagrangian:
         parts = {k: (-graph.sign * dual.value, forms[k]) for k, dual in duals.items()}
         # How far each cost may be off: the tolerance, as for a row, and the file's rounding.
         sizes = _slopes(graph, [*goal, *parts.values()], max)
-        blurs = _slopes(graph, [(dual.radius, forms[k]) for k, dual in duals.items()], add)
+        radii = _slopes(graph, [(dual.radius, forms[k]) for k, dual in duals.items()], add)
         self.leeway = [
-            allowance(grader.tolerance, size) + blur * bool(grader.tolerance)
-            for size, blur in zip(sizes, blurs, strict=True)
+            allowance(grader.tolerance, size) + radius * bool(grader.tolerance)
+            for size, radius in zip(sizes, radii, strict=True)
         ]
-        # A dual of the wrong sign gives no bound. One that is lost in the leeway counts as 0.
+        # A dual of the wrong sign gives no bound. One too small to matter counts as 0.
         turned = [k for k in parts if parts[k][0] * _SIGNS[graph.constraints[k][1]] < 0]
         self.wrong_signs = [k for k in turned if not self._is_negligible(*parts[k])]
         dropped = set(turned)
@@ -85,7 +85,10 @@ class _Lagrangian:
         return is_lost or abs(factor) <= self.grader.tolerance
 
     def graded(self) -> tuple[Fraction | float, bool]:
-        """The exact gap if that passes or is finite; else the gap with the costs' leeway."""
+        """The gap, and whether it passes. If the exact gap fails, the costs get their leeway.
+
+        The gap with leeway is the one returned if it passes, or if the exact gap is infinite.
+        """
         allowed = allowance(self.grader.tolerance, self.level)
         exact = self._gap(with_leeway=False)
         if exact <= allowed or not self.grader.tolerance:

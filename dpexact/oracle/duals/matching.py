@@ -40,7 +40,7 @@ class Rows(Duals):
 
 
 def placed(graph: Graph, duals: Iterable[tuple[Sides, Dual]]) -> Multipliers:
-    """A range has one dual, whose sign tells the side that it belongs to."""
+    """The duals by constraint. A range has one, which goes to the side that its sign fits."""
     found: Multipliers = {}
     for sides, dual in duals:
         binding = ">=" if graph.sign * dual.value > 0 else "<="
@@ -131,7 +131,11 @@ def _by_name(
 def _by_position(
     graph: Graph, rows: list[tuple[str | None, Sides]], listed: Sequence[RowDual]
 ) -> list[Sides]:
-    """A file's problem has its rows first, and `write` makes a row of all but the bounds."""
+    """The constraints that a file's rows stand for, in order.
+
+    A problem that was read has its rows before its bounds, and `write` makes a row of everything
+    but an unnamed bound.
+    """
 
     def is_row(name: str | None, sides: Sides) -> bool:
         nodes = graph.form(graph.constraints[min(sides)][0]).nodes

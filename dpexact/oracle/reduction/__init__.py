@@ -23,8 +23,8 @@ from .modifiers import STAGES, Case, Modifier
 from .rewriting import Size, size_of
 from .trials import Outcome, Solver, outcome_of
 
-# Without a constraint, a problem can be far harder than it was. Its audit then gets so many nodes,
-# or so many times those of the first audit.
+# Dropping a constraint can make a problem far harder. So each audit may search only this many
+# nodes, or this multiple of the first audit's if that is more.
 _LEAST_NODES, _NODES_FACTOR = 300, 3
 _LONGEST_SHOWN = 1500
 
@@ -76,7 +76,7 @@ def is_accepted(audit: Audit | None, is_global: bool) -> bool:
 
 
 class Reducer:
-    """`first` is the outcome on the problem as it was given."""
+    """Shrinks one problem. `first` is the solver's outcome on it as it was given."""
 
     def __init__(self, problem: Problem, solver: Solver, tolerance: Fraction, clock: Clock) -> None:
         self._solver, self._tolerance, self._clock = solver, tolerance, clock
@@ -91,7 +91,7 @@ class Reducer:
     def is_undecided(self) -> bool:
         return self.first.audit is not None and self.first.audit.finding is Finding.UNDECIDED
 
-    def outcome_on(self, graph: Graph) -> Outcome:
+    def _outcome_on(self, graph: Graph) -> Outcome:
         self._runs += 1
         clock = SideClock(self._clock, self._most_nodes)
         return outcome_of(self._solver, problem_of(graph), self._tolerance, clock)
@@ -137,12 +137,13 @@ class Reducer:
         return count
 
     def _takes(self, graph: Graph) -> bool:
+        """Move on to this problem if it is new, is smaller, and shows the same fault."""
         key = hash((graph.variables, graph.nodes, graph.objective, graph.constraints))
         if key in self._tried or not graph.variables or size_of(graph) >= self._case.size:
             return False
         self._tried.add(key)
         try:
-            outcome = self.outcome_on(graph)
+            outcome = self._outcome_on(graph)
         except (NoAnswer, InputError):  # no answer to grade, which is another fault
             return False
         if outcome.fault != self.first.fault:

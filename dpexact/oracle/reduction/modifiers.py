@@ -22,7 +22,10 @@ Place = tuple[int, int | None]  # a node, and one of its terms or arguments; Non
 
 
 class Case:
-    """A problem on which the solver fails. `audit` is None where it crashed."""
+    """A problem on which the solver fails. `audit` is None where it crashed.
+
+    `answer` is the solver's point, `exact` the proved optimum, and `reference` that in few digits.
+    """
 
     def __init__(self, graph: Graph, audit: Audit | None) -> None:
         self.graph, self.audit, self.size = graph, audit, size_of(graph)

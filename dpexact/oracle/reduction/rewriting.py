@@ -28,7 +28,7 @@ DIGITS = 8  # of the numbers that an edit brings in; exact ones would soon have 
 
 
 class Size(NamedTuple):
-    """Each step makes it less, in this order, and so a reduction ends."""
+    """Compared field by field. Each step must make it less, so every reduction ends."""
 
     variables: int
     constraints: int

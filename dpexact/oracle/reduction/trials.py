@@ -83,7 +83,10 @@ def screened(solver: Solver, listed: Problem, status: Status) -> Solver:
 
 
 class ProgramSolver:
-    """A command, which gets each problem in a file. The one that came from a file gets that."""
+    """A command as the solver. Each problem is written to a file with this suffix.
+
+    `source` is the first problem and its own file, which the command gets as it is.
+    """
 
     def __init__(self, command: Command, suffix: str, source: tuple[Problem, PathLike]) -> None:
         self._command, self._suffix, self._source = command, suffix, source
