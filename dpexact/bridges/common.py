@@ -18,7 +18,7 @@ from ..formats.solutions.report import Rounding, stated_gap
 from ..model.expressions.classes import Constant, Constraint, Expression, as_constant, subtract
 from ..model.expressions.disjunctions import special_ordered_set
 from ..model.expressions.lowering import natural_key
-from ..model.graph import Max, Point, Rank, Relation
+from ..model.graph.nodes import Max, Point, Rank, Relation
 from ..model.input.catalogue import ConstraintNames, Identities, Rows, Shape, Variables
 from ..model.input.names import with_names
 from ..model.input.points import as_point

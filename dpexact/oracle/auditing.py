@@ -8,15 +8,13 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any, Literal
 
-from ..certificates.certificate import merge, proof_graph, verify
-from ..certificates.results import Solution, Status, solution_from
-from ..errors import InputError
+from ..certificates.results import Solution, Status
 from ..formats.solutions.report import EITHER_STATUS, Report
-from ..model.graph.comparison import first_difference
-from ..model.problem import Problem, as_problem, graph_of, problem_of
+from ..model.input.foreign import as_problem
+from ..model.problem import Problem, graph_of
 from ..queries.answering import finished
 from ..queries.solving import solve_from
-from ..rationals import Floats, brief, check_floats
+from ..rationals import Floats, check_floats
 from ..search.clock import Clock, ProgressCallback, Stop
 from .answers import Answer, bare_audit
 from .borderline import least_infeasible, loosening
@@ -26,6 +24,7 @@ from .findings import Audit, Finding
 from .grading import Grader
 from .near_miss import is_global_scope
 from .reports import as_report
+from .reusing import reused
 from .tolerances import checked_tolerance
 from .variants import violations
 
@@ -80,7 +79,7 @@ def audit(
         require_duality(graph)
         multipliers = as_multipliers(graph, duals, point, given, floats)
     if solution is not None:
-        solution = _checked(solution, problem, clock, executor)
+        solution = reused(solution, problem, clock, executor)
         problem = solution.problem
     result = audit_report(problem, report, allowed, clock, executor, solution, is_global)
     if multipliers is not None:
@@ -103,35 +102,6 @@ def audit_report(
         return Answer(grader, problem, report, report.point).audited(solution, is_global)
     exact = solve_from(problem, [], clock, executor) if solution is None else solution
     return _of_claim(grader, report.status, exact)
-
-
-def _checked(
-    solution: object, problem: Problem, clock: Clock, executor: Executor | None
-) -> Solution:
-    """The solution as its certificate has it, on the nodes that its proofs name."""
-    if not isinstance(solution, Solution):
-        raise InputError(f"solution must be a result of solve, not {brief(solution)}")
-    graph, certificate = graph_of(problem), solution.certificate
-    numbered = None
-    if certificate is not None:
-        try:
-            with clock.grace():
-                verify(certificate, clock.tick)
-        except Stop:
-            return solution_from(problem, None)
-        numbered = proof_graph(certificate)
-    if numbered is None or (numbered is not graph and first_difference(numbered, graph)):
-        stated = graph_of((certificate or solution).problem)
-        if difference := first_difference(graph, stated):
-            raise InputError(f"the solution is of another problem: they differ in {difference}")
-        if certificate is None:
-            return solution_from(problem, None)
-        # Another program wrote it, with nodes that a Graph cannot keep. Its points still serve.
-        starts = [claim.point for claim in certificate.claims if claim.point]
-        return solve_from(problem, starts, clock, executor)
-    if (numbered.names, numbered.floats) != (graph.names, graph.floats):
-        numbered = replace(numbered, names=graph.names, floats=graph.floats)
-    return solution_from(problem_of(numbered), merge(numbered, [certificate]))
 
 
 def _of_claim(grader: Grader, claim: str, exact: Solution) -> Audit:
