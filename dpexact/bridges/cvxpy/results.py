@@ -12,7 +12,8 @@ from ...model.expressions.classes import Variable
 from ...model.input.containers import as_array, flat_entries
 from ...model.problem import Problem
 from ...rationals import Floats, rational
-from ..common import gap_of_highs, inside, other_models, point_left, relative_gap
+from ..common import inside
+from ..solved import gap_of_highs, other_models, point_left, relative_gap
 from .leaves import entries_of, value_of
 from .walking import stems_of
 

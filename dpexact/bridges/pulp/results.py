@@ -9,15 +9,8 @@ from ...errors import warn
 from ...formats.solutions.report import UNFINISHED, WITHOUT_A_POINT, Report
 from ...model.problem import Problem
 from ...rationals import Floats, rational
-from ..common import (
-    as_cbc_prints,
-    gap_of_highs,
-    kinds_of,
-    other_models,
-    point_left,
-    relative_gap,
-    rounded_inwards,
-)
+from ..common import kinds_of, rounded_inwards
+from ..solved import as_cbc_prints, gap_of_highs, other_models, point_left, relative_gap
 from .parts import bounds_of, constraints_of, is_integer, variables_of
 
 _CLAIMS = {1: "optimal", -1: "infeasible", -2: "unbounded"}

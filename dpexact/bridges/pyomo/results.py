@@ -19,12 +19,8 @@ from ...formats.solutions.report import (
 )
 from ...model.problem import Problem
 from ...rationals import Floats
-from ..common import (
-    as_cbc_prints,
-    kinds_of,
-    point_left,
-    relative_gap,
-)
+from ..common import kinds_of
+from ..solved import as_cbc_prints, point_left, relative_gap
 from .components import Reading
 from .domains import extremes_of
 from .staleness import ByName, doubt_about, edits, last_loaded, values_in_model

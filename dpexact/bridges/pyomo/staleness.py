@@ -14,7 +14,8 @@ from typing import Any
 from ...errors import InputError, warn
 from ...model.problem import Problem
 from ...rationals import Floats
-from ..common import kinds_of, nearest_to_zero, only_bounded
+from ..common import kinds_of, nearest_to_zero
+from ..solved import only_bounded
 from .domains import extremes_of
 
 _FROM_DATA = frozenset({"ConstantInitializer", "ItemInitializer", "DefaultInitializer"})
