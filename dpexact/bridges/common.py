@@ -4,7 +4,15 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import (
+    Callable,
+    Container,
+    Hashable,
+    Iterable,
+    Iterator,
+    Mapping,
+    Sequence,
+)
 from contextlib import contextmanager
 from dataclasses import replace
 from fractions import Fraction
@@ -12,14 +20,16 @@ from itertools import pairwise
 from typing import Any, NamedTuple
 
 from ..errors import InputError
+from ..extras import require
 from ..model.expressions.classes import Constant, Constraint, Expression, as_constant, subtract
 from ..model.expressions.disjunctions import special_ordered_set
 from ..model.expressions.lowering import natural_key
 from ..model.graph.nodes import Relation
 from ..model.input.catalogue import ConstraintNames, Identities, Rows, Shape, Variables
+from ..model.input.foreign import as_problem, library_of
 from ..model.input.names import with_names
 from ..model.problem import Problem, graph_of, problem_of
-from ..rationals import Floats, is_float, rational
+from ..rationals import Floats, check_floats, is_float, rational
 
 Named = tuple[str | None, Constraint]
 Bounds = tuple[Any, Any]  # None or an infinity for an open side
@@ -33,6 +43,35 @@ def kinds_of(value: object) -> frozenset[str]:
     if (kind := type(value)) not in _kinds:
         _kinds[kind] = frozenset(each.__name__ for each in kind.__mro__)
     return _kinds[kind]
+
+
+def from_library(library: str, expected: str, model: Any, floats: Floats) -> Problem:
+    """The Problem of one of this library's models. `expected` says in words what those are."""
+    require(library, library)
+    check_floats(floats)
+    if library_of(model) != library or (problem := as_problem(model, floats)) is model:
+        raise not_a_model(model, expected)
+    return problem
+
+
+def bottom_up(
+    roots: Sequence[Any], operands: Callable[[Any], Sequence[Any]], done: Container[int]
+) -> Iterator[tuple[Any, Sequence[Any]]]:
+    """Each node of another library's expressions, with its operands and after them.
+
+    Nothing recurses. A node whose id is in `done` is skipped, so a caller that adds each node's id
+    gets a shared part only once.
+    """
+    stack: list[tuple[Any, Sequence[Any] | None]] = [(root, None) for root in reversed(roots)]
+    while stack:
+        node, below = stack.pop()
+        if id(node) in done:
+            continue
+        if below is None and (below := operands(node)):
+            stack.append((node, below))
+            stack += [(each, None) for each in reversed(below)]
+        else:
+            yield node, below
 
 
 def assembled(
@@ -54,7 +93,15 @@ def assembled(
     return problem_of(replace(graph, names=names))
 
 
-def in_order(names: Iterable[str], parameters: Mapping[str, Any]) -> Variables:
+def require_distinct(names: Iterable[str]) -> None:
+    """We know a variable by its name, so two with one name would become one."""
+    for name, count in Counter(names).items():
+        if count > 1:
+            raise InputError(f"{count} different variables are named {name}")
+
+
+def in_order(names: Sequence[str], parameters: Mapping[str, Any]) -> Variables:
+    require_distinct(names)
     variables = Variables(sorted(names, key=natural_key))
     variables.parameters = parameters
     return variables

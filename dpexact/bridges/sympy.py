@@ -17,6 +17,7 @@ from ..model.graph.rank_reduction import without_ranks
 from ..model.input.containers import is_collection
 from ..model.problem import Problem, graph_of
 from ..rationals import Floats, brief, check_floats, rational
+from .common import bottom_up
 
 
 def from_sympy(
@@ -52,7 +53,7 @@ def from_sympy(
     names = None if variables is None else [_name(each, sympy) for each in variables]
     if names and isinstance(variables, Set):  # such as free_symbols, whose order varies by run
         names = sorted(names, key=natural_key)
-    return Problem(objective, relations, maximize, variables=names)
+    return Problem(objective, relations, maximize, variables=names, floats=floats)
 
 
 def _name(variable: Any, sympy: Any) -> Any:
@@ -106,18 +107,14 @@ class _Converter:
             raise InputError("text is never handed to SymPy, which would run it: use dp.parse")
         if not isinstance(root, self.sympy.Basic):
             return as_expression(rational(root, self.floats))
-        stack = [root]
-        while stack:
-            node = stack[-1]
-            if isinstance(node, self.sympy.Piecewise):
-                raise InputError("Piecewise may have jumps and is not read: use Max, Min and Abs")
-            if waiting := [each for each in node.args if id(each) not in self.done]:
-                stack += waiting
-                continue
-            if id(stack.pop()) not in self.done:
-                parts = [self.done[id(each)][1] for each in node.args]
-                self.done[id(node)] = node, self._node(node, parts)
+        for node, below in bottom_up([root], self._arguments, self.done):
+            self.done[id(node)] = node, self._node(node, [self.done[id(e)][1] for e in below])
         return self.done[id(root)][1]
+
+    def _arguments(self, node: Any) -> Any:
+        if isinstance(node, self.sympy.Piecewise):
+            raise InputError("Piecewise may have jumps and is not read: use Max, Min and Abs")
+        return node.args
 
     def _node(self, node: Any, parts: list[Expression]) -> Expression:
         sympy = self.sympy

@@ -98,3 +98,14 @@ def test_linprog_s_options_for_its_solver_are_ignored():
     assert dp.solve(dp.from_linprog(*data, **options)).value == linprog(*data, **options).fun == 3
     plain = dp.from_linprog(*data)
     assert dp.from_linprog(*data, None, None, None, "simplex", print, {}, [3, 0]) == plain
+
+
+def test_two_variables_with_one_name_are_not_merged():
+    vector, scalar = cp.Variable(2, name="x"), cp.Variable(name="x[0]")
+    with pytest.raises(dp.InputError, match=r"2 different variables are named x\[0\]"):
+        dp.from_cvxpy(cp.Problem(cp.Minimize(vector[0] - scalar)))
+    model, other = pyo.ConcreteModel(), pyo.ConcreteModel()
+    model.x, other.x = pyo.Var(), pyo.Var()
+    model.cost = pyo.Objective(expr=model.x - other.x)
+    with pytest.raises(dp.InputError, match="2 different variables are named x"):
+        dp.from_pyomo(model)

@@ -17,6 +17,8 @@ def test_from_sympy():
     assert problem.value([3, 12]) == Fraction(23, 2)
     assert [problem.is_feasible(p) for p in [(2, 1), (4, 2), (1, 1)]] == [True, False, False]
     assert dp.from_sympy(0.1 * a, floats="decimal").value([1]) == Fraction(1, 10)
+    decimal = dp.solve(dp.from_sympy(a, [a >= 1], floats="decimal"))
+    assert decimal[0.1 * dp.variable("a")] == Fraction(1, 10)
     assert dp.from_sympy(0.1 * a).value([1]) == Fraction(0.1)
 
 

@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...extras import require
 from ...model.arrays.entries import as_expressions, elementwise
 from ...model.expressions.classes import Variable
 from ...model.graph import Relation
@@ -19,11 +18,12 @@ from ...model.input.catalogue import ConstraintNames, Rows, Variables
 from ...model.input.containers import as_array, flat_entries, object_array
 from ...model.input.names import Directory, element_name
 from ...model.problem import Problem
-from ...rationals import Floats, check_floats
+from ...rationals import Floats
 from ..common import (
     Named,
     appended,
     assembled,
+    from_library,
     in_order,
     inside,
     kinds_of,
@@ -54,11 +54,7 @@ def from_cvxpy(model: Any, *, floats: Floats = "exact") -> Problem:
     >>> dp.solve(dp.from_cvxpy(cp.Problem(cp.Maximize(cp.abs(x)))))
     (x = 2) is a global maximum, with value 2.
     """
-    require("cvxpy", "cvxpy")
-    check_floats(floats)
-    if not is_model(model):
-        raise not_a_model(model, "a CVXPY Problem")
-    return translated(model, floats)
+    return from_library("cvxpy", "a CVXPY Problem", model, floats)
 
 
 def is_model(value: object) -> bool:

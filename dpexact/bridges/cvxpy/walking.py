@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,33 +14,27 @@ from ...model.expressions.classes import Constant, Constraint
 from ...model.expressions.lowering import lower
 from ...model.input.containers import as_array, object_array
 from ...rationals import Floats, is_float, rational
-from ..common import inside, shown
+from ..common import bottom_up, inside, shown
 from .atoms import MOVES, RULES, moved, shaped
 from .leaves import data_of, entries_of, is_data, kind_of
 
 _DATA = ("Constant", "Parameter", "CallbackParam")
 _PRODUCTS = ("multiply", "MulExpression")
 _WITH_JUMPS = ("ceil", "floor", "sign", "length", "indicator")
+_OF_CONSTRAINTS = ("indicator", "PartialProblem")  # their arguments are not expressions
 
 
-def _bottom_up(roots: Iterable[Any], seen: set[int]) -> Iterator[Any]:
-    """Each node that has not been seen, after its arguments, with no recursion."""
-    stack = [(root, False) for root in reversed(list(roots))]
-    while stack:
-        node, is_ready = stack.pop()
-        if is_ready:
-            yield node
-        elif id(node) not in seen:
-            seen.add(id(node))
-            stack.append((node, True))
-            if kind_of(node) not in ("indicator", "PartialProblem"):  # theirs are no expressions
-                stack += [(each, False) for each in reversed(node.args)]
+def _arguments(node: Any) -> Sequence[Any]:
+    return () if kind_of(node) in _OF_CONSTRAINTS else node.args
 
 
 def stems_of(model: Any) -> dict[int, tuple[Any, str]]:
     """By id, each variable and its name. CVXPY lets variables share a name, and we do not."""
     roots = [*model.objective.args, *(side for each in model.constraints for side in each.args)]
-    variables = {each.id: each for each in _bottom_up(roots, set()) if kind_of(each) == "Variable"}
+    nodes: dict[int, Any] = {}
+    for node, _ in bottom_up(roots, _arguments, nodes):
+        nodes[id(node)] = node
+    variables = {each.id: each for each in nodes.values() if kind_of(each) == "Variable"}
     uses = Counter(each.name() for each in variables.values())
     return {
         key: (each, each.name() if uses[each.name()] == 1 else unshared_name(each))
@@ -72,11 +66,10 @@ class Walk:
         parameters: Mapping[str, Any] | None = None,
     ) -> None:
         self.stem, self.floats, self.parameters = stem, floats, dict(parameters or {})
-        self._seen: set[int] = set()
         self._values: dict[int, Any] = {}
 
     def value(self, root: Any) -> Any:
-        for node in _bottom_up([root], self._seen):
+        for node, _ in bottom_up([root], _arguments, self._values):
             found = self._translated(node)
             self._values[id(node)] = found if isinstance(found, _Refused) else self._settled(found)
         if isinstance(found := self._values[id(root)], _Refused):
@@ -93,7 +86,7 @@ class Walk:
     def _computed(self, root: Any) -> Any:
         """A function of data, at the floats that CVXPY computes from our values of parameters."""
         floats: dict[int, Any] = {}
-        for node in _bottom_up([root], set()):
+        for node, _ in bottom_up([root], _arguments, floats):
             if kind_of(node) in _DATA:
                 floats[id(node)] = self._data(node)
             elif not node.size:
@@ -116,7 +109,7 @@ class Walk:
             return entries_of(node, self.stem(node))
         if kind in _DATA:
             return self._data(node)
-        if kind in ("indicator", "PartialProblem"):
+        if kind in _OF_CONSTRAINTS:
             raise _refusal(node)
         arguments = [self._values[id(each)] for each in node.args]
         if refused := [each for each in arguments if isinstance(each, _Refused)]:

@@ -8,7 +8,6 @@ from hashlib import blake2b
 from typing import Any
 
 from ...errors import warn
-from ...extras import require
 from ...model.expressions.classes import (
     Constant,
     Constraint,
@@ -17,17 +16,18 @@ from ...model.expressions.classes import (
     Variable,
     as_constant,
 )
-from ...model.graph import Relation
+from ...model.graph.nodes import Relation
 from ...model.input.catalogue import ConstraintNames, Identities, Rows
 from ...model.input.names import Directory
 from ...model.problem import Problem
-from ...rationals import Floats, check_floats, rational
+from ...rationals import Floats, rational
 from ..common import (
     Member,
     Named,
     appended,
     assembled,
     declared,
+    from_library,
     in_order,
     inside,
     kinds_of,
@@ -49,11 +49,7 @@ def from_pulp(model: Any, *, floats: Floats = "exact") -> Problem:
     The variables' integrality and bounds come after the constraints. With floats="decimal", 0.1 is
     read as 1/10 and not as its binary value.
     """
-    require("pulp", "pulp")
-    check_floats(floats)
-    if not is_model(model):
-        raise not_a_model(model, "a PuLP LpProblem")
-    return translated(model, floats)
+    return from_library("pulp", "a PuLP LpProblem", model, floats)
 
 
 def is_model(value: object) -> bool:
@@ -87,7 +83,7 @@ def translated(model: Any, floats: Floats) -> Problem:
             f"{odd[0].name} has the category {odd[0].cat!r} and is read as an integer, but PuLP's "
             "solvers may take it for continuous: make it with cat='Integer' or cat='Binary'"
         )
-    names, maximize = in_order(own, {}), model.sense == -1
+    names, maximize = in_order(list(own), {}), model.sense == -1
     return assembled(goal, maximize, constraints, floats, names, rows, None, Identities(unnamed))
 
 

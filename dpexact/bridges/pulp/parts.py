@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from ...errors import InputError
-from ..common import Bounds, kinds_of
+from ..common import Bounds, kinds_of, require_distinct
 
 PLACEHOLDER = "__dummy"  # PuLP adds this to an objective without variables, and fixes it at 0
 
@@ -17,9 +16,7 @@ def variables_of(model: Any) -> list[Any]:
     if hasattr(model, "sos1"):  # PuLP 3 does not list one that is only in a set
         members = [each for _, _, weights in sets_of(model) for each in weights]
         variables = list({id(each): each for each in variables + members}.values())
-    for name, count in Counter(each.name for each in variables).items():
-        if count > 1:
-            raise InputError(f"{count} different variables are named {name}")
+    require_distinct(each.name for each in variables)
     return variables
 
 

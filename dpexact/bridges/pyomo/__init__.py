@@ -4,10 +4,9 @@ from __future__ import annotations
 
 from typing import Any
 
-from ...extras import require
 from ...model.problem import Problem
-from ...rationals import Floats, check_floats
-from ..common import assembled, declared, inside, kinds_of, not_a_model
+from ...rationals import Floats
+from ..common import assembled, declared, from_library, inside, kinds_of
 from .components import Reading
 from .domains import bounds_of, is_integer
 from .lookup import constraint_families, constraint_key, counterpart, variable_catalogue
@@ -23,11 +22,7 @@ def from_pyomo(model: Any, *, floats: Floats = "exact") -> Problem:
     bounds come after the constraints. With floats="decimal", 0.1 is read as 1/10 and not as its
     binary value. A part that is not piecewise linear is an InputError that names it.
     """
-    require("pyomo", "pyomo")
-    check_floats(floats)
-    if not is_model(model):
-        raise not_a_model(model, "a Pyomo ConcreteModel or Block")
-    return translated(model, floats)
+    return from_library("pyomo", "a Pyomo ConcreteModel or Block", model, floats)
 
 
 def is_model(value: object) -> bool:

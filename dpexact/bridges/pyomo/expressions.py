@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Container, Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import suppress
 from fractions import Fraction
 from typing import Any
@@ -12,7 +12,7 @@ from ...errors import InputError
 from ...model.expressions.classes import Constant, Expression, Sum, Variable, largest, smallest
 from ...model.input.catalogue import Definitions, Variables
 from ...rationals import Floats, is_float, rational
-from ..common import inside, kinds_of, shown
+from ..common import bottom_up, inside, kinds_of, shown
 
 Value = Fraction | Expression
 
@@ -52,7 +52,7 @@ class Walk:
 
     def _value(self, root: Any) -> Value:
         done = self._done
-        for node, below in _bottom_up(root, self._operands, done):
+        for node, below in bottom_up([root], self._operands, done):
             if not _is_branch(node):
                 done[id(node)] = self._leaf(node), node
                 continue
@@ -122,12 +122,14 @@ class Walk:
         return rational(found.value) if isinstance(found, Constant) else found
 
     def _operands(self, node: Any) -> Sequence[Any]:
+        if not _is_branch(node):
+            return ()
         if node.is_named_expression_type() and self._as_defined(node) is not None:
-            return []
+            return ()
         if "Expr_ifExpression" not in kinds_of(node):
             return list(node.args)
         condition, then, otherwise = node.args
-        if any(self._is_free(each) for each, _ in _bottom_up(condition, _arguments, {})):
+        if any(self._is_free(each) for each, _ in bottom_up([condition], _arguments, {})):
             raise InputError(
                 f"{shown(node)} may jump: write it with abs, or with data as its condition"
             )
@@ -160,7 +162,7 @@ class Walk:
     def _computed(self, root: Any) -> Any:
         """A function of data, at the float that Pyomo computes from our values of them."""
         found: dict[int, Any] = {}
-        for node, below in _bottom_up(root, _arguments, found):
+        for node, below in bottom_up([root], _arguments, found):
             if not _is_branch(node):
                 found[id(node)] = self._number(node), node
                 continue
@@ -176,29 +178,13 @@ def present_value(leaf: Any) -> Any:
     return None if isinstance(number, type) else number  # the class Param.NoValue
 
 
-def _bottom_up(
-    root: Any, operands: Callable[[Any], Sequence[Any]], done: Container[int]
-) -> Iterator[tuple[Any, Sequence[Any]]]:
-    """Each node whose id is not done, with its operands and after them."""
-    stack: list[tuple[Any, Sequence[Any] | None]] = [(root, None)]
-    while stack:
-        node, below = stack.pop()
-        if id(node) in done:
-            continue
-        if below is None and _is_branch(node):
-            stack.append((node, below := operands(node)))
-            stack += [(each, None) for each in reversed(below)]
-        else:
-            yield node, below or ()
-
-
 def _component_name(node: Any) -> str | None:
     is_in_a_model = hasattr(node, "parent_block") and node.parent_block() is not None
     return str(node.name) if is_in_a_model else None
 
 
 def _arguments(node: Any) -> Sequence[Any]:
-    return list(node.args)
+    return list(node.args) if _is_branch(node) else ()
 
 
 def _is_branch(node: Any) -> bool:

@@ -6,6 +6,8 @@ import os
 from collections.abc import Iterator
 from typing import Any
 
+from ...bridges.common import kinds_of
+from ...bridges.pulp.parts import constraints_of
 from ...bridges.scipy import is_scipy_result
 from ...errors import InputError
 from ...formats.solutions.duals import read_duals
@@ -72,9 +74,6 @@ def _of_cvxpy(graph: Graph, model: Any) -> Iterator[tuple[Sides, Any]]:
 
 
 def _of_pulp(graph: Graph, model: Any) -> Iterator[tuple[Sides, Any]]:
-    from ...bridges.common import kinds_of
-    from ...bridges.pulp.parts import constraints_of
-
     # PuLP has HiGHS minimise -f in place of maximising f, and leaves the duals of that.
     rows, sign = Rows(graph), graph.sign if "HiGHS" in kinds_of(model.solver) else 1
     for _, row in constraints_of(model):
