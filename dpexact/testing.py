@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable
+from fractions import Fraction
 from typing import Any, Literal
 
-from .errors import InputError, SolverFailure
+from .errors import InputError, SearchError, SolverFailure
 from .extras import require
 from .files import PathLike
 from .formats.problems import write
@@ -118,11 +119,12 @@ def check_solver(
     __tracebackhide__ = True
     is_global_scope(scope)
     _require_a_function(solver)
+    allowed = checked_tolerance(tolerance)
 
     def attempt(problem: Problem) -> None:
         try:
             assert_optimal(problem, solver(problem), tolerance=tolerance, scope=scope)
-        except SolverFailure:
+        except (SolverFailure, SearchError):  # the second is our fault, and not the solver's
             raise
         except Exception as error:
             message = (
@@ -138,7 +140,7 @@ def check_solver(
             try:
                 attempt(problem)
             except SolverFailure as failure:
-                raise _reduced(failure, solver, tolerance) from failure.__cause__
+                raise _reduced(failure, solver, allowed) from failure.__cause__
     else:
         _hunt(attempt, problems, max_examples, seed)
 
@@ -149,7 +151,7 @@ def _require_a_function(solver: object) -> None:
 
 
 def _reduced(
-    failure: SolverFailure, solver: Callable[[Problem], object], tolerance: object
+    failure: SolverFailure, solver: Callable[[Problem], object], tolerance: Fraction
 ) -> SolverFailure:
     """Only a Problem is shrunk: a solver for another library's models could not take ours."""
     if failure.audit is None or not isinstance(failure.problem, Problem):
@@ -157,7 +159,7 @@ def _reduced(
     listed, first = failure.problem, failure.audit
     careful = screened(function_solver(solver), listed, first.solution.status)
     try:
-        reducer = Reducer(listed, careful, checked_tolerance(tolerance), Clock(_SECONDS_TO_REDUCE))
+        reducer = Reducer(listed, careful, tolerance, Clock(_SECONDS_TO_REDUCE))
     except InputError as error:
         failure.add_note(f"It was not reduced. On a second run, {error}.")
         return failure
@@ -175,7 +177,7 @@ def _hunt(attempt: Callable[[Problem], None], problems: Any, count: int, seed: i
     require("hypothesis", "hypothesis")
     import hypothesis
 
-    from .strategies import bounded_functions
+    from .strategies import bounded_functions, conjecture_settings
 
     if not isinstance(problems, hypothesis.strategies.SearchStrategy | None):
         raise InputError(
@@ -183,11 +185,9 @@ def _hunt(attempt: Callable[[Problem], None], problems: Any, count: int, seed: i
         )
 
     @hypothesis.settings(
-        max_examples=count,
-        deadline=None,
+        conjecture_settings(count),
         database=None,
         derandomize=False,
-        report_multiple_bugs=False,
         verbosity=hypothesis.Verbosity.quiet,
         phases=[hypothesis.Phase.generate, hypothesis.Phase.shrink],
         suppress_health_check=list(hypothesis.HealthCheck),

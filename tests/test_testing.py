@@ -114,3 +114,9 @@ def test_a_false_conjecture_is_shrunk_in_few_runs(explained):
         clarke_implies_local()
     flat = dp.flatten(tried[-1])
     assert len(tried) < 400 and (len(flat.variables), len(flat.f1), len(flat.f2)) == (1, 1, 2)
+
+
+@pytest.mark.parametrize("mistake", [{"tolerance": 5}, {"max_examples": 0}])
+def test_a_bad_argument_is_not_blamed_on_the_solver(mistake):
+    with pytest.raises(dp.InputError, match=next(iter(mistake))):
+        testing.check_solver(dp.solve, **mistake)

@@ -24,7 +24,7 @@ from ..extras import require
 from ..model.expressions.classes import Constant, Constraint, Expression, as_constant, subtract
 from ..model.expressions.disjunctions import special_ordered_set
 from ..model.expressions.lowering import natural_key
-from ..model.graph.nodes import Relation
+from ..model.graph import Relation
 from ..model.input.catalogue import ConstraintNames, Identities, Rows, Shape, Variables
 from ..model.input.foreign import as_problem, library_of
 from ..model.input.names import with_names

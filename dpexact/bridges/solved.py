@@ -11,7 +11,7 @@ from typing import Any
 from ..errors import InputError
 from ..formats.solutions import cbc
 from ..formats.solutions.report import Rounding, stated_gap
-from ..model.graph.nodes import Max, Point, Rank
+from ..model.graph import Max, Point, Rank
 from ..model.input.points import as_point
 from ..model.problem import Problem, graph_of
 from ..rationals import Floats, rational

@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any, Literal
 
 from ..certificates.results import Solution, Status
+from ..errors import warn
 from ..formats.solutions.report import EITHER_STATUS, Report
 from ..model.input.foreign import as_problem
 from ..model.problem import Problem, graph_of
@@ -75,9 +76,12 @@ def audit(
     allowed = checked_tolerance(tolerance)
     report = as_report(problem, point, value, status, floats, None if given is problem else given)
     graph, multipliers = graph_of(problem), None
-    if duals is not None and duals is not False and report.point is not None:
-        require_duality(graph)
-        multipliers = as_multipliers(graph, duals, point, given, floats)
+    if duals is not None and duals is not False:
+        if report.point is not None:
+            require_duality(graph)
+            multipliers = as_multipliers(graph, duals, point, given, floats)
+        elif duals is not True:
+            warn("the duals are not graded, since the answer has no point")
     if solution is not None:
         solution = reused(solution, problem, clock, executor)
         problem = solution.problem

@@ -17,8 +17,8 @@ from fractions import Fraction
 from ..certificates.certificate import merge, proof_graph, verify
 from ..certificates.results import Solution, Status, solution_from
 from ..errors import InputError
+from ..model.graph import Graph, Point
 from ..model.graph.comparison import first_difference
-from ..model.graph.nodes import Graph, Point
 from ..model.input.names import constraint_title
 from ..model.problem import Problem, graph_of, problem_of
 from ..queries.solving import solve_from

@@ -187,3 +187,8 @@ def test_pyomo(solver, sign):
     assert dp.audit(m, result, duals=True).finding == "optimal"
     m.dual[m.b] *= 2
     assert dp.audit(m, result, duals=True).finding == "wrong_duals"
+
+
+def test_duals_beside_a_claim_with_no_point_are_not_passed_over_in_silence():
+    with pytest.warns(dp.InputWarning, match="not graded"):
+        dp.audit(dp.parse("min x s.t. x >= 1; x <= 0"), status="infeasible", duals=[999, 999])

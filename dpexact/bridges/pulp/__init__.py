@@ -16,7 +16,7 @@ from ...model.expressions.classes import (
     Variable,
     as_constant,
 )
-from ...model.graph.nodes import Relation
+from ...model.graph import Relation
 from ...model.input.catalogue import ConstraintNames, Identities, Rows
 from ...model.input.names import Directory
 from ...model.problem import Problem
