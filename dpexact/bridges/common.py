@@ -26,9 +26,9 @@ from ..model.expressions.disjunctions import special_ordered_set
 from ..model.expressions.lowering import natural_key
 from ..model.graph import Relation
 from ..model.input.catalogue import ConstraintNames, Identities, Rows, Shape, Variables
-from ..model.input.foreign import as_problem, library_of
+from ..model.input.foreign import library_of
 from ..model.input.names import with_names
-from ..model.problem import Problem, graph_of, problem_of
+from ..model.problem import Problem, as_problem, graph_of, problem_of
 from ..rationals import Floats, check_floats, is_float, rational
 
 Named = tuple[str | None, Constraint]

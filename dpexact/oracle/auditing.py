@@ -11,8 +11,7 @@ from typing import Any, Literal
 from ..certificates.results import Solution, Status
 from ..errors import warn
 from ..formats.solutions.report import EITHER_STATUS, Report
-from ..model.input.foreign import as_problem
-from ..model.problem import Problem, graph_of
+from ..model.problem import Problem, as_problem, graph_of
 from ..queries.answering import finished
 from ..queries.solving import solve_from
 from ..rationals import Floats, check_floats

@@ -45,7 +45,7 @@ def variable_catalogue(model: Any, walk: Walk) -> Variables:
                     unused[name] = nearest_to_zero(extremes_of(each), walk.floats)
         if component.is_indexed() and by_index and len(by_index) == len(component):
             members[component.name] = by_index
-    variables = in_order(names.values(), parameters)
+    variables = in_order(list(names.values()), parameters)
     variables.fixed, variables.unused, variables.members = fixed, unused, members
     variables.definitions = walk.definitions()
     return variables

@@ -91,7 +91,7 @@ class Reducer:
     def is_undecided(self) -> bool:
         return self.first.audit is not None and self.first.audit.finding is Finding.UNDECIDED
 
-    def _outcome_on(self, graph: Graph) -> Outcome:
+    def outcome_on(self, graph: Graph) -> Outcome:
         self._runs += 1
         clock = SideClock(self._clock, self._most_nodes)
         return outcome_of(self._solver, problem_of(graph), self._tolerance, clock)
@@ -143,7 +143,7 @@ class Reducer:
             return False
         self._tried.add(key)
         try:
-            outcome = self._outcome_on(graph)
+            outcome = self.outcome_on(graph)
         except (NoAnswer, InputError):  # no answer to grade, which is another fault
             return False
         if outcome.fault != self.first.fault:
