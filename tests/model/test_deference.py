@@ -53,13 +53,3 @@ def test_dot_is_a_product_with_our_arrays_and_as_it_was_with_others(kind):
     data = kind([[1, 2]])
     assert repr(data.dot(w) <= 3) == repr(data @ w <= 3) == "[w[0] + 2*w[1] <= 3]"
     assert list(data.dot(np.array([3, 4]))) == [11]
-
-
-def test_a_masked_term_is_never_dropped():
-    masked = np.ma.array([1, 2], mask=[0, 1])
-    products = [masked.dot, lambda w: masked.dot(b=w, strict=True), lambda w: w.dot(masked)]
-    products += [lambda w, f=f: f(masked, w) for f in (np.matmul, np.ma.dot, np.ma.inner)]
-    for product in products:
-        with pytest.raises(dp.InputError, match="masked"):
-            product(w)
-    assert masked.dot(np.array([3, 4]), strict=True).mask

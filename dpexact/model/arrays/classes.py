@@ -23,6 +23,7 @@ from ..input.containers import as_array, flat_entries, object_array
 from .deference import defer_to
 from .entries import Objects, as_expressions, holds
 from .functions import OWN_VERSIONS, REFUSED, dot
+from .masks import MaskRefusingArray
 from .ufuncs import ARITHMETIC, evaluate, not_piecewise_linear
 
 _MOST_SHOWN = 24
@@ -30,7 +31,7 @@ _LONGEST_ENTRY = 120
 _WITHOUT_EFFECT = ("casting", "order", "subok")
 
 
-class ModelArray(np.ndarray[Any, Any]):
+class ModelArray(MaskRefusingArray):
     # Above pandas' own, so that it leaves `data * w` to us.
     __array_priority__ = 10_000
     __pandas_priority__ = 10_000
@@ -38,11 +39,6 @@ class ModelArray(np.ndarray[Any, Any]):
 
     def __array_finalize__(self, source: Any) -> None:
         defer_to(ModelArray)  # not on import: the bridges use this package, and make no array
-
-    def __getattr__(self, name: str) -> Any:
-        if name == "filled":  # np.ma's functions ask each operand for it
-            return _refuse_masking
-        raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
 
     def __array_ufunc__(self, ufunc: Any, method: str, *inputs: Any, **options: Any) -> Any:
         return apply_ufunc(ufunc, method, inputs, options)
@@ -99,10 +95,6 @@ class ConstraintArray(ModelArray):
         entries = list(self.flat)
         gaps = total(each.expression for each in entries)
         return _unpickled, (gaps, self.shape, [each.relation for each in entries])
-
-
-def _refuse_masking(*_: object, **__: object) -> NoReturn:
-    raise InputError("np.ma's functions drop masked terms in silence: fill the data, and use @")
 
 
 def _unpickled(packed: Any, shape: tuple[int, ...], relations: Any = None) -> ModelArray:

@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 from ...errors import warn
-from ..input.containers import object_array
+from ..input.containers import object_array, refuse_any_masked
 
 T = TypeVar("T")
 
@@ -17,6 +17,16 @@ _ADVICE = 'for arithmetic on whole arrays, use dp.vector("x", n)'
 class VariableTuple(tuple[T, ...]):
     __slots__ = ()
     __array_priority__ = -1  # NumPy's scalars then leave `*` to us, and its arrays do not
+
+    def __array_function__(self, function: Any, types: Any, arguments: Any, options: Any) -> Any:
+        """NumPy's own code, unless it would drop a mask or another argument has its own version."""
+        import numpy as np
+
+        refuse_any_masked([*arguments, *options.values()])
+        versions = {each.__array_function__ for each in types}
+        if versions - {VariableTuple.__array_function__, np.ndarray.__array_function__}:
+            return NotImplemented
+        return np.empty(0).__array_function__(function, (np.ndarray,), arguments, options)
 
     def __add__(self, other: Any) -> Any:
         return _Joined((*self, *other)) if isinstance(other, tuple) else NotImplemented

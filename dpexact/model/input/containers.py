@@ -5,6 +5,7 @@ Each entry keeps its own type, so that nothing is rounded, and a float keeps its
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
@@ -45,11 +46,7 @@ def as_array(value: Any, name: str = "the array") -> NDArray[Any]:
     """
     import numpy as np
 
-    # Asking for np.ma loads it, which takes longer than a small solve.
-    may_be_masked = hasattr(value, "_mask") and isinstance(value, np.ma.MaskedArray)
-    if may_be_masked and not value.dtype.names and np.ma.is_masked(value):
-        place = index_text(np.argwhere(np.ma.getmaskarray(value))[0])
-        raise InputError(f"{name}{place} is masked, and has no value: fill the MaskedArray first")
+    refuse_masked(value, name)
     if is_sparse(value):
         array = value.toarray()
     elif hasattr(type(value), "columns") and hasattr(value, "shape"):
@@ -65,6 +62,27 @@ def as_array(value: Any, name: str = "the array") -> NDArray[Any]:
     if array.dtype.kind not in "biufOUT":
         raise InputError(f"{name} must hold real numbers, but its dtype is {array.dtype}")
     return np.asarray(array)
+
+
+def refuse_masked(value: Any, name: str = "the array") -> None:
+    """Raise if it is a masked array that hides an entry. NumPy would use what lies beneath."""
+    # Asking for np.ma would load it, which takes longer than a small solve.
+    if not hasattr(value, "_mask") or "numpy.ma" not in sys.modules:
+        return
+    import numpy as np
+
+    if isinstance(value, np.ma.MaskedArray) and not value.dtype.names and np.ma.is_masked(value):
+        place = index_text(np.argwhere(np.ma.getmaskarray(value))[0])
+        raise InputError(f"{name}{place} is masked, and has no value: fill the MaskedArray first")
+
+
+def refuse_any_masked(arguments: Iterable[Any]) -> None:
+    """The same for each argument of a call, and for the lists of arrays that np.stack takes."""
+    for each in arguments:
+        if type(each) in (list, tuple):
+            refuse_any_masked(each)
+        else:
+            refuse_masked(each)
 
 
 def object_array(entries: Iterable[Any], shape: tuple[int, ...]) -> NDArray[Any]:
