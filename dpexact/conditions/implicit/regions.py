@@ -20,7 +20,7 @@ from ...model.graph import Affine, GraphBuilder, combine, unit
 from ...rationals import common_denominator
 from ...search.clock import Clock
 from .circuit import Choice, Circuit, linear, new_builder
-from .guide import FloatCircuit
+from .floats import FloatCircuit
 from .programs import Program
 
 _MOST_UNGUIDED = 60  # numbers in the circuits; up to there, NumPy's calls cost more than they save
