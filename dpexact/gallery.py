@@ -14,6 +14,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from .errors import InputError
+from .model.display.tables import aligned
 from .model.expressions.classes import Expression, Variable
 from .model.expressions.extremes import maximum
 from .model.expressions.variables import variables
@@ -203,8 +204,7 @@ def table() -> str:
         minimum = recipe.build(variables("x", recipe.size)).minimum
         value = "unbounded" if minimum is None else exact_text(minimum)
         rows.append((name, str(recipe.size), value, _IN_BRIEF.get(recipe.credit, recipe.credit)))
-    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    return "\n".join(aligned(rows))
 
 
 def _key(name: str) -> str:

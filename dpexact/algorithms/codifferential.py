@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from fractions import Fraction
 
-from ..conditions.choosing import Chosen, farthest, squared
+from ..conditions.choosing import Chosen, farthest
 from ..conditions.inclusions import beyond
 from ..conditions.sets import as_epsilon
 from ..conditions.setting import Model
 from ..conditions.view import View
 from ..errors import LimitError
+from ..exact.hulls import squared
 from ..search.clock import ProgressCallback
 from .runs import Run, RunStatus
 from .subdifferential import by_subdifferentials

@@ -11,9 +11,8 @@ from typing import Any
 
 from ..certificates.certificate import Certificate
 from ..certificates.results import Sentences, claim_sentences
-from ..conditions.choosing import squared
 from ..conditions.implicit.listing import number_text
-from ..exact.hulls import plus
+from ..exact.hulls import plus, squared
 from ..model.display.frames import Row, frame
 from ..model.display.tables import Page, Table, aligned, html_text
 from ..model.graph import Point

@@ -7,9 +7,8 @@ from collections.abc import Callable, Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from ..exact.hulls import Vector, dot, plus
+from ..exact.hulls import Vector, dot, plus, squared
 from ..limits import MAX_PIECES
-from ..rationals import common_denominator
 from .implicit.listing import Piece
 from .view import View
 
@@ -58,11 +57,6 @@ def first_failing(view: View) -> tuple[Piece, bool] | None:
         if point is None or view.setting.f1.value(point) - piece.at(point) < view.value:
             return piece, False
     return found, True
-
-
-def squared(vector: Vector) -> Fraction:
-    numerators, denominator = common_denominator(vector)
-    return Fraction(sum(each * each for each in numerators), denominator**2)
 
 
 def _longest(

@@ -10,13 +10,12 @@ import math
 from fractions import Fraction
 
 from ..errors import LimitError
-from ..exact.hulls import Vector, plus
+from ..exact.hulls import Vector, plus, squared
 from ..model.graph import Affine, GraphBuilder, combine, unit
 from ..model.problem import problem_of
 from ..queries.certifying import judge
 from ..queries.solving import solve_from
 from ..search.clock import SideClock, Stop
-from .choosing import squared
 from .implicit.circuit import largest, linear, new_builder
 from .implicit.listing import Piece
 from .implicit.programs import graph_under

@@ -75,11 +75,8 @@ class Setting:
         require_continuous(
             graph, "the paper's sets, conditions and algorithms need", "use solve or certify"
         )
-        self.problem, self.dimension, self.sign = (
-            problem_of(graph),
-            len(graph.variables),
-            graph.sign,
-        )
+        self.problem = problem_of(graph)
+        self.dimension, self.sign = len(graph.variables), graph.sign
         if graph not in _PARTS:
             _PARTS[graph] = _Parts(graph)
         self.parts = _PARTS[graph]

@@ -40,10 +40,8 @@ def _dixon(matrix: Any, sides: Any, tick: Callable[[], None]) -> Any:
             next_look, denominator = steps * 5 // 4 + 1, _denominator(digits, modulus, tick)
             half = modulus // 2
             centred = [(each * denominator + half) % modulus - half for each in digits.entries()]
-            if (
-                denominator
-                and matrix * (found := fmpz_mat(size, 1, centred)) == sides * denominator
-            ):
+            found = fmpz_mat(size, 1, centred)
+            if denominator and matrix * found == sides * denominator:
                 break
     return fmpq_mat(found) / denominator
 
@@ -55,12 +53,8 @@ def _denominator(residues: Any, modulus: int, tick: Callable[[], None]) -> int:
         above, below, previous, current = modulus, int(residue * common % modulus), 0, 1
         while below > longest:
             quotient, remainder = divmod(above, below)
-            above, below, previous, current = (
-                below,
-                remainder,
-                current,
-                previous + quotient * current,
-            )
+            above, below = below, remainder
+            previous, current = current, previous + quotient * current
         if (common := common * current) > longest:
             return 0
         tick()

@@ -12,17 +12,16 @@ import numpy as np
 from flint import fmpq, fmpq_mat, fmpz_mat
 
 from ..errors import SearchError
-from .linear import Row, to_fmpq
+from ..rationals import common_denominator
+from .linear import Row
 from .lp import minimize
-from .wolfe import FloatArray, Tick, nearest_to_origin
+from .vectors import to_fmpq
+from .wolfe import FloatArray, nearest_to_origin
 
 Vector = tuple[Fraction, ...]
 
-MOST_UNGUIDED = 8  # dimensions; up to there, exact steps cost no more than NumPy's calls
-
-
-def _no_tick() -> None:
-    pass
+# In no more dimensions than this, a first run of Wolfe's method in floats saves no time.
+MOST_UNGUIDED = 8
 
 
 def dot(left: Sequence[Fraction], right: Sequence[Fraction]) -> Fraction:
@@ -32,6 +31,12 @@ def dot(left: Sequence[Fraction], right: Sequence[Fraction]) -> Fraction:
 def plus(left: Sequence[Fraction], right: Sequence[Fraction], times: Fraction | int = 1) -> Vector:
     """left + times * right."""
     return tuple(a + times * b for a, b in zip(left, right, strict=True))
+
+
+def squared(vector: Vector) -> Fraction:
+    """The square of the Euclidean norm."""
+    numerators, denominator = common_denominator(vector)
+    return Fraction(sum(each * each for each in numerators), denominator**2)
 
 
 def origin(dimension: int) -> Vector:
@@ -66,13 +71,15 @@ class Nearest:
     ray_weights: Vector
 
 
-def membership(
-    target: Vector, points: Sequence[Vector], rays: Sequence[Vector] = (), tick: Tick = _no_tick
-) -> Membership:
-    """Look for a hyperplane that leaves the set 1 behind the target; Farkas gives the weights."""
+def membership(target: Vector, points: Sequence[Vector], rays: Sequence[Vector] = ()) -> Membership:
+    """Whether the target is in conv(points) + cone(rays).
+
+    The LP asks for a normal whose product with the target exceeds that with every point by 1.
+    If there is none, its Farkas multipliers are the weights.
+    """
     scaled = [Row.of(plus(target, point, -1), -1) for point in points]
     scaled += [Row.of([-each for each in ray], 0) for ray in rays]
-    result = minimize(Row((), (), 0), [row for row, _ in scaled], len(target), tick=tick)
+    result = minimize(Row((), (), 0), [row for row, _ in scaled], len(target))
     if result.status == "infeasible":
         raw = [result.multipliers[k] * scale for k, (_, scale) in enumerate(scaled)]
         total = sum(raw[: len(points)])
@@ -86,17 +93,14 @@ def membership(
     return Membership(inside=False, normal=normal, offset=offset)
 
 
-def nearest(
-    target: Vector, points: Sequence[Vector], rays: Sequence[Vector] = (), tick: Tick = _no_tick
-) -> Nearest:
-    """`tick` is called between the steps of Wolfe's method, and may raise to stop."""
+def nearest(target: Vector, points: Sequence[Vector], rays: Sequence[Vector] = ()) -> Nearest:
     shifted = Listed([plus(point, target, -1) for point in points])
-    is_large = len(target) > MOST_UNGUIDED
-    offset, found = nearest_to_origin([shifted], [Listed(rays)] if rays else [], is_large, tick)
+    cone, is_large = [Listed(rays)] if rays else [], len(target) > MOST_UNGUIDED
+    offset, found = nearest_to_origin([shifted], cone, is_large, lambda: None)
     weights = {(member.is_point, member.key): weight for member, weight in found.items()}
     return Nearest(
         point=plus(target, offset),
-        squared_distance=dot(offset, offset),
+        squared_distance=squared(offset),
         weights=tuple(weights.get((True, k), Fraction(0)) for k in range(len(points))),
         ray_weights=tuple(weights.get((False, k), Fraction(0)) for k in range(len(rays))),
     )

@@ -55,11 +55,9 @@ class _Sparse:
         return total
 
     def maps(self, vector: Sequence[Any], sides: Sequence[Any]) -> bool:
-        entries, columns, starts = (
-            self.entries.tolist(),
-            self.columns.tolist(),
-            self.starts.tolist(),
-        )
+        """Whether the matrix times the vector is exactly the sides."""
+        entries, columns = self.entries.tolist(), self.columns.tolist()
+        starts = self.starts.tolist()
         return all(
             sum(map(mul, entries[a:b], map(vector.__getitem__, columns[a:b]))) == side
             for a, b, side in zip(starts, [*starts[1:], len(entries)], sides, strict=True)

@@ -8,16 +8,14 @@ from contextlib import suppress
 from fractions import Fraction
 from itertools import compress
 from operator import mul, neg
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 from flint import fmpq, fmpz
 
 from ..rationals import common_denominator
 from .elimination import ALWAYS_DENSE, Elimination, Singular, independent_rows, pivot_columns
+from .lifting import IllConditioned, Lifting
 from .vectors import Vector, to_fmpq, to_fraction
-
-if TYPE_CHECKING:
-    from .lifting import Lifting
 
 __all__ = [
     "Factor",
@@ -90,10 +88,8 @@ class Factor:
         self._eliminated: Elimination | None = None
         is_large = len(self._inner) >= _LIFT_ROWS and sum(map(len, self._nucleus)) >= _LIFT_ENTRIES
         if is_large and len(rows) == size:
-            from . import lifting
-
-            with suppress(lifting.IllConditioned):
-                self._lifting = lifting.Lifting(self._nucleus, tick)
+            with suppress(IllConditioned):  # elimination then does the work
+                self._lifting = Lifting(self._nucleus, tick)
 
     def solve(self, sides: Sequence[int], enough: float = math.inf) -> Vector:
         """The z with row . z equal to each side. It may be Rough, to `enough` bits."""
@@ -145,8 +141,6 @@ class Factor:
         if len(self.rows) != self.size:
             raise Singular
         if self._lifting is not None:
-            from .lifting import IllConditioned
-
             with suppress(IllConditioned):
                 return self._lifting.solve(sides, transposed, enough)
             self._lifting = None

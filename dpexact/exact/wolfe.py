@@ -15,7 +15,7 @@ import numpy as np
 from flint import fmpq, fmpq_mat
 from numpy.typing import NDArray
 
-from .linear import to_fraction
+from .vectors import to_fraction
 
 FloatArray = NDArray[np.float64]
 Tick = Callable[[], None]

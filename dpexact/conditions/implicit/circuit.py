@@ -18,6 +18,7 @@ from ...exact.hulls import Vector
 from ...exact.linear import Row
 from ...model.graph import ONE, Affine, Graph, GraphBuilder, Max, combine, operands, unit
 from ...rationals import common_denominator
+from .floats import FloatCircuit
 
 Choice = tuple[int, ...]  # an argument's position for each maximum
 Kept = Sequence[Sequence[int]]  # some arguments' positions for each maximum
@@ -84,6 +85,10 @@ class Circuit:
             scales.append(scale := math.lcm(*{form.denominator for form in forms}))
             rows.append([_row(form, scale // form.denominator) for form in forms])
         return Scaled(rows, scales[count:])
+
+    @cached_property
+    def floats(self) -> FloatCircuit:
+        return FloatCircuit(self.variable_count, self.maxima)
 
     def value(self, point: Vector) -> Fraction:
         direction, denominator = common_denominator((1, *point))

@@ -1,4 +1,4 @@
-"""A circuit in floats. It proposes pieces and decides nothing."""
+"""A circuit on the search's float evaluator, to propose pieces to Wolfe's method."""
 
 from __future__ import annotations
 
@@ -9,7 +9,6 @@ import numpy as np
 
 from ...model.graph import Affine
 from ...search.floats import Evaluator, FloatArray
-from .circuit import Choice, Circuit
 
 _LARGEST = 1e100
 
@@ -20,15 +19,15 @@ class _Maximum(NamedTuple):
 
 
 class FloatCircuit(Evaluator):
-    def __init__(self, circuit: Circuit) -> None:
-        self.count = circuit.variable_count
-        self.size = self.count + len(circuit.maxima)
-        super().__init__(
-            [_Maximum(*each) for each in enumerate(circuit.maxima, self.count)], self.size, _LARGEST
-        )
+    def __init__(self, variable_count: int, maxima: Sequence[Sequence[Affine]]) -> None:
+        self.count, self.size = variable_count, variable_count + len(maxima)
+        terms = [_Maximum(*each) for each in enumerate(maxima, self.count)]
+        super().__init__(terms, self.size, _LARGEST)
 
-    def highest(self, level: float, direction: FloatArray) -> tuple[Choice, float, FloatArray]:
-        """The choice that looks highest, with its piece's constant and slope."""
+    def highest(
+        self, level: float, direction: FloatArray
+    ) -> tuple[tuple[int, ...], float, FloatArray]:
+        """Each maximum's argument on the piece that looks highest, with its constant and slope."""
         point, top = np.zeros((2, self.size))
         point[: self.count], top[-1] = direction, 1
         slope, constant, chosen = self.pulled_back(self.completed(point, level), top, level)

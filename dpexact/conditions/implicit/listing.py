@@ -15,16 +15,17 @@ from ...limits import MAX_PIECES
 from ...rationals import decimal_text
 from .circuit import Choice, Circuit, Direction, Kept
 
-_MOST_RANKED = 10**4000  # Python prints no longer integer; sharing can square the count per level
+# Shared subexpressions can square the count of pieces at each level. Python prints no more digits.
+_MOST_COUNTED = 10**4000
 
-_Found = dict[int, int]  # by packed piece, its first rank
+_Found = dict[int, int]  # for each packed piece, the least of its ordinals
 
 
 class Piece(NamedTuple):
     """(constant, *slope), and its position in the list of all pieces with repeats kept."""
 
     vector: Vector
-    rank: int
+    ordinal: int
 
     @property
     def slope(self) -> Vector:
@@ -44,11 +45,15 @@ class Pieces:
         return len(self._found)
 
     def __iter__(self) -> Iterator[Piece]:
-        return (Piece(self._listing.unpacked(packed), rank) for packed, rank in self._found)
+        return (Piece(self._listing.unpacked(packed), ordinal) for packed, ordinal in self._found)
 
 
 class Listing:
-    """A piece is packed into one integer, a digit for each entry, so a sum is one addition."""
+    """Lists and numbers a circuit's pieces.
+
+    A piece is packed into one integer, with `digit_bits` bits for each entry, so that adding two
+    pieces is one addition.
+    """
 
     def __init__(self, circuit: Circuit) -> None:
         self.circuit = circuit
@@ -57,13 +62,13 @@ class Listing:
         self._starts: list[list[int]] = []
         for rows in self._rows:
             self._starts.append([0, *accumulate(map(self._size, rows))])
-            self._sizes.append(min(self._starts[-1][-1], _MOST_RANKED))
+            self._sizes.append(min(self._starts[-1][-1], _MOST_COUNTED))
             reach.append(max(_reach(row, reach) for row in rows))
         self.count = self._sizes[-1]  # of the pieces, with repeats
-        if self.count == _MOST_RANKED:  # give up on ranks: make them all 0
+        if self.count == _MOST_COUNTED:  # too many to count, so every ordinal is 0
             self._sizes = [0] * len(self._sizes)
             self._starts = [[0] * len(rows) for rows in self._rows]
-        self.digit_bits = max(reach).bit_length() + 2
+        self.digit_bits = max(reach).bit_length() + 2  # enough for any entry, with its sign
         self._numbers: dict[int, int] | None = None
 
     def pieces(self, limit: int, tick: Tick, at: Vector | None = None) -> Pieces | None:
@@ -77,18 +82,18 @@ class Listing:
     def highest(self, direction: Direction, at: Vector | None = None) -> Piece:
         """The highest piece in a direction, among all or among those active at a point."""
         choice = self.circuit.highest(direction, None if at is None else self.circuit.active(at))
-        return Piece(self.circuit.piece(choice), self._rank(choice))
+        return Piece(self.circuit.piece(choice), self._ordinal(choice))
 
     def number(self, piece: Piece, tick: Tick) -> int | None:
-        """Its position among the distinct pieces; where they are too many to list, its rank."""
-        is_ranked = self.count < _MOST_RANKED
-        if is_ranked and not piece.rank:
+        """Its position among the distinct pieces; where they are too many to list, its ordinal."""
+        is_counted = self.count < _MOST_COUNTED
+        if is_counted and not piece.ordinal:
             return 0
         if self._numbers is None:
             found = self._listed(MAX_PIECES, tick, None) or []
             self._numbers = {packed: position for position, (packed, _) in enumerate(found)}
         if not self._numbers:
-            return piece.rank if is_ranked else None
+            return piece.ordinal if is_counted else None
         scale = self.circuit.scaled.scales[-1]
         digits = (int(each * scale) << self.digit_bits * k for k, each in enumerate(piece.vector))
         return self._numbers[sum(digits)]
@@ -114,10 +119,10 @@ class Listing:
                 if sums is None:
                     return None
                 start = self._starts[position][argument]
-                for packed, rank in sums.items():
-                    own.setdefault(packed, start + rank)
+                for packed, ordinal in sums.items():
+                    own.setdefault(packed, start + ordinal)
                 if position == len(self._rows) - 1:
-                    last += ((packed, start + rank) for packed, rank in sums.items())
+                    last += ((packed, start + ordinal) for packed, ordinal in sums.items())
                 if len(own) > limit:
                     return None
         return last
@@ -134,17 +139,18 @@ class Listing:
     def _sums(
         self, position: int, argument: int, lists: dict[int, _Found], limit: int, tick: Tick
     ) -> _Found | None:
+        """The distinct pieces of one argument: the sums of a piece from each of its maxima."""
         row, sums = self._rows[position][argument], {self._packed[position][argument]: 0}
         for column, weight in zip(row.columns, row.weights, strict=True):
             if column < self._count:
                 continue
             tick()
-            added = [(weight * packed, rank) for packed, rank in lists[column].items()]
+            added = [(weight * packed, ordinal) for packed, ordinal in lists[column].items()]
             before, sums = sums, {}
-            for packed, rank in before.items():
-                rank *= self._sizes[column]
-                for other, its_rank in added:
-                    sums.setdefault(packed + other, rank + its_rank)
+            for packed, ordinal in before.items():
+                ordinal *= self._sizes[column]
+                for other, its_ordinal in added:
+                    sums.setdefault(packed + other, ordinal + its_ordinal)
                 if len(sums) > limit:
                     return None
                 if len(added) > 16:
@@ -165,17 +171,17 @@ class Listing:
     def _size(self, row: Row) -> int:
         size = 1
         for column in row.columns:
-            size = min(size * self._sizes[column], _MOST_RANKED)
+            size = min(size * self._sizes[column], _MOST_COUNTED)
         return size
 
-    def _rank(self, choice: Choice) -> int:
-        ranks = [0] * self._count
+    def _ordinal(self, choice: Choice) -> int:
+        ordinals = [0] * self._count
         for rows, starts, argument in zip(self._rows, self._starts, choice, strict=True):
-            rank = 0
+            ordinal = 0
             for column in rows[argument].columns:
-                rank = rank * self._sizes[column] + ranks[column]
-            ranks.append(starts[argument] + rank)
-        return ranks[-1]
+                ordinal = ordinal * self._sizes[column] + ordinals[column]
+            ordinals.append(starts[argument] + ordinal)
+        return ordinals[-1]
 
 
 def number_text(number: int | None) -> str:

@@ -8,23 +8,21 @@ from fractions import Fraction
 from functools import cached_property
 from operator import mul, sub
 from typing import NamedTuple
-from weakref import WeakKeyDictionary
 
 import numpy as np
 from flint import fmpq
 
-from ...exact.hulls import Membership, Nearest, Vector, dot, plus
-from ...exact.linear import to_fmpq, to_fraction
+from ...exact.hulls import Membership, Nearest, Vector, dot, plus, squared
+from ...exact.vectors import to_fmpq, to_fraction
 from ...exact.wolfe import FloatArray, Member, nearest_to_origin
 from ...model.graph import Affine, GraphBuilder, combine, unit
 from ...rationals import common_denominator
 from ...search.clock import Clock
 from .circuit import Choice, Circuit, linear, new_builder
-from .floats import FloatCircuit
 from .programs import Program
 
-_MOST_UNGUIDED = 60  # numbers in the circuits; up to there, NumPy's calls cost more than they save
-_IN_FLOATS: WeakKeyDictionary[Circuit, FloatCircuit] = WeakKeyDictionary()
+# With no more numbers than this in the circuits, a first run in floats costs more than it saves.
+_MOST_UNGUIDED = 60
 
 
 @dataclass(frozen=True)
@@ -61,10 +59,8 @@ class Polytope:
 
     def row(self, key: Choice) -> list[fmpq]:
         (constant, *slope), (above, below) = self.circuit.scaled_piece(key), self._integers
-        scale, value = (
-            self.circuit.scaled.scales[-1],
-            constant * below + sum(map(mul, slope, above)),
-        )
+        scale = self.circuit.scaled.scales[-1]
+        value = constant * below + sum(map(mul, slope, above))
         entries = fmpq(value, scale * below), *(fmpq(each, scale) for each in slope)
         return list(map(sub, entries, self._shift))
 
@@ -74,12 +70,8 @@ class Polytope:
         return self.circuit.highest((-level * below, *moved))
 
     def roughly_lowest(self, direction: FloatArray) -> tuple[Choice, FloatArray]:
-        if self.circuit not in _IN_FLOATS:
-            _IN_FLOATS[self.circuit] = FloatCircuit(self.circuit)
         (point, shift), level = self._floats, -direction[0]
-        key, constant, slope = _IN_FLOATS[self.circuit].highest(
-            level, level * point - direction[1:]
-        )
+        key, constant, slope = self.circuit.floats.highest(level, level * point - direction[1:])
         return key, np.concatenate([[constant + slope @ point], slope]) - shift
 
     @cached_property
@@ -135,7 +127,7 @@ class Region(NamedTuple):
             used[is_point][sources[source].vector(key)] = weight
         found = Nearest(
             point=point,
-            squared_distance=dot(point, point),
+            squared_distance=squared(point),
             weights=tuple(used[True].values()),
             ray_weights=tuple(used[False].values()),
         )
