@@ -231,13 +231,13 @@ def get(name: str, size: int | None = None) -> Example:
     count = size if size is not None else int(size_in_name or recipe.size)
     if count != recipe.size and not recipe.resizable:
         raise InputError(f"{title} has {recipe.size} variables, and no other size")
-    if not isinstance(count, int) or not 1 <= count <= _LARGEST_SIZE:
+    if count not in range(1, _LARGEST_SIZE + 1):
         raise InputError(f"the size of {title} must be a whole number from 1 to {_LARGEST_SIZE}")
-    x = variables("x", count)
+    x = variables("x", int(count))
     parts = recipe.build(x)
     problem = Problem(parts.objective, variables=x)
     return Example(
-        name=f"{title}({count})" if recipe.resizable else title,
+        name=f"{title}({len(x)})" if recipe.resizable else title,
         problem=problem,
         start=as_point(problem.variables, parts.start),
         minimum=None if parts.minimum is None else Fraction(parts.minimum),

@@ -167,7 +167,8 @@ def _marks(problem: Problem, point: object, run: Any) -> dict[str, Point]:
         verdict = certify(problem, point, time_limit=_SECONDS)
         better = {"better point": verdict.better_point} if verdict.better_point else {}
         return {"candidate": verdict.point, **better}
-    solution = run if isinstance(run, Run) else solve(problem, time_limit=_SECONDS)
+    is_its_run = isinstance(run, Run) and run.problem == problem
+    solution = run if is_its_run else solve(problem, time_limit=_SECONDS)
     return {"optimum": solution.point} if solution.status == "optimal" and solution.point else {}
 
 

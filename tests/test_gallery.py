@@ -1,6 +1,12 @@
 import re
 
+import numpy as np
+
 from dpexact import gallery
+
+
+def test_a_size_may_be_numpys():
+    assert gallery.get("P4", np.int64(3)) == gallery.get("P4(3)")
 
 
 def test_the_table_gives_each_size_minimum_and_source():

@@ -30,6 +30,12 @@ def test_a_map_shows_the_path_and_the_constraints():
     assert {"kinks", "infeasible", "optimum"} <= parts.keys()
 
 
+def test_the_end_of_another_problems_run_is_not_marked_as_the_optimum():
+    run = algorithms.global_descent(dp.parse("min |x|"), [3])
+    parts = drawn(plot.function, dp.parse("min |x| s.t. x >= 1"), run=run)
+    assert parts["optimum"].get_xydata().tolist() == [[1, 1]]
+
+
 def test_the_sets_of_example_8_1():
     parts = drawn(plot.sets, gallery.get("example-8.1").problem, [2])
     assert np.unique(parts["θ = -1, w = 0"].get_xydata(), axis=0).tolist() == [[-3, -1], [1, 1]]

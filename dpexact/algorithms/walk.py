@@ -5,6 +5,7 @@ from __future__ import annotations
 import inspect
 from collections.abc import Callable
 from fractions import Fraction
+from numbers import Integral
 
 from ..certificates.certificate import Certificate, issue
 from ..certificates.claims import Claim
@@ -35,7 +36,7 @@ class Walk:
         progress: ProgressCallback | None,
         max_bits: int = MAX_BITS,
     ) -> None:
-        if not isinstance(max_bits, int) or max_bits < 0:
+        if not isinstance(max_bits, int | Integral) or max_bits < 0:
             raise InputError(f"max_bits must be a whole number, 0 or more, not {brief(max_bits)}")
         self.clock, self.max_bits = Clock(time_limit, progress), max_bits
         self.view = View.of(problem, start, self.clock)

@@ -6,8 +6,9 @@ from fractions import Fraction
 
 from ..errors import InputError, LimitError
 from ..exact.hulls import Vector, origin
-from ..exact.polyhedron import Polyhedron, as_vector
+from ..exact.polyhedron import Polyhedron
 from ..limits import MAX_PIECES
+from ..model.input.points import as_point
 from ..rationals import rational
 from .implicit.regions import Polytope, Region
 from .setting import Model
@@ -60,7 +61,7 @@ def epsilon_subdifferentials(
 def L_theta_w(problem: Model, point: object, theta: object, w: object) -> Polyhedron:
     """df1 - (theta, w), for a point (theta, w) of df2."""
     view = View.of(problem, point)
-    element = (rational(theta), *as_vector(w, len(view.point)))
+    element = (rational(theta), *as_point(view.setting.graph.variables, w))
     if Region([view.df2.minus(element)], []).separation(view.clock):
         pieces = view.pieces(False, _MOST_SHOWN)
         shown = f", which here is {Polyhedron(map(view.element, pieces))!r}" if pieces else ""

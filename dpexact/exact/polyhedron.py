@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping, Set
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from numbers import Integral
 from typing import Any, NamedTuple
 
 from ..errors import InputError
@@ -22,8 +23,9 @@ class Halfspace(NamedTuple):
     offset: Fraction
 
 
-def as_vector(entries: Any, dimension: int | None = None) -> Vector:
-    if isinstance(entries, str) or not isinstance(entries, Iterable):
+def _as_vector(entries: Any, dimension: int | None = None) -> Vector:
+    # A mapping would give its keys, and a set its own order.
+    if isinstance(entries, Mapping | Set) or not _is_iterable(entries):
         raise InputError(f"expected a vector of numbers, not {brief(entries)}")
     vector = tuple(map(rational, entries))
     if dimension is not None and len(vector) != dimension:
@@ -42,24 +44,28 @@ class Polyhedron:
     def __init__(
         self, points: Iterable[Any], rays: Iterable[Any] = (), *, dimension: int | None = None
     ) -> None:
-        if not isinstance(points, Iterable) or not isinstance(rays, Iterable):
+        if not _is_iterable(points) or not _is_iterable(rays):
             raise InputError("points and rays must be lists of vectors")
-        points, rays = list(points), list(rays)
+        points = list(map(_as_vector, points))
         if dimension is None and not points:
             raise InputError("a polyhedron without points is empty, and needs dimension=")
-        dimension = len(as_vector(points[0])) if dimension is None else dimension
-        object.__setattr__(self, "points", tuple(as_vector(each, dimension) for each in points))
-        object.__setattr__(self, "rays", tuple(as_vector(each, dimension) for each in rays))
+        dimension = len(points[0]) if dimension is None else _as_dimension(dimension)
+        object.__setattr__(self, "points", tuple(_as_vector(each, dimension) for each in points))
+        object.__setattr__(self, "rays", tuple(_as_vector(each, dimension) for each in rays))
         object.__setattr__(self, "dimension", dimension)
 
     @staticmethod
     def from_halfspaces(halfspaces: Iterable[tuple[Any, Any]], dimension: int) -> Polyhedron:
         """The points with normal . x <= offset for each (normal, offset)."""
+        try:
+            pairs = [(normal, offset) for normal, offset in halfspaces]
+        except (TypeError, ValueError) as error:
+            raise InputError(f"expected a list of pairs (normal, offset): {error}") from error
         ppl = load_ppl()
-        shape = ppl.C_Polyhedron(dimension, "universe")
-        for normal, offset in halfspaces:
+        shape = ppl.C_Polyhedron(_as_dimension(dimension), "universe")
+        for normal, offset in pairs:
             (*weights, limit), _ = common_denominator(
-                [*as_vector(normal, dimension), rational(offset)]
+                [*_as_vector(normal, dimension), rational(offset)]
             )
             shape.add_constraint(ppl.Linear_Expression(weights, -limit) <= 0)
         return _from_ppl(shape)
@@ -93,17 +99,19 @@ class Polyhedron:
 
     def membership(self, point: Any) -> Membership:
         """Convex weights for the point, or a hyperplane that separates it."""
-        return hulls.membership(as_vector(point, self.dimension), self.points, self.rays)
+        return hulls.membership(_as_vector(point, self.dimension), self.points, self.rays)
 
     def nearest(self, point: Any = None) -> Nearest:
         """The exact nearest point in the Euclidean norm; by default, to the origin."""
         if self.is_empty:
             raise InputError("an empty polyhedron has no nearest point")
-        target = hulls.origin(self.dimension) if point is None else as_vector(point, self.dimension)
+        target = (
+            hulls.origin(self.dimension) if point is None else _as_vector(point, self.dimension)
+        )
         return hulls.nearest(target, self.points, self.rays)
 
     def translate(self, shift: Any) -> Polyhedron:
-        return self + Polyhedron([as_vector(shift, self.dimension)])
+        return self + Polyhedron([_as_vector(shift, self.dimension)])
 
     def hull(self, *others: Polyhedron) -> Polyhedron:
         """The closed convex hull of the union."""
@@ -173,6 +181,18 @@ class Polyhedron:
             if each.is_equality() == equalities and not each.is_tautological()
         ]
         return tuple(sorted(found))
+
+
+def _is_iterable(value: object) -> bool:
+    """Text is not taken for a list, nor is a NumPy array without axes."""
+    is_scalar = isinstance(value, str | bytes) or getattr(value, "shape", None) == ()
+    return isinstance(value, Iterable) and not is_scalar
+
+
+def _as_dimension(dimension: object) -> int:
+    if not isinstance(dimension, Integral) or int(dimension) < 0:
+        raise InputError(f"the dimension must be a whole number, 0 or more, not {brief(dimension)}")
+    return int(dimension)
 
 
 def _restore(points: tuple[Vector, ...], rays: tuple[Vector, ...], dimension: int) -> Polyhedron:

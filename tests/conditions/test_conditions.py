@@ -95,6 +95,12 @@ def test_slopes_and_the_steepest_step():
     assert conditions.steepest_descent(dp.parse("min -|x|"), [1]).step is None
 
 
+def test_a_slope_may_be_given_by_name():
+    problem = dp.parse("min |x| - max(y, 0)")
+    shifted = conditions.L_0w(problem, [0, 0], {"y": 1, "x": 0})
+    assert shifted.vertices == ((0, -1, -1), (0, 1, -1))
+
+
 def test_refusals():
     with pytest.raises(dp.InputError, match="constraint 1.*nonconvex.*certify"):
         conditions.condition_4_1(dp.parse("min x s.t. |x| >= 1"), [1])

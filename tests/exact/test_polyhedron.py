@@ -1,6 +1,7 @@
 import pickle
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import strategies as st
 
@@ -79,6 +80,25 @@ def test_the_empty_set():
         empty.nearest()
     with pytest.raises(dp.InputError, match="dimension"):
         SQUARE.membership((1, 2, 3))
+
+
+@pytest.mark.parametrize("vector", [{0: 9, 1: 9}, {1, 0}, b"\0\1", "01", np.array(1)], ids=repr)
+def test_what_is_no_vector_is_not_read_as_one(vector):
+    for use in (SQUARE.membership, lambda each: Polyhedron([each])):
+        with pytest.raises(dp.InputError, match="expected a vector"):
+            use(vector)
+
+
+def test_generators_may_be_iterators():
+    assert Polyhedron(iter([iter([1, 2])]), iter([iter([0, 1])])) == Polyhedron([(1, 2)], [(0, 1)])
+
+
+def test_bad_dimensions_and_halfspaces():
+    for make in (lambda: Polyhedron([], dimension=-1), lambda: Polyhedron.from_halfspaces([], "2")):
+        with pytest.raises(dp.InputError, match="dimension must be a whole number"):
+            make()
+    with pytest.raises(dp.InputError, match=r"pairs \(normal, offset\)"):
+        Polyhedron.from_halfspaces([(1, 0, 3)], 2)
 
 
 SIGNALS = """
