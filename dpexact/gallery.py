@@ -1,7 +1,6 @@
 """Problems with known answers: the paper's examples and test problems from the literature.
 
-example = gallery.get("P4(8)")
-example.problem, example.start, example.minimum, example.minimizer, example.credit
+`table()` lists them, and `get(name)` builds one.
 """
 
 from __future__ import annotations
@@ -42,9 +41,10 @@ _Numbers = Sequence[Fraction | int | str]
 
 @dataclass(frozen=True, kw_only=True)
 class Example:
-    """A problem with its usual start. `minimum` and `minimizer` are None if it is unbounded.
+    """A named `problem` with its usual `start`, and the `credit` for it.
 
-    These are the published answers, not results: `solve` or `certify` proves them.
+    `minimum` and `minimizer` are None if it is unbounded. They are the published answers, not
+    results: `solve` or `certify` proves them.
     """
 
     name: str
@@ -223,7 +223,12 @@ def is_listed(name: str) -> bool:
 
 
 def get(name: str, size: int | None = None) -> Example:
-    """An example by name, in any letter case. A family's size goes in `size` or in the name."""
+    """The Example of that name, in any letter case. A family's size goes in `size` or in the name.
+
+    >>> example = dp.gallery.get("P4(8)")
+    >>> dp.solve(example.problem).value == example.minimum
+    True
+    """
     title, size_in_name = _look_up(name)
     if title is None:
         raise InputError(f"the gallery has no {brief(name)}; it has {', '.join(names())}")

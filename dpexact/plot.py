@@ -45,10 +45,11 @@ _MARKS = {
 def function(
     problem: Problem, point: object = None, *, run: Any = None, window: Any = None, ax: Any = None
 ) -> Any:
-    """Draw the objective with its kinks and the feasible set; return the matplotlib Figure.
+    """Draw an objective in one or two variables, with its kinks and the feasible set.
 
-    `point` is marked with a better point if there is one, and `run` adds a path: a Run from
-    dp.algorithms, or a list of your own iterates. `window` is a (low, high) pair for each variable.
+    `point` is marked, with a better point if one is found in ten seconds; without it, the optimum
+    is. `run` adds a path: a Run from dp.algorithms, or a list of your own iterates. `window` is a
+    (low, high) pair for each variable, and `ax` the axes to draw on. Returns the matplotlib Figure.
     """
     graph = graph_of(problem)
     require_continuous(graph, "a picture needs", "draw the problem without that constraint")
@@ -113,7 +114,9 @@ def convergence(
 
 
 def sets(problem: Problem, point: object, *, ax: Any = None) -> Any:
-    """For one variable: L_theta_w for each piece of f2, with its point nearest the origin."""
+    """For one variable, draw L_theta_w at the point for each piece of f2, with its point nearest
+    the origin. Draws on `ax` if it is given, and returns the matplotlib Figure.
+    """
     view = View.of(problem, point)
     if len(view.point) != 1:
         raise InputError(f"the sets L are drawn for one variable, not {len(view.point)}")

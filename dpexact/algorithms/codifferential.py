@@ -28,8 +28,9 @@ def codifferential_descent(
 ) -> Run:
     """Algorithm 6.12. With epsilon > 0 it may stop as "epsilon_stationary", short of an optimum.
 
-    Iterates can double in length at each step, so in place of one longer than `max_bits` it
-    hands over to Algorithm 6.3.
+    The iterates' digits can double at each step, so where one would have more than `max_bits`
+    bits, Algorithm 6.3 takes over. The other arguments and the Run are as in
+    `subdifferential_descent`.
     """
     radius, walk = as_epsilon(epsilon), Walk(problem, start, time_limit, progress, max_bits)
     return walk.run("6.12", lambda walk: by_codifferentials(walk, radius))
@@ -44,7 +45,10 @@ def combined_descent(
     time_limit: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> Run:
-    """Remark 6.14: Algorithm 6.12 to an epsilon-stationary point, then Algorithm 6.3."""
+    """Remark 6.14: Algorithm 6.12 to an epsilon-stationary point, then Algorithm 6.3.
+
+    The arguments and the Run are as in `codifferential_descent`.
+    """
     radius, walk = as_epsilon(epsilon), Walk(problem, start, time_limit, progress, max_bits)
     return walk.run("6.14", lambda walk: by_both(walk, radius))
 
@@ -66,7 +70,7 @@ def by_codifferentials(walk: Walk, epsilon: Fraction) -> RunStatus:
 
 
 def _longer(view: View, short: Chosen, epsilon: Fraction) -> Chosen | None:
-    """A choice whose z reaches epsilon, or None if none does. If that is not settled, go on."""
+    """A piece whose z is at least epsilon long, or None if none is. If unsettled, `short`."""
     try:
         piece = beyond(view, epsilon)
     except LimitError:

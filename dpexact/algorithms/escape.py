@@ -39,7 +39,13 @@ def global_descent(
 
     `local` is one of the other three algorithms, as the function, its name or its number, and
     `epsilon` goes to it. Any function from (problem, start) to a Run also serves; if it has
-    a `progress` argument, it is stopped through that.
+    a `progress` argument, it is stopped through that. The other arguments and the Run are as in
+    `codifferential_descent`.
+
+    >>> x = dp.variable("x")
+    >>> run = dp.algorithms.global_descent(dp.minimum(abs(x), abs(x - 4) - 1), [1])
+    >>> print(run.status, run.value)
+    optimal -1
     """
     descend, radius = _local_method(local), as_epsilon(epsilon)
     walk = Walk(problem, start, time_limit, progress, max_bits)

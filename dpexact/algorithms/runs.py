@@ -26,6 +26,8 @@ _Row = tuple[str, ...]
 
 
 class RunStatus(StrEnum):
+    """How a Run ended. Each member equals its text, such as "local"."""
+
     OPTIMAL = "optimal"
     LOCAL = "local"
     EPSILON_STATIONARY = "epsilon_stationary"
@@ -53,7 +55,12 @@ class Step:
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Run(Sentences):
-    """Where an algorithm went. `value` is None, and `ray` is set, if the problem is unbounded."""
+    """Where an algorithm went, and the `certificate` of what is proved about its last `point`.
+
+    `status` is a RunStatus. If the problem is unbounded, `value` is None and `ray` is set. `path`
+    has the points from the start on, and `steps` the Steps between them. `method` is the
+    algorithm's number in the paper.
+    """
 
     problem: Problem
     status: RunStatus
@@ -63,7 +70,7 @@ class Run(Sentences):
     path: tuple[Point, ...]
     steps: tuple[Step, ...]
     certificate: Certificate
-    method: str = ""  # its number in the paper
+    method: str = ""
 
     def table(self) -> Page:
         """The start and the steps, one a line. If exact vectors are too wide, it gives lengths."""

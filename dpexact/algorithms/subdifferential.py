@@ -9,8 +9,8 @@ from ..search.clock import ProgressCallback, SideClock
 from .runs import Run, RunStatus
 from .walk import Walk
 
-_MOST_VISITED = 1024  # pieces of f2; with more, Proposition 6.8 promises no end in good time
-_PATIENCE = 50  # steps
+_MOST_VISITED = 1024  # with more pieces of f2, Proposition 6.8's bound on the steps is of no use
+_PATIENCE = 50  # steps between two tries of a shortcut
 _NODES_FOR_A_SHORTCUT = 200
 
 
@@ -21,7 +21,16 @@ def subdifferential_descent(
     time_limit: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> Run:
-    """Algorithm 6.3. It ends at a local optimum or a ray, in at most a step per piece of f2."""
+    """Algorithm 6.3. It ends at a local optimum or a ray, in at most a step per piece of f2.
+
+    `problem` is a Problem or an Expression, and `start` a feasible point. The returned Run is
+    undecided after `time_limit` seconds, or once `progress` returns a true value.
+
+    >>> x = dp.variable("x")
+    >>> run = dp.algorithms.subdifferential_descent(dp.minimum(abs(x), abs(x - 4) - 1), [1])
+    >>> print(run.status, run.value)
+    local 0
+    """
     return Walk(problem, start, time_limit, progress).run("6.3", by_subdifferentials)
 
 
@@ -39,7 +48,7 @@ def by_subdifferentials(walk: Walk) -> RunStatus:
 
 
 def _shortcut(walk: Walk) -> Chosen | None:
-    """For a wide f2, the piece that is active at the best point that a brief search finds.
+    """If f2 has very many pieces, one that is active at the best point of a brief search.
 
     The paper's rule can visit every piece: on Chebyshev-Rosenbrock(n) it takes 2^(n-1) steps.
     """

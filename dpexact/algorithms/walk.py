@@ -28,6 +28,8 @@ _MOST_STEPS = 1000  # on an unbounded function nothing else is known to end Algo
 
 
 class Walk:
+    """A run in progress. `view` is at its current point."""
+
     def __init__(
         self,
         problem: Model,
@@ -52,7 +54,7 @@ class Walk:
             )
         self.steps: list[Step] = []
         self.ray: Point | None = None
-        self.capped = False
+        self.capped = False  # past `max_bits` or the most steps, so Algorithm 6.3 takes over
         self.clock.glimpse = lambda: (self.setting.sign * self.view.value, None)
 
     def move(self, algorithm: str, chosen: Chosen) -> bool:

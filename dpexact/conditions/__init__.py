@@ -1,4 +1,10 @@
-"""The paper's sets and optimality conditions, on a problem as it is written."""
+"""The sets and optimality conditions of Bagirov and Ugon (2024), by their numbers in that paper.
+
+Each function takes a Problem or an Expression, and most a point, as a list or a mapping by name.
+The objective is f1 - f2, where each is a maximum of affine pieces; in a maximisation the two change
+places. Constraints that matter to an answer must be convex, except for `minimizers`, and no
+variable may be an integer. docs/paper.md has the notation.
+"""
 
 from .first_order import (
     Stationarity,

@@ -14,11 +14,14 @@ from .view import View
 
 # With more pieces than this, one search tells sooner than an LP for each whether any fails.
 FEW_PIECES = 16
-_REMEMBERED = 8
+_REMEMBERED = 8  # nearest points, kept to rule out later pieces cheaply
 
 
 class Chosen(NamedTuple):
-    """`searched` says that the search found the piece, so another may have a longer z."""
+    """A piece of f2, and the point z of its set that is nearest the origin.
+
+    `searched` says that the search found the piece, so another may have a longer z.
+    """
 
     piece: Piece
     z: Vector
@@ -79,12 +82,15 @@ def _longest(
 
 
 def _leader(view: View, z: Vector) -> Piece:
-    """Its own z is no shorter than this one, and is the same if it is no longer."""
+    """The active piece that rises fastest along -u, for z = (mu, u).
+
+    Its own z is at least as long as this one, and equals it if it is no longer.
+    """
     return view.leader(tuple(-each for each in z[1:]))
 
 
 def _climbed(view: View, piece: Piece, nearest: Callable[[Piece], Vector]) -> Chosen:
-    """Pass to the piece that leads along -u for as long as it is another, whose z is longer."""
+    """Replace the piece by its `_leader`, whose z is longer, until it is its own leader."""
     while True:
         z = nearest(piece)
         leader = _leader(view, z)

@@ -1,8 +1,8 @@
-"""Clarke stationarity: whether 0 mixes from the gradients of the cells that touch a point.
+"""Clarke stationarity: whether 0 is in the hull of the gradients of the cells that touch a point.
 
-The cells can be exponentially many, so they are found as they are needed. While the hull of the
-known gradients misses 0, its nearest point z asks for a cell whose gradient has g . z <= 0. If
-there is none, z separates 0 from them all.
+A cell is a region on which f is affine. They can be exponentially many, so they are found as they
+are needed. While the hull of the known gradients misses 0, with z as its nearest point, the next
+cell is one whose gradient has g . z <= 0. If there is none, z separates 0 from them all.
 """
 
 from __future__ import annotations
@@ -26,8 +26,8 @@ from .implicit.circuit import Circuit
 from .implicit.listing import Listing
 from .view import View
 
-_MOST_WORK = 10**7  # in numbers of the function read; some seconds
-_WORK_OF_A_WALL = 10  # in an LP, for each of its entries
+_MOST_WORK = 10**7  # counted in coefficients read; it comes to some seconds
+_WORK_OF_A_WALL = 10  # the work for each coefficient of a cone's LP
 _SAMPLES_PER_VARIABLE = 30
 
 _Integers = Sequence[int]
@@ -39,7 +39,7 @@ class _Cone(NamedTuple):
 
     gradients: dict[int, _Integers]  # by column, those of the maxima that are linear on it
     walls: tuple[Row, ...]
-    basis: tuple[int, ...]  # of its parent's LP
+    basis: tuple[int, ...]  # of its parent's LP, to start its own from
 
 
 def is_clarke_stationary(view: View) -> bool:
@@ -136,7 +136,9 @@ class _Cells:
         return ranges
 
     def _open_maximum(self, cone: _Cone, ranges: list[_Range]) -> int:
-        """One whose arguments are linear on the cone, below the term that is least certain."""
+        """A maximum to split on: from the top, follow the term with the widest range down to one
+        whose arguments are all linear on the cone.
+        """
         column = len(ranges) - 1
         while doubts := [
             (abs(weight) * (ranges[below][1] - ranges[below][0]), below)

@@ -28,9 +28,10 @@ from .view import View
 
 @dataclass(frozen=True, kw_only=True)
 class SteepestDescent:
-    """(6.1) and (6.2): direction = w - v, where w is the gradient of this piece of f2.
+    """The `direction` w - v of (6.1) and (6.2).
 
-    `step` is how far it goes before another piece or constraint is met; None means for ever.
+    `w` is the slope of the numbered `piece` of f2, and `v` the subgradient of f1 nearest to it.
+    `step` is how far the direction goes before the next kink or constraint; None means for ever.
     `searched` marks a piece that the search chose among too many: another may be steeper.
     """
 
@@ -44,10 +45,11 @@ class SteepestDescent:
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Stationarity(Sentences):
-    """Each implies the one before it. `certificate` proves or refutes `local`.
+    """Whether `point` is `critical`, `clarke` stationary, and a `local` optimum.
 
-    What was not settled is None, and `note` says why. Under a tolerance, `point` is the exact
-    point that was judged, and `given` the one that snapped to it.
+    Each implies the one before it. What was not settled is None, and `note` says why.
+    `certificate` proves or refutes `local`. Under a tolerance, `point` is the exact point that
+    was judged, and `given` the one that snapped to it.
     """
 
     point: Vector
@@ -88,7 +90,12 @@ class Stationarity(Sentences):
 
 
 def directional_derivative(problem: Model, point: object, direction: object) -> Fraction:
-    """f'(x, d) of the objective as written, whatever the sense and the constraints."""
+    """f'(point, direction) of the objective as written, whatever the sense and the constraints.
+
+    >>> x = dp.variable("x")
+    >>> dp.conditions.directional_derivative(abs(x) - x, [0], [-3])
+    Fraction(6, 1)
+    """
     setting = Setting(problem)
     x, d = (as_point(setting.graph.variables, each) for each in (point, direction))
     first, second = (
@@ -98,7 +105,15 @@ def directional_derivative(problem: Model, point: object, direction: object) -> 
 
 
 def steepest_descent(problem: Model, point: object) -> SteepestDescent | None:
-    """The steepest feasible descent direction, not normalised; None at a local minimum."""
+    """The steepest feasible direction from a feasible point, or None at a local minimum.
+
+    Returns a SteepestDescent, whose direction is not normalised.
+
+    >>> x = dp.variable("x")
+    >>> descent = dp.conditions.steepest_descent(2 * abs(x), [3])
+    >>> descent.direction, descent.step
+    ((Fraction(-2, 1),), Fraction(3, 2))
+    """
     view = View.of(problem, point)
     if not view.feasible:
         raise InputError(f"{point_text(view.point)} is not feasible, so no direction from it is")
@@ -129,11 +144,16 @@ def stationarity(
     time_limit: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> Stationarity:
-    """Whether the point is critical, Clarke stationary, a local optimum. Infeasible is none.
+    """Whether the point is critical, Clarke stationary and a local optimum, as a Stationarity.
 
-    Only criticality depends on the split f1 - f2. Constraints add their normal cone to each.
-    With `tolerance`, a floating point first snaps to the kinks and constraints that are within
-    tolerance * max(1, its largest coordinate), as in `audit`. That exact point is then judged.
+    Only criticality depends on the split f1 - f2. Constraints add their normal cone to each, and
+    an infeasible point is none of the three. With `tolerance`, a floating point first snaps to the
+    kinks and constraints that are within tolerance * max(1, its largest coordinate), as in `audit`.
+    That exact point is then judged. The other arguments are as in `condition_4_1`.
+
+    >>> x = dp.variable("x")
+    >>> dp.conditions.stationarity(-abs(x), [0])
+    (0) is Clarke stationary, but not a local optimum.
     """
     clock = Clock(time_limit, progress)
     view = View.of(problem, point, clock)
@@ -179,9 +199,10 @@ def _is_critical(view: View) -> bool:
 
 
 def _overtaken(polytope: Polytope, direction: Vector, slope: Fraction) -> Fraction | None:
-    """The first step at which some gap + step * gradient . direction passes step * slope.
+    """How far along the direction the piece with this slope stays highest; None for ever.
 
-    Newton's method from the far side: the highest piece at a step crosses sooner, or is level.
+    This is Newton's method from the far side. The piece that is highest at the current step
+    either crosses ours at a shorter step, or shows that none does.
     """
     step, toward = None, (Fraction(0), *direction)
     while True:

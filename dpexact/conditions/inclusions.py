@@ -1,7 +1,8 @@
-"""Whether every piece of f2 passes a test, for the two tests that are not optimality itself.
+"""Whether every piece of f2 passes (5.1) or Definition 6.10, where they are too many to list.
 
-A convex set holds another exactly when it reaches as far in every direction, so both are
-questions about a piecewise-linear function of the direction, which the certified search answers.
+The other conditions are equivalent to optimality, which the search decides. These two are not.
+But a convex set holds another exactly when its support function is nowhere smaller, so each is
+a question about a piecewise-linear function of the direction, which the search also answers.
 """
 
 from __future__ import annotations
@@ -42,7 +43,7 @@ def outside_df1(view: View) -> Piece | None:
 def beyond(view: View, epsilon: Fraction) -> Piece | None:
     """An active piece whose L is no nearer to 0 than epsilon > 0, or None if there is none.
 
-    Such a piece sticks out by epsilon in some direction of the unit ball. The ball is not a
+    Such a piece lies epsilon outside df1 in some direction of the unit ball. The ball is not a
     polytope, so the search looks in a box; each nearer piece that it finds is cut off by a plane
     that misses the ball. Raises LimitError if that takes too much work.
     """

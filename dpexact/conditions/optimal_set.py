@@ -27,6 +27,10 @@ def minimizers(problem: Model) -> tuple[Polyhedron, ...]:
     """Polyhedra whose union is the set of all global optima, none inside another.
 
     There are none if the problem is infeasible or unbounded. Constraints may be nonconvex.
+
+    >>> x = dp.variable("x")
+    >>> dp.conditions.minimizers(abs(x) + abs(x - 1))
+    (Polyhedron([(0,), (1,)]),)
     """
     setting = Setting(problem)
     optimum = solve(setting.problem).value

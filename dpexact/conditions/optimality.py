@@ -54,9 +54,12 @@ class _OnDemand:
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Condition(Sentences):
-    """`holds` is None where the condition does not apply or is undecided; `note` then says why.
+    """Whether one of the paper's conditions holds at a point. Its truth value is `holds`.
 
-    `failures` has up to five witnesses that fail. `witnesses` has one for each piece that the
+    `holds` is None if the condition is undecided or, with `applies` False, does not apply; `note`
+    then says why, and asking for the truth value raises InputError.
+
+    `failures` has up to five Witnesses that fail. `witnesses` has one for each piece that the
     condition ranges over, made when first read; past the limit on lists it is just `failures`.
     Where the search settled whether the point is optimal, `certificate` is its proof.
     """
@@ -70,7 +73,7 @@ class Condition(Sentences):
     applies: bool = True
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        if "failures" not in state:  # a pickle from version 0.1.0
+        if "failures" not in state:  # pickled by the first release
             failing = [each for each in state["witnesses"] if not each.holds]
             state["failures"] = tuple(failing[: _MOST_FAILURES * (state["holds"] is False)])
             state["applies"] = state["holds"] is not None
@@ -98,7 +101,17 @@ def condition_4_1(
     time_limit: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> Condition:
-    """Every subgradient of f2 is one of f1. Necessary and sufficient for a local minimum."""
+    """Whether every subgradient of f2 is one of f1, which is so exactly at the local minima.
+
+    `problem` is a Problem or an Expression, and `point` a list or a mapping by name. The returned
+    Condition is undecided after `time_limit` seconds, or once `progress` returns a true value.
+
+    >>> x = dp.variable("x")
+    >>> dp.conditions.condition_4_1(2 * abs(x) - abs(x - 1), [0])
+    (4.1) holds.
+    >>> dp.conditions.condition_4_1(2 * abs(x) - abs(x - 1), [1]).failures[0].w
+    (Fraction(1, 1),)
+    """
     return _decided(_Question("(4.1)"), problem, point, Clock(time_limit, progress))
 
 
@@ -109,7 +122,10 @@ def condition_4_2(
     time_limit: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> Condition:
-    """0 is in L_0w for every subgradient w of f2. Equivalent to (4.1)."""
+    """Whether 0 is in L_0w for every subgradient w of f2. This is equivalent to (4.1).
+
+    Arguments are as in `condition_4_1`. Returns a Condition.
+    """
     return _decided(_Question("(4.2)"), problem, point, Clock(time_limit, progress))
 
 
@@ -120,7 +136,10 @@ def condition_5_1(
     time_limit: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> Condition:
-    """0 is in every L_theta_w. Sufficient for a global minimum, but not necessary."""
+    """Whether 0 is in every L_theta_w. This is sufficient for a global minimum, not necessary.
+
+    Arguments are as in `condition_4_1`. Returns a Condition.
+    """
     return _decided(_Question("(5.1)"), problem, point, Clock(time_limit, progress))
 
 
@@ -131,8 +150,9 @@ def proposition_5_5(
     time_limit: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> Condition:
-    """Every L+ holds a point (m, 0). Necessary and sufficient for a global minimum.
+    """Whether every L+ holds a point (m, 0), which is so exactly at the global minima.
 
+    Arguments are as in `condition_4_1`. Returns a Condition.
     In each complete witness, m is the weight of the first ray, (-1, 0).
     """
     return _decided(_Question("Proposition 5.5"), problem, point, Clock(time_limit, progress))
@@ -145,7 +165,10 @@ def condition_5_4(
     time_limit: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> Condition:
-    """0 is in the hull of each L_theta_w and (-1, 0). Equivalent to Proposition 5.5."""
+    """Whether 0 is in the hull of each L_theta_w and (-1, 0). Equivalent to Proposition 5.5.
+
+    Arguments are as in `condition_4_1`. Returns a Condition.
+    """
     return _decided(_Question("(5.4)"), problem, point, Clock(time_limit, progress))
 
 
@@ -156,7 +179,11 @@ def cone_condition(
     time_limit: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> Condition:
-    """The corrected (5.6): the point is feasible, and each L + cone holds some (m, 0), m >= 0."""
+    """The corrected (5.6), which holds exactly at the global minima under constraints.
+
+    The point must be feasible, and each L plus the constraints' cone hold some (m, 0) with m >= 0.
+    Arguments are as in `condition_4_1`. Returns a Condition.
+    """
     return _decided(
         _Question("The cone form of (5.6)"), problem, point, Clock(time_limit, progress)
     )
@@ -172,6 +199,7 @@ def condition_5_6(
     """(5.6) as printed. It decides only at a feasible point of a problem with a Slater point.
 
     Elsewhere `holds` is None, and the witnesses still show what the printed inclusions give.
+    Arguments are as in `condition_4_1`. Returns a Condition.
     """
     return _decided(_Question("(5.6)"), problem, point, Clock(time_limit, progress))
 
@@ -184,7 +212,10 @@ def definition_6_10(
     time_limit: float | None = None,
     progress: ProgressCallback | None = None,
 ) -> Condition:
-    """Every L_0w comes closer to 0 than epsilon. With epsilon 0, this is (4.2)."""
+    """Whether every L_0w comes closer to 0 than `epsilon`. With epsilon 0, this is (4.2).
+
+    The other arguments are as in `condition_4_1`. Returns a Condition.
+    """
     question = _Question("Definition 6.10", as_epsilon(epsilon))
     return _decided(question, problem, point, Clock(time_limit, progress))
 
@@ -249,6 +280,7 @@ def _decided(question: _Question, problem: Model, point: object, clock: Clock) -
 
 
 def _failures(question: _Question, view: View) -> tuple[tuple[Witness, ...], Certificate | None]:
+    """The first few failing pieces, and the search's certificate if they were too many to try."""
     test, pieces = question.test(view), view.pieces(question.is_local, FEW_PIECES)
     certificate = None
     if pieces is None:

@@ -20,7 +20,11 @@ _Numbers = tuple[int | None, ...]
 
 
 def active_sets(problem: Model, point: object) -> tuple[_Numbers, _Numbers]:
-    """R1 and R2 of (3.2), as the pieces' numbers."""
+    """R1 and R2 of (3.2): the numbers of the pieces of f1, and of f2, that are active at the point.
+
+    Pieces are numbered from 0, in the order of `dp.flatten`. Like each function that returns a
+    list of pieces or their Polyhedron, it raises LimitError if they are too many.
+    """
     view = View.of(problem, point)
     numbers, tick = [], view.clock.tick
     for name, listing in (("R1", view.setting.pieces1), ("R2", view.setting.pieces2)):
@@ -31,7 +35,12 @@ def active_sets(problem: Model, point: object) -> tuple[_Numbers, _Numbers]:
 
 
 def subdifferentials(problem: Model, point: object) -> tuple[Polyhedron, Polyhedron]:
-    """Those of f1 and f2."""
+    """The subdifferentials of f1 and of f2 at the point, as a pair of Polyhedra.
+
+    >>> x = dp.variable("x")
+    >>> dp.conditions.subdifferentials(abs(x) - abs(x - 1), [0])
+    (Polyhedron([(1,), (-1,)]), Polyhedron([(-1,)]))
+    """
     view = View.of(problem, point)
     first, second = (
         Polyhedron(v[1:] for v in _listed(view, each, f"the subdifferential of {name}", True))
@@ -41,7 +50,14 @@ def subdifferentials(problem: Model, point: object) -> tuple[Polyhedron, Polyhed
 
 
 def codifferentials(problem: Model, point: object) -> tuple[Polyhedron, Polyhedron]:
-    """df1 and df2, with one point for each piece, in order."""
+    """df1 and df2 at the point, as a pair of Polyhedra with one point for each piece, in order.
+
+    A piece's point is its value less the function's, which is 0 or less, and then its slope.
+
+    >>> x = dp.variable("x")
+    >>> dp.conditions.codifferentials(abs(x) - abs(x - 1), [0])
+    (Polyhedron([(0, 1), (0, -1)]), Polyhedron([(-2, 1), (0, -1)]))
+    """
     view = View.of(problem, point)
     return Polyhedron(_listed(view, view.df1, "df1")), Polyhedron(_listed(view, view.df2, "df2"))
 
@@ -49,7 +65,10 @@ def codifferentials(problem: Model, point: object) -> tuple[Polyhedron, Polyhedr
 def epsilon_subdifferentials(
     problem: Model, point: object, epsilon: object
 ) -> tuple[Polyhedron, Polyhedron]:
-    """Those of f1 and f2: the slopes in the codifferential whose gap is at least -epsilon."""
+    """The epsilon-subdifferentials of f1 and of f2 at the point, as a pair of Polyhedra.
+
+    Each has the slopes in the codifferential whose first coordinate is at least -epsilon.
+    """
     floor = -as_epsilon(epsilon)
     first, second = (
         Polyhedron(vector[1:] for vector in _above(each, floor).points).reduced()
@@ -59,7 +78,7 @@ def epsilon_subdifferentials(
 
 
 def L_theta_w(problem: Model, point: object, theta: object, w: object) -> Polyhedron:
-    """df1 - (theta, w), for a point (theta, w) of df2."""
+    """The Polyhedron df1 - (theta, w) at the point, where (theta, w) must be in df2."""
     view = View.of(problem, point)
     element = (rational(theta), *as_point(view.setting.graph.variables, w))
     if Region([view.df2.minus(element)], []).separation(view.clock):
@@ -70,12 +89,12 @@ def L_theta_w(problem: Model, point: object, theta: object, w: object) -> Polyhe
 
 
 def L_0w(problem: Model, point: object, w: object) -> Polyhedron:
-    """df1 - (0, w), for a subgradient w of f2."""
+    """The Polyhedron df1 - (0, w) at the point, where w must be a subgradient of f2."""
     return L_theta_w(problem, point, 0, w)
 
 
 def L_plus(problem: Model, point: object, theta: object, w: object) -> Polyhedron:
-    """The part of `L_theta_w` whose first coordinate is 0 or more."""
+    """The part of `L_theta_w` whose first coordinate is 0 or more, as a Polyhedron."""
     return _above(L_theta_w(problem, point, theta, w), Fraction(0))
 
 

@@ -67,7 +67,10 @@ _PARTS: WeakKeyDictionary[Graph, _Parts] = WeakKeyDictionary()
 
 
 class Setting:
-    """A maximisation becomes the minimisation of f2 - f1, so there the two change places."""
+    """f1, f2 and the constraints of one problem, as circuits.
+
+    A maximisation becomes the minimisation of f2 - f1, so there the two change places.
+    """
 
     def __init__(self, model: Model, clock: Clock | None = None) -> None:
         self.clock = clock or Clock()

@@ -35,8 +35,8 @@ class View:
         self.df1, self.df2 = (
             Polytope(f, point, (f.value(point), *self.zero[1:])) for f in (setting.f1, setting.f2)
         )
-        self.verdicts: dict[bool, Verdict] = {}
-        self.known_subgradient: Vector | None = None
+        self.verdicts: dict[bool, Verdict] = {}  # by whether the question was global
+        self.known_subgradient: Vector | None = None  # of f1, from the LP that led to this point
 
     @staticmethod
     def of(model: Model, point: object, clock: Clock | None = None) -> View:
@@ -50,6 +50,7 @@ class View:
 
     @cached_property
     def gradients1(self) -> Polytope:
+        """The subdifferential of f1."""
         return Polytope(self.setting.f1.near(self.point), self.point, self.df1.shift)
 
     @cached_property
@@ -58,7 +59,7 @@ class View:
 
     @property
     def down(self) -> Polytope:
-        """The one vector (-1, 0)."""
+        """The one vector (-1, 0) of (5.4)."""
         return Polytope(Circuit(len(self.point), [[linear((), -1)]]), self.point, self.zero)
 
     @cached_property
@@ -83,7 +84,9 @@ class View:
         return self.setting.pieces2.pieces(limit, self.clock.tick, at)
 
     def corners(self) -> Pieces | None:
-        """Fewer active pieces, unranked, among which are all the vertices of their hull."""
+        """A list of active pieces of f2 that is often far shorter, yet has every vertex of their
+        hull. Its ordinals are not those of f2.
+        """
         return Listing(self.gradients2.circuit).pieces(self.setting.most_compared, self.clock.tick)
 
     def element(self, piece: Piece) -> Vector:
@@ -110,7 +113,7 @@ class View:
     def verdict(self, is_global: bool) -> Verdict:
         """What the certified search proves about the point, in the time that there is."""
         if is_global not in self.verdicts:
-            glimpse = self.clock.glimpse
+            glimpse = self.clock.glimpse  # a run's source of progress, which the search replaces
             found = None if self.setting.could_be_flat else self._early_verdict(is_global)
             if found is None:
                 found = judge(self.setting.problem, self.point, is_global, self.clock)
@@ -140,7 +143,11 @@ class View:
         return [polytope.placed(piece.vector) for piece in pieces]
 
     def _early_verdict(self, is_global: bool) -> Verdict | None:
-        """Where many kinks meet, one piece's LP may show a descent that the search is slow to."""
+        """A verdict from cheaper work than the whole search, or None.
+
+        Where many kinks meet, the search can take thousands of nodes to find a descent that the
+        LP of a random active piece shows at once. So a short search is followed by a few such LPs.
+        """
         if is_global:
             local = self.verdict(is_global=False)
             return None if local.is_local else local

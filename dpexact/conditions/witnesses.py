@@ -15,11 +15,11 @@ from .view import View
 
 @dataclass(frozen=True, kw_only=True)
 class Witness:
-    """The test for one piece of f2, whose point of df2 is (theta, w).
+    """Whether the test `holds` for one numbered `piece` of f2, whose point of df2 is (theta, w).
 
-    `membership` refers to the generators in `points` and `rays`. Definition 6.10 has `nearest`.
-    Unless `is_complete`, those are only the generators that it uses; a separating hyperplane
-    still holds for them all.
+    `points` and `rays` generate the set that was tested. The evidence is `membership`, or for
+    Definition 6.10 `nearest`. Unless `is_complete`, only the generators that the evidence uses
+    are listed; a separating hyperplane still holds for them all.
     """
 
     piece: int | None
@@ -42,6 +42,7 @@ class Inclusion:
         self.view, self.more_points, self.rays = view, more_points, rays
 
     def failure(self, piece: Piece) -> Witness | None:
+        """The witness that the piece fails, or None if it passes. No generator is listed."""
         found = self.region(piece).separation(self.view.clock)
         return None if found is None else self.witness(piece, found, False, is_complete=False)
 
@@ -54,6 +55,7 @@ class Inclusion:
         return tuple(self.on_lists(piece, *generators) for piece in pieces)
 
     def success(self, piece: Piece) -> Witness:
+        """The witness for a piece that passes, with only the generators that it uses."""
         points, rays, _, found = self.region(piece).nearest(self.view.clock)
         assert found is not None
         inside = Membership(inside=True, weights=found.weights, ray_weights=found.ray_weights)

@@ -1,4 +1,4 @@
-"""Dense exact systems. Nothing can stop FLINT once it has begun, so long ones go step by step."""
+"""Dense exact systems. FLINT's solver cannot be interrupted, so a large one uses Dixon's method."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ def solve_dense(matrix: Any, sides: list[Any], tick: Callable[[], None]) -> list
 
 
 def _dixon(matrix: Any, sides: Any, tick: Callable[[], None]) -> Any:
-    """Dixon's method: the solution's digits to the base PRIME, until they give it away."""
+    """Find the solution's digits to the base PRIME, until its fractions can be reconstructed."""
     inverse, size = nmod_mat(matrix, PRIME).inv(), matrix.nrows()
     residual, digits, modulus, next_look = sides, fmpz_mat(size, 1), 1, 1
     for steps in count(1):
@@ -47,7 +47,7 @@ def _dixon(matrix: Any, sides: Any, tick: Callable[[], None]) -> Any:
 
 
 def _denominator(residues: Any, modulus: int, tick: Callable[[], None]) -> int:
-    """A common one, if the residues are those of fractions with half their digits; or else 0."""
+    """Rational reconstruction: the residues' common denominator, or 0 if it is too long."""
     common, longest = 1, math.isqrt(modulus // 2)
     for residue in residues.entries():
         above, below, previous, current = modulus, int(residue * common % modulus), 0, 1

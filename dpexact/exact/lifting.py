@@ -130,7 +130,10 @@ class Lifting:
     def _recognised(
         self, digits: Integers, places: int, matrix: _Sparse, sides: Integers
     ) -> tuple[Integers, int] | None:
-        """The solution as numerators and a denominator, if digits / 2^places gives it away."""
+        """The solution as numerators and a denominator, if digits / 2^places is close enough.
+
+        Random combinations of the entries have the common denominator, or most of its factors.
+        """
         denominator = self.denominator if self.denominator.bit_length() < places else 1
         agreements, error = 0, self.size.bit_length() + 9
         while agreements < _AGREEMENTS:
@@ -159,7 +162,10 @@ def _added(steps: list[Digits]) -> Digits:
 
 
 def _denominator(number: int, places: int, uncertain: int, tick: Callable[[], None]) -> int | None:
-    """That of the one short fraction near number / 2^places, whose last bits are `uncertain`."""
+    """By continued fractions, the denominator of the one short fraction near number / 2^places.
+
+    The number's last `uncertain` bits may be wrong. None if no fraction fits well enough.
+    """
     longest = (places - uncertain - _SPARE) // 2
     above, below, previous, current, count = 1 << places, number % (1 << places), 0, 1, 0
     while (length := current.bit_length()) <= longest:

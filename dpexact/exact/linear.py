@@ -28,7 +28,7 @@ __all__ = [
     "to_fraction",
 ]
 
-_LIFT_ROWS, _LIFT_ENTRIES = 100, 800  # a smaller nucleus is sooner eliminated
+_LIFT_ROWS, _LIFT_ENTRIES = 100, 800  # on a smaller nucleus, elimination is faster than lifting
 _LONG = 3000  # bits
 _PACE = 256  # substitutions between two ticks
 
@@ -129,8 +129,10 @@ class Factor:
         return type(inner)(*Vector.of(values, int(scale)))
 
     def independent(self) -> tuple[list[int], list[int]]:
-        """Independent rows, nearly always as many as can be, and columns whose unit rows complete
-        them."""
+        """The positions of independent rows, and the columns whose unit rows complete a basis.
+
+        The test is modulo a prime, so very rarely a further row is independent too.
+        """
         if self._lifting is not None:
             return list(range(self.size)), []
         kept, missing = independent_rows(self._nucleus, len(self._columns), self.tick)
@@ -232,5 +234,5 @@ def _quotient(value: Any, weight: int) -> Any:
 
 
 def _quick(number: int) -> Any:
-    """Python's integers are the quicker while they are short, and FLINT's after that."""
+    """The number in the faster type: Python's integer while it is short, and FLINT's after that."""
     return number if number.bit_length() < _LONG else fmpz(number)

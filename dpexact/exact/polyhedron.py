@@ -35,7 +35,17 @@ def _as_vector(entries: Any, dimension: int | None = None) -> Vector:
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
 class Polyhedron:
-    """conv(points) + cone(rays), with the generators kept as they were given."""
+    """The convex set conv(points) + cone(rays), with the generators kept as they were given.
+
+    Each is a list of numbers. `dimension` is needed only where there is no point. `in` tests a
+    point, `<=` is inclusion, `==` equality of sets, `&` intersection and `+` the Minkowski sum.
+
+    >>> triangle = dp.Polyhedron([(0, 0), (2, 0), (0, 2)])
+    >>> (1, "1/2") in triangle
+    True
+    >>> triangle.nearest((2, 2)).point
+    (Fraction(1, 1), Fraction(1, 1))
+    """
 
     points: tuple[Vector, ...]
     rays: tuple[Vector, ...]
@@ -56,7 +66,7 @@ class Polyhedron:
 
     @staticmethod
     def from_halfspaces(halfspaces: Iterable[tuple[Any, Any]], dimension: int) -> Polyhedron:
-        """The points with normal . x <= offset for each (normal, offset)."""
+        """The points with normal . x <= offset for each pair (normal, offset) in `halfspaces`."""
         try:
             pairs = [(normal, offset) for normal, offset in halfspaces]
         except (TypeError, ValueError) as error:
@@ -91,6 +101,7 @@ class Polyhedron:
 
     @property
     def equalities(self) -> tuple[Halfspace, ...]:
+        """The fewest equations that define its affine hull, each as a normal and an offset."""
         return self._constraints(equalities=True)
 
     def reduced(self) -> Polyhedron:
@@ -98,7 +109,7 @@ class Polyhedron:
         return _from_ppl(self._shape)
 
     def membership(self, point: Any) -> Membership:
-        """Convex weights for the point, or a hyperplane that separates it."""
+        """A Membership: convex weights that make the point, or a hyperplane that separates it."""
         return hulls.membership(_as_vector(point, self.dimension), self.points, self.rays)
 
     def nearest(self, point: Any = None) -> Nearest:
@@ -111,6 +122,7 @@ class Polyhedron:
         return hulls.nearest(target, self.points, self.rays)
 
     def translate(self, shift: Any) -> Polyhedron:
+        """The set moved by the vector `shift`."""
         return self + Polyhedron([_as_vector(shift, self.dimension)])
 
     def hull(self, *others: Polyhedron) -> Polyhedron:
@@ -121,6 +133,7 @@ class Polyhedron:
         return Polyhedron(points, rays, dimension=self.dimension)
 
     def intersection(self, other: Polyhedron) -> Polyhedron:
+        """The points in both, as with `&`."""
         shape = load_ppl().C_Polyhedron(self._shape)
         shape.intersection_assign(self._peer(other)._shape)
         return _from_ppl(shape)

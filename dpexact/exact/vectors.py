@@ -42,7 +42,7 @@ class Rough(Vector):
 
 @numbers.Rational.register
 class _LowestTerms(NamedTuple):
-    """Fraction takes a Rational as it is, where it would look for a factor of two integers."""
+    """A fraction known to be reduced. Fraction copies a Rational without computing a gcd."""
 
     numerator: int
     denominator: int

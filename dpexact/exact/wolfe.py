@@ -1,8 +1,9 @@
 """Wolfe's method: the point of conv(points) + cone(rays) that is nearest the origin.
 
-It asks only for the generator that is lowest in a direction, so the generators need no list. A
-ray joins the corral as a point does, but outside the convexity row. A run in floats may propose
-the corral; the exact run starts from it, and stops only where no generator improves on it.
+It asks only for the generator that is lowest in a direction, so the generators need no list. The
+corral is the few generators whose mixture is the current point. A ray joins it as a point does,
+but its weight is not among those that sum to 1. A run in floats may propose the corral; the exact
+run starts from it, and stops only where no generator improves on it.
 """
 
 from __future__ import annotations
@@ -20,7 +21,7 @@ from .vectors import to_fraction
 FloatArray = NDArray[np.float64]
 Tick = Callable[[], None]
 
-_ROUNDS_PER_DIMENSION = 50  # a float run that takes more is going round in its own errors
+_ROUNDS_PER_DIMENSION = 50  # a run in floats that takes more is cycling on its rounding errors
 _NEGLIGIBLE = 1e-13
 
 

@@ -1,8 +1,8 @@
-"""Sums and maxima of affine forms, and the piece that is highest in a direction.
+"""A convex piecewise-linear function as a circuit: maxima of affine forms, in order.
 
-A piece of a convex circuit is the vector (constant, *slope) that is left once every maximum has
-chosen an argument. For a direction (level, *c), the largest of level * constant + c . slope takes
-one pass; at level 1 it is the function's value at c.
+A piece of it is the vector (constant, *slope) that is left once every maximum has chosen an
+argument. For a direction (level, *c), the piece with the largest level * constant + c . slope is
+found in one pass; at level 1 that is the function's value at c.
 """
 
 from __future__ import annotations
@@ -137,7 +137,10 @@ class Circuit:
     def written(
         self, builder: GraphBuilder, level: Affine = ONE, variables: Iterable[Affine] | None = None
     ) -> list[Affine]:
-        """The last maximum's arguments over a builder's nodes, with forms for the direction."""
+        """Copy the circuit into a builder, and return the last maximum's arguments there.
+
+        `variables` has a form for each variable, and `level` one that multiplies the constants.
+        """
         is_plain = variables is None and level == ONE
         images = list(map(unit, range(self.variable_count)) if variables is None else variables)
         for position, forms in enumerate(self.maxima, 1):

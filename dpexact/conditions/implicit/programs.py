@@ -1,4 +1,4 @@
-"""Linear programs over circuits, with a column for each maximum, and other calls on the search."""
+"""Linear programs over circuits, with a column for each maximum."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from ...queries.solving import solve_from
 from ...search.clock import Clock, SideClock
 from .circuit import Circuit, largest, linear, new_builder
 
-# Up to this many numbers, exact pivots from the last basis are sooner done than a search is set up.
+# With fewer numbers than this, exact pivots from the last basis cost less than setting up a search.
 _MOST_FOR_PIVOTS = 1000
 
 
@@ -27,7 +27,7 @@ class Lowest(NamedTuple):
 
 
 class Program:
-    """Minimise a convex function less one slope after another, where `constraints` is <= 0."""
+    """Minimises function(x) - slope . x under constraints(x) <= 0, for one slope after another."""
 
     def __init__(
         self, function: Circuit, constraints: Circuit | None, clock: Clock, is_cone: bool = False
