@@ -42,13 +42,14 @@ class MirCuts(Separator):
         return bool(self.system.integers) and size <= _MOST_ENTRIES
 
     def apply(self, lp: LPSolution) -> list[Lemma]:
-        vertex, best = Vertex(self.solver, lp.point), dict[int, _Choice]()
+        vertex, best = Vertex(self.solver, lp.point), dict[tuple[int, int], _Choice]()
         sums = _Aggregations(vertex)
         for _ in range(_MOST_ROWS):
             self.clock.tick()
-            for start, choice in sums.best_roundings().items():
-                if start not in best or choice.efficacy > best[start].efficacy:
-                    best[start] = choice
+            for sign in (1, -1):
+                for start, choice in sums.best_roundings(sign).items():
+                    if (start, sign) not in best or choice.efficacy > best[start, sign].efficacy:
+                        best[start, sign] = choice
             if not sums.add_rows():
                 break
         # Equal efficacies are most likely one cut, reached from several rows.
@@ -85,7 +86,7 @@ class _Aggregations:
         self.totals = self.matrix[self.starts]
 
     def _variable_bounds(self) -> tuple[Indices, Indices]:
-        """The continuous columns that are nearer to a bound by one integer, and those rows."""
+        """The continuous columns that are as near to a variable bound as to any, and its rows."""
         rows, found = self.vertex.floats, {}
         pairs = np.flatnonzero((np.diff(rows.starts) == 2) & ~self.is_equality)
         first = rows.starts[pairs]
@@ -94,7 +95,7 @@ class _Aggregations:
         distances = self.slacks[pairs[is_mixed]] / np.abs(rows.weights[entries])
         nearer = zip(pairs[is_mixed], rows.columns[entries], distances, strict=True)
         for row, column, distance in nearer:
-            is_tie = distance < self.distances[column] + 1e-9 and self.vertex.point[column] > 1e-9
+            is_tie = distance < self.distances[column] + 1e-9
             if distance < self.distances[column] - 1e-9 or (is_tie and column not in found):
                 found[column], self.distances[column] = row, distance
         return np.array([*found], np.intp), np.array([*found.values()], np.intp)
@@ -119,9 +120,13 @@ class _Aggregations:
         self.totals = self.totals[kept] + factors[:, None] * self.matrix[rows]
         return bool(len(kept))
 
-    def best_roundings(self) -> dict[int, _Choice]:
-        """By starting row, the divisor whose cut is violated most, if any is."""
-        multiples, totals = self._with_variable_bounds()
+    def best_roundings(self, sign: int) -> dict[int, _Choice]:
+        """By starting row, the divisor whose cut is violated most, if any is.
+
+        With its slacks a combination is an equation, so it can be rounded with either sign.
+        """
+        multiples, totals = sign * self.multiples, sign * self.totals
+        self._substitute_variable_bounds(multiples, totals)
         knapsacks = _Knapsacks(self, multiples, totals)
         divisors, pivots = knapsacks.best_divisors()
         trials = np.array([knapsacks.efficacies(divisors / 2**k) for k in range(_HALVINGS + 1)])
@@ -131,16 +136,20 @@ class _Aggregations:
             for k in np.flatnonzero(best > LEAST_EFFICACY)
         }
 
-    def _with_variable_bounds(self) -> tuple[FloatArray, FloatArray]:
-        """The multiples and totals, once each column that has such a bound is cancelled by it."""
-        multiples, totals = self.multiples.copy(), self.totals.copy()
-        if len(self.bounded):
-            factors = -totals[:, self.bounded] / self.matrix[self.bounding, self.bounded]
-            multiples[:, self.bounding] += factors
-            partners = np.flatnonzero(self.is_integer & self.matrix[self.bounding].any(axis=0))
-            totals[:, partners] += factors @ self.matrix[np.ix_(self.bounding, partners)]
-            totals[:, self.bounded] = 0
-        return multiples, totals
+    def _substitute_variable_bounds(self, multiples: FloatArray, totals: FloatArray) -> None:
+        """In place, cancel each column that has such a bound by adding that bound's row.
+
+        A closed arc, x = 0 with x <= 40 y, is at both of its bounds. The plain one is used where
+        rounding then drops x, and the variable one where it would not, for a cut in y instead.
+        """
+        if not len(self.bounded):
+            return
+        is_dropped = (totals[:, self.bounded] > 0) & (self.vertex.point[self.bounded] <= _ZERO)
+        factors = -totals[:, self.bounded] / self.matrix[self.bounding, self.bounded] * ~is_dropped
+        multiples[:, self.bounding] += factors
+        partners = np.flatnonzero(self.is_integer & self.matrix[self.bounding].any(axis=0))
+        totals[:, partners] += factors @ self.matrix[np.ix_(self.bounding, partners)]
+        totals[:, self.bounded] *= is_dropped
 
 
 class _Knapsacks:
