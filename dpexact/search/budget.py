@@ -19,11 +19,12 @@ from typing import Any, NamedTuple
 from ..certificates.certificate import issue
 from ..certificates.claims import Claim, Step
 from ..certificates.statistics import SIZE_LIMIT
+from ..collector import collector_paused
 from ..limits import MAX_CERTIFICATE_BYTES
 from ..model.graph import Affine, Graph, GraphBuilder, operands
 from .clock import Clock, Stop
 from .context import Context
-from .facts import Bound, rough
+from .facts import Bound, rough, size_of
 from .trees import ProofNode, Tree
 
 _MEMORY_PER_BYTE = 32  # a proof takes 15 times its size in memory, and its tree takes more
@@ -60,6 +61,12 @@ class Pace(NamedTuple):
 
     def seconds(self, size: float) -> float:
         return self.fixed + self.per_byte * size
+
+
+class _Timing(NamedTuple):
+    size: int  # of a piece of a tree, in bytes
+    written: int  # with the root's lemmas that it uses, which a larger tree would not repeat
+    seconds: float
 
 
 class Budget:
@@ -128,21 +135,21 @@ class Budget:
 
     def _measurements(self, tree: Tree) -> Iterator[Pace]:
         """Estimates, each better than the last, from timing one path and then larger pieces."""
-        path_size, path_seconds = self._timed(tree, 0)
-        enough = max(0.02, _SAMPLING * self.clock.elapsed(), path_seconds / 2)
-        wanted = max(_FIRST_PIECE, 2 * path_size)
+        path = self._timed(tree, 0)
+        enough = max(0.02, _SAMPLING * self.clock.elapsed(), path.seconds / 2)
+        wanted = max(_FIRST_PIECE, 2 * path.size)
         while True:
-            size, seconds = self._timed(tree, wanted)
-            longer = max(seconds - path_seconds, _INSTANT)
+            size, written, seconds = self._timed(tree, wanted)
+            longer = max(seconds - path.seconds, _INSTANT)
             # A difference of less than an eighth is mostly noise.
-            per_byte = max(longer, seconds / 8) / max(size - path_size, size / 8, 1)
-            yield Pace(max(0.0, path_seconds - path_size * per_byte), per_byte, tree.size)
+            per_byte = max(longer, seconds / 8) / max(written - path.written, written / 8, 1)
+            yield Pace(max(0.0, seconds - size * per_byte), per_byte, tree.size)
             if longer > enough or size < wanted:
                 return
             wanted = int(size * min(8, max(2, 1.5 * enough / longer)))
 
-    def _timed(self, tree: Tree, wanted: int) -> tuple[int, float]:
-        """The size of a piece, and the seconds to write and check it.
+    def _timed(self, tree: Tree, wanted: int) -> _Timing:
+        """Write and check a piece of the tree's proof.
 
         The piece is about a copy of the problem with one impossible constraint, which closes the
         nodes that are left out. It is thrown away.
@@ -158,9 +165,13 @@ class Budget:
             constraints=(*graph.constraints, (len(graph.nodes), ">=")),
         )
         waiver = {"combine": {f"c{len(graph.constraints)}": "1"}, "over": "1"}
-        claim, began = Claim(kind="bound", value=graph.sign * level), clock.elapsed()
-        issue(impossible, [(claim, self._write(tree, level, left_out, waiver))], clock.tick)
-        return size, clock.elapsed() - began
+        claim = Claim(kind="bound", value=graph.sign * level)
+        with collector_paused():  # one walk over a large tree would take longer than the piece
+            began = clock.elapsed()
+            steps = self._write(tree, level, left_out, waiver)
+            issue(impossible, [(claim, steps)], clock.tick)
+            seconds = clock.elapsed() - began
+        return _Timing(size, max(size, size_of(steps)), seconds)
 
 
 def seconds_to_read(graph: Graph, clock: Clock) -> float:
