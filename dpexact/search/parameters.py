@@ -30,9 +30,9 @@ FIRST_PLUNGE = 100
 RELIABLE, LOOKAHEAD, STRONG_PIVOTS = 4, 8, 100
 # It may take this much work, and beyond that this share of all the work.
 STRONG_WORK, STRONG_SHARE = 200_000, 0.5
-# Dives take about this share of the work.
-DIVING_SHARE = 0.05
-# So do restarts while regions are bisected, where each counts for so many nodes besides its LPs.
+# Dives take about this share of the work. One may cost all the work before it, or else this much.
+DIVING_SHARE, DIVING_WORK = 0.05, 200_000
+# The share of restarts while regions are bisected. Each counts for so many nodes besides its LPs.
 RESTART_SHARE, RESTART_NODES = 0.1, 30
 # HiGHS's MIP solver has a start-up cost of its own, so a search that ends sooner goes without it.
 WORK_BEFORE_MIP = 100_000

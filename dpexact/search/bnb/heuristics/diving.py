@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...lp.interface import LPSolution
-from ...parameters import DIVING_SHARE, FEW_BITS
+from ...parameters import DIVING_SHARE, DIVING_WORK, FEW_BITS
 from ..nodes import Node
 from ..solver import Heuristic
 
@@ -30,7 +30,11 @@ class Diving(Heuristic):
     def _dive(self, node: Node, lp: LPSolution) -> bool:
         solver, candidates, scope = self.solver, self.solver.candidates, node.scope
         self.relaxation.enter(scope)
+        tally = self.clock.tally
+        until = tally.work + max(tally.work, DIVING_WORK)
         for _ in range(2 * len(candidates)):
+            if tally.work > until:
+                return False
             violated, distances = candidates.violated(lp.point, scope, self.relaxation.lp.limits)
             if not len(violated) or solver.descent.looks_better(lp.point):
                 return solver.descent.start_from(lp.point)
