@@ -8,7 +8,7 @@ from dataclasses import replace
 
 from ..certificates.conflicts import Conflict
 from ..certificates.results import Solution, Status, constraints_in_proof
-from ..errors import InputError
+from ..errors import InputError, SearchError
 from ..model.display.tables import named_point_text
 from ..model.graph import Graph, Point, without_unused
 from ..model.graph.reductions import without_objective
@@ -65,10 +65,12 @@ def narrowed(
         answer = solve_from(problem_of(_feasibility(graph, trial)), [], clock, executor)
         if answer.status is Status.INFEASIBLE:
             members, proved = trial, answer
-        elif answer.point is not None and spare is not None:
-            witnesses[spare] = answer.point
-        else:
+        elif answer.point is None:  # time is up
             break
+        elif spare is None:
+            raise SearchError("the constraints that a proof of infeasibility uses are feasible")
+        else:
+            witnesses[spare] = answer.point
     found = Conflict(
         problem=problem,
         constraints=tuple(constraint_label(graph, position) for position in members),

@@ -38,6 +38,8 @@ RESTART_SHARE, RESTART_NODES = 0.1, 30
 WORK_BEFORE_MIP = 100_000
 # Its first run ends after so many rounds of cuts, or nodes, that give no better point.
 MIP_PATIENCE = 20
+# Along an integer with a wider range, branching one step at a time may be as good as endless.
+WIDE_RANGE = 100
 CUT_ROUNDS, CUTS_PER_ROUND = 20, 30
 # The least distance from the LP's solution at which a cut is worth a row.
 LEAST_EFFICACY = 1e-4

@@ -84,3 +84,19 @@ def warehouses(sites, customers, seed):
     cost = rng.integers(200, 600, sites) @ is_open + (rng.integers(1, 20, sent.shape) * sent).sum()
     flows = [sent >= 0, sent.sum(axis=0) >= demands, sent.sum(axis=1) <= capacities * is_open]
     return dp.Problem(cost, [dp.binary(is_open), flows])
+
+
+def fixed_charges(places, arcs, seed):
+    """Place 0 supplies a third of the others, over a ring and drawn arcs that each cost to open."""
+    random = np.random.default_rng(seed)
+    ends = [(k, (k + 1) % places) for k in range(places)]
+    ends += [random.choice(places, 2, replace=False) for _ in range(arcs - places)]
+    incidence = np.zeros((places, arcs), int)
+    for arc, (tail, head) in enumerate(ends):
+        incidence[[tail, head], arc] = -1, 1
+    demands = random.integers(5, 30, places) * (np.arange(places) % 3 == 1)
+    demands[0] = -demands.sum()
+    flow, is_open = dp.vector("flow", arcs), dp.vector("open", arcs)
+    cost = random.integers(1, 6, arcs) @ flow + random.integers(100, 400, arcs) @ is_open
+    rows = [incidence @ flow == demands, flow >= 0, flow <= -demands[0] * is_open]
+    return dp.Problem(cost, [dp.binary(is_open), rows])

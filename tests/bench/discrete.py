@@ -39,6 +39,7 @@ MODELS = {
     "knapsacks(30, 5)": lambda: choices.knapsacks(30, 5, 100),
     "knapsacks(45, 5)": lambda: choices.knapsacks(45, 5, 100),
     "warehouses(15, 40)": lambda: choices.warehouses(15, 40, 100),
+    "fixed charges(40, 180)": lambda: choices.fixed_charges(40, 180, 100),
     "la01": stored_shop("la01"),
 }
 

@@ -19,7 +19,7 @@ from dpexact.search.context import Context
 from dpexact.search.facts import NOTHING_PROVED, Lemma, assemble, bound_fact
 from dpexact.search.incumbent import Incumbent
 from dpexact.search.system import System
-from tests.bench import choices
+from tests.bench import choices, peers
 from tests.support.z3_oracle import assert_solution_agrees
 
 pytestmark = pytest.mark.filterwarnings("error")
@@ -113,3 +113,19 @@ def test_a_lemma_is_not_written_for_the_sake_of_its_namesake():
     unused, used = {"combine": {"c0": "1"}}, {"combine": {"p": "2"}}
     steps = assemble([rounding(0), unused, rounding(1), used])
     assert steps == [unused, *rounding(1).steps(), used]
+
+
+def test_a_thin_region_in_a_huge_box_is_cut_across():
+    y, n = dp.variable("y"), dp.vector("n", 2)
+    rows = [dp.integer(n), n >= -100_001, n <= 0, y >= -99_990_002, y <= 9998]
+    problem = dp.Problem(1000 * n.sum() + 2 * y, [rows, 1000 * n.sum() - y >= -11_999])
+    # y is at its least, so the sum is at least -100,002.001, and is whole.
+    solution = dp.solve(problem)
+    assert solution.value == 1000 * -100_002 + 2 * -99_990_002 and solution.statistics.nodes < 200
+
+
+def test_a_fixed_charge_network_is_nearly_closed_by_its_cuts():
+    problem = choices.fixed_charges(20, 80, 1)
+    solution = dp.solve(problem)
+    assert solution.value == round(peers.highs_as_written(problem))
+    assert solution.statistics.nodes < 60

@@ -19,7 +19,6 @@ class Disjunction(NamedTuple):
     cases: Sequence[Fact]
     order: Sequence[int]  # in which to search them
     origins: Sequence[Origin] = ()  # by case, for a rule that learns from the outcome
-    is_unbounded: bool = False  # whether it branches on integers with no end to their range
 
 
 class Origin(NamedTuple):
@@ -44,7 +43,7 @@ class Node:
     entries: list[Step | Node] = field(default_factory=list)
     depth: int = 0
     origin: Origin | None = None
-    drift: int = 0  # the unbounded disjunctions above it
+    drift: int = 0  # how many branchings above it were on integers with a wide range
 
     @property
     def bound(self) -> Bound:
@@ -74,9 +73,9 @@ class Node:
         self.lemmas += lemmas
         self.scope += tuple(lemma.fact for lemma in lemmas)
 
-    def branch(self, disjunction: Disjunction) -> list[Node]:
+    def branch(self, disjunction: Disjunction, is_wide: bool) -> list[Node]:
         """The children, in the order of the cases."""
-        drift, origins = self.drift + disjunction.is_unbounded, disjunction.origins
+        drift, origins = self.drift + is_wide, disjunction.origins
         children = [
             Node((*self.scope, case), self.proof, [], [], self.depth + 1, None, drift)
             for case in disjunction.cases

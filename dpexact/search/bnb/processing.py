@@ -8,6 +8,7 @@ from typing import Any
 
 from ..facts import Combination
 from ..lp.interface import LPSolution
+from ..parameters import WIDE_RANGE
 from .branching.exact import ExactBranching
 from .implications import Implications
 from .nodes import Disjunction, Node
@@ -42,9 +43,7 @@ class Processor:
             is_closed = self.incumbent.closes(node.bound)
             assert is_closed
             return []
-        if disjunction.step.get("integer_branch") and self._is_unbounded(disjunction):
-            disjunction = disjunction._replace(is_unbounded=True)
-        children = node.branch(disjunction)
+        children = node.branch(disjunction, self._is_wide(disjunction))
         for child, case in zip(children, disjunction.cases, strict=True):
             if case.mirror:
                 child.learn(self._implications.of(node.scope, case))
@@ -106,11 +105,10 @@ class Processor:
         is_open = lp.value < self.incumbent.target or (is_short and bool(self.system.integers))
         return is_usable and is_open and not self._exact.is_adrift(node)
 
-    def _is_unbounded(self, disjunction: Disjunction) -> bool:
-        box = self.relaxation.box
-        return any(
-            z not in box.lower or z not in box.upper for z in disjunction.cases[0].form.nodes
-        )
+    def _is_wide(self, disjunction: Disjunction) -> bool:
+        """Whether it branches on integers that have a wide range at the root."""
+        columns = disjunction.cases[0].form.nodes if "integer_branch" in disjunction.step else ()
+        return any(self.relaxation.box.width(z) > WIDE_RANGE for z in columns)
 
     @cached_property
     def _implications(self) -> Implications:

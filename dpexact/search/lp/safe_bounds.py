@@ -13,6 +13,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from ...model.graph import Affine
+from ...rationals import to_float
 from ..facts import NOTHING_PROVED, Combination, Fact, Scope
 
 ZERO = Affine((), (), 0, 1)
@@ -71,6 +72,13 @@ class Box:
     def side(self, column: int, sign: int) -> Fact | None:
         """The bound in which the column has this sign: the lower if it is positive."""
         return (self.lower if sign > 0 else self.upper).get(column)
+
+    def width(self, column: int) -> float:
+        """Roughly, and infinite if a side is missing."""
+        low, high = self.lower.get(column), self.upper.get(column)
+        if low is None or high is None:
+            return math.inf
+        return sum(to_float(side.form.constant, side.form.denominator) for side in (low, high))
 
     def keep(self, fact: Fact) -> None:
         (column,), (weight,), constant, denominator = fact.form

@@ -5,11 +5,15 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 
+import numpy as np
+
 from ....exact.linear import Vector
-from ....model.graph import Affine
+from ....model.graph import Affine, unit
 from ...facts import Fact
+from ...floats import FloatArray
 from ...lp.interface import LPSolution
 from ...lp.relaxation import Exact
+from ...parameters import WIDE_RANGE
 from ..candidates import integer_disjunction
 from ..nodes import Disjunction, Node
 from ..solver import BranchingRule
@@ -21,13 +25,10 @@ class ExactBranching(BranchingRule):
     name = "exact LP"
 
     def is_adrift(self, node: Node) -> bool:
-        """Whether branching on single integers may be running off to infinity."""
-        integers = self.solver.candidates.integers
+        """Whether branching on single integers may be creeping along a long, thin region."""
         if node.drift <= 4:
             return False
-        limits = self.solver.limits()
-        unbounded = (limits[2 * integers] + limits[2 * integers + 1] == math.inf).sum()
-        return bool(0 < 2 * unbounded < node.drift - 4)
+        return bool(0 < 2 * (self._ranges() > WIDE_RANGE).sum() < node.drift - 4)
 
     def apply(self, node: Node, lp: LPSolution) -> Disjunction | None:
         """None only if the node is closed."""
@@ -49,9 +50,11 @@ class ExactBranching(BranchingRule):
             if not fractional and is_unbounded:
                 incumbent.offer_ray(point.fractions(count), exact.result.ray.fractions(count))
                 return None
-            if fractional and not self.is_adrift(node):
+            is_adrift = self.is_adrift(node)
+            if fractional and not (is_adrift and math.inf in self._ranges()):
                 column = max(fractional, key=lambda j: _fractionality(point, j))
-                return self._between(Affine((column,), (1,), 0, 1), point, node)
+                across = self._across(point) if is_adrift else None
+                return self._between(across or unit(column), point, node)
             # With a value to beat, only the directions in which the objective does not rise count.
             cutoff = [incumbent.cutoff] if incumbent.cutoff and not is_unbounded else []
             lattice = Lattice(self.system, [*self.relaxation.facts(), *cutoff], self.clock)
@@ -59,6 +62,19 @@ class ExactBranching(BranchingRule):
             if form := lattice.fractional_form(point):
                 return self._between(form, point, node)
             point = lattice.rounded(point)
+
+    def _ranges(self) -> FloatArray:
+        limits, integers = self.solver.limits(), self.solver.candidates.integers
+        return np.asarray(limits[2 * integers] + limits[2 * integers + 1])
+
+    def _across(self, point: Vector) -> Affine | None:
+        """A whole form across a thin region in a finite box, whose far walls count as none."""
+        near = [Fact("", self.system.objective.negated())]
+        for fact in self.relaxation.facts():
+            reach = WIDE_RANGE * max(map(abs, fact.form.weights), default=0) - fact.form.constant
+            if fact.row.dot(point.numerators) <= reach * point.denominator:
+                near.append(fact)
+        return Lattice(self.system, near, self.clock).fractional_form(point)
 
     def _between(self, form: Affine, point: Vector, node: Node) -> Disjunction:
         value = Fact("", form).row.dot(point.numerators) // point.denominator
