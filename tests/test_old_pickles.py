@@ -34,3 +34,19 @@ def test_those_of_the_second_release_open_too():
     assert old["proof"].holds and old["conflict"].constraints == ("a", "b")
     assert old["numpy"].f([3, 1]) == 1 and old["numpy"].subgradient([3, 1]).tolist() == [1, -1]
     assert dp.solve(dp.Problem(old["array"].sum(), old["constraints"])).value == 0
+
+
+def test_so_do_its_objects_about_the_paper():
+    """Mostly about Example 8.1, min(|x|, 1). The witnesses were pickled before they were listed."""
+    old = pickle.loads((ROOT / "tests" / "fixtures" / "version-2" / "paper.pickle").read_bytes())
+    assert all(repr(each) for each in old.values())
+    assert old["example"] == dp.gallery.get("example-8.1") and old["flat"].value([2]) == 1
+    assert old["run"].path == ((2,), (0,)) and dp.check(old["run"].certificate)[0].value == 0
+    assert [each.holds for each in old["unread"].witnesses] == [False, True, True]
+    assert len(old["searched"].witnesses) == 2**5 and dp.check(old["searched"].certificate)
+    assert [each.holds for each in old["close"].witnesses] == [False, True]
+    assert (old["stationarity"].clarke, old["stationarity"].local) == (True, False)
+    assert (old["descent"].direction, 2 * old["descent"].step) == ((-1,), 1)
+    assert old["sets"][0].vertices == ((-4, -1), (0, 1)) and not old["membership"]
+    assert 5 * old["nearest"].squared_distance == 4
+    assert dp.solve(old["planted"].problem).value == old["planted"].minimum

@@ -13,7 +13,7 @@ from dpexact.model.problem import graph_of
 from tests.support.forgeries import TRUE, best
 from tests.support.places import ROOT
 
-STORED = sorted((ROOT / "tests" / "fixtures" / "version-3").glob("*.json"))
+STORED = sorted((ROOT / "tests" / "fixtures" / "version-3").glob("*-*.json"))
 
 
 def explained(name):
