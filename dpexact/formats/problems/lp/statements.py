@@ -13,8 +13,8 @@ from ....rationals import brief
 from ...sources import Doubts
 from ...spelling import character_text, is_arithmetic, stray_character
 from ..linear import Limit, Switch
-from ..mps.numbers import Numbers
 from ..mps.writers import UNKNOWN, Writer
+from ..numbers import Numbers
 from .sections import Line
 from .tokens import Token, Tokens
 from .writers import CBC

@@ -10,8 +10,8 @@ from ....errors import InputError, ParseError
 from ....rationals import brief
 from ...sources import Doubts
 from ..linear import Column, Limit, negative_semi_doubt
+from ..numbers import is_number
 from .matrix import Matrix
-from .numbers import is_number
 from .writers import CPLEX, GLPK, LP_SOLVE, UNKNOWN, Writer
 
 _WITH_A_NUMBER = ("UP", "LO", "FX", "LI", "UI", "SC", "SI")

@@ -7,7 +7,7 @@ from collections.abc import Container
 from ....errors import InputError
 from ....rationals import brief
 from ..general import Function
-from .numbers import FieldError, Numbers, is_number
+from ..numbers import FieldError, Numbers, is_number
 
 # Its other types, so that they are refused by name and not taken for columns.
 _TYPES = {"ABS", "MAX", "MIN", "PWL", "NORM", "AND", "OR", "NL", "POLY", "POW", "EXP", "EXPA"}

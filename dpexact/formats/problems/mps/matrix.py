@@ -8,7 +8,7 @@ from ....errors import InputError
 from ....model.input.names import checked_name
 from ....rationals import brief
 from ...sources import Doubts
-from .numbers import FieldError, Numbers, is_number
+from ..numbers import FieldError, Numbers, is_number
 from .sets import Sets
 from .writers import UNKNOWN, Writer
 

@@ -18,10 +18,10 @@ from ...sources import Doubts
 from ...spelling import doubt_lookalikes, resembles_one_of
 from ..general import replaced_cost
 from ..linear import Column, Limit, Row, Switch, linear_problem, with_gurobi_s_binaries
+from ..numbers import FieldError, Numbers
 from .bounds import DISCRETE_TYPES, Bounds, bound_fields
 from .gurobi import Extensions
 from .matrix import Matrix
-from .numbers import FieldError, Numbers
 from .writers import LP_SOLVE, UNKNOWN, Writer
 
 AddRecord = Callable[[list[str], int], None]  # takes a record's fields and its line

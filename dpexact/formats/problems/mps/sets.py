@@ -7,7 +7,7 @@ from collections.abc import Container
 from ....errors import InputError
 from ....rationals import brief
 from ..linear import OrderedSet
-from .numbers import FieldError, Numbers, is_number
+from ..numbers import FieldError, Numbers, is_number
 
 _WIDTHS = {"S1": 1, "S2": 2}
 

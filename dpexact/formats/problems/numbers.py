@@ -1,4 +1,4 @@
-"""Numbers in MPS fields, and which of them stand for infinity."""
+"""Numbers in MPS and LP files, and which of them stand for infinity."""
 
 from __future__ import annotations
 
@@ -7,11 +7,11 @@ import re
 from collections.abc import Callable, Iterable
 from fractions import Fraction
 
-from ....errors import InputError, LimitError
-from ....rationals import brief, parse_number, plain_decimal
-from ...spelling import DASHES
-from ..linear import Limit
-from .writers import UNKNOWN, Writer
+from ...errors import InputError, LimitError
+from ...rationals import brief, parse_number, plain_decimal
+from ..spelling import DASHES
+from .linear import Limit
+from .mps.writers import UNKNOWN, Writer
 
 _FORTRAN_EXPONENT = re.compile(r"(?<=[0-9.])[dD](?=[-+]?[0-9])")
 _NUMBER = re.compile(r"(?i)[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[ed][-+]?[0-9]++)?|inf\w*)")
