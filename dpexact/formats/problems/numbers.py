@@ -11,7 +11,7 @@ from ...errors import InputError, LimitError
 from ...rationals import brief, parse_number, plain_decimal
 from ..spelling import DASHES
 from .linear import Limit
-from .mps.writers import UNKNOWN, Writer
+from .writers import UNKNOWN, Writer
 
 _FORTRAN_EXPONENT = re.compile(r"(?<=[0-9.])[dD](?=[-+]?[0-9])")
 _NUMBER = re.compile(r"(?i)[-+]?(?:(?:[0-9]++\.?[0-9]*+|\.[0-9]++)(?:[ed][-+]?[0-9]++)?|inf\w*)")
@@ -73,5 +73,5 @@ class Numbers(dict[str, Fraction]):
         return -math.inf if text[0] in f"-{DASHES}" else math.inf
 
     def _is_written_for_infinity(self, size: Fraction) -> bool:
-        is_writers_own = self.writer is not UNKNOWN and size == self.writer.infinity
+        is_writers_own = self.writer != UNKNOWN and size == self.writer.infinity
         return is_writers_own or size in _USUAL_INFINITIES or size >= 10**308

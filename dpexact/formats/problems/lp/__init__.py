@@ -18,12 +18,11 @@ from ...sources import Doubts
 from ...spelling import doubt_lookalikes, resembles_one_of
 from ..general import Function, replaced_cost
 from ..linear import Column, Row, linear_problem, with_gurobi_s_binaries
-from ..mps.writers import UNKNOWN
+from ..writers import CPLEX, GLPK, GUROBI, OR_TOOLS, PULP, PYOMO, SCIP, UNKNOWN, lp_writer
 from . import gurobi
 from .discrete import Domains, ordered_sets
 from .sections import split
 from .statements import Statement, Statements
-from .writers import CPLEX, GLPK, GUROBI, OR_TOOLS, PULP, PYOMO, SCIP, writer_of
 
 # What a writer could not state, and left in a comment.
 _LOST = {
@@ -39,7 +38,7 @@ def parse_lp(text: str) -> Problem:
 
 
 def _parsed(text: str) -> Problem:
-    writer, doubts = writer_of(text), Doubts()
+    writer, doubts = lp_writer(text), Doubts()
     maximize, lines = split(text, writer, doubts)
     statements = Statements(writer, doubts)
     goal = statements.objective(lines["objective"])
@@ -71,7 +70,7 @@ def _parsed(text: str) -> Problem:
     objective = Affine.of(placed(goal), goal.constant)
     listed = [Row(row.name, placed(row), row.low, row.high, row.switch) for row in rows]
     kept = [*columns.values()]
-    if writer is GUROBI:
+    if writer == GUROBI:
         kept = with_gurobi_s_binaries(kept, listed, functions)
     problem = linear_problem(objective, listed, kept, maximize, curves, functions, sets)
     doubts.warn()
@@ -115,7 +114,7 @@ def _column(name: str, statements: Statements) -> Column:
     low, high = statements.lower.get(name, Fraction(0)), statements.upper.get(name, math.inf)
     if name not in statements.lower and high < math.inf:
         line = statements.bound_lines[name]
-        if statements.writer is OR_TOOLS:
+        if statements.writer == OR_TOOLS:
             low = -math.inf
             reason = (
                 f"{brief(name)} is read with no lower bound, which is what OR-Tools means by an "

@@ -10,11 +10,10 @@ from itertools import accumulate
 from ....errors import InputError
 from ....rationals import brief
 from ..linear import Column, OrderedSet, negative_semi_doubt
-from ..mps.writers import UNKNOWN
+from ..writers import GUROBI, UNKNOWN
 from .sections import LISTS, NUMBER, SIGN, Line
 from .statements import Statements
 from .tokens import Token
-from .writers import GUROBI
 
 _SOS_PART = re.compile(
     rf"""\s*+(?:(?:(?P<label>\S+?)\s*+:\s*+)?[sS](?P<width>[0-9]+)\s*+::
@@ -39,13 +38,13 @@ class Domains:
             is_integer=sections != {"semi-continuous"},
             is_semi=bool(sections & {"semi-continuous", "semi-integer"}),
         )
-        if column.is_semi and column.low < 0 and self.statements.writer is not GUROBI:
+        if column.is_semi and column.low < 0 and self.statements.writer != GUROBI:
             line = self.statements.bound_lines[name]
             self.statements.doubts.add("negative semi", line, negative_semi_doubt(name))
         if "binaries" in sections:
             self._doubt_wide_bounds(column)
             return column.as_binary()
-        is_typed = self.statements.writer is UNKNOWN
+        is_typed = self.statements.writer == UNKNOWN
         if "integers" in sections and is_typed and name not in self.statements.bound_lines:
             self.statements.doubts.add(
                 "integers",

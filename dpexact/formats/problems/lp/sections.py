@@ -10,8 +10,7 @@ from ....errors import ParseError
 from ....rationals import brief
 from ...sources import Doubts
 from ...spelling import DASHES
-from ..mps.writers import UNKNOWN, Writer
-from .writers import CBC, GUROBI, PULP
+from ..writers import CBC, GUROBI, PULP, UNKNOWN, Writer
 
 SENSE = r"(?:min|max)(?:imi[sz]e|imum)?"
 LISTS = ("generals", "integers", "binaries", "semi-continuous", "semi-integer")
@@ -113,9 +112,9 @@ class _Splitter:
 
     def _keywords(self, line: Line) -> Iterator[re.Match[str]]:
         """Only people put a heading in the middle of a line. Gurobi indents all but headings."""
-        if self.writer is UNKNOWN:
+        if self.writer == UNKNOWN:
             yield from _ANYWHERE.finditer(line.text)
-        elif keyword := (_ANYWHERE if self.writer is GUROBI else _AT_THE_START).match(line.text):
+        elif keyword := (_ANYWHERE if self.writer == GUROBI else _AT_THE_START).match(line.text):
             yield keyword
 
     def _add(self, line: Line) -> None:
@@ -144,7 +143,7 @@ class _Splitter:
                 reason = f"{brief(word)} begins a section, and says nothing of what is before it"
                 self.doubts.add("trailing", self.lines[index].number, reason)
             return is_heading
-        if is_last or self.writer is GUROBI:
+        if is_last or self.writer == GUROBI:
             return True
         if not after and self._needs_a_variable_before(self.lines[index + 1], keyword):
             return False
@@ -160,7 +159,7 @@ class _Splitter:
         if not _AFTER_A_NAME.match(following):
             return True
         begins_a_row = _RIGHT_SIDE.search(self.lines[index - 1].text)
-        if self.writer is UNKNOWN and begins_a_row and following.lstrip()[0] in _SIGNS:
+        if self.writer == UNKNOWN and begins_a_row and following.lstrip()[0] in _SIGNS:
             reason = f"{brief(word)} is read as a variable, since the constraints have begun"
             self.doubts.add("st", self.lines[index].number, reason)
         return False
@@ -197,7 +196,7 @@ class _Splitter:
         """For a variable such as `gen` or `bin`, that comes first in a line of such a list."""
         if indent > self.indent or self.writer in (PULP, CBC):  # they never indent
             return False
-        if self.writer is UNKNOWN:
+        if self.writer == UNKNOWN:
             reason = f"{brief(word)} is read as a heading, though it is also a variable"
             line = self.lines[index].number
             self.doubts.add("heading", line, f"{reason}: to list the variable, indent it")

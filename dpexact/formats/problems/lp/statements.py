@@ -13,11 +13,10 @@ from ....rationals import brief
 from ...sources import Doubts
 from ...spelling import character_text, is_arithmetic, stray_character
 from ..linear import Limit, Switch
-from ..mps.writers import UNKNOWN, Writer
 from ..numbers import Numbers
+from ..writers import CBC, UNKNOWN, Writer
 from .sections import Line
 from .tokens import Token, Tokens
-from .writers import CBC
 
 _RELATIONS = {**dict.fromkeys(("<", "<=", "=<", *"≤⩽≦"), "<="), "=": "==", "==": "=="}
 _RELATIONS |= dict.fromkeys((">", ">=", "=>", *"≥⩾≧"), ">=")
@@ -174,15 +173,15 @@ class Statements:
         except InputError as error:
             raise token.error(error) from None
         if stray := stray_character(name):
-            if self.writer is UNKNOWN and is_arithmetic(stray):
+            if self.writer == UNKNOWN and is_arithmetic(stray):
                 place = token._replace(column=token.column and token.column + name.index(stray))
                 raise place.error(f"unexpected character {character_text(stray)}")
             reason = f"{brief(name)} is read as one name, though it holds {character_text(stray)}"
             self.doubts.add("character", token.line, reason)
-        elif self.writer is UNKNOWN and _LIKE_A_FORMULA.fullmatch(name):
+        elif self.writer == UNKNOWN and _LIKE_A_FORMULA.fullmatch(name):
             reason = f"{brief(name)} is read as one name, as the LP format has no formulas"
             self.doubts.add("formula", token.line, reason)
-        elif self.writer is UNKNOWN and self._lists_columns(name):
+        elif self.writer == UNKNOWN and self._lists_columns(name):
             reason = f"{brief(name)} is read as one new name, as the LP format has no lists"
             self.doubts.add("list", token.line, reason)
         elif _WITH_AN_OPERATOR.fullmatch(name):
@@ -232,7 +231,7 @@ class Statements:
 
     def _free(self, name: str) -> None:
         self.lower[name], self.bound_lines[name] = -math.inf, self.tokens.take().line
-        if self.writer is CBC:  # which writes an upper bound and then Free for that bound alone
+        if self.writer == CBC:  # which writes an upper bound and then Free for that bound alone
             return
         if self.upper.pop(name, math.inf) != math.inf:
             self._doubt(

@@ -10,9 +10,8 @@ from typing import NamedTuple
 from ....errors import InputError, LimitError, ParseError
 from ....rationals import brief
 from ...spelling import DASHES, character_text
-from ..mps.writers import UNKNOWN, Writer
+from ..writers import GUROBI, SCIP, UNKNOWN, Writer
 from .sections import NUMBER, SIGN, Line
-from .writers import GUROBI, SCIP
 
 _RESERVED = r"-+\N{MINUS SIGN}\s<>=≤≥⩽⩾≦≧:*^\[\]"
 _LABEL = r"(?P<label>(?<!\S)[^\s:<>=]++)\s*:"
@@ -60,7 +59,7 @@ class Tokens:
     """A section's tokens, one at a time: `next` is the one that `take` will give."""
 
     def __init__(self, lines: Iterable[Line], writer: Writer) -> None:
-        plain = _TYPED if writer is UNKNOWN else _WRITTEN
+        plain = _TYPED if writer == UNKNOWN else _WRITTEN
         self._stream = _tokens(lines, _SPACED if writer in (GUROBI, SCIP) else plain)
         self.last = Token("start", "", 0, 0)
         self.next = next(self._stream)

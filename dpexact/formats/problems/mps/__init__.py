@@ -9,8 +9,8 @@ from ....collector import collector_paused
 from ....errors import InputError, LimitError, ParseError
 from ....model.problem import Problem
 from ....rationals import brief
+from ..writers import Writer, mps_writer
 from .records import AddRecord, Records, refuse_record
-from .writers import Writer, writer_of
 
 _HEAD = ("NAME", "OBJSENSE", "OBJNAME")
 _WITH_ROWS = ("ROWS", "LAZYCONS", "COLUMNS", "RHS", "RANGES")
@@ -19,7 +19,7 @@ _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 
 def parse_mps(text: str) -> Problem:
     """Fields are split at white space; failing that, by column, where names may hold spaces."""
-    lines, writer = text.split("\n"), writer_of(text)
+    lines, writer = text.split("\n"), mps_writer(text)
     try:
         with collector_paused():
             return _Reader(str.split, writer).read(lines)

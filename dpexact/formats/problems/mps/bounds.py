@@ -11,8 +11,8 @@ from ....rationals import brief
 from ...sources import Doubts
 from ..linear import Column, Limit, negative_semi_doubt
 from ..numbers import is_number
+from ..writers import CPLEX, GLPK, GUROBI, LP_SOLVE, UNKNOWN, Writer
 from .matrix import Matrix
-from .writers import CPLEX, GLPK, LP_SOLVE, UNKNOWN, Writer
 
 _WITH_A_NUMBER = ("UP", "LO", "FX", "LI", "UI", "SC", "SI")
 _WITHOUT = ("FR", "MI", "PL", "BV")
@@ -37,7 +37,7 @@ def bound_fields(
         fields = fields[:-1] if _ends_in_spare_value(fields, columns) else fields
     elif len(fields) > 1 and (fields[-1] not in columns or is_number(fields[-1])):
         *fields, text = fields
-    elif kind != "SC" or writer is not LP_SOLVE:  # which leaves out an infinite one
+    elif kind != "SC" or writer != LP_SOLVE:  # which leaves out an infinite one
         hint = "; for no upper bound, write 1e30" * (kind in _SEMI)
         raise InputError(f"the bound type {kind} needs a column and a number{hint}")
     if len(fields) not in (1, 2):
@@ -65,7 +65,7 @@ class Bounds:
 
     def add(self, kind: str, name: str, value: Limit | None, line: int) -> None:
         self.lines[name] = line
-        if kind == "FR" and name in self.semis and self.writer is CPLEX:
+        if kind == "FR" and name in self.semis and self.writer == CPLEX:
             kind = "MI"  # CPLEX writes the two bounds of a semi-continuous column apart
         if kind in ("LO", "LI", "FX", "FR", "MI"):
             self._set(self.lower, "lower", name, -math.inf if value is None else value)
@@ -96,14 +96,14 @@ class Bounds:
         high = self.upper[name] if name in self.upper else self._default_upper(name)
         low = self.lower[name] if name in self.lower else self._default_lower(name, high)
         column = Column(name, low, high, is_integer, name in self.semis)
-        if column.is_semi and low < 0 and self.writer.name != "Gurobi":
+        if column.is_semi and low < 0 and self.writer != GUROBI:
             self._doubt("negative semi", name, negative_semi_doubt(name))
-        elif column.is_semi and self.writer is UNKNOWN:
+        elif column.is_semi and self.writer == UNKNOWN:
             self._doubt_semi(column)
         if name not in self.binaries:
             return column
         # Gurobi writes a binary that is fixed as FX and BV.
-        if (low, high) not in ((0, 1), (0, math.inf)) and self.writer.name != "Gurobi":
+        if (low, high) not in ((0, 1), (0, math.inf)) and self.writer != GUROBI:
             reason = (
                 f"{brief(name)} is binary and has other bounds too, and all of them are kept: "
                 "HiGHS keeps the first, and CPLEX and GLPK refuse the file"
@@ -113,27 +113,27 @@ class Bounds:
 
     def _default_upper(self, name: str) -> Limit:
         is_typed = name in self.integers or name in self.binaries
-        if is_typed or name not in self.matrix.marked or self.writer is LP_SOLVE:
+        if is_typed or name not in self.matrix.marked or self.writer == LP_SOLVE:
             return math.inf
         is_binary = name not in self.lower
-        if self.writer is UNKNOWN and is_binary:
+        if self.writer == UNKNOWN and is_binary:
             reason = (
                 f"the integer column {brief(name)} has no bounds, so it is 0 or 1, as in CPLEX, "
                 "Gurobi, HiGHS, SCIP, GLPK and CBC: in lp_solve it has no upper bound. For that, "
                 "add a PL bound"
             )
             self._doubt("no bounds", name, reason)
-        elif self.writer is UNKNOWN:
+        elif self.writer == UNKNOWN:
             reason = (
                 f"the integer column {brief(name)} has only a lower bound, so it has no upper "
                 "one, as in CPLEX, Gurobi, HiGHS, SCIP and CBC: in GLPK it is at most 1"
             )
             self._doubt("lower alone", name, reason)
-        return _ONE if is_binary or self.writer is GLPK else math.inf
+        return _ONE if is_binary or self.writer == GLPK else math.inf
 
     def _default_lower(self, name: str, high: Limit) -> Limit:
         if high >= 0:
-            return _ONE if name in self.semis and self.writer is CPLEX else _ZERO
+            return _ONE if name in self.semis and self.writer == CPLEX else _ZERO
         if self.writer.negative_upper_frees is None:
             raise ParseError(
                 f"{brief(name)} has a negative UP bound and no lower bound. CPLEX, Gurobi and "

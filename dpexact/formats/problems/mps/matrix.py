@@ -9,8 +9,8 @@ from ....model.input.names import checked_name
 from ....rationals import brief
 from ...sources import Doubts
 from ..numbers import FieldError, Numbers, is_number
+from ..writers import UNKNOWN, Writer
 from .sets import Sets
-from .writers import UNKNOWN, Writer
 
 _MARKERS = {"INTORG", "INTEND", "SOSORG", "SOSEND"}
 
@@ -34,7 +34,7 @@ class Matrix:
         name = fields[1]
         if name in self.kinds:
             raise FieldError(f"the row {brief(name)} is declared twice", name)
-        if name[0] == "$" and self.writer is UNKNOWN:
+        if name[0] == "$" and self.writer == UNKNOWN:
             reason = (
                 f"{brief(name)} is read as a row's name, as in HiGHS and Gurobi: "
                 "CPLEX and GLPK take a $ to begin a comment"

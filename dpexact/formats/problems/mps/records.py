@@ -19,10 +19,10 @@ from ...spelling import doubt_lookalikes, resembles_one_of
 from ..general import replaced_cost
 from ..linear import Column, Limit, Row, Switch, linear_problem, with_gurobi_s_binaries
 from ..numbers import FieldError, Numbers
+from ..writers import GUROBI, LP_SOLVE, UNKNOWN, Writer
 from .bounds import DISCRETE_TYPES, Bounds, bound_fields
 from .gurobi import Extensions
 from .matrix import Matrix
-from .writers import LP_SOLVE, UNKNOWN, Writer
 
 AddRecord = Callable[[list[str], int], None]  # takes a record's fields and its line
 
@@ -151,7 +151,7 @@ class Records:
         self.only_in_bounds.add(name)
         is_like_another = resembles_one_of(name, self.columns, len(self.only_in_bounds))
         # After a slip in one of these, the column that was meant would stay continuous.
-        is_discrete = kind in DISCRETE_TYPES and self.writer is UNKNOWN
+        is_discrete = kind in DISCRETE_TYPES and self.writer == UNKNOWN
         if is_like_another or is_discrete or not set_name or name in self.kinds:
             self.doubt("new column", _new_column_doubt(name))
         self.matrix.add_column(name, self.line)
@@ -169,7 +169,7 @@ class Records:
             if kind != "N"
         ]
         columns = [self._bounded(name) for name in self.columns]
-        if self.writer.name == "Gurobi":
+        if self.writer == GUROBI:
             columns = with_gurobi_s_binaries(columns, rows, functions)
         doubt_lookalikes(self.matrix.lines, self.doubts)
         last, sets = len(columns) - 1, self.matrix.ordered.listed
@@ -200,13 +200,13 @@ class Records:
 
     def _constant(self, goal: str) -> Fraction:
         side = Fraction(self.sides["RHS"].get(goal, 0))
-        if side and self.writer is UNKNOWN:
+        if side and self.writer == UNKNOWN:
             reason = (
                 "the objective's RHS is subtracted from it, as in CPLEX, HiGHS, SCIP and Gurobi: "
                 "GLPK and lp_solve add it"
             )
             self.doubts.add("constant", self.constant_lines[goal], reason)
-        elif side and self.writer is LP_SOLVE and self.maximize:
+        elif side and self.writer == LP_SOLVE and self.maximize:
             reason = (
                 "the objective's RHS is added to it, as lp_solve reads it; but under OBJSENSE MAX "
                 "lp_solve 5.5.2 writes minus its model's constant, so check the sign"
