@@ -26,6 +26,18 @@ def reading(path: PathLike) -> Iterator[None]:
         _SOURCE.reset(before)
 
 
+def with_place(error: InputError, line: int | None, column: int | None = None) -> ParseError:
+    """The error at this place, unless it already has one. A LimitError stays a LimitError."""
+    if not isinstance(error, ParseError):
+        return ParseError(str(error), line, column)
+    return error if error.line is not None else type(error)(error.reason, line, column)
+
+
+def warn_at(line: int | None, reason: str) -> None:
+    """Warn at once about a line of the file that is being read."""
+    warn(placed(reason, line, source=_SOURCE.get()))
+
+
 class Doubts:
     """Warnings that wait until a reading has succeeded, so that each kind is given once."""
 
@@ -38,4 +50,4 @@ class Doubts:
     def warn(self) -> None:
         for reason, (line, *others) in self._kinds.values():
             more = f" (and {len(others):,} more of this kind)" if others else ""
-            warn(placed(reason + more, line, source=_SOURCE.get()))
+            warn_at(line, reason + more)

@@ -8,7 +8,7 @@ import re
 from ...errors import ParseError
 from ...model.graph import Max
 from ...model.problem import Problem, graph_of
-from ..sources import Doubts
+from ..sources import warn_at
 from .dp import parse
 from .lp import parse_lp
 
@@ -48,11 +48,7 @@ def _without_end(text: str) -> Problem:
             "variables are free and not 0 or more, name it .dp",
             text.rstrip().count("\n") + 1,
         )
-    doubts = Doubts()
-    doubts.add(
-        "dp", None, "this is not the LP format, so it is read as .dp text: variables are free"
-    )
-    doubts.warn()
+    warn_at(None, "this is not the LP format, so it is read as .dp text: variables are free")
     return problem
 
 

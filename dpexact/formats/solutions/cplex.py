@@ -10,7 +10,7 @@ from typing import NoReturn
 
 from ...errors import ParseError
 from ...rationals import brief
-from ..sources import Doubts
+from ..sources import warn_at
 from .cells import Line
 from .columns import Entry, Layout, RowDuals
 from .report import EITHER_STATUS, UNFINISHED, WITHOUT_A_POINT, Report, claim_in, no_solution
@@ -76,9 +76,7 @@ def _first_solution(elements: list[Element]) -> list[Element]:
         line, tag, _ = elements[0]
         raise line.error(f"this XML holds {brief(tag)}, not a CPLEXSolution")
     if len(starts) > 1:
-        doubts, reason = Doubts(), f"only the first of {len(starts)} solutions is read"
-        doubts.add("pool", elements[starts[1]][0].number, reason)
-        doubts.warn()
+        warn_at(elements[starts[1]][0].number, f"only the first of {len(starts)} solutions is read")
     return elements[starts[0] : [*starts, len(elements)][1]]
 
 

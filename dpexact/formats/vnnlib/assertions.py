@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 from ...errors import InputError, LimitError
 from ...limits import MAX_DIGITS
 from ...rationals import brief, parse_number
+from ..sources import with_place
 from .syntax import Item, Text
 
 _CONSTANT = ""  # the key of a linear form's constant
@@ -139,10 +140,8 @@ class Assertions:
             return name, _ONE
         try:
             return _CONSTANT, parse_number(item.text)
-        except LimitError as error:
-            raise self._text.error(item, error.reason, LimitError) from None
         except InputError as error:
-            raise self._text.error(item, str(error)) from None
+            raise with_place(error, *self._text.place(item)) from None
 
 
 def _joined(word: Literal["and", "or"], parts: Sequence[Formula]) -> Formula:

@@ -71,5 +71,9 @@ class Text:
         return arguments
 
     def error(self, item: Item, reason: str, kind: type[ParseError] = ParseError) -> ParseError:
+        return kind(reason, *self.place(item))
+
+    def place(self, item: Item) -> tuple[int, int]:
+        """Its line and column."""
         line = self._text.count("\n", 0, item.start) + 1
-        return kind(reason, line, item.start - self._text.rfind("\n", 0, item.start))
+        return line, item.start - self._text.rfind("\n", 0, item.start)

@@ -7,12 +7,13 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from ....errors import InputError, LimitError, ParseError
+from ....errors import InputError, LimitError
 from ....limits import MAX_DIGITS, MAX_NESTING
 from ....model.display.printing import FUNCTIONS
 from ....model.expressions.classes import Expression, as_expression
 from ....model.expressions.extremes import maximum, minimum
 from ....rationals import parse_number
+from ...sources import with_place
 from .ranks import USAGES, applied_to_list
 from .tokens import OPENERS, Token, too_deep
 
@@ -56,8 +57,7 @@ def located(token: Token) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        kind = type(error) if isinstance(error, ParseError) else ParseError
-        raise kind(getattr(error, "reason", str(error)), token.line, token.column) from None
+        raise with_place(error, token.line, token.column) from None
 
 
 class FormulaReader:

@@ -7,13 +7,13 @@ import re
 from bisect import bisect_right
 from itertools import accumulate
 
-from ....errors import InputError
+from ....errors import InputError, ParseError
 from ....rationals import brief
+from ...sources import with_place
 from ..linear import Column, OrderedSet, negative_semi_doubt
 from ..writers import GUROBI, UNKNOWN
 from .sections import LISTS, NUMBER, SIGN, Line
 from .statements import Statements
-from .tokens import Token
 
 _SOS_PART = re.compile(
     rf"""\s*+(?:(?:(?P<label>\S+?)\s*+:\s*+)?[sS](?P<width>[0-9]+)\s*+::
@@ -70,16 +70,15 @@ def ordered_sets(lines: list[Line], statements: Statements) -> list[OrderedSet]:
     ends = list(accumulate(len(line.text) + 1 for line in lines))
     for part in _SOS_PART.finditer("\n".join(line.text for line in lines).rstrip()):
         line = lines[bisect_right(ends, part.end() - 1)].number
-        token = Token("name", part["member"], line, 0)
         if part["width"] in ("1", "2"):
             sets.append(OrderedSet(part["label"] or "", int(part["width"]), line, {}))
         elif not (sets and part["member"]):
             expected = "a member and its weight, as in x:1, or " * bool(sets) + "S1:: or S2::"
-            raise token.error(f"expected {expected}, but found {brief(part[0].strip())}")
+            raise ParseError(f"expected {expected}, but found {brief(part[0].strip())}", line)
         else:
-            name = statements.column(token)
+            name = statements.column(part["member"], line)
             try:
                 sets[-1].add(name, statements.numbers[part["weight"]])
             except InputError as error:
-                raise token.error(error) from None
+                raise with_place(error, line) from None
     return sets

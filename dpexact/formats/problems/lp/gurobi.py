@@ -6,12 +6,12 @@ import re
 from collections.abc import Callable, Iterator
 from fractions import Fraction
 
-from ....errors import InputError, ParseError
+from ....errors import InputError
 from ....rationals import brief
+from ...sources import with_place
 from ..general import Function
 from .sections import NUMBER, SIGN, Line
 from .statements import Statements
-from .tokens import Token
 
 _SIGNED = rf"{SIGN}?{NUMBER}"
 _POINT = re.compile(rf"\s*\(\s*({_SIGNED})\s*,\s*({_SIGNED})\s*\)")
@@ -63,15 +63,13 @@ def _each(lines: list[Line], mark: str, read: Callable[[str, int], Function]) ->
         try:
             yield read(" ".join(words), lines[start].number)
         except InputError as error:
-            if isinstance(error, ParseError) and error.line is not None:
-                raise
-            raise Token("", "", lines[start].number, 0).error(error) from None
+            raise with_place(error, lines[start].number) from None
 
 
 def _column(name: str, line: int, statements: Statements) -> str:
     if len(name.split()) != 1 or (name not in statements.columns and re.match(SIGN, name)):
         raise InputError(f"expected a variable, but found {brief(name)}")
-    return statements.column(Token("name", name, line, 0))
+    return statements.column(name, line)
 
 
 def _points(text: str, statements: Statements) -> list[tuple[Fraction, Fraction]]:

@@ -7,10 +7,10 @@ import re
 from dataclasses import dataclass, field
 from fractions import Fraction
 
-from ....errors import InputError
+from ....errors import InputError, ParseError
 from ....model.input.names import checked_name
 from ....rationals import brief
-from ...sources import Doubts
+from ...sources import Doubts, with_place
 from ...spelling import character_text, is_arithmetic, stray_character
 from ..linear import Limit, Switch
 from ..numbers import Numbers
@@ -136,7 +136,7 @@ class Statements:
                 continue
             if has_number and tokens.next.text == "*":
                 tokens.take()
-            name = self.column(tokens.expect("name", "a number or a variable"))
+            name = self._named(tokens.expect("name", "a number or a variable"))
             into.terms[name] = into.terms[name] + weight if name in into.terms else weight
         return into
 
@@ -150,7 +150,7 @@ class Statements:
         try:
             return self.numbers[token.text]
         except InputError as error:
-            raise token.error(error) from None
+            raise with_place(error, token.line, token.column) from None
 
     def _limit(self, row: Statement | None = None) -> Limit:
         is_negative, tokens = self._is_negative(), self.tokens
@@ -160,33 +160,37 @@ class Statements:
         try:
             size = self.numbers.limit(token.text, row.terms.values() if row else ())
         except InputError as error:
-            raise token.error(error) from None
+            raise with_place(error, token.line, token.column) from None
         return -size if is_negative else size
 
-    def column(self, token: Token) -> str:
-        if (name := token.text) in self.columns:
+    def _named(self, token: Token) -> str:
+        return self.column(token.text, token.line, token.column)
+
+    def column(self, name: str, line: int, place: int | None = None) -> str:
+        """Record a variable where it is first named. `place` is its position within the line."""
+        if name in self.columns:
             return name
-        if name.lower() in ("inf", "infinity", "nan"):
-            raise token.error(f"{name} is not allowed here: coefficients must be finite")
         try:
-            self.columns[checked_name(name, "a variable")] = token.line
+            if name.lower() in ("inf", "infinity", "nan"):
+                raise InputError(f"{name} is not allowed here: coefficients must be finite")
+            self.columns[checked_name(name, "a variable")] = line
         except InputError as error:
-            raise token.error(error) from None
+            raise with_place(error, line, place) from None
         if stray := stray_character(name):
             if self.writer == UNKNOWN and is_arithmetic(stray):
-                place = token._replace(column=token.column and token.column + name.index(stray))
-                raise place.error(f"unexpected character {character_text(stray)}")
+                reason = f"unexpected character {character_text(stray)}"
+                raise ParseError(reason, line, place and place + name.index(stray))
             reason = f"{brief(name)} is read as one name, though it holds {character_text(stray)}"
-            self.doubts.add("character", token.line, reason)
+            self.doubts.add("character", line, reason)
         elif self.writer == UNKNOWN and _LIKE_A_FORMULA.fullmatch(name):
             reason = f"{brief(name)} is read as one name, as the LP format has no formulas"
-            self.doubts.add("formula", token.line, reason)
+            self.doubts.add("formula", line, reason)
         elif self.writer == UNKNOWN and self._lists_columns(name):
             reason = f"{brief(name)} is read as one new name, as the LP format has no lists"
-            self.doubts.add("list", token.line, reason)
+            self.doubts.add("list", line, reason)
         elif _WITH_AN_OPERATOR.fullmatch(name):
             reason = f"{brief(name)} is read as one name, as in Gurobi: other solvers split it"
-            self.doubts.add("operator", token.line, reason)
+            self.doubts.add("operator", line, reason)
         return name
 
     def _lists_columns(self, name: str) -> bool:
@@ -200,21 +204,21 @@ class Statements:
             token = tokens.expect("name", "a variable")
             if token.text not in self.columns and self._lists_columns(token.text):
                 raise token.error(f"unknown variable {token.shown}: list them with spaces alone")
-            listed[self.column(token)] = token.line
+            listed[self._named(token)] = token.line
         return listed
 
     def bounds(self, lines: list[Line]) -> None:
         tokens = self._open(lines)
         while tokens.next.kind != "end":
             if tokens.next.kind == "name" and not _is_infinity(tokens.next):
-                name = self.column(tokens.take())
+                name = self._named(tokens.take())
                 if tokens.next.text.lower() == "free":
                     self._free(name)
                 else:
                     self._bound(name, self._bound_relation(), self._limit())
             else:
                 side, relation = self._limit(), self._bound_relation()
-                name = self.column(tokens.expect("name", "a variable"))
+                name = self._named(tokens.expect("name", "a variable"))
                 self._bound(name, _TURNED[relation], side)
                 if tokens.next.kind == "relation":
                     self._bound(name, self._second_relation(relation), self._limit())

@@ -7,7 +7,7 @@ from collections import deque
 from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
-from ....errors import InputError, LimitError, ParseError
+from ....errors import ParseError
 from ....rationals import brief
 from ...spelling import DASHES, character_text
 from ..writers import GUROBI, SCIP, UNKNOWN, Writer
@@ -46,9 +46,8 @@ class Token(NamedTuple):
     line: int
     column: int
 
-    def error(self, reason: str | InputError) -> ParseError:
-        kind = LimitError if isinstance(reason, LimitError) else ParseError
-        return kind(str(reason), self.line, self.column or None)
+    def error(self, reason: str) -> ParseError:
+        return ParseError(reason, self.line, self.column)
 
     @property
     def shown(self) -> str:

@@ -9,6 +9,8 @@ from ....collector import collector_paused
 from ....errors import InputError, LimitError, ParseError
 from ....model.problem import Problem
 from ....rationals import brief
+from ...sources import with_place
+from ..numbers import FieldError
 from ..writers import Writer, mps_writer
 from .records import AddRecord, Records, refuse_record
 
@@ -20,16 +22,16 @@ _FIXED_FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 def parse_mps(text: str) -> Problem:
     """Fields are split at white space; failing that, by column, where names may hold spaces."""
     lines, writer = text.split("\n"), mps_writer(text)
-    try:
-        with collector_paused():
-            return _Reader(str.split, writer).read(lines)
-    except LimitError:
-        raise
-    except ParseError as free:
+    with collector_paused():
         try:
-            return _Reader(_fixed_fields, writer).read(lines)
-        except ParseError as fixed:
-            raise (fixed if (fixed.line or 0) > (free.line or 0) else free) from None
+            return _Reader(str.split, writer).read(lines)
+        except LimitError:
+            raise
+        except ParseError as free:
+            try:
+                return _Reader(_fixed_fields, writer).read(lines)
+            except ParseError as fixed:  # the reading that got further is likelier the right one
+                raise (fixed if (fixed.line or 0) > (free.line or 0) else free) from None
 
 
 def _fixed_fields(line: str) -> list[str]:
@@ -51,31 +53,30 @@ class _Reader:
         self.takes_words = False  # whether an indented line's words are its fields
 
     def read(self, lines: list[str]) -> Problem:
-        records = self.records
+        end = self._read_records(lines)
+        problem = self.records.problem()
+        self._after_the_end(lines, end)
+        self.records.doubts.warn()
+        return problem
+
+    def _read_records(self, lines: list[str]) -> int:
+        """Read up to ENDATA, and give the number of its line."""
         for number, line in enumerate(lines, 1):
             if not (words := line.split()):
                 continue
-            records.line = number
+            self.records.line = number
             try:
                 is_record = self.takes_words and line[0] == " " and len(words) > 1
                 if is_record and words[0] != "*" and "$" not in line:
                     self.add(words, number)  # nearly every line: no header, and no comment
                     continue
                 self._line(line, words, number)
-                if self.section == "ENDATA":
-                    problem = records.problem()
-                    break
             except InputError as error:
-                if isinstance(error, ParseError) and error.line is not None:
-                    raise
-                column = line.find(getattr(error, "field", words[0])) + 1
-                kind = LimitError if isinstance(error, LimitError) else ParseError
-                raise kind(str(error), number, column) from None
-        else:
-            raise ParseError("the file ends without ENDATA, so it may be cut short", len(lines), 1)
-        self._after_the_end(lines, number)
-        records.doubts.warn()
-        return problem
+                field = error.field if isinstance(error, FieldError) else words[0]
+                raise with_place(error, number, line.find(field) + 1) from None
+            if self.section == "ENDATA":
+                return number
+        raise ParseError("the file ends without ENDATA, so it may be cut short", len(lines), 1)
 
     def _line(self, line: str, words: list[str], number: int) -> None:
         if not self.section and "".join(words).upper() == "*SENSE:MAXIMIZE":
