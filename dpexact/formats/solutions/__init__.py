@@ -16,7 +16,7 @@ from ..problems.json_problems import load_json
 from ..solver_names import ONE
 from ..sources import reading
 from . import cbc, cplex, glpk, gurobi, highs, json_points, lp_solve, scip
-from .cells import content_lines
+from .cells import content_lines, is_json_object
 from .columns import SurplusColumn
 from .points import read_plain
 from .report import Report
@@ -30,9 +30,10 @@ _SOLVERS = (highs, glpk, cbc, cplex, gurobi, lp_solve, scip)
 def read_solution(
     path: PathLike, variables: Sequence[str], floats: Floats = "exact", graph: Graph | None = None
 ) -> Report:
-    """`floats` applies to .npy alone: in text, a decimal means that decimal.
+    """The report in a file of any kind. `floats` applies to .npy alone.
 
-    With the problem's `graph`, a file that goes by position may have helper columns too.
+    A file that goes by position may list helper columns as well as the variables: those of the LP
+    file that the problem was read from, or those that `write` adds. `graph` tells which they are.
     """
     data = read_bytes(path)
     with reading(path):
@@ -67,6 +68,8 @@ def _for_written_file(text: str, graph: Graph) -> Report | None:
 
 
 def _narrowed(report: Report, columns: Sequence[str], variables: Sequence[str]) -> Report:
+    """From a report on all the columns to one on the variables among them."""
+
     def kept(entries: Point) -> Point:
         by_name = dict(zip(columns, entries, strict=True))
         return tuple(by_name[name] for name in variables)
@@ -79,7 +82,7 @@ def parse_solution(text: str, variables: Sequence[str], is_json: bool = False) -
     lines = content_lines(text.replace("\t", " "))
     if not lines and variables:
         raise ParseError("there is no point here: it is empty")
-    if is_json or re.match(r'\s*\{\s*"', text):
+    if is_json or is_json_object(text):
         document = load_json(text)
         is_gurobi = isinstance(document, dict) and isinstance(document.get("SolutionInfo"), dict)
         return (gurobi.read_json if is_gurobi else json_points.read_json)(document, variables)

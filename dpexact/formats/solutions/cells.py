@@ -22,6 +22,11 @@ class Line(NamedTuple):
     number: int
     text: str
 
+    @property
+    def squeezed(self) -> str:
+        """The text with one space between words, and none around them."""
+        return " ".join(self.text.split())
+
     def error(self, reason: str, cell: str = "") -> ParseError:
         return ParseError(reason, *self._place(cell))
 
@@ -71,12 +76,18 @@ def _loosened(name: str) -> str:
     return re.sub(r"[_\[\]{}]", "", unicodedata.normalize("NFKC", name)).casefold()
 
 
+def is_json_object(text: str) -> bool:
+    return re.match(r'\s*\{\s*"', text) is not None
+
+
 def content_lines(text: str) -> list[Line]:
+    """The numbered lines, without those that are blank or a spreadsheet's empty row."""
     lines = (Line(number, line) for number, line in enumerate(text.split("\n"), 1))
     return [line for line in lines if line.text.strip(' \t,;"')]
 
 
 def check_commas(cells: list[tuple[Line, str]]) -> None:
+    """A comma in a number is read as a decimal comma. Refuse one that may mark thousands."""
     with_comma = [(line, cell) for line, cell in cells if "," in cell]
     if not with_comma:
         return

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -11,7 +10,8 @@ from ...files import PathLike, read_text
 from ..problems.json_problems import load_json
 from ..sources import reading
 from . import cbc, cplex, glpk, gurobi, highs
-from .cells import content_lines
+from .cells import content_lines, is_json_object
+from .columns import Entry
 from .report import Precision
 
 
@@ -25,22 +25,20 @@ def read_duals(path: PathLike) -> list[RowDual]:
     """In the order of the rows."""
     text = read_text(path)
     with reading(path):
-        if re.match(r'\s*\{\s*"', text):
+        if is_json_object(text):
             found = [gurobi.row_duals(load_json(text))]
         else:
             lines = content_lines(text.replace("\t", " "))
             found = [each.row_duals(lines) for each in (highs, glpk, cbc, cplex) if lines]
         for entries, precision in found:
             if entries:
-                values = [
-                    (e.name, e.line.read(e.cell, f"the dual {e.name}".strip())) for e in entries
-                ]
-                return [RowDual(name, y, _radius(precision, y)) for name, y in values]
+                return [_dual(entry, precision) for entry in entries]
         raise InputError(
             "no duals of rows are found here. They are read from the files of HiGHS, GLPK and "
             "CPLEX, CBC's with `printingOptions all`, and Gurobi's JSON at JSONSolDetail=1"
         )
 
 
-def _radius(precision: Precision | None, value: Fraction) -> Fraction:
-    return Fraction(0) if precision is None else precision.radius(value)
+def _dual(entry: Entry, precision: Precision | None) -> RowDual:
+    value = entry.line.read(entry.cell, f"the dual {entry.name}".strip())
+    return RowDual(entry.name, value, precision.radius(value) if precision else Fraction(0))

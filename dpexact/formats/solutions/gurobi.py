@@ -21,7 +21,7 @@ _NO_LINE = Line(0, "")
 
 
 def read(lines: list[Line], variables: Sequence[str]) -> Report | None:
-    headings = [(line, _HEADING.fullmatch(" ".join(line.text.split()))) for line in lines[:2]]
+    headings = [(line, _HEADING.fullmatch(line.squeezed)) for line in lines[:2]]
     rows = [line for line in lines if not line.text.startswith("# ")]
     if not headings[0][1] or not rows or not _is_column(rows[0], variables):
         return None  # people put the same comment above plain points
@@ -31,7 +31,7 @@ def read(lines: list[Line], variables: Sequence[str]) -> Report | None:
 
 
 def _is_column(line: Line, variables: Sequence[str]) -> bool:
-    name, _, cell = " ".join(line.text.split()).rpartition(" ")
+    name, _, cell = line.squeezed.rpartition(" ")
     is_name = name in variables or re.fullmatch(r"[^\W\d][^\s=:;]*(?<!,)", name)
     return bool(is_name and EITHER.fullmatch(cell))
 

@@ -63,7 +63,7 @@ def _dense_entry(line: Line, position: int) -> Entry:
 
 
 def _sparse_entry(line: Line) -> Entry:
-    if not (match := re.fullmatch(r"(?:(.*) )?(\S+) ([0-9]{1,9})", " ".join(line.text.split()))):
+    if not (match := re.fullmatch(r"(?:(.*) )?(\S+) ([0-9]{1,9})", line.squeezed)):
         raise line.error("expected a column's name, its value and its index")
     return Entry(line, match[1] or "", match[2], int(match[3]))
 
@@ -109,7 +109,7 @@ def _table_entry(line: Line, position: int, titles: list[str]) -> Entry:
 
 
 def _old_raw(lines: list[Line], variables: Sequence[str]) -> Report:
-    texts = [" ".join(line.text.split()) for line in lines]
+    texts = [line.squeezed for line in lines]
     if "T Primal solution" not in texts[:4] or "Columns" not in texts:
         raise no_solution("")
     rows = takewhile(lambda line: line.text.strip() != "Rows", lines[texts.index("Columns") + 1 :])
@@ -118,7 +118,7 @@ def _old_raw(lines: list[Line], variables: Sequence[str]) -> Report:
 
 
 def row_duals(lines: list[Line]) -> RowDuals:
-    texts = [" ".join(line.text.split()) for line in lines]
+    texts = [line.squeezed for line in lines]
     if "# Dual solution values" in texts:
         start = texts.index("# Dual solution values") + 1
         part = takewhile(lambda k: texts[k] != "# Basis", range(start, len(lines)))
@@ -129,7 +129,7 @@ def row_duals(lines: list[Line]) -> RowDuals:
         return [], None
     entries = []
     for line in takewhile(lambda line: line.text[0] == " ", lines[texts.index("Rows") + 2 :]):
-        if not (match := _PRETTY_ROW.fullmatch(" ".join(line.text.split()))):
+        if not (match := _PRETTY_ROW.fullmatch(line.squeezed)):
             return [], None  # the column is blank
         entries.append(Entry(line, match[2] or "", match[1]))
     return entries, _PRETTY.precision

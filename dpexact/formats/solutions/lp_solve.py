@@ -17,7 +17,7 @@ _COLUMNS = "Actual values of the variables:"
 
 
 def read(lines: list[Line], variables: Sequence[str]) -> Report | None:
-    texts = [" ".join(line.text.split()) for line in lines]
+    texts = [line.squeezed for line in lines]
     if verdict := re.fullmatch("This problem is (infeasible|unbounded)", texts[-1]):
         return Report(None, None, verdict[1])
     # With -i it prints each improved solution of a MIP, and the last is its answer.
