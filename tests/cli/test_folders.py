@@ -63,6 +63,14 @@ def test_solutions_are_matched_by_name_and_no_file_stops_the_rest(run):
     assert "rightly infeasible" in table and "Right: 2 of 6" in table and "6 of 6" in run.errors
 
 
+def test_a_solver_that_says_it_found_nothing_is_not_graded(run):
+    stopped = "Stopped on time (no integer solution - continuous used) - objective value 1.5"
+    put({"m/a.dp": "min x s.t. 2x >= 3, x integer", "m/a.sol": f"{stopped}\n 0 x 1.5 0\n"})
+    for source in [], ["--solver", "sh -c 'cp m/a.sol \"$1\"' {problem} {solution}"]:
+        (row,) = run("audit", "m", *source, "--json")[1]["results"]
+        assert row["finding"] == "missing" and "no integer solution" in row["note"]
+
+
 def test_exit_status_and_several_solutions_beside_the_model(run):
     put({"m/a.dp": TWO, "m/a.cbc.sol": "2", "m/a.glpk.sol": "2.00000001"})
     code, document = run("audit", "m", "--json")

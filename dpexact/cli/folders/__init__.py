@@ -75,7 +75,8 @@ def _tell(rows: list[Row], count: str, monitor: Monitor, is_verbose: bool) -> No
     for row in rows:
         for warning in row.warnings:
             monitor.clear()
-            print(printable(f"dpexact: warning: {row.file}: {warning}"), file=sys.stderr)
+            source = "" if row.file in warning else f"{row.file}: "
+            print(printable(f"dpexact: warning: {source}{warning}"), file=sys.stderr)
         line = printable(f"{count}: {row.file}, {outcome(row)}")
         if is_verbose:
             print(line, file=sys.stderr)

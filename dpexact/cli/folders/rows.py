@@ -17,6 +17,7 @@ from ...certificates.results import Solution, Status, solution_from
 from ...errors import Error, FileError, InputError, InvalidCertificate, warn
 from ...formats.problems import read
 from ...formats.solutions import read_solution
+from ...formats.solutions.report import NoSolution
 from ...model.graph.comparison import first_difference
 from ...model.problem import Problem, graph_of
 from ...oracle.auditing import audit
@@ -112,7 +113,10 @@ class _Job:
             raise Stop
 
     def _grade(self, row: Row, problem: Problem, path: Path) -> None:
-        report = read_solution(path, problem.variables, graph=graph_of(problem))
+        try:
+            report = read_solution(path, problem.variables, graph=graph_of(problem))
+        except NoSolution as error:
+            raise NoAnswer(error.reason) from None
         settings = self.settings
         audited = partial(
             audit,

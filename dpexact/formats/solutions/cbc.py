@@ -8,7 +8,7 @@ from fractions import Fraction
 
 from .cells import Line
 from .columns import Entry, Layout, RowDuals
-from .report import WITHOUT_A_POINT, Precision, Report, claim_in
+from .report import WITHOUT_A_POINT, Precision, Report, claim_in, no_solution
 
 _TINY = Fraction(1, 10**8)  # the objective has eight decimals, and smaller columns are left out
 PRECISION = Precision(8, _TINY)
@@ -23,6 +23,8 @@ def read(lines: list[Line], variables: Sequence[str]) -> Report | None:
         return None
     if (status := claim_in(heading[1])) in WITHOUT_A_POINT:
         return Report(None, None, status)
+    if "no integer solution" in heading[1]:  # what follows is the solution of the LP relaxation
+        raise no_solution("no integer solution")
     columns = _tables(lines[1:], "value")[-1]
     return _LAYOUT.report(variables, columns, status, Entry(lines[0], "", heading[2]))
 

@@ -113,7 +113,8 @@ def _table(lines: list[Line], titles: int) -> Iterator[tuple[Line, str, list[str
 def _check_solved(entries: list[Entry], said: str) -> None:
     """When its presolver gives up, GLPK says UNDEFINED and prints zeros that are no answer."""
     if not entries or ("UNDEFINED" in said and all(entry.cell == "0" for entry in entries)):
-        raise no_solution(said)
+        advice = ". If its presolver found that there is no optimum, --nopresol makes it say so"
+        raise no_solution(said, advice * ("UNDEFINED" in said and "INTEGER" not in said))
 
 
 def row_duals(lines: list[Line]) -> RowDuals:

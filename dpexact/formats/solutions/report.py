@@ -9,7 +9,7 @@ from decimal import MAX_EMAX, MIN_EMIN, Context, Decimal
 from fractions import Fraction
 from typing import NamedTuple
 
-from ...errors import InputError
+from ...errors import InputError, ParseError
 from ...model.graph import Point
 from ...rationals import brief, rational
 
@@ -21,8 +21,10 @@ WITHOUT_A_POINT = ("infeasible", "unbounded", EITHER_STATUS)
 _NO_GAP = 10**20
 _STOPPED = re.compile(
     r"limit|\b(stop|interrupt|abort|exceed|error|fail|intermediate|unknown|undefined)"
-    r"|\b(not?|non|sub|locally|local)[ -]?(optimal|solved|converged|infeasible|success)"
+    r"|\b(not?|non|sub|locally|local)[ -]?(optim|solved|converged|infeasible|success)"
+    r"|\bnot\b.*\b(infeasible|unbounded)"
 )
+_NEGATION = re.compile(r"\b(no|not|cannot|never)\b|n't\b")
 _FINISHED = re.compile(r"\b(optimal|optimum|success(ful(ly)?)?|succeeded|solved|converged|ok)\b")
 
 
@@ -78,7 +80,7 @@ def claim_in(words: str) -> str:
     named = re.findall(r"\b(infeasible|unbounded)\b", words)
     if named:
         return named[0] if len(set(named)) == 1 else EITHER_STATUS
-    return "optimal" if _FINISHED.search(words) else UNFINISHED
+    return "optimal" if _FINISHED.search(words) and not _NEGATION.search(words) else UNFINISHED
 
 
 def scipy_claim(success: object, code: object, message: str) -> str:
@@ -91,6 +93,10 @@ def scipy_claim(success: object, code: object, message: str) -> str:
     return "optimal" if success else UNFINISHED
 
 
-def no_solution(words: str) -> InputError:
+class NoSolution(ParseError):
+    """The solver gave no answer: neither a point, nor a claim that there is no optimum."""
+
+
+def no_solution(words: str, advice: str = "") -> NoSolution:
     said = f": the solver says {brief(words.strip())}" if words.strip() else ""
-    return InputError(f"this holds no point, and claims nothing that could be graded{said}")
+    return NoSolution(f"this holds no point, and claims nothing that could be graded{said}{advice}")
