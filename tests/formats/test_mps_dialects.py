@@ -97,6 +97,8 @@ def test_what_is_settled_is_read_in_silence(tmp_path, parts, expected):
         ({"bounds": " LO x 4\n UP b x 9\n"}, -9, "no set's name"),
         ({"bounds": " UP b X 4\n"}, -100, "'X' is not in COLUMNS"),
         ({"bounds": " UP b up 4\n"}, -100, "'up' is not in COLUMNS"),
+        ({"bounds": " UP x b 4\n"}, -100, "'b' is not in COLUMNS"),
+        ({"bounds": " LO x - 4\n"}, -100, "'-' is not in COLUMNS"),
         ({"bounds": " UP b 4\n"}, -100, "'b' is not in COLUMNS"),
         ({"bounds": " UP b y 4\n LO b y 5\n"}, "infeasible", "'y' is not in COLUMNS"),
         ({"columns": "  * a remark\n"}, -100, "line 9: this line is taken for a comment"),

@@ -98,6 +98,10 @@ def _make_way_for(curves: list[Function], goal: Statement, statements: Statement
 def _doubt_spellings(statements: Statements, in_use: set[str]) -> None:
     """Some writers name a variable that is in no row. So does a slip of the pen."""
     doubt_lookalikes(statements.columns, statements.doubts)
+    for text in statements.numbers if statements.writer == UNKNOWN else ():
+        if (name := text.lstrip("0123456789.")) in statements.columns:
+            reason = f"{brief(text)} is read as a number, though {brief(name)} is a variable"
+            statements.doubts.add("exponent", statements.columns[name], reason)
     strangers = [name for name in statements.columns if name not in in_use]
     for name in strangers if statements.writer in (UNKNOWN, PULP, PYOMO) else ():
         if name not in statements.bound_lines:  # then the variable that was meant stays continuous

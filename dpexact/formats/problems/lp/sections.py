@@ -71,6 +71,8 @@ def split(text: str, writer: Writer, doubts: Doubts) -> Sections:
         raise ParseError("this is lp_solve's own LP format, not CPLEX's: save it as MPS", 1)
     numbered = enumerate((line.partition("\\")[0] for line in text.split("\n")), 1)
     lines = [Line(*pair) for pair in numbered if pair[1].strip()] or [Line(1, "")]
+    if writer == UNKNOWN:
+        _doubt_comments(lines, doubts)
     first = lines[0]
     if opening := _OPENING.match(first.text):
         lines[0] = first.after(opening.end())
@@ -81,6 +83,14 @@ def split(text: str, writer: Writer, doubts: Doubts) -> Sections:
         raise ParseError("several objectives are not supported", first.number)
     maximize = opening is not None and opening[1].lower().startswith("max")
     return Sections(maximize, _Splitter(lines, writer, doubts).sections())
+
+
+def _doubt_comments(lines: list[Line], doubts: Doubts) -> None:
+    """The comment marks of other languages are legal in a name, so such a line still counts."""
+    for line in lines:
+        if (text := line.text.lstrip()).startswith(("#", "%", "//")):
+            reason = f"{brief(text.split()[0])} is read as a name: a comment begins with \\"
+            doubts.add("comment", line.number, reason)
 
 
 def _section(heading: re.Match[str]) -> str:

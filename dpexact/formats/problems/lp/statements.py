@@ -22,7 +22,7 @@ _RELATIONS = {**dict.fromkeys(("<", "<=", "=<", *"≤⩽≦"), "<="), "=": "==",
 _RELATIONS |= dict.fromkeys((">", ">=", "=>", *"≥⩾≧"), ">=")
 _TURNED = {"<=": ">=", ">=": "<=", "==": "=="}
 _ONE = Fraction(1)
-_LIKE_A_FORMULA = re.compile(r"(?i).*/[0-9.]+|[/|(,;].*|.*[,;]|(abs|max|min)\(.*|\.+")
+_LIKE_A_FORMULA = re.compile(r"(?i).*/[0-9.]+|[/|(,;].*|.*[,;!]|(abs|max|min)\(.*|\.+")
 _WITH_AN_OPERATOR = re.compile(r"[0-9].*|[^\[]*[-+].*")
 
 

@@ -152,7 +152,9 @@ class Records:
         is_like_another = resembles_one_of(name, self.columns, len(self.only_in_bounds))
         # After a slip in one of these, the column that was meant would stay continuous.
         is_discrete = kind in DISCRETE_TYPES and self.writer == UNKNOWN
-        if is_like_another or is_discrete or not set_name or name in self.kinds:
+        # A field too few or too many puts the names in each other's places.
+        is_shifted = not set_name or set_name in self.columns or name in self.kinds
+        if is_like_another or is_discrete or is_shifted:
             self.doubt("new column", _new_column_doubt(name))
         self.matrix.add_column(name, self.line)
 
