@@ -13,6 +13,7 @@ from .output import BAD_INPUT, UNDECIDED, warnings_as_lines
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run a command, by default the one in `sys.argv`, and return its exit status."""
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="backslashreplace")

@@ -5,20 +5,20 @@ from __future__ import annotations
 from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import replace
-from fractions import Fraction
 from typing import TYPE_CHECKING, Any
 
 from ..certificates.certificate import Certificate, check
 from ..certificates.claims import claim_block
 from ..errors import InputError, InvalidCertificate, MalformedCertificate
 from ..files import write_file
+from ..formats.sources import reading
 from ..model.display.tables import point_text
 from ..model.graph import Point
 from ..model.problem import Problem, graph_of, problem_of
-from ..rationals import exact_text
+from ..rationals import exact_text, parse_number
 from . import inputs, networks
 from .followups import QUESTIONS, Followups
-from .output import NO, UNDECIDED, YES, audit_fields, deliver, print_json
+from .output import NO, UNDECIDED, YES, audit_fields, deliver, exit_status, print_json
 from .running import search_options
 from .second_checker import confirm
 
@@ -81,8 +81,7 @@ def run_certify(options: Namespace) -> int:
         "nearby": None if verdict.nearby is None else verdict.nearby.point,
     }
     deliver(options, verdict, fields, verdict)
-    answer = verdict.is_local if options.local else verdict.is_global
-    return {True: YES, False: NO, None: UNDECIDED}[answer]
+    return exit_status(verdict.is_local if options.local else verdict.is_global)
 
 
 def run_prove(options: Namespace) -> int:
@@ -93,18 +92,17 @@ def run_prove(options: Namespace) -> int:
         return networks.prove_property(options)
     inputs.check_writable(options.certificate, options)
     is_upper = options.at_most is not None
-    level = inputs.number(options.at_most, "--at-most") or inputs.number(
-        options.at_least, "--at-least"
-    )
+    with reading("--at-most" if is_upper else "--at-least"):
+        level = parse_number(options.at_most if is_upper else options.at_least)
     stated = networks.stated_problem(options.file, options)
     problem = problem_of(replace(graph_of(stated), maximize=is_upper))
     with search_options(options) as keywords:
         clock = Clock(keywords["time_limit"], keywords["progress"])
-        proof = prove_bound(problem, level or Fraction(0), clock, keywords.get("executor"))
+        proof = prove_bound(problem, level, clock, keywords.get("executor"))
     point = None if proof.counterexample is None else dict(proof.counterexample)
     fields = {"holds": proof.holds, "counterexample": point, "vacuous": proof.vacuous}
     deliver(options, proof, fields, proof)
-    return {True: YES, False: NO, None: UNDECIDED}[proof.holds]
+    return exit_status(proof.holds)
 
 
 def run_audit(options: Namespace) -> int:
@@ -227,7 +225,7 @@ def _export(options: Namespace, translate: Callable[[Certificate], str]) -> int:
 
 
 def _start(options: Namespace, problem: Problem) -> Point | None:
-    """The value of --start, once the options that go with --method are seen to fit."""
+    """The point given by --start. An option that needs another --method is an error."""
     needs = {
         "trace": ("subdifferential", "codifferential", "combined", "global"),
         "epsilon": ("codifferential", "combined", "global"),

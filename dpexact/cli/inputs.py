@@ -30,14 +30,11 @@ def attach_standard_input(options: argparse.Namespace) -> None:
 
 
 def is_a_folder_audit(options: argparse.Namespace) -> bool:
-    """Whether `audit` was given a folder, once its options are seen to fit."""
+    """Whether `audit` was given a folder. An option for the other kind of input is an error."""
     is_folder = isinstance(options.file, str) and os.path.isdir(options.file)
-    given = {name for name, value in vars(options).items() if value not in (None, False, "optimal")}
+    kind = "one file, not a folder" if is_folder else f"a folder, and {options.file} is none"
     for name in _FOR_A_FILE if is_folder else _FOR_A_FOLDER:
-        if name in given:
-            kind = (
-                "one file, not a folder" if is_folder else f"a folder, and {options.file} is none"
-            )
+        if getattr(options, name) not in (None, False, "optimal" if name == "status" else None):
             raise InputError(f"--{name} is for {kind}")
     if options.csv and options.json:
         raise InputError("give --csv or --json, not both")
@@ -61,11 +58,18 @@ def number(text: str | None, option: str) -> Fraction | None:
         return None if text is None else parse_number(text)
 
 
+def jobs(options: argparse.Namespace) -> int:
+    if options.jobs < 1:
+        raise InputError("--jobs must be 1 or more")
+    return int(options.jobs)
+
+
 def _solution_file(path: PathLike, problem: Problem) -> Report:
     return read_solution(path, problem.variables, graph=graph_of(problem))
 
 
 def typed_point(text: PathLike, option: str, problem: Problem) -> Report:
+    """A point that is typed after an option, or the name of a file that holds one."""
     if not isinstance(text, str) or (os.path.isfile(text) and not text[:1].isdigit()):
         return _solution_file(text, problem)
     with reading(option):

@@ -9,7 +9,7 @@ from ..files import PathLike, suffix_of
 from ..model.problem import Problem
 from ..search.clock import Clock
 from . import inputs
-from .output import NO, UNDECIDED, YES, deliver
+from .output import deliver, exit_status
 from .running import search_options
 
 
@@ -29,7 +29,7 @@ def prove_property(options: Namespace) -> int:
     if proof.caveats:
         fields["caveats"] = list(proof.caveats)
     deliver(options, proof, fields, proof)
-    return {True: YES, False: NO, None: UNDECIDED}[proof.holds]
+    return exit_status(proof.holds)
 
 
 def stated_problem(name: PathLike | None, options: Namespace) -> Problem | None:

@@ -16,10 +16,16 @@ from ..certificates.claims import json_value
 from ..errors import InputWarning
 from ..model.input.names import constraint_label
 from ..model.problem import graph_of
+from ..oracle.findings import Audit
 
+# The ways in which a result's sentences shorten a list or a number.
 _ABBREVIATED = re.compile(r" more\)|about \(|= ~|characters exactly")
 
 YES, NO, BAD_INPUT, UNDECIDED = range(4)
+
+
+def exit_status(answer: bool | None) -> int:
+    return UNDECIDED if answer is None else YES if answer else NO
 
 
 @contextmanager
@@ -39,7 +45,7 @@ def print_json(fields: Mapping[str, object]) -> None:
     print(json.dumps(json_value(dict(fields))))
 
 
-def audit_fields(result: Any) -> dict[str, Any]:
+def audit_fields(result: Audit) -> dict[str, Any]:
     """An audit's finding and measures, for JSON."""
     keys = ["finding", "gap", "violation", "optimum", "value", "value_error", "status"]
     keys += ["borderline", "margin", "excess", "leak", "within_gap", "solver_gap"]

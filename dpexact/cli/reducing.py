@@ -60,6 +60,7 @@ def reduce_file(options: Namespace) -> int:
 
 
 def _require_the_fault_in_a_copy(reducer: Reducer, problem: Problem, clock: Clock) -> None:
+    """The smaller models are in files that we write, so the fault must survive our writing."""
     try:
         if reducer.outcome_on(graph_of(problem)).fault == reducer.first.fault:
             return

@@ -13,10 +13,9 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
 
-from ..errors import InputError
 from ..search.clock import Progress, progress_line, seconds_allowed
 from ..search.statistics import LOG
-from .inputs import number
+from .inputs import jobs, number
 
 _QUIET_SECONDS = 1.0
 
@@ -52,7 +51,7 @@ class Monitor:
 
 
 def ending_signals() -> list[int]:
-    """Those that must end a solver's command too. Under nohup, a hangup stays ignored."""
+    """The signals on which a solver's command must be ended too. Under nohup, not a hangup."""
     hangup = getattr(signal, "SIGHUP", None)
     heeded = [hangup] if hangup and signal.getsignal(hangup) != signal.SIG_IGN else []
     return [signal.SIGINT, signal.SIGTERM, *heeded]
@@ -79,9 +78,7 @@ def monitoring(
 @contextmanager
 def search_options(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
     """The keyword arguments time_limit, progress and, with --jobs, executor."""
-    if options.jobs < 1:
-        raise InputError("--jobs must be 1 or more")
-    left = seconds_left(options)
+    workers, left = jobs(options), seconds_left(options)
     with monitoring(options) as monitor, ExitStack() as stack:
         monitor.has_objective = getattr(options, "property", None) is None
         keywords = {"time_limit": left, "progress": monitor}
@@ -90,8 +87,8 @@ def search_options(options: argparse.Namespace) -> Iterator[dict[str, Any]]:
             stack.callback(LOG.removeHandler, handler)
             stack.callback(LOG.setLevel, LOG.level)
             LOG.setLevel(logging.INFO)
-        if options.jobs > 1:
-            keywords["executor"] = pool = _processes(options.jobs)
+        if workers > 1:
+            keywords["executor"] = pool = _processes(workers)
             stack.callback(pool.shutdown, cancel_futures=True)
         yield keywords
 

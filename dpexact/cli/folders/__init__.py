@@ -30,9 +30,7 @@ Work = dict[Path, list[Path]]  # each model's solution files
 
 
 def audit_folder(options: Namespace) -> int:
-    if options.jobs < 1:
-        raise InputError("--jobs must be 1 or more")
-    models = models_in(Path(options.file))
+    jobs, models = inputs.jobs(options), models_in(Path(options.file))
     if options.solver is None:
         work = solutions_of(models, Path(options.solutions or options.file))
     else:
@@ -42,7 +40,7 @@ def audit_folder(options: Namespace) -> int:
     settings, done = _settings(options), {}
     with monitoring(options, ending_signals()) as monitor:
         monitor.show(f"0 of {len(work):,}")
-        for model, found in _audited(work, settings, options.jobs, monitor):
+        for model, found in _audited(work, settings, jobs, monitor):
             done[model] = found
             _tell(found, f"{len(done):,} of {len(work):,}", monitor, options.verbose)
     rows = [row for model in models for row in done[model]]
@@ -131,7 +129,11 @@ def _start_worker(stop: Any) -> None:
 
 
 def _in_worker(model: Path, solutions: list[Path], settings: Settings) -> list[Row]:
-    """A signal that ends the worker, as a broken pool sends, first unwinds to end its solver."""
+    """`rows_of`, in a worker process.
+
+    A broken pool ends its workers by a signal. That is turned into an exception here, so that the
+    solver's command is ended before the worker exits.
+    """
     endings = set(ending_signals()) - {signal.SIGINT}
     try:
         for each in endings:

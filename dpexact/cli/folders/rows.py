@@ -136,7 +136,7 @@ class _Job:
         row.fields |= audit_fields(result)
 
     def _against_the_store(self, problem: Problem, audited: Callable[..., Audit]) -> Audit | None:
-        """`audit` has the checker read the stored proof."""
+        """The audit against the proof kept in --optima, if there is one and it is valid."""
         if self.known is not None or self.store is None or not os.path.exists(self.store):
             return None
         try:
