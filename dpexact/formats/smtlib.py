@@ -18,12 +18,16 @@ _RELATIONS = {"<=": "<=", ">=": ">=", "==": "="}
 
 
 def to_smtlib(subject: Any, *, point: object = None, bound: object = None) -> str:
-    """A script that is unsatisfiable exactly when the claim is true.
+    """The text of an SMT-LIB 2 script that is unsatisfiable exactly when a claim is true.
 
     From a certificate or a result, the claim is its global optimum, bound or infeasibility.
     From a Problem it is one of your own, true or not: that `point` is a global optimum (with
     value `bound`, if that is given too), that no point beats `bound`, or with neither, that the
-    problem is infeasible.
+    problem is infeasible. Give the script to Z3 or cvc5 for a second opinion.
+
+    >>> script = dp.to_smtlib(dp.parse("min |x| + 1"), bound=1)
+    >>> print(script.splitlines()[0])
+    ; unsat means: no feasible point beats the value
     """
     if isinstance(subject, Problem):
         exact = None if point is None else as_point(subject.variables, point)
@@ -56,18 +60,18 @@ def _script(graph: Graph, point: Point | None, value: Fraction | None) -> str:
     logic = "QF_LIRA" if graph.integers else "QF_LRA"
     lines = [f"; unsat means: {claim}", f"(set-logic {logic})"]
     free = _definitions(graph, "v", None, lines)
-    doubts = [_feasible(graph, free)]
+    refutation = [_feasible(graph, free)]
     if value is not None:
-        doubts.append(
+        refutation.append(
             f"({'>' if graph.maximize else '<'} {free[graph.objective]} {_number(value)})"
         )
-    doubt = _all(doubts)
+    negation = _all(refutation)
     if point is not None and value is not None:
         fixed = _definitions(graph, "p", point, lines)
         attains = [_feasible(graph, fixed), f"(= {fixed[graph.objective]} {_number(value)})"]
         attains += [f"(is_int {fixed[node]})" for node in graph.integers]
-        doubt = f"(or {doubt}\n  (not {_all(attains)}))"
-    return "\n".join([*lines, f"(assert {doubt})", "(check-sat)", ""])
+        negation = f"(or {negation}\n  (not {_all(attains)}))"
+    return "\n".join([*lines, f"(assert {negation})", "(check-sat)", ""])
 
 
 def _definitions(graph: Graph, copy: str, point: Point | None, lines: list[str]) -> list[str]:

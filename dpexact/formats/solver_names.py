@@ -8,7 +8,8 @@ from collections.abc import Iterable
 ONE = "dp_one"  # fixed at 1, it carries the objective's constant, on whose sign solvers disagree
 CONSTANT_COLUMNS = ("Constant", "ONE_VAR_CONSTANT", ONE)
 
-# Those, the slacks of CPLEX's, Gurobi's and GLPK's ranges, and our columns for maxima.
+# The helper columns: the constant ones, the slacks of CPLEX's, Gurobi's and GLPK's ranges,
+# and those that `write` adds for maxima and ranks.
 _HELPER = re.compile(
     r"Constant|ONE_VAR_CONSTANT|(MPS_)?Rg.+|~r_[0-9]+|dp_(one|max|pick|rank|low|high)[0-9_]*"
 )

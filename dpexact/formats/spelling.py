@@ -25,7 +25,10 @@ _LETTERS_LIKE_SIGNS = re.compile("[\u01c0-\u01c3\u02b0-\u02ff]")  # bars, carets
 
 
 def resembles_one_of(name: str, others: Collection[str], strangers: int) -> bool:
-    """`strangers` counts the names that have been asked about."""
+    """Whether it may be a misspelling of one of the others.
+
+    `strangers` is how many names the caller asks about. Past `_MOST_PAIRS`, none is compared.
+    """
     compared = others if strangers * len(others) <= _MOST_PAIRS else ()
     return bool(difflib.get_close_matches(name.lower(), [*map(str.lower, compared)], 1, 0.85))
 

@@ -20,7 +20,21 @@ _MPS_START = re.compile(r"(?:\*[^\n]*\n|\s)*+(?:NAME|ROWS|OBJSENSE)\b")
 
 
 def read(path: PathLike, *, floats: Floats = "exact") -> Problem:
-    """Read .dp text, JSON, MPS, LP or .npz, compressed or not. `floats` applies to .npz alone."""
+    """The Problem in a file: .dp text, JSON, MPS, LP or .npz, plain or compressed.
+
+    The kind is told from the suffix and the content. In text a decimal means that decimal, so 0.1
+    is 1/10. A variable is free in .dp text, but 0 or more by default in MPS and LP.
+
+    `floats` applies to .npz alone: "exact" takes each float's binary value, and "decimal" the
+    shortest decimal that rounds to it.
+
+    A file that cannot be opened is a FileError, and one that cannot be understood a ParseError.
+    Where solvers would read the file in different ways, there is an InputWarning.
+
+    >>> dp.write(dp.parse("max x + y s.t. x + 2y <= 4; x <= 3"), "plan.lp")
+    >>> dp.solve(dp.read("plan.lp")).value
+    Fraction(7, 2)
+    """
     check_floats(floats)
     data = read_bytes(path)
     with reading(path):
@@ -40,9 +54,18 @@ def read(path: PathLike, *, floats: Floats = "exact") -> Problem:
 
 
 def write(problem: Problem | Any, path: PathLike) -> None:
-    """Write JSON, LP or MPS by the suffix, and else .dp text; .gz, .bz2 or .xz compresses.
+    """Save a Problem, or another library's model, in the format that the path's suffix names.
 
-    In LP and MPS, a nonconvex problem is a big-M model, and a rounded number gives a warning.
+    That is .json, .lp or .mps; any other suffix gives .dp text. A final .gz, .bz2 or .xz
+    compresses the file. An existing file is replaced in one step.
+
+    JSON and .dp text hold any problem exactly. In LP and MPS a number that must be rounded gives an
+    InputWarning, and a nonconvex problem becomes a big-M model, which needs bounded variables.
+
+    >>> problem = dp.parse("min |x - 1/3|")
+    >>> dp.write(problem, "fit.dp")
+    >>> dp.read("fit.dp") == problem
+    True
     """
     problem, suffix = as_problem(problem), suffix_of(path)
     if suffix in (".npz", ".npy", ".smt2"):

@@ -83,7 +83,10 @@ def linear_problem(
     functions: Iterable[Function] = (),
     sets: Iterable[OrderedSet] = (),
 ) -> Problem:
-    """The rows; each column's integrality and bounds, which have no names; and then the rest."""
+    """The constraints are the rows, each column's integrality and bounds, `functions` and `sets`.
+
+    They come in that order. `curves` are added to the objective.
+    """
     model = _Model(columns)
     costs = [objective, *(curve.form(model.builder, model.places) for curve in curves)]
     goal = model.builder.affine(combine((1, cost) for cost in costs))
@@ -165,6 +168,7 @@ class _Model:
 
 
 def _require_reachable(limited: Row | Column) -> None:
+    """Refuse a lower limit of infinity, and an upper limit of minus infinity."""
     name, low, high = limited.name, limited.low, limited.high
     if (isinstance(low, float) and low > 0) or (isinstance(high, float) and high < 0):
         raise InputError(f"{brief(name) if name else 'a row'} is required to be infinite")
@@ -187,7 +191,7 @@ def negative_semi_doubt(name: str) -> str:
     )
 
 
-def with_gurobi_s_binaries(
+def with_logical_binaries(
     columns: Iterable[Column], rows: Iterable[Row], functions: Iterable[Function]
 ) -> list[Column]:
     """Gurobi makes the variables of its logical constraints binary, however they are declared."""

@@ -43,7 +43,7 @@ class Layout:
 
     precision: Precision | None = None
     value_precision: Precision | None = None
-    default_name: str = "(?!)"  # of a column that has none; the group is its position
+    default_name: str = "(?!)"  # the pattern of names such as c0; its group is the position
     omits_zeros: bool = False
 
     def report(
@@ -64,6 +64,7 @@ class Layout:
         return Report(point, value, status, Rounding(self.precision.digits, radii, value_radius))
 
     def _variables_of(self, entries: list[Entry], variables: Sequence[str]) -> list[str]:
+        """Each entry's variable: by position if no column has a real name, and else by name."""
         known, doubts = set(variables), Doubts()
         positions = [k for entry in entries if (k := self._unnamed_position(entry)) is not None]
         unnamed = (
@@ -107,7 +108,7 @@ def _of_the_model(entries: list[Entry], variables: Sequence[str]) -> list[Entry]
 
 
 def _bearers(variables: Sequence[str]) -> dict[str, list[str]]:
-    """Writers turn a space in a name into an underscore, or drop it."""
+    """The variables that each spelling may mean. Writers drop a space, or turn it into _."""
     bearers = {name: [name] for name in variables}
     for name in variables:
         for spelling in {name.replace(" ", "_"), name.replace(" ", "")} - {name}:

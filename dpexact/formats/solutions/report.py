@@ -29,7 +29,7 @@ _FINISHED = re.compile(r"\b(optimal|optimum|success(ful(ly)?)?|succeeded|solved|
 
 
 class Precision(NamedTuple):
-    """A writer's number format: its significant digits, and what it may lose however small."""
+    """How a solver prints numbers: to so many significant digits, and no finer than `floor`."""
 
     digits: int
     floor: Fraction = Fraction(0)
@@ -45,6 +45,8 @@ class Precision(NamedTuple):
 
 
 class Rounding(NamedTuple):
+    """How far printing can have moved each coordinate of a point, and the objective value."""
+
     digits: int
     radii: Point
     value_radius: Fraction
@@ -63,7 +65,7 @@ class Report:
 
 
 def stated_gap(number: object) -> Fraction | None:
-    """A solver's figure as `Report.gap`. With no bound they give None, NaN, infinity or 1e100."""
+    """A solver's figure as `Report.gap`. It is None for NaN, 1e100 and such, meaning no bound."""
     with suppress(InputError):
         if 0 <= (gap := rational(number, "decimal")) < _NO_GAP:
             return gap
@@ -84,7 +86,11 @@ def claim_in(words: str) -> str:
 
 
 def scipy_claim(success: object, code: object, message: str) -> str:
-    """Only linprog and milp claim more than success, and they share code 2 with a model error."""
+    """The claim in a SciPy result.
+
+    Only linprog and milp say "infeasible" or "unbounded". Their code 2 also stands for an error in
+    the model, so the message must agree with the code.
+    """
     claim = "infeasible" if code == 2 else "unbounded" if code == 3 else None
     if claim and claim in message.lower():
         return claim

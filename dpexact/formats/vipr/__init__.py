@@ -26,6 +26,10 @@ def to_vipr(result: Any) -> str:
     The problem must be linear, with or without integers, and the claim an optimum, a bound or
     infeasibility. Anything else is an InputError that says why. Some proofs of a maximum can only
     be written for the minimum of minus the objective, and the file then opens with a comment.
+
+    >>> text = dp.to_vipr(dp.solve(dp.parse("min n s.t. 2n >= 3, n integer")))
+    >>> "RTP range 2 2" in text
+    True
     """
     certificate = getattr(result, "certificate", result)
     if certificate is None:

@@ -23,7 +23,7 @@ MAX_PROPERTY_BYTES = 32 * 2**20
 
 
 def read_property(path: PathLike, step: Callable[[], object] = lambda: None) -> Property | Query:
-    """`step` is called for each light step of the work, so that a caller can end it."""
+    """A Property for version 1, or a Query for 2. `step` is called often, and may raise to stop."""
     text = Text(read_text(path, MAX_PROPERTY_BYTES), step)
     with reading(path), collector_paused():
         commands = text.items()

@@ -23,7 +23,18 @@ _NOT_NUMBERS = {"nan": "NaN", "inf": "infinity", "infinity": "infinity"}
 
 
 def parse(text: str) -> Problem:
-    """Read a problem from .dp text. The text is never evaluated as code."""
+    """The Problem that .dp text states. The text is never evaluated as code.
+
+    It has an objective after `minimize` or `maximize`, and any constraints after `subject to`.
+    Formulas use max, min, abs or bars, and exact numbers. Variables are free unless constrained.
+    Text that is wrong or ambiguous is a ParseError, with its line and column.
+
+    >>> problem = dp.parse("minimize |x - 1| - 2y subject to y <= x, x <= 2.5")
+    >>> problem.variables
+    ('x', 'y')
+    >>> dp.solve(problem).value
+    Fraction(-7, 2)
+    """
     if not isinstance(text, str):
         raise InputError(f"expected .dp text, not a value of type {type(text).__name__}")
     reader, seen = _Reader(), list[Token]()

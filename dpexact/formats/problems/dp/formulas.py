@@ -26,6 +26,7 @@ _PROSE = {
     "or": "write a <= 0 or b <= 0 as min(a, b) <= 0",
     "in": 'write an interval as 0 <= x <= 1, and a domain as "integer x" or "binary x"',
     "for": "write each constraint out",
+    "st": 'begin a line with it, or write "s.t."',
     "free": "a variable is free unless it is constrained",
     **dict.fromkeys(["integer", "binary"], 'name the variables on a line, as in "integer x y"'),
 }
@@ -183,7 +184,7 @@ class FormulaReader:
         return kinds == ["number", "/", "number"]
 
     def _refuse_decimal_comma(self, separators: list[int]) -> None:
-        """max(x, 1,5) may mean 1.5. Where every separator is a bare comma, as in max(0,2x), no."""
+        """max(x, 1,5) may mean 1.5. Where no comma has a space, as in max(0,2x), all separate."""
         bare = [
             k for k in separators if self.tokens[k].kind == "," and not self.tokens[k + 1].spaced
         ]

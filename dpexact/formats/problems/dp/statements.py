@@ -76,4 +76,4 @@ def is_call(tokens: list[Token]) -> bool:
 def _ended(tokens: list[Token]) -> list[Token]:
     last = tokens[-1]
     end = Token("end", "", last.line, last.column + len(last.text), True)
-    return [*tokens, end, end, end]  # spares for looking ahead
+    return [*tokens, end, end, end]  # three, so that looking ahead needs no check of the length

@@ -59,7 +59,7 @@ class Token(NamedTuple):
     line: int
     column: int
     spaced: bool  # whether white space comes before it
-    typed: str = ""  # a name, before it was made plain
+    typed: str = ""  # a name as it was typed, before x₁ and x[1] became x1
 
     def error(self, reason: str) -> ParseError:
         return ParseError(reason, self.line, self.column)

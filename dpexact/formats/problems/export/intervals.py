@@ -1,4 +1,4 @@
-"""Exact limits on every variable and maximum, from which the big constants are taken."""
+"""The constants of a big-M model, from the exact bounds that the search's tightening proves."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ _LEAST_BIG_M = Fraction(1, 1000)  # a larger one is always right, and solvers dr
 
 
 class Intervals:
-    """Forms are over the problem's nodes."""
+    """Upper bounds on affine forms of the problem's nodes, over its feasible points."""
 
     def __init__(self, system: System) -> None:
         self._system, self._box = system, Box()
@@ -54,7 +54,7 @@ class Intervals:
         )
 
     def _open_node(self, form: Affine) -> int:
-        """A variable for want of whose limit the form has no highest value."""
+        """A variable that lacks a bound, and so leaves the form unbounded above."""
         forms = [self._over_columns(form)]
         while True:
             terms = (pair for each in forms for pair in zip(each.nodes, each.weights, strict=True))

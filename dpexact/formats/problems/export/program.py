@@ -1,4 +1,4 @@
-"""A problem as a mixed-integer program, with binaries for the maxima that something pushes up."""
+"""A problem as a mixed-integer program, with binaries and big-M rows for nonconvex maxima."""
 
 from __future__ import annotations
 
@@ -32,12 +32,12 @@ class Program:
     def __init__(self, graph: Graph, style: str) -> None:
         own, graph = graph.variables, with_rank_variables(graph)
         self.integers = set(graph.integers)
-        # A file has no name for integrality, nor then for the bounds that came with a binary.
+        # Integrality has no name in a file, so the two bounds of a named binary lose theirs too.
         stated = zip(graph.constraint_names, graph.constraints, strict=True)
         nameless = {
             n for name, (_, sign) in stated if sign == "integer" for n in binary_names(name)
         }
-        self.graph, self.maximize = graph.relaxed(), graph.maximize
+        self.graph, self.maximize = graph, graph.maximize
         self.columns = [Column(name, -math.inf, math.inf) for name in graph.variables]
         self.rows: list[Constraint] = []
         self._system = System(graph)
@@ -73,6 +73,7 @@ class Program:
         self.rows.append(Constraint(name, self._placed(form), relation, -form.offset))
 
     def _takes_as_bound(self, form: Affine, relation: Relation) -> bool:
+        """Make a constraint on one variable its column's bound, if it can be. Whether it was."""
         if len(form.nodes) != 1 or form.nodes[0] >= len(self.graph.variables):
             return False
         side = Fraction(-form.constant, form.weights[0])
@@ -91,7 +92,7 @@ class Program:
         return True
 
     def _maximum(self, node: int, is_nonconvex: bool) -> None:
-        """t >= u for each argument; and if t is pushed up, t <= u for the one that is picked."""
+        """t >= u for each argument; and if t is nonconvex, t <= u for the one that is picked."""
         arguments = [self.graph.form(each) for each in operands(self.graph.nodes[node])]
         gaps = [combine([(1, unit(node)), (-1, each)]) for each in arguments]
         for number, gap in enumerate(gaps):

@@ -1,7 +1,7 @@
 """Each rank as a variable t of its own, with the usual big-M rows where it needs any.
 
 t is at least the k-th smallest if k chosen arguments are at most t, and the other side is the
-mirror image. In a sum of the k largest that is pushed down, t is left free: that is Rockafellar and
+mirror image. In a convex use of the sum of the k largest, t is left free: that is Rockafellar and
 Uryasev's linear program.
 """
 

@@ -17,8 +17,8 @@ from ...solver_names import CONSTANT_COLUMNS
 from ...sources import Doubts
 from ...spelling import doubt_lookalikes, resembles_one_of
 from ..general import Function, replaced_cost
-from ..linear import Column, Row, linear_problem, with_gurobi_s_binaries
-from ..writers import CPLEX, GLPK, GUROBI, OR_TOOLS, PULP, PYOMO, SCIP, UNKNOWN, lp_writer
+from ..linear import Column, Row, linear_problem, with_logical_binaries
+from ..writers import CPLEX, GLPK, GUROBI, OR_TOOLS, PULP, PYOMO, SCIP, UNKNOWN, Writer, lp_writer
 from . import gurobi
 from .discrete import Domains, ordered_sets
 from .sections import split
@@ -50,18 +50,15 @@ def _parsed(text: str) -> Problem:
     functions = gurobi.constraints(lines["functions"], statements)
     _make_way_for(curves, goal, statements)
     columns = {name: domains.restricted(_column(name, statements)) for name in statements.columns}
-    in_use = {name for each in curves + functions for name in (each.result, *each.operands)}
-    in_use.update(row.switch.column for row in rows if row.switch)
-    in_use.update(name for each in sets for name in each.weights if name in statements.bound_lines)
-    _doubt_spellings(statements, in_rows | in_use)
-    in_use.update(name for each in sets for name in each.weights)
-    in_use.update(name for names in domains.listed.values() for name in names)
-    _fold_constants(goal, rows, columns, in_use)
+    in_logic = {name for each in curves + functions for name in (each.result, *each.operands)}
+    in_logic.update(row.switch.column for row in rows if row.switch)
+    in_sets = {name for each in sets for name in each.weights}
+    _doubt_spellings(statements, in_rows | in_logic | (in_sets & statements.bound_lines.keys()))
+    _doubt_lost_parts(text, writer, doubts)
+    needed = in_logic.union(in_sets, *domains.listed.values())  # these are never helper columns
+    _fold_constants(goal, rows, columns, needed)
     if writer in _RANGE_SLACKS:
-        _fold_ranges(_RANGE_SLACKS[writer], rows, columns, in_use | goal.terms.keys())
-    if writer in _LOST and (lost := _LOST[writer][0].search(text)):
-        reason = f"{_LOST[writer][1]} {lost[1]} is in a comment, so it is left out, as in"
-        doubts.add("lost", text.count("\n", 0, lost.start()) + 1, f"{reason} {writer.name}")
+        _fold_ranges(_RANGE_SLACKS[writer], rows, columns, needed | goal.terms.keys())
     places = {name: position for position, name in enumerate(columns)}
 
     def placed(statement: Statement) -> dict[int, Fraction]:
@@ -71,7 +68,7 @@ def _parsed(text: str) -> Problem:
     listed = [Row(row.name, placed(row), row.low, row.high, row.switch) for row in rows]
     kept = [*columns.values()]
     if writer == GUROBI:
-        kept = with_gurobi_s_binaries(kept, listed, functions)
+        kept = with_logical_binaries(kept, listed, functions)
     problem = linear_problem(objective, listed, kept, maximize, curves, functions, sets)
     doubts.warn()
     if len(columns) < len(statements.columns):  # a solver's answer may count those folded away
@@ -96,7 +93,7 @@ def _make_way_for(curves: list[Function], goal: Statement, statements: Statement
 
 
 def _doubt_spellings(statements: Statements, in_use: set[str]) -> None:
-    """Some writers name a variable that is in no row. So does a slip of the pen."""
+    """Warn of likely typos. A variable that is in no row may be one, though tools write those."""
     doubt_lookalikes(statements.columns, statements.doubts)
     for text in statements.numbers if statements.writer == UNKNOWN else ():
         if (name := text.lstrip("0123456789.")) in statements.columns:
@@ -112,6 +109,12 @@ def _doubt_spellings(statements: Statements, in_use: set[str]) -> None:
             continue
         reason = f"{brief(name)} {place}, so it is a new variable. Is it misspelt?"
         statements.doubts.add("new column", statements.columns[name], reason)
+
+
+def _doubt_lost_parts(text: str, writer: Writer, doubts: Doubts) -> None:
+    if writer in _LOST and (lost := _LOST[writer][0].search(text)):
+        reason = f"{_LOST[writer][1]} {lost[1]} is in a comment, so it is left out, as in"
+        doubts.add("lost", text.count("\n", 0, lost.start()) + 1, f"{reason} {writer.name}")
 
 
 def _column(name: str, statements: Statements) -> Column:

@@ -15,7 +15,8 @@ from ..writers import CBC, GUROBI, PULP, UNKNOWN, Writer
 SENSE = r"(?:min|max)(?:imi[sz]e|imum)?"
 LISTS = ("generals", "integers", "binaries", "semi-continuous", "semi-integer")
 
-_SUBJECT_TO = r"(?:subject\s+to|such\s+that)(?:\s*+:)?|s\.t\.?\s*+:|lazy\s+constraints"  # no names
+# The headings that cannot be a variable's name.
+_SUBJECT_TO = r"(?:subject\s+to|such\s+that)(?:\s*+:)?|s\.t\.?\s*+:|lazy\s+constraints"
 _HEADINGS = {
     "constraints": rf"{_SUBJECT_TO}|s\.?t\.?",
     "bounds": r"bounds?",
@@ -98,10 +99,13 @@ def _section(heading: re.Match[str]) -> str:
 
 
 class _Splitter:
+    """Sorts lines into sections, and tells a heading from a variable that is spelt like one."""
+
     def __init__(self, lines: list[Line], writer: Writer, doubts: Doubts) -> None:
         self.lines, self.writer, self.doubts = lines, writer, doubts
         self.found: dict[str, list[Line]] = {name: [] for name in _READ}
-        self.section, self.indent = "objective", 0  # the latter of the last heading
+        self.section = "objective"
+        self.indent = 0  # of the last heading
         self._names: set[str] = set()
         self._unscanned: list[str] = []
 
@@ -197,7 +201,7 @@ class _Splitter:
             heading = _ANYWHERE.search(following)
             ends = heading and _section(heading) in _SIGNED
             if re.search(_RELATION, following[: heading.start() if heading and ends else None]):
-                return True  # which no objective has
+                return True  # an objective holds no relation, so these are constraints
             if ends:
                 break
         return False

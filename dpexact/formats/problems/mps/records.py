@@ -17,7 +17,7 @@ from ...solver_names import ONE
 from ...sources import Doubts
 from ...spelling import doubt_lookalikes, resembles_one_of
 from ..general import replaced_cost
-from ..linear import Column, Limit, Row, Switch, linear_problem, with_gurobi_s_binaries
+from ..linear import Column, Limit, Row, Switch, linear_problem, with_logical_binaries
 from ..numbers import FieldError, Numbers
 from ..writers import GUROBI, LP_SOLVE, UNKNOWN, Writer
 from .bounds import DISCRETE_TYPES, Bounds, bound_fields
@@ -147,7 +147,7 @@ class Records:
         self.bounds.add(kind, name, None if text is None else self.numbers.limit(text), line)
 
     def _column_from_bounds(self, kind: str, set_name: str, name: str) -> None:
-        """Writers name a column with no entries in BOUNDS alone. So does a slip of the pen."""
+        """A column that only BOUNDS names: writers do that for an empty one, but so does a typo."""
         self.only_in_bounds.add(name)
         is_like_another = resembles_one_of(name, self.columns, len(self.only_in_bounds))
         # After a slip in one of these, the column that was meant would stay continuous.
@@ -172,8 +172,9 @@ class Records:
         ]
         columns = [self._bounded(name) for name in self.columns]
         if self.writer == GUROBI:
-            columns = with_gurobi_s_binaries(columns, rows, functions)
+            columns = with_logical_binaries(columns, rows, functions)
         doubt_lookalikes(self.matrix.lines, self.doubts)
+        # The last column of a file from `write` may only carry the objective's constant.
         last, sets = len(columns) - 1, self.matrix.ordered.listed
         is_extended = bool(curves or functions or sets or self.switches)
         is_in_use = is_extended or any(last in row.terms for row in rows)
