@@ -13,13 +13,13 @@ from typing import NamedTuple
 from ..certificates.results import Solution, Status, constraints_in_proof
 from ..exact.hulls import plus
 from ..model.graph import Graph, Point
+from ..model.graph.reductions import with_integers_fixed
 from ..model.problem import graph_of
 from .grading import Grader
 from .tolerances import allowance
 from .variants import (
     at_infinity,
     boxed,
-    fixed,
     largest_violation,
     least_violation,
     loosened_to_admit,
@@ -77,7 +77,7 @@ def least_infeasible(grader: Grader, start: Point, cap: Fraction | None) -> Poin
         return tuple(whole.get(k, each) for k, each in enumerate(point))
 
     start = with_integers(start)
-    found = _least_by_magnifying(grader, fixed(graph, start), start, cap)
+    found = _least_by_magnifying(grader, with_integers_fixed(graph, start), start, cap)
     return found and with_integers(found)
 
 

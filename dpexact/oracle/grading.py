@@ -14,6 +14,7 @@ from ..certificates.claims import Claim, Step
 from ..certificates.results import Solution, Status, Verdict, verdict_from
 from ..exact.hulls import plus
 from ..model.graph import Graph, Point
+from ..model.graph.reductions import with_integers_fixed
 from ..model.problem import Problem, graph_of, problem_of
 from ..queries.answering import point_claim
 from ..queries.certifying import judge
@@ -22,7 +23,7 @@ from ..search.clock import Clock, Stop
 from .findings import Finding
 from .snapping import Neighbourhood, radius_at
 from .tolerances import Residuals, allowance, rounded
-from .variants import boxed, fixed, is_convex, spreads, violations
+from .variants import boxed, is_convex, spreads, violations
 
 _WIDENING = 10  # the growth of a box; more could reach a farther local optimum before the nearest
 
@@ -190,7 +191,7 @@ class Grader:
             verdict = self.snap(problem, point)
         if not self.is_tolerated(point):
             return Grade(Finding.INFEASIBLE_POINT, verdict)
-        graph = fixed(graph_of(problem), rounded(self.graph, point, self.tolerance))
+        graph = with_integers_fixed(graph_of(problem), rounded(self.graph, point, self.tolerance))
         radius = radius_at(point, self.tolerance)
         # On a gentle slope the optimum can be far away and still hardly better.
         farthest = max([Fraction(1), *map(abs, point), abs(verdict.value)])

@@ -11,12 +11,13 @@ from typing import NamedTuple
 from ..certificates.results import Solution, Status
 from ..formats.solutions.report import Rounding
 from ..model.graph import Graph, Max, Point, Rank
+from ..model.graph.reductions import with_integers_fixed
 from ..search.clock import Stop
 from .grading import Grader
 from .rounding import PrintedPoint
 from .snapping import Neighbourhood
 from .tolerances import allowance, integrality_tolerance, largest_term, rounded
-from .variants import fixed, is_convex, loosened
+from .variants import is_convex, loosened
 
 
 class IntegerCheck(NamedTuple):
@@ -44,7 +45,7 @@ def check_integers(grader: Grader, given: Point, rounding: Rounding | None) -> I
     if PrintedPoint(grader, subject, rounding).is_outside():
         return IntegerCheck(False, point)
     try:
-        return _with_integers_fixed(grader, subject, point, printed.value_radius)
+        return _against_exact_points(grader, subject, point, printed.value_radius)
     except Stop:
         return IntegerCheck(None, subject)
 
@@ -56,14 +57,18 @@ def drift(grader: Grader, given: Point, point: Point) -> Fraction:
     return min(moved, allowance(integrality_tolerance(grader.tolerance), value))
 
 
-def _with_integers_fixed(
+def _against_exact_points(
     grader: Grader, subject: Point, point: Point, margin: Fraction
 ) -> IntegerCheck:
     """Whether some exact point with the integers of `point` is as good as `subject`.
 
     `subject` is the answer, rounded or not, and `margin` is how uncertain its value is.
     """
-    graph, others, residuals = grader.graph, fixed(grader.graph, point), grader.at(subject)
+    graph, others, residuals = (
+        grader.graph,
+        with_integers_fixed(grader.graph, point),
+        grader.at(subject),
+    )
     margin += drift(grader, subject, point)
 
     def is_as_good(value: Fraction | None) -> bool:

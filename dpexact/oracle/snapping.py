@@ -17,10 +17,10 @@ from flint import fmpq_mat, nmod_mat
 from ..exact.hulls import plus
 from ..exact.linear import Row, meeting_point, pivot_columns, to_fmpq, to_fraction
 from ..model.graph import Affine, Graph, Max, Point, Rank, combine, on_cell
+from ..model.graph.reductions import with_integers_fixed
 from ..rationals import to_float
 from ..search.clock import Clock, Stop
 from .tolerances import rounded
-from .variants import fixed
 
 _MOST_ENTRIES = 250_000  # in the dense system of kinks and constraints
 _PRIME = 2**61 - 1
@@ -40,7 +40,7 @@ class Neighbourhood:
 
     def __init__(self, graph: Graph, point: Point, tolerance: Fraction) -> None:
         self._given, self.point = point, rounded(graph, point, tolerance)
-        point, graph = self.point, fixed(graph, self.point)
+        point, graph = self.point, with_integers_fixed(graph, self.point)
         self.graph = graph
         self.radius = radius_at(point, tolerance)
         self.values = graph.values(point)

@@ -12,9 +12,10 @@ from operator import mul
 
 from ..errors import InputError
 from ..model.graph import Affine, Graph, Max, Point, Rank, operands
+from ..model.graph.reductions import with_integers_fixed
 from ..model.graph.trimmed_sums import folded
 from ..rationals import brief, common_denominator, rational
-from .variants import fixed, violation
+from .variants import violation
 
 # A constraint with no constant borrows this share of its variable's scale: see `_Sizes._scales`.
 # At the default tolerance it may then fail by 5e-8 of that, where Clarabel works to 1e-8 of a norm.
@@ -92,7 +93,7 @@ class Residuals:
     @cached_property
     def _sizes(self) -> _Sizes:
         # An integer has no error, so its terms join the constant: M and -M z cancel at z = 1.
-        graph = folded(fixed(self.graph, self.point))
+        graph = folded(with_integers_fixed(self.graph, self.point))
         values = self.values if graph is self.graph else graph.values(self.point)
         return _Sizes(graph, values, self.tolerance)
 

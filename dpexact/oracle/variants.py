@@ -1,7 +1,4 @@
-"""Problems near a given one: loosened, tilted, boxed or with its integers fixed.
-
-All share its variables.
-"""
+"""Problems near a given one, in the same variables: loosened, tilted, boxed or magnified."""
 
 from __future__ import annotations
 
@@ -22,45 +19,9 @@ from ..model.graph import (
     holds,
     restricted,
     unit,
-    without_unused,
 )
-from ..model.graph.reductions import Draft
+from ..model.graph.reductions import Draft, Substitution
 from ..model.graph.trimmed_sums import convex_ways, folded, pushes
-
-
-class _Copy:
-    """A graph with a form put for each variable, and with its constants divided by a scale."""
-
-    def __init__(self, graph: Graph, forms: list[Affine], scale: Fraction = Fraction(1)) -> None:
-        self.graph, self.scale, self.builder = graph, scale, GraphBuilder(graph.variables)
-        self._forms = dict(enumerate(forms))
-        for index, node in enumerate(graph.nodes):
-            if isinstance(node, Max):
-                self._forms[index] = self._maximum([*map(self._form, node.arguments)])
-            elif isinstance(node, Rank):
-                self._forms[index] = self._rank(node, [*map(self._form, node.arguments)])
-
-    def image(self, index: int) -> int:
-        return self.builder.affine(self._form(index))
-
-    def finished(self, constraints: Iterable[tuple[int, Relation]]) -> Graph:
-        objective = self.image(self.graph.objective)
-        return without_unused(self.builder.build(objective, [*constraints], self.graph.maximize))
-
-    def _form(self, index: int) -> Affine:
-        form = self.graph.form(index)
-        parts = ((weight, self._forms[node]) for node, weight in form.terms.items())
-        return combine(parts, form.offset / self.scale)
-
-    def _rank(self, node: Rank, forms: list[Affine]) -> Affine:
-        if not any(form.nodes for form in forms):
-            return Affine.of({}, node.among(form.offset for form in forms))
-        return unit(self.builder.rank(node.k, map(self.builder.affine, forms)))
-
-    def _maximum(self, forms: list[Affine]) -> Affine:
-        if not any(form.nodes for form in forms):
-            return max(forms, key=lambda form: form.offset)
-        return unit(self.builder.maximum([*map(self.builder.affine, dict.fromkeys(forms))]))
 
 
 def is_convex(graph: Graph) -> bool:
@@ -127,29 +88,13 @@ def magnified(graph: Graph, centre: Point, scale: Fraction, reach: Fraction) -> 
     Constraints that hold at the centre with more than `reach` to spare are left out.
     """
     values = graph.values(centre)
-    copy = _Copy(graph, [Affine.of({k: 1}, each / scale) for k, each in enumerate(centre)], scale)
+    images = {k: Affine.of({k: 1}, each / scale) for k, each in enumerate(centre)}
+    copy = Substitution(_constants_times(graph, 1 / scale), GraphBuilder(graph.variables), images)
     return copy.finished(
-        (copy.image(node), relation)
+        (copy.node(node), relation)
         for node, relation in graph.constraints
         if abs(values[node]) <= reach or not holds(values[node], relation)
     )
-
-
-def fixed(graph: Graph, point: Point) -> Graph:
-    """With each integer replaced by its value, and its integrality by an equation that says so."""
-    if not graph.integers:
-        return graph
-    images = [*map(unit, range(len(point)))]
-    for index in graph.integers:
-        images[index] = Affine.of({}, point[index])
-    copy = _Copy(graph, images)
-    rest = copy.finished(
-        (copy.builder.affine(Affine.of({node: 1}, -point[node])), "==")
-        if relation == "integer"
-        else (copy.image(node), relation)
-        for node, relation in graph.constraints
-    )
-    return replace(rest, names=graph.names)
 
 
 def tilted(graph: Graph, centre: Point, slope: Fraction) -> Graph:
@@ -164,8 +109,14 @@ def tilted(graph: Graph, centre: Point, slope: Fraction) -> Graph:
 
 def at_infinity(graph: Graph) -> Graph:
     """Without its constants: the value of a node at a direction is its final slope along it."""
+    return _constants_times(graph, Fraction(0))
+
+
+def _constants_times(graph: Graph, factor: Fraction) -> Graph:
     nodes = (
-        combine([(1, node._replace(constant=0))]) if isinstance(node, Affine) else node
+        combine([(1, node._replace(constant=0))], factor * node.offset)
+        if isinstance(node, Affine)
+        else node
         for node in graph.nodes
     )
     return replace(graph, nodes=tuple(nodes))

@@ -11,11 +11,12 @@ import sympy
 import dpexact as dp
 from dpexact import conditions
 from dpexact.model.graph.rank_reduction import without_ranks
+from dpexact.model.graph.reductions import with_integers_fixed
 from dpexact.model.graph.trimmed_sums import folded
 from dpexact.model.problem import graph_of
 from dpexact.oracle.snapping import Neighbourhood
 from dpexact.oracle.tolerances import Residuals
-from dpexact.oracle.variants import fixed, is_convex, spreads
+from dpexact.oracle.variants import is_convex, spreads
 from dpexact.plot import _evaluate
 from dpexact.search.clock import Clock
 from tests.support.ranked import ranked_problem, x, y
@@ -98,7 +99,7 @@ def test_a_rank_moves_as_far_as_any_argument():
 
 def test_fixing_integers_keeps_repeats():
     graph = graph_of(dp.Problem(dp.kth_smallest([x, 1, 1, y], 3), dp.integer(x)))
-    assert fixed(graph, (F(1), F(0))).value_if_feasible((F(1), F(7))) == 1
+    assert with_integers_fixed(graph, (F(1), F(0))).value_if_feasible((F(1), F(7))) == 1
 
 
 def test_snapping_finds_a_ranks_kink():

@@ -1,11 +1,12 @@
 """Graphs made from another.
 
-Except in a section, its nodes keep their numbers, so a proof about one can serve both.
+A `Draft` keeps the nodes' numbers, so a proof about one graph can serve both. A `Substitution` and
+a section number them anew.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -15,10 +16,12 @@ from .nodes import (
     GraphBuilder,
     Max,
     Node,
+    Point,
     Rank,
     Relation,
     combine,
     restricted,
+    substituted,
     unit,
     without_unused,
 )
@@ -44,6 +47,59 @@ class Draft:
 
     def finished(self, constraints: Iterable[tuple[int, Relation]]) -> Graph:
         return replace(self.graph, nodes=tuple(self.nodes), constraints=(*constraints,), names=())
+
+
+class Substitution:
+    """Copies a graph into a builder, with a form in the builder's variables for each of its own.
+
+    A maximum or a rank whose arguments become constants, or all the same, is replaced by its value.
+    """
+
+    def __init__(self, graph: Graph, builder: GraphBuilder, images: Mapping[int, Affine]) -> None:
+        self._graph, self._builder, self._images = graph, builder, dict(images)
+        for index, node in enumerate(graph.nodes):
+            if isinstance(node, Max | Rank):
+                self._images[index] = self._copied(node, [*map(self.form, node.arguments)])
+
+    def substituted(self, form: Affine) -> Affine:
+        return substituted(form, self._images)
+
+    def form(self, index: int) -> Affine:
+        """What a node of the graph becomes."""
+        return self.substituted(self._graph.form(index))
+
+    def node(self, index: int) -> int:
+        """The same, as a node of the builder."""
+        return self._builder.affine(self.form(index))
+
+    def finished(self, constraints: Iterable[tuple[int, Relation]]) -> Graph:
+        """The copied objective, under constraints on the builder's nodes."""
+        objective = self.node(self._graph.objective)
+        return without_unused(self._builder.build(objective, [*constraints], self._graph.maximize))
+
+    def _copied(self, node: Max | Rank, forms: list[Affine]) -> Affine:
+        builder, k = self._builder, node.k if isinstance(node, Rank) else len(forms)
+        if len(set(forms)) == 1 or not any(form.nodes for form in forms):
+            return sorted(forms, key=lambda form: form.offset)[k - 1]
+        if k < len(forms):
+            return unit(builder.rank(k, map(builder.affine, forms)))
+        return unit(builder.maximum(map(builder.affine, dict.fromkeys(forms))))
+
+
+def with_integers_fixed(graph: Graph, point: Point) -> Graph:
+    """Each integer is replaced by its value at the point, and its integrality by that equation."""
+    if not graph.integers:
+        return graph
+    images = {index: unit(index) for index in range(len(point))}
+    images |= {index: Affine.of({}, point[index]) for index in graph.integers}
+    copy = Substitution(graph, builder := GraphBuilder(graph.variables), images)
+    rest = copy.finished(
+        (builder.affine(Affine.of({node: 1}, -point[node])), "==")
+        if relation == "integer"
+        else (copy.node(node), relation)
+        for node, relation in graph.constraints
+    )
+    return replace(rest, names=graph.names)
 
 
 def minimizing(graph: Graph, form: Affine) -> Graph:

@@ -12,7 +12,6 @@ from ...model.graph import (
     Affine,
     Graph,
     GraphBuilder,
-    Input,
     Max,
     Node,
     Point,
@@ -23,6 +22,7 @@ from ...model.graph import (
     unit,
     without_unused,
 )
+from ...model.graph.reductions import Substitution
 
 DIGITS = 8  # of the numbers that an edit brings in; exact ones would soon have hundreds
 
@@ -111,20 +111,16 @@ def _rebuilt(graph: Graph, images: Mapping[int, Affine]) -> Graph:
     builder = GraphBuilder([graph.variables[k] for k in kept])
     forms = {old: unit(new) for new, old in enumerate(kept)}
     forms |= {k: substituted(image, forms) for k, image in images.items()}
-    for index, node in enumerate(graph.nodes):
-        if not isinstance(node, Input | Affine):
-            arguments = [substituted(graph.form(each), forms) for each in node.arguments]
-            forms[index] = _extreme(builder, node, arguments)
-    constraints, names = [], []
+    copy, constraints, names = Substitution(graph, builder, forms), [], []
     for (index, relation), name in zip(graph.constraints, graph.constraint_names, strict=True):
-        form = substituted(graph.form(index), forms)
+        form = copy.form(index)
         is_gone = index in images if relation == "integer" else not form.nodes
         if not is_gone or (relation != "integer" and not holds(form.offset, relation)):
             constraints.append((builder.affine(form), relation))
             names.append(name)
 
     def part(form: Affine) -> Affine:
-        return Affine.of(substituted(form, forms).terms, form.offset)
+        return Affine.of(copy.substituted(form).terms, form.offset)
 
     if graph.has_written_split:
         objective = builder.difference(*map(part, graph.objective_parts()))
@@ -132,12 +128,3 @@ def _rebuilt(graph: Graph, images: Mapping[int, Affine]) -> Graph:
         objective = builder.affine(part(graph.form(graph.objective)))
     built = without_unused(builder.build(objective, constraints, graph.maximize))
     return replace(built, names=tuple(names) if any(names) else (), floats=graph.floats)
-
-
-def _extreme(builder: GraphBuilder, node: Max | Rank, arguments: list[Affine]) -> Affine:
-    k = node.k if isinstance(node, Rank) else len(arguments)
-    if len(set(arguments)) == 1 or not any(form.nodes for form in arguments):
-        return sorted(arguments, key=lambda form: form.offset)[k - 1]
-    if k < len(arguments):
-        return unit(builder.rank(k, map(builder.affine, arguments)))
-    return unit(builder.maximum([*map(builder.affine, dict.fromkeys(arguments))]))
