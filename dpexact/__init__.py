@@ -57,7 +57,7 @@ _LAZY = {
     "unique": "queries.uniqueness",
     "ranging": "queries.ranging",
     "Ranging": "certificates.ranges",
-    "certify": "oracle.near_miss",
+    "certify": "queries.certifying",
     "audit": "oracle.auditing",
     "from_onnx": "bridges.onnx",
     "Network": "bridges.onnx",
@@ -98,7 +98,7 @@ if _TYPE_CHECKING:
     from .model.flat import FlatForm, flatten
     from .oracle.auditing import audit
     from .oracle.callables import NumpyProblem, to_numpy
-    from .oracle.near_miss import certify
+    from .queries.certifying import certify
     from .queries.conflicts import conflict
     from .queries.proving import prove
     from .queries.ranging import ranging

@@ -18,7 +18,7 @@ from .files import PathLike, suffix_of, write_file
 from .model.expressions.integers import require_continuous
 from .model.graph import Affine, Graph, Max, Point, Rank
 from .model.problem import Problem, graph_of
-from .oracle.near_miss import certify
+from .queries.certifying import certify
 from .queries.solving import solve
 from .rationals import brief, rational, short_text, to_float
 

@@ -13,11 +13,11 @@ from .formats.problems import write
 from .model.problem import Problem, as_problem
 from .oracle.auditing import audit
 from .oracle.findings import Audit
-from .oracle.near_miss import is_global_scope
 from .oracle.planting import Planted, planted_problem
 from .oracle.reduction import Reducer, Reduction, is_accepted, shown_problem
 from .oracle.reduction.trials import Outcome, function_solver, screened
-from .oracle.tolerances import checked_tolerance
+from .queries.certifying import is_global_scope
+from .queries.tolerances import checked_tolerance
 from .rationals import brief
 from .search.clock import Clock
 

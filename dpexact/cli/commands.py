@@ -61,7 +61,7 @@ def run_solve(options: Namespace) -> int:
 
 
 def run_certify(options: Namespace) -> int:
-    from ..oracle.near_miss import certify
+    from ..queries.certifying import certify
 
     inputs.check_writable(options.certificate, options)
     problem, _ = inputs.load(options.file)

@@ -14,7 +14,7 @@ from ..oracle.programs import Command, NoAnswer
 from ..oracle.reduction import Reducer, is_accepted, size_text
 from ..oracle.reduction.rewriting import size_of
 from ..oracle.reduction.trials import ProgramSolver
-from ..oracle.tolerances import checked_tolerance
+from ..queries.tolerances import checked_tolerance
 from ..search.clock import Clock, Stop
 from . import inputs
 from .output import NO, UNDECIDED, YES

@@ -13,8 +13,8 @@ from ..exact.hulls import Vector, dot, plus
 from ..model.display.tables import point_text
 from ..model.graph import combine, unit
 from ..model.input.points import as_point
-from ..oracle.snapping import Neighbourhood
-from ..oracle.tolerances import checked_tolerance
+from ..queries.snapping import Neighbourhood
+from ..queries.tolerances import checked_tolerance
 from ..rationals import decimal_text
 from ..search.clock import Clock, ProgressCallback, Stop
 from .choosing import farthest

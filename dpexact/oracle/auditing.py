@@ -13,7 +13,9 @@ from ..errors import warn
 from ..formats.solutions.report import EITHER_STATUS, Report
 from ..model.problem import Problem, as_problem, graph_of
 from ..queries.answering import finished
+from ..queries.certifying import is_global_scope
 from ..queries.solving import solve_from
+from ..queries.tolerances import checked_tolerance
 from ..rationals import Floats, check_floats
 from ..search.clock import Clock, ProgressCallback, Stop
 from .answers import Answer, bare_audit
@@ -22,10 +24,8 @@ from .duals import require_duality, with_duals
 from .duals.sources import as_multipliers
 from .findings import Audit, Finding
 from .grading import Grader
-from .near_miss import is_global_scope
 from .reports import as_report
 from .reusing import reused
-from .tolerances import checked_tolerance
 from .variants import violations
 
 

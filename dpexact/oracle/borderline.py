@@ -15,8 +15,8 @@ from ..exact.hulls import plus
 from ..model.graph import Graph, Point
 from ..model.graph.reductions import with_integers_fixed
 from ..model.problem import graph_of
+from ..queries.tolerances import allowance
 from .grading import Grader
-from .tolerances import allowance
 from .variants import (
     at_infinity,
     boxed,

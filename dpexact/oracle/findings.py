@@ -23,8 +23,8 @@ from ..model.display.tables import MOST_IN_A_SENTENCE, named_point_text
 from ..model.graph import Point
 from ..model.input.names import constraint_title
 from ..model.problem import graph_of
+from ..queries.tolerances import allowance
 from ..rationals import decimal_text, readable
-from .tolerances import allowance
 
 
 class Finding(StrEnum):

@@ -18,11 +18,12 @@ from ..model.graph.reductions import with_integers_fixed
 from ..model.problem import Problem, graph_of, problem_of
 from ..queries.answering import point_claim
 from ..queries.certifying import judge
+from ..queries.snapping import Neighbourhood, radius_at
 from ..queries.solving import solve_from
+from ..queries.tolerances import allowance, rounded
 from ..search.clock import Clock, Stop
 from .findings import Finding
-from .snapping import Neighbourhood, radius_at
-from .tolerances import Residuals, allowance, rounded
+from .residuals import Residuals
 from .variants import boxed, is_convex, spreads, violations
 
 _WIDENING = 10  # the growth of a box; more could reach a farther local optimum before the nearest

@@ -12,11 +12,12 @@ from ..certificates.results import Solution, Status
 from ..formats.solutions.report import Rounding
 from ..model.graph import Graph, Max, Point, Rank
 from ..model.graph.reductions import with_integers_fixed
+from ..queries.snapping import Neighbourhood
+from ..queries.tolerances import allowance, integrality_tolerance, rounded
 from ..search.clock import Stop
 from .grading import Grader
+from .residuals import largest_term
 from .rounding import PrintedPoint
-from .snapping import Neighbourhood
-from .tolerances import allowance, integrality_tolerance, largest_term, rounded
 from .variants import is_convex, loosened
 
 

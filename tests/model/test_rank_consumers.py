@@ -14,10 +14,10 @@ from dpexact.model.graph.rank_reduction import without_ranks
 from dpexact.model.graph.reductions import with_integers_fixed
 from dpexact.model.graph.trimmed_sums import folded
 from dpexact.model.problem import graph_of
-from dpexact.oracle.snapping import Neighbourhood
-from dpexact.oracle.tolerances import Residuals
+from dpexact.oracle.residuals import Residuals
 from dpexact.oracle.variants import is_convex, spreads
 from dpexact.plot import _evaluate
+from dpexact.queries.snapping import Neighbourhood
 from dpexact.search.clock import Clock
 from tests.support.ranked import ranked_problem, x, y
 

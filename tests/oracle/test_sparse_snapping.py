@@ -5,7 +5,7 @@ import scipy.sparse
 
 import dpexact as dp
 from dpexact.model.problem import graph_of
-from dpexact.oracle.snapping import Neighbourhood
+from dpexact.queries.snapping import Neighbourhood
 from dpexact.search.clock import Clock
 
 

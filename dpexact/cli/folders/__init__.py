@@ -15,7 +15,7 @@ from typing import Any
 
 from ...errors import FileError, InputError
 from ...oracle.programs import Command
-from ...oracle.tolerances import checked_tolerance
+from ...queries.tolerances import checked_tolerance
 from ...search.clock import seconds_allowed
 from .. import inputs
 from ..output import NO, UNDECIDED, YES, print_json

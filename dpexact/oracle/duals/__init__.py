@@ -17,10 +17,10 @@ from ...errors import InputError
 from ...model.expressions.integers import require_continuous
 from ...model.graph import Affine, Graph, Point, combine, operands, unit, without_unused
 from ...model.graph.reductions import Draft
+from ...queries.tolerances import allowance
 from ...search.clock import Stop
 from ..findings import Audit, Finding
 from ..grading import Grader
-from ..tolerances import allowance
 from ..variants import is_convex, loosened_to_admit
 from .matching import Multipliers
 

@@ -10,42 +10,16 @@ from fractions import Fraction
 from functools import cached_property
 from operator import mul
 
-from ..errors import InputError
 from ..model.graph import Affine, Graph, Max, Point, Rank, operands
 from ..model.graph.reductions import with_integers_fixed
 from ..model.graph.trimmed_sums import folded
-from ..rationals import brief, common_denominator, rational
+from ..queries.tolerances import allowance, integrality_tolerance
+from ..rationals import common_denominator
 from .variants import violation
 
 # A constraint with no constant borrows this share of its variable's scale: see `_Sizes._scales`.
 # At the default tolerance it may then fail by 5e-8 of that, where Clarabel works to 1e-8 of a norm.
 _BORROWED = Fraction(1, 20)
-# An integer may be off by this many tolerances. GLPK, Gurobi and CPLEX accept 1e-5.
-_INTEGRALITY = 20
-
-
-def checked_tolerance(tolerance: object) -> Fraction:
-    if not 0 <= (allowed := rational(tolerance, "decimal")) < 1:
-        raise InputError(f"tolerance must be at least 0 and below 1, not {brief(tolerance)}")
-    return allowed
-
-
-def allowance(tolerance: Fraction, size: Fraction) -> Fraction:
-    return tolerance * max(Fraction(1), abs(size))
-
-
-def integrality_tolerance(tolerance: Fraction) -> Fraction:
-    """How far from a whole number an integer may be, whatever its size."""
-    return min(_INTEGRALITY * tolerance, Fraction(1, 4))
-
-
-def rounded(graph: Graph, point: Point, tolerance: Fraction) -> Point:
-    """The point with those of its integers rounded that are nearly whole."""
-    entries, reach = list(point), integrality_tolerance(tolerance)
-    for index in graph.integers:
-        if abs(violation(point[index], "integer")) <= reach:
-            entries[index] = Fraction(round(point[index]))
-    return tuple(entries)
 
 
 def largest_term(form: Affine, values: Sequence[Fraction]) -> Fraction:
