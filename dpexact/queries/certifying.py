@@ -1,4 +1,4 @@
-"""Whether a given point is a local or a global optimum."""
+"""`certify`: whether a given point is a local or a global optimum."""
 
 from __future__ import annotations
 
@@ -33,8 +33,8 @@ from .answering import (
 )
 from .snapping import Neighbourhood
 
-_NEAR = Fraction(1, 10**6)
-_NODES_FOR_THE_HINT = 1000
+_NEAR = Fraction(1, 10**6)  # the tolerance within which a point just misses an optimum
+_NODES_FOR_THE_HINT = 1000  # the verdict on that optimum is only a hint, so its search is short
 
 
 def certify(
@@ -47,7 +47,21 @@ def certify(
     progress: ProgressCallback | None = None,
     floats: Floats = "exact",
 ) -> Verdict:
-    """Prove or refute that a point is a local and, unless scope="local", a global optimum."""
+    """Prove or refute that a point is an optimum, and return a `Verdict`.
+
+    problem: a Problem, or a CVXPY, PuLP or Pyomo model.
+    point: a value for each variable, in order or by name. It is taken exactly, with no tolerance:
+        to grade a solver's floats, use `audit`. If it just misses an optimum, the verdict on that
+        optimum is in `nearby`.
+    scope: "global" decides both `is_local` and `is_global`; "local" makes no global search.
+    time_limit, executor, progress: as in `solve`. What is undecided when time runs out is None.
+    floats: with "decimal", a float in the point or the model is the decimal that it prints as.
+
+    >>> import dpexact as dp
+    >>> verdict = dp.certify(dp.parse("minimize min(|x - 2|, |x| + 1)"), [0])
+    >>> verdict.is_local, verdict.is_global
+    (True, False)
+    """
     check_floats(floats)
     clock, problem = Clock(time_limit, progress), as_problem(problem, floats)
     graph, is_global = graph_of(problem), is_global_scope(scope)
