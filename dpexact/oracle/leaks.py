@@ -65,11 +65,8 @@ def _against_exact_points(
 
     `subject` is the answer, rounded or not, and `margin` is how uncertain its value is.
     """
-    graph, others, residuals = (
-        grader.graph,
-        with_integers_fixed(grader.graph, point),
-        grader.at(subject),
-    )
+    graph, residuals = grader.graph, grader.at(subject)
+    others = with_integers_fixed(graph, point)
     margin += drift(grader, subject, point)
 
     def is_as_good(value: Fraction | None) -> bool:
