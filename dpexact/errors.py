@@ -16,7 +16,11 @@ class InputError(Error, ValueError):
 
 
 class ParseError(InputError):
-    """Text or a file that cannot be read. Lines and columns count from 1."""
+    """Text or a file that cannot be read.
+
+    `reason` says why, and `source`, `line` and `column` where, as far as is known. They count
+    from 1.
+    """
 
     def __init__(
         self,

@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import importlib
+from types import ModuleType
 
 from .errors import MissingDependency
 
 
-def require(module: str, extra: str) -> None:
-    """Raise, with the install command, unless the module can be imported."""
+def require(module: str, extra: str) -> ModuleType:
+    """The module, or an error that gives the command to install it."""
     try:
-        importlib.import_module(module)
+        return importlib.import_module(module)
     except ImportError as error:
         raise MissingDependency(
             f'this needs {module}, from the extra dpexact[{extra}]: run pip install ".[{extra}]" '

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import numbers
+import operator
 import re
 from bisect import bisect_left
 from collections.abc import Iterable
@@ -138,6 +139,14 @@ def _not_a_number(value: object) -> InputError:
 
 def _not_finite(name: str) -> InputError:
     return InputError(f"{name} is not allowed here: numbers must be finite")
+
+
+def whole_number(value: Any) -> int | None:
+    """A count or an index as an int, from any library's integer; None for a bool or a float."""
+    try:
+        return None if isinstance(value, bool) else operator.index(value)
+    except TypeError:
+        return None
 
 
 def check_floats(floats: object) -> None:

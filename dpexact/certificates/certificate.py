@@ -43,6 +43,7 @@ class Certificate:
 
     @staticmethod
     def load(path: PathLike) -> Certificate:
+        """Read a certificate from a file, compressed or not. Its claims are not yet checked."""
         content = read_bytes(path, MAX_CERTIFICATE_BYTES)
         with contextlib.suppress(MalformedCertificate):
             return Certificate.from_json(content)  # as the checker alone would read it
@@ -53,6 +54,7 @@ class Certificate:
 
     @staticmethod
     def from_json(text: str | bytes) -> Certificate:
+        """Read a certificate from JSON text. Its claims are not yet checked."""
         if not isinstance(text, str | bytes):
             raise InputError(f"expected JSON text, not a value of type {type(text).__name__}")
         try:
@@ -63,9 +65,11 @@ class Certificate:
         return _wrap(document)
 
     def to_json(self) -> str:
+        """The certificate as JSON text, on one line."""
         return json.dumps(self._document, separators=(",", ":"))
 
     def save(self, path: PathLike) -> None:
+        """Write the JSON to a file, compressed if its name ends in .gz, .bz2 or .xz."""
         write_file(path, self.to_json() + "\n")
 
     @property
@@ -134,6 +138,11 @@ def check(
 
     The certificate may be given by a result, a path or parsed JSON. With `problem`, it must be
     about that one.
+
+    >>> x = dp.variable("x")
+    >>> problem = dp.Problem(abs(x - 3) + 1)
+    >>> dp.check(dp.solve(problem).certificate, problem)
+    (Claim(global_optimum, point=(3), value=1),)
     """
     certificate = getattr(certificate, "certificate", certificate)
     if isinstance(certificate, Mapping):
@@ -150,7 +159,7 @@ def check(
 
 
 def claims_about(graph: Graph, certificate: Certificate) -> tuple[Claim, ...]:
-    """The checked claims, for showing beside a graph. It must be their problem."""
+    """The checked claims, after making sure that the certificate is about this graph's problem."""
     claims = certificate.claims
     if not (certificate._is_issued and certificate._graph is graph):
         _require_same(graph_of(certificate.problem), graph)
@@ -196,7 +205,7 @@ def merge(graph: Graph, certificates: Iterable[Certificate | None]) -> Certifica
 
 
 def proof_graph(certificate: Certificate) -> Graph | None:
-    """Its problem with the nodes numbered as its proofs name them, if a Graph can be."""
+    """Its problem, with nodes numbered as in its proofs. None unless the variables come first."""
     if certificate._is_issued:
         return certificate._graph
     return graph_as_numbered(checked_document(certificate)["problem"])

@@ -20,7 +20,18 @@ _IN_FULL = " That point is in better_point."
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Claim:
-    """One statement about a problem. Fields that its kind does not use are None."""
+    """One statement about a problem, as `dp.check` returns it. Unused fields are None.
+
+    `kind` is one of:
+
+    - "feasible", "local_optimum", "global_optimum": of `point`, where the objective is `value`
+    - "not_feasible": `point` violates the constraint at the position `constraint`
+    - "not_local": the objective improves at once from `point` along `direction`
+    - "not_global": `better_point` is feasible, and its `better_value` beats `value`
+    - "bound": no feasible point is better than `value`
+    - "unbounded": the objective improves without limit from `point` along `ray`
+    - "infeasible": no point satisfies the constraints
+    """
 
     kind: str
     point: Point | None = None
@@ -93,7 +104,11 @@ def sentence(claim: Claim, graph: Graph, subject: str | None = None) -> str:
 
 
 def _improvement(claim: Claim, graph: Graph) -> str:
-    """The better point and its value, also where rounding or a cut would hide what is better."""
+    """The better point and its value, in words.
+
+    If the two values round alike, their difference is given. Of a long point, only the coordinates
+    that change are.
+    """
     point, better = claim.point or (), claim.better_point or ()
     value, better_value = claim.value or Fraction(0), claim.better_value or Fraction(0)
     worth = f"value {readable(better_value)}"
@@ -101,7 +116,8 @@ def _improvement(claim: Claim, graph: Graph) -> str:
         worth += f", which is better by {decimal_text(abs(value - better_value), 3)}"
     if len(better) <= MOST_IN_A_SENTENCE:
         text = named_point_text(graph.variables, better)
-        return f"{text} has {worth}.{_IN_FULL * ('= ~' in text)}"
+        is_rounded = "= ~" in text
+        return f"{text} has {worth}.{_IN_FULL if is_rounded else ''}"
     moved = [k for k, coordinate in enumerate(better) if coordinate != point[k]]
     changes = named_point_text([graph.variables[k] for k in moved], tuple(better[k] for k in moved))
     return f"changing it to {changes} gives {worth}.{_IN_FULL}"

@@ -16,11 +16,12 @@ from .statistics import Statistics, undecided
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Conflict(Sentences):
-    """Constraints that no point satisfies together, by name or else by position.
+    """The result of `conflict`: constraints of `problem` that no point satisfies together.
 
-    `certificate` proves a problem of these constraints alone infeasible. `witnesses[k]` is a
-    point that satisfies all of them but the kth. If time ran out, `is_minimal` is None and some
-    witnesses are; if it ran out before anything was proved, so is everything but `problem`.
+    `constraints` gives them by name, or else by position; `positions` by position. `certificate`
+    proves a problem of these constraints alone infeasible. `witnesses[k]` is a point that satisfies
+    all of them but the kth, and `is_minimal` is True once each has one. If time ran out,
+    `is_minimal` and some witnesses are None; if nothing was proved by then, so are the others.
     """
 
     problem: Problem

@@ -40,7 +40,7 @@ def duals(graph: Graph, steps: Sequence[Step]) -> list[Fraction]:
             "change it and solve again"
         )
     weights = _given_facts(steps)
-    # The cutoff is minus the goal, so its share moves to the other side.
+    # The fact "cutoff" is -s*(f - value) >= 0, so its weight joins the 1 on the other side.
     scale = graph.sign / (1 + weights.get("cutoff", Fraction(0)))
     return [
         weights.get(f"c{position}", 0) * (-scale if relation == "<=" else scale)
@@ -56,7 +56,7 @@ def has_cases(graph: Graph, steps: Sequence[Step]) -> bool:
 
 
 def _given_facts(steps: Sequence[Step]) -> Weights:
-    """The proof as one sum of given facts, with each lemma replaced by its own proof."""
+    """The weight of each of the problem's own facts, once each lemma is replaced by its proof."""
     derived: dict[str, Weights] = {}
     unproved: list[str] = []
     weights: Weights = {}

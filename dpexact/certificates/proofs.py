@@ -16,9 +16,12 @@ from .statistics import Statistics, undecided
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Proof(Sentences):
-    """Whether no feasible point of `problem` beats `level`. None means not decided.
+    """The result of `prove`. A field is None where it is undecided or does not apply.
 
-    `vacuous` says whether it holds only because no point satisfies the constraints.
+    `holds` says whether the claim is true wherever the given constraints are, and `vacuous` whether
+    that is only because no point satisfies them. `counterexample` is a point where it is false, as
+    a mapping by name that also evaluates expressions. `certificate` states the claim in this form:
+    no feasible point of `problem` is better than `level`.
     """
 
     problem: Problem

@@ -31,9 +31,11 @@ _MEANING = (
 
 
 class Ranging:
-    """How far each right side and each linear cost of a solved problem may move, one at a time.
+    """The result of `ranging`: how far each right side and linear cost may move, one at a time.
 
-    `right_sides[name]` and `costs[name]` are exact (low, high) pairs, with None where open.
+    `right_sides[name]` and `costs[name]` are exact (low, high) pairs, with None where open. Each is
+    worked out by checked solves when it is first read. One that the time limit leaves undecided
+    raises LimitError.
     """
 
     def __init__(self, solution: Solution, right_side: Finder, cost: Finder) -> None:
@@ -75,7 +77,7 @@ class Ranging:
             Table(("variable", "value", "cost", "low", "high"), prices, len(point) - len(prices)),
         ]
         is_cut = rows is not None and any(table.left_out for table in tables)
-        return Page.of([*_MEANING, *["table() works out every row."] * is_cut], tables)
+        return Page.of([*_MEANING, "table() works out every row."] if is_cut else _MEANING, tables)
 
     def to_frame(self, *, exact: bool = True) -> Any:
         """A pandas DataFrame of every range. An open end is infinite, and an undecided one NaN."""

@@ -35,6 +35,12 @@ _MOST_VARIABLES_IN_A_SENTENCE = 3
 
 
 class Status(StrEnum):
+    """How `solve` ended. Each member is a string, so `s.status == "optimal"` works.
+
+    WITHIN_GAP and UNDECIDED both leave the optimum open: the first has reached the gap that was
+    asked for, and the second was stopped before that.
+    """
+
     OPTIMAL = "optimal"
     UNBOUNDED = "unbounded"
     INFEASIBLE = "infeasible"
@@ -57,9 +63,20 @@ class Sentences:
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Solution(Sentences):
-    """What `solve` proved. `certificate` is None only if it stopped with nothing proved.
+    """What `solve` proved about `problem`. A field is None where it is undecided or does not apply.
+
+    - `status`: "optimal", "unbounded", "infeasible", "within_gap" or "undecided"
+    - `point`, `value`: the best feasible point found, and the objective there
+    - `bound`: no feasible point is better than this
+    - `ray`: if unbounded, a direction from `point` in which the objective improves without limit
+    - `certificate`: the proof of all these; `statistics`: what the search did
 
     `s[key]` is the exact value of a variable, an expression or an array, or of one's name.
+
+    >>> x = dp.variable("x")
+    >>> s = dp.solve(dp.Problem(3 * x, {"floor": 2 * x >= 1}))
+    >>> s[x], s.value, s.duals["floor"]
+    (Fraction(1, 2), Fraction(3, 2), Fraction(3, 2))
     """
 
     problem: Problem
@@ -78,12 +95,16 @@ class Solution(Sentences):
 
     @cached_property
     def binding(self) -> Binding:
-        """The constraints that hold with equality at the point."""
+        """The constraints that hold with equality at the point, as a set of names or positions."""
         return binding_at(graph_of(self.problem), self._required_point())
 
     @cached_property
     def duals(self) -> Duals:
-        """The rate at which the optimum changes as each constraint's right side rises."""
+        """The rate at which the optimum changes as each constraint's right side rises.
+
+        It is a mapping by name or position. It raises InputError unless the status is optimal,
+        there are no integers, and the proof needed no cases. A convex problem needs none.
+        """
         if self.status is not Status.OPTIMAL or self.certificate is None:
             raise InputError(f"there are no duals, since the status is {self.status}, not optimal")
         graph = graph_of(self.problem)
@@ -131,8 +152,10 @@ class Solution(Sentences):
         lines = claim_sentences(self.problem, self.certificate, subject)
         if self.status is Status.UNDECIDED:
             lines.insert(0, undecided(self.statistics))
-            lines += ["No feasible point was found."] * (self.point is None)
-            lines += ["No bound was proved."] * (self.bound is None)
+            if self.point is None:
+                lines.append("No feasible point was found.")
+            if self.bound is None:
+                lines.append("No bound was proved.")
         elif self.status is Status.WITHIN_GAP:
             lines.insert(0, "Within the gap that was asked for: the point need not be optimal.")
         return lines
@@ -163,9 +186,18 @@ class Solution(Sentences):
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class Verdict(Sentences):
-    """What `certify` proved about a point. None means not decided.
+    """What `certify` proved about a point. A field is None where it is undecided or does not apply.
 
-    For a point that only just misses an optimum, `nearby` is the verdict on that optimum.
+    - `point`, `value`, `feasible`: the point, the objective there, and whether it is feasible
+    - `is_local`, `is_global`: whether it is a local and a global optimum of `problem`
+    - `direction`: if it is not a local optimum, a direction in which it improves at once
+    - `better_point`: if it is not a global one, a feasible point that is better
+    - `bound`: no feasible point is better than this
+    - `nearby`: if the point only just misses an optimum, the verdict on that optimum
+    - `scope`: what was asked, "global" or "local"
+    - `certificate`: the proof; `statistics`: what the search did
+
+    It has no truth value, so that `assert verdict` cannot pass by accident.
     """
 
     problem: Problem
@@ -179,7 +211,7 @@ class Verdict(Sentences):
     bound: Fraction | None
     certificate: Certificate
     nearby: Verdict | None = None
-    scope: str = "global"  # what was asked
+    scope: str = "global"
     statistics: Statistics | None = field(default=None, compare=False)
 
     def __bool__(self) -> NoReturn:

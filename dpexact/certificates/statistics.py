@@ -28,9 +28,10 @@ class RuleStatistics(NamedTuple):
 class Statistics:
     """The work behind a result. It prints as a table.
 
-    `seconds` has the phases "setup", "search", "write" and "check", and `rules` a row for each
-    rule that was called. `stopped` is None if the question was settled, and otherwise "time
-    limit", "interrupted", "size limit" or "gap".
+    `nodes` counts the nodes searched, and `lp_solves` the runs of HiGHS. `seconds` has the phases
+    "setup", "search", "write" and "check", and `rules` a row for each rule that was called.
+    `stopped` is None if the question was settled, and otherwise "time limit", "interrupted", "size
+    limit" or "gap".
     """
 
     nodes: int

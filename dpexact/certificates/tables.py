@@ -62,30 +62,34 @@ def bounded_variable(graph: Graph, position: int) -> int | None:
 
 
 def variable_order(graph: Graph, point: Point, most: int | None) -> list[int]:
-    """The positions of at most so many. Unless there are few, the nonzeros come first."""
+    """The positions of at most `most` variables. Unless there are few, the nonzeros come first."""
     return _order(graph.variables, [not each for each in point], most)
 
 
 def constraint_order(
     graph: Graph, point: Point, duals: Numbers | None, most: int | None
 ) -> list[int]:
-    """Likewise: first those with a dual, then those that bind. Bounds come last in each group."""
+    """The positions of at most `most` constraints.
+
+    Unless there are few, those with a dual come first, then those that bind. Bounds on one variable
+    come last in each group.
+    """
     slacks = _slacks(graph, point)
 
-    def rank(position: int) -> tuple[bool, ...]:
+    def group(position: int) -> tuple[bool, ...]:
         is_bound = bounded_variable(graph, position) is not None
         return not (duals and duals[position]), bool(slacks[position]), is_bound
 
     positions = list(slacks)
     names = [short_title(graph, position) for position in positions]
-    return [positions[k] for k in _order(names, list(map(rank, positions)), most)]
+    return [positions[k] for k in _order(names, list(map(group, positions)), most)]
 
 
-def _order(names: Sequence[str], ranks: Sequence[Any], most: int | None) -> list[int]:
+def _order(names: Sequence[str], groups: Sequence[Any], most: int | None) -> list[int]:
     most = len(names) if most is None else most
     if len(names) <= min(most, MOST_ROWS):
         return list(range(len(names)))
-    return shown(names, most, ranks)
+    return shown(names, most, groups)
 
 
 def _slacks(graph: Graph, point: Point) -> dict[int, Fraction]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ..errors import InputError, LimitError
 from ..exact.hulls import dot, membership, origin, plus
 from ..limits import MAX_PIECES
-from ..rationals import brief, decimal_text
+from ..rationals import brief, decimal_text, whole_number
 from .display.printing import node_text
 from .expressions.classes import Expression
 from .expressions.integers import require_continuous
@@ -38,13 +38,17 @@ Pieces = tuple[Piece, ...]
 
 @dataclass(frozen=True, repr=False, kw_only=True)
 class FlatForm:
-    """max over `f1` minus max over `f2`."""
+    """The result of `flatten`: the maximum of the pieces in `f1`, minus that of those in `f2`.
+
+    A piece has a `slope`, in the order of `variables`, and an `offset`, which is subtracted.
+    """
 
     variables: tuple[str, ...]
     f1: Pieces
     f2: Pieces
 
     def value(self, point: object) -> Fraction:
+        """The exact value of f1 - f2 at a point."""
         x = as_point(self.variables, point)
         return max(piece.at(x) for piece in self.f1) - max(piece.at(x) for piece in self.f2)
 
@@ -68,8 +72,17 @@ class FlatForm:
 
 
 def flatten(model: Problem | Expression, max_pieces: int = MAX_PIECES) -> FlatForm:
-    """The objective as f1 - f2. A difference of convex parts keeps those parts as written."""
-    if not isinstance(max_pieces, int):
+    """An expression, or a problem's objective, as f1 - f2, each a maximum of affine pieces.
+
+    A difference of convex parts keeps those parts as written. The pieces can be exponentially many:
+    past `max_pieces` in all, it raises LimitError.
+
+    >>> x, y = dp.variables("x y")
+    >>> dp.flatten(abs(x) + abs(y) - dp.maximum(x, 0))
+    f1 = max(x + y, x - y, -x + y, -x - y)
+    f2 = max(x, 0)
+    """
+    if whole_number(max_pieces) is None:
         raise InputError(f"max_pieces must be a whole number, not {brief(max_pieces)}")
     graph = as_graph(model)
     require_continuous(graph, "the flat form needs", "flatten problem.objective by itself")
@@ -83,6 +96,8 @@ def as_graph(model: Problem | Expression) -> Graph:
 
 
 class Flattener:
+    """Lists the pieces of each convex part, after counting them to see that they fit the limit."""
+
     def __init__(self, graph: Graph, max_pieces: int = MAX_PIECES) -> None:
         self._decomposition = Decomposition(graph)
         self.graph, self.max_pieces = self._decomposition.graph, max_pieces

@@ -29,9 +29,19 @@ _LONGEST_REPR = 4000
 class Problem:
     """Minimise, or maximise, a piecewise-linear objective. Variables are free unless constrained.
 
-    `constraints` is a list, or a mapping from names; either may hold arrays of constraints.
-    `variables` fixes the order of a point's coordinates; the default is the natural order of
-    the names, x2 before x10. `floats="decimal"` reads each float as its shortest decimal.
+    `objective` is an expression or a number. `constraints` is a list, or a mapping from names;
+    either may hold arrays of constraints. `variables` fixes the order of a point's coordinates; the
+    default is the natural order of the names, x2 before x10. A float means its exact binary value,
+    or with `floats="decimal"` its shortest decimal.
+
+    A Problem never changes. It prints as .dp text, and `dp.solve` and `dp.certify` take it.
+
+    >>> x, y = dp.variables("x y")
+    >>> print(dp.Problem(abs(x - 1) - y, {"cap": y <= 2}))
+    variables x y
+    minimize -y + abs(x - 1)
+    subject to
+      cap: y <= 2
     """
 
     __slots__ = ("_graph",)
@@ -91,14 +101,17 @@ class Problem:
 
     @property
     def maximize(self) -> bool:
+        """Whether the objective is to be maximised."""
         return self._graph.maximize
 
     @property
     def objective(self) -> Expression:
+        """The objective as an expression, with like terms collected."""
         return expressions(self._graph)[self._graph.objective]
 
     @property
     def constraints(self) -> tuple[Constraint, ...]:
+        """The constraints in order. Each keeps its name if it is given to another Problem."""
         built = expressions(self._graph)
         return tuple(
             Constraint(built[node], sign)
@@ -115,10 +128,11 @@ class Problem:
         return self._graph.constraint_names
 
     def value(self, point: object) -> Fraction:
-        """The objective at a point, feasible or not."""
+        """The exact objective at a point, feasible or not: a sequence, or a mapping by name."""
         return self._graph.values(as_point(self.variables, point))[self._graph.objective]
 
     def is_feasible(self, point: object) -> bool:
+        """Whether a point satisfies every constraint exactly, with no tolerance."""
         return not self._graph.violated(self._graph.values(as_point(self.variables, point)))
 
     def __eq__(self, other: object) -> bool:

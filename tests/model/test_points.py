@@ -86,3 +86,12 @@ def test_asking_for_what_is_not_there():
         dp.solve(dp.Problem(b, [b <= 0, b >= 1]))[b]
     with pytest.raises(dp.InputError, match="too few elements"):
         dp.solve(dp.Problem(abs(dp.variable("v[99999999999]"))))["v"]
+
+
+def test_labels_out_of_order_are_not_read_by_position_where_an_element_is_unused():
+    v = dp.vector("v", 3)
+    problem = dp.Problem(v[0] + 10 * v[1])
+    values = pd.Series([1, 2, 3], index=["v[0]", "v[1]", "v[2]"])
+    assert problem.value({"v": values}) == 21
+    with pytest.raises(dp.InputError, match="labels out of order"):
+        problem.value({"v": values[::-1]})

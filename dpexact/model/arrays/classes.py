@@ -69,7 +69,12 @@ class ModelArray(MaskRefusingArray):
 
 
 class ExpressionArray(ModelArray):
-    """A NumPy array of expressions, from `dp.vector`, `dp.matrix` or `dp.array`."""
+    """A NumPy array of expressions, from `dp.vector`, `dp.matrix` or `dp.array`.
+
+    It takes indexing, broadcasting, @, and those of NumPy's functions that are piecewise linear,
+    such as sum, abs, maximum, sort and median. The others raise InputError. Comparing it with <=,
+    >= or == gives a ConstraintArray.
+    """
 
     def __setitem__(self, index: Any, value: Any) -> None:
         super().__setitem__(index, as_expressions(value)[()])
@@ -89,7 +94,10 @@ class ExpressionArray(ModelArray):
 
 
 class ConstraintArray(ModelArray):
-    """A NumPy array of constraints, from comparing arrays. | and & go entry by entry."""
+    """A NumPy array of constraints, from comparing arrays. A Problem takes it as it takes a list.
+
+    | and & go entry by entry. `.any()` and `.all()` give one constraint.
+    """
 
     def __reduce__(self) -> tuple[Any, ...]:
         entries = list(self.flat)
@@ -167,6 +175,7 @@ def _prepared(argument: Any) -> Any:
 
 
 def _adopted(result: Any) -> Any:
+    """The result of NumPy's own code, with any array of expressions or constraints as ours."""
     if type(result) in (list, tuple):
         return type(result)(map(_adopted, result))
     if not isinstance(result, np.ndarray) or result.dtype != object:

@@ -53,7 +53,7 @@ def holds(kind: type[Expression | Constraint], value: Any) -> bool:
 
 
 def _warn_of_a_column_of_data(arrays: Sequence[Objects], count: int) -> None:
-    """As in X @ w - y, where y came out of a table as a column."""
+    """X @ w - y has n * n entries if y is a column, which is seldom meant."""
     columns = [each for each in arrays if each.shape == (count, 1)]
     is_data = any(all(isinstance(entry, Constant) for entry in each.flat) for each in columns)
     if is_data and any(each.shape == (count,) for each in arrays):

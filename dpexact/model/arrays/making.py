@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable, Iterable
 from itertools import product
 from typing import Any
 
 from ...errors import InputError
-from ...rationals import brief
+from ...rationals import brief, whole_number
 from ..expressions.classes import Variable
 from ..input.containers import object_array
 from ..input.names import checked_name, element_name
@@ -17,17 +16,33 @@ from .entries import Pick, as_expressions, elementwise, extreme
 
 
 def vector(name: str, length: int) -> ExpressionArray:
-    """An array of variables: vector("w", 3) holds w[0], w[1] and w[2]."""
+    """A NumPy array of `length` variables, each named by `name` and its index.
+
+    >>> w = dp.vector("w", 3)
+    >>> np.array([2, 0, 1]) @ w
+    2*w[0] + w[2]
+    """
     return variable_array(name, (length,))
 
 
 def matrix(name: str, rows: int, columns: int) -> ExpressionArray:
-    """An array of variables: matrix("W", 2, 3) holds W[0,0] to W[1,2]."""
+    """A NumPy array of variables with two axes, each named by `name` and its indices.
+
+    >>> dp.matrix("W", 2, 2).sum(axis=1)
+    [W[0,0] + W[0,1], W[1,0] + W[1,1]]
+    """
     return variable_array(name, (rows, columns))
 
 
 def array(entries: object) -> ExpressionArray:
-    """An array from expressions and numbers, in nested lists or in any kind of array."""
+    """An ExpressionArray of expressions and numbers, from nested lists or any kind of array.
+
+    Unlike a list or the result of np.array, it can be compared, sorted and given to np.maximum.
+
+    >>> x, y = dp.variables("x y")
+    >>> dp.array([x, x + y]) <= 1
+    [x <= 1, x + y <= 1]
+    """
     return as_expressions(entries).view(ExpressionArray)
 
 
@@ -50,7 +65,6 @@ def broadcast_extreme(pick: Pick, operands: Iterable[object]) -> Any:
 
 
 def _length(given: Any) -> int:
-    is_whole = hasattr(given, "__index__") and not getattr(given, "shape", ())
-    if not is_whole or isinstance(given, bool) or operator.index(given) < 0:
+    if (length := whole_number(given)) is None or length < 0:
         raise InputError(f"a length must be a whole number, 0 or more, not {brief(given)}")
-    return operator.index(given)
+    return length

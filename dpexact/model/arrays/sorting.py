@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Callable
 from fractions import Fraction
 from functools import cache, partial
@@ -11,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import InputError
-from ...rationals import brief, is_float, rational
+from ...rationals import brief, is_float, rational, whole_number
 from ..expressions.classes import Expression, KthSmallest
 from ..expressions.rank_sums import at_position
 from ..input.containers import as_array, flat_entries, object_array
@@ -48,7 +47,7 @@ def partition(a: Any, kth: Any, axis: Any = -1, kind: Any = None, order: Any = N
     result = sort(a, axis, kind, order)
     size = result.shape[0 if axis is None else axis]
     for place in flat_entries(as_array(kth, "kth")):
-        if not hasattr(place, "__index__") or not -size <= operator.index(place) < size:
+        if (index := whole_number(place)) is None or not -size <= index < size:
             raise InputError(f"kth must be an index into {size} entries, not {brief(place)}")
     return result
 
@@ -113,7 +112,10 @@ def _position(level: Any, whole: int, method: str, size: int) -> Fraction:
 
 
 def _as_meant(level: Any) -> Fraction:
-    """0.95 is 19/20 and 1 / 3 a third, or else a second rank would enter with a weight of 1e-16."""
+    """The level as the fraction that its writer meant: 19/20 for 0.95, and a third for 1 / 3.
+
+    Read exactly, it would fall just beside an entry, and give the next one a weight of 1e-16.
+    """
     number = rational(level, "decimal")
     short = number.limit_denominator(_LARGEST_DENOMINATOR)
     return short if is_float(level) and type(level)(float(short)) == level else number

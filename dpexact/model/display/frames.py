@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import math
 from collections.abc import Mapping, Sequence
 from enum import Enum
@@ -20,7 +19,7 @@ def frame(rows: Sequence[Row], numbers: Sequence[str], exact: bool, index: str =
 
     Their cells are Fractions, None or infinities. With `exact`, text such as 1/3 follows each.
     """
-    require("pandas", "pandas")
+    pandas = require("pandas", "pandas")
     columns: dict[str, list[object]] = {}
     for heading in dict.fromkeys([*(key for row in rows for key in row), *numbers]):
         cells = [row.get(heading) for row in rows]
@@ -31,7 +30,7 @@ def frame(rows: Sequence[Row], numbers: Sequence[str], exact: bool, index: str =
         if exact:
             texts = [exact_text(each) if isinstance(each, Fraction) else "" for each in cells]
             columns[f"exact {heading}"] = [*texts]
-    made = importlib.import_module("pandas").DataFrame(columns)
+    made = pandas.DataFrame(columns)
     return made.set_index(index) if index and rows else made
 
 

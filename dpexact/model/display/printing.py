@@ -119,7 +119,7 @@ class Printer:
 
     def constraints(self) -> Iterator[tuple[str | None, str]]:
         """Each line's label and text. Unnamed integers or binaries in a row share their lines."""
-        for (name, domain), group in groupby(_folded(self.graph), key=lambda each: each[:2]):
+        for (name, domain), group in groupby(_with_domains(self.graph), key=lambda each: each[:2]):
             positions = [position for *_, position in group]
             if domain is None:
                 yield from ((name, self.constraint(position)) for position in positions)
@@ -208,7 +208,7 @@ class _BriefPrinter(_DisplayPrinter):
         return short_text(number)
 
 
-def _folded(graph: Graph) -> Iterator[tuple[str | None, Domain | None, int]]:
+def _with_domains(graph: Graph) -> Iterator[tuple[str | None, Domain | None, int]]:
     """Each constraint's name, domain and position. The three that make a binary count as one."""
     names, position = graph.constraint_names, 0
     while position < len(names):

@@ -6,11 +6,10 @@ import html
 from collections import Counter
 from collections.abc import Sequence
 from fractions import Fraction
-from numbers import Integral
 from typing import Any, NamedTuple
 
 from ...errors import InputError
-from ...rationals import brief, decimal_text, exact_text, short_text
+from ...rationals import brief, decimal_text, exact_text, short_text, whole_number
 from ..graph import Graph, Point
 from ..input.names import MOST_LISTED, constraint_title, listing, split_element
 from .printing import constraint_text, display_name
@@ -29,7 +28,9 @@ class Table(NamedTuple):
     @property
     def rest(self) -> list[str]:
         """What to say of the rows that are left out, if any are."""
-        return [f"and {self.left_out:,} more{', all 0' * self.are_zero}"] * bool(self.left_out)
+        if not self.left_out:
+            return []
+        return [f"and {self.left_out:,} more{', all 0' if self.are_zero else ''}"]
 
     def lines(self) -> list[str]:
         """Indented columns, without the headings."""
@@ -56,7 +57,7 @@ class Page(str):
     @staticmethod
     def of(sentences: Sequence[str], tables: Sequence[Table]) -> Page:
         tables = [table for table in tables if table.rows or table.left_out]
-        opening = ["\n".join(sentences)] * bool(sentences)
+        opening = ["\n".join(sentences)] if sentences else []
         page = Page("\n\n".join([*opening, *(table.text() for table in tables)]))
         page._html = sentences_html(sentences, tables)
         return page
@@ -74,9 +75,10 @@ def aligned(rows: Sequence[tuple[str, ...]]) -> list[str]:
 
 
 def row_limit(rows: Any) -> int | None:
-    if rows is not None and (isinstance(rows, bool) or not isinstance(rows, Integral) or rows < 1):
+    most = whole_number(rows)
+    if rows is not None and (most is None or most < 1):
         raise InputError(f"rows must be a whole number, 1 or more, not {brief(rows)}")
-    return None if rows is None else int(rows)
+    return most
 
 
 def sentences_html(sentences: Sequence[str], tables: Sequence[Table]) -> str:
@@ -178,17 +180,17 @@ def short_title(graph: Graph, position: int) -> str:
     return (graph.names and graph.names[position]) or constraint_title(graph, position)
 
 
-def shown(names: Sequence[str], most: int, ranks: Sequence[Any] | None = None) -> list[int]:
+def shown(names: Sequence[str], most: int, groups: Sequence[Any] | None = None) -> list[int]:
     """The positions that fit, taken from each array in turn so that a long one hides no other.
 
-    Those of a lower rank are taken first, and come first.
+    Those in a lower group are taken first, and come first.
     """
-    ranked = ranks or [0] * len(names)
+    groups = groups or [0] * len(names)
     taken: Counter[tuple[Any, str]] = Counter()
     turns = []
-    for rank, name in zip(ranked, names, strict=True):
+    for group, name in zip(groups, names, strict=True):
         stem, _ = split_element(name) or (name, ())
-        turns.append((rank, taken[rank, stem]))
-        taken[rank, stem] += 1
+        turns.append((group, taken[group, stem]))
+        taken[group, stem] += 1
     kept = sorted(range(len(names)), key=turns.__getitem__)[:most]
-    return sorted(kept, key=lambda position: (ranked[position], position))
+    return sorted(kept, key=lambda position: (groups[position], position))

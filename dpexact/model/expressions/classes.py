@@ -39,7 +39,11 @@ COUNTING = "to ask that k or more hold, as sum(r <= 1) >= k would, write dp.at_l
 
 
 class _OnTheClassOnly:
-    """A method where NumPy looks, on the class; and None where np.ma looks, on an instance."""
+    """A method when it is looked up on the class, and None on an instance.
+
+    NumPy looks for `__array_ufunc__` on the class. np.ma looks on the instance, and leaves an
+    operator to the other operand only if it finds None there.
+    """
 
     def __init__(self, method: Callable[..., Any]) -> None:
         self.method = method
@@ -52,7 +56,12 @@ class Expression(Term):
     """A continuous piecewise-linear function of named variables.
 
     Build one with +, -, abs, `maximum`, `minimum`, and * or / by a number. Compare two with
-    <=, >= or == to get a `Constraint`.
+    <=, >= or == to get a `Constraint`. An expression never changes, and holds no value: ask a
+    solution for that, as in `s[f]`.
+
+    >>> x, y = dp.variables("x y")
+    >>> abs(x - 1) - y / 2
+    -1/2*y + abs(x - 1)
     """
 
     __slots__ = ()
@@ -154,7 +163,11 @@ class Expression(Term):
 
 
 class Variable(VariableTerm, Expression):
-    """A real unknown. Variables with the same name are the same variable."""
+    """A real unknown, from `dp.variable`, `dp.variables` or an array such as `dp.vector`.
+
+    It has no bounds unless constraints give it some. Variables with the same `name` are the same
+    variable.
+    """
 
     __slots__ = ("_family",)
     _family: Family
@@ -193,6 +206,11 @@ class Constraint(Comparison):
 
     `a | b` holds where either does, and `a & b` where both do. Those from `dp.integer` and
     `dp.binary` have a variable as their expression, and that word as their relation.
+
+    >>> x = dp.variable("x")
+    >>> problem = dp.Problem(x, [(x <= 1) | (x >= 3)])
+    >>> problem.is_feasible([2]), problem.is_feasible([3])
+    (False, True)
     """
 
     __slots__ = ()
@@ -304,7 +322,7 @@ def all_of(constraints: Iterable[Constraint]) -> Constraint:
 
 
 def excess(constraint: object) -> Expression:
-    """What is at most 0 exactly where the constraint holds."""
+    """An expression that is at most 0 exactly where the constraint holds."""
     if not isinstance(constraint, Constraint):
         raise InputError(f"| and & join constraints, but one side is {brief(constraint)}")
     gap, relation = constraint.expression, constraint.relation
@@ -354,6 +372,7 @@ def _binary(build: Callable[[Expression, Expression], T], left: Expression, righ
 
 
 def _constant_value(expression: Expression) -> Readings | None:
+    """Its value if it has no variables, and otherwise None."""
     if isinstance(expression, Variable):
         return None
     exact = lower(expression)

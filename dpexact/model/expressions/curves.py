@@ -12,6 +12,7 @@ from ...errors import InputError
 from ...rationals import Floats, brief, check_floats, exact_text, rational
 from ..input.containers import is_collection, items_of
 from .classes import Constant, Expression, Maximum, Sum, as_expression
+from .float_warning import warn_if_decimal
 
 _JUMP = (
     ". A curve cannot jump: make its value a variable, and join its stretches with |, "
@@ -22,8 +23,12 @@ _JUMP = (
 def piecewise(x: object, breakpoints: Iterable[Any], *, floats: Floats = "exact") -> Expression:
     """The continuous function of x through the (x, y) breakpoints, given in increasing x.
 
-    The first and last segments go on for ever; constrain x to keep it between them. An array
-    gives the array of its entries' values.
+    The first and last segments go on for ever; constrain x to keep it between them. `x` is an
+    expression, or an array of them, which gives an array. `floats="decimal"` reads each float among
+    the breakpoints as its shortest decimal.
+
+    >>> dp.piecewise(dp.variable("x"), [(0, 0), (10, 50), (20, 80)])
+    5*x - 2*max(x - 10, 0)
     """
     points = _breakpoints(breakpoints, floats)
     if not is_collection(x):
@@ -55,16 +60,17 @@ def _breakpoints(given: Any, floats: Floats) -> list[tuple[Fraction, Fraction]]:
         if len(pair) != 2:
             raise InputError(f"breakpoint {number} must be an (x, y) pair, not {brief(item)}")
         try:
-            for entry in pair if floats == "exact" else ():
-                as_expression(entry)  # gives the warning about typed floats
             x, y = rational(pair[0], floats), rational(pair[1], floats)
         except InputError as error:
             raise type(error)(f"breakpoint {number}: {error}") from None
+        if floats == "exact":
+            warn_if_decimal(pair[0])
+            warn_if_decimal(pair[1])
         if points and x <= points[-1][0]:
-            is_jump = x == points[-1][0] and y != points[-1][1]
+            advice = _JUMP if x == points[-1][0] and y != points[-1][1] else ""
             raise InputError(
                 f"breakpoints must be strictly increasing in x, but breakpoint {number} has "
-                f"x = {exact_text(x)} after x = {exact_text(points[-1][0])}{_JUMP * is_jump}"
+                f"x = {exact_text(x)} after x = {exact_text(points[-1][0])}{advice}"
             )
         points.append((x, y))
     if len(points) < 2:

@@ -10,12 +10,27 @@ from .classes import Expression, as_expression, largest, smallest
 
 
 def maximum(*arguments: object) -> Expression:
-    """The largest of the arguments, or of the items of one iterable. Arrays broadcast."""
+    """The largest of several expressions and numbers, as an expression.
+
+    One list or array gives the largest of its entries. Several arguments of which some are arrays
+    are compared entry by entry, as in np.maximum, and give an array.
+
+    >>> w = dp.vector("w", 2)
+    >>> dp.maximum(w)
+    max(w[0], w[1])
+    >>> dp.maximum(w, 0)
+    [max(w[0], 0), max(w[1], 0)]
+    """
     return _extreme(largest, arguments)
 
 
 def minimum(*arguments: object) -> Expression:
-    """The smallest of the arguments, or of the items of one iterable. Arrays broadcast."""
+    """The smallest of several expressions and numbers. It takes lists and arrays as `maximum` does.
+
+    >>> x, y = dp.variables("x y")
+    >>> dp.minimum(x, y, 3)
+    min(x, y, 3)
+    """
     return _extreme(smallest, arguments)
 
 

@@ -55,6 +55,8 @@ class VariableTuple(tuple[T, ...]):
 
 
 class _Joined(VariableTuple[T]):
+    """The result of +. If NumPy then takes it for a vector, a sum was probably meant."""
+
     __slots__ = ()
 
     def __array__(self, dtype: Any = None, copy: bool | None = None) -> Any:
@@ -91,7 +93,7 @@ def numbered_family(stem: str, count: int) -> Family:
 
 
 def _shared_name(shorter: Family, longer: Family) -> str | None:
-    """If any name is in both, then the first one of the family with the longer stem is."""
+    """A name that both have, if any. Only the first name of the longer stem need be tried."""
     if not longer.count or longer.stem == shorter.stem or not longer.stem.startswith(shorter.stem):
         return None
     digits, last = f"{longer.stem.removeprefix(shorter.stem)}1", str(shorter.count)

@@ -21,6 +21,6 @@ def warn_if_decimal(value: object) -> None:
     warn(
         f"the float {typed} means its exact binary value, which is not the decimal {typed}. "
         f'For the decimal, write Fraction("{typed}"), or pass floats="decimal" to Problem. '
-        "This is said once.",
+        "If you already pass it, ignore this warning. This is said once.",
         FloatWarning,
     )

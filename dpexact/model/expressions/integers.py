@@ -17,6 +17,10 @@ def integer(*variables: Any) -> Any:
     """The constraint that a variable is an integer, of either sign and with no bounds.
 
     For an array or a list of variables, or for several, it gives an array of constraints.
+
+    >>> n = dp.variable("n")
+    >>> dp.solve(dp.Problem(n, [dp.integer(n), 2 * n >= 3]))
+    (n = 2) is a global minimum, with value 2.
     """
     return _restricted(variables, "integer")
 

@@ -54,7 +54,10 @@ def lower(
     floats: Floats = "exact",
     step: Callable[[], object] = lambda: None,
 ) -> Graph:
-    """`step` is called for each term, so that a caller with a time limit can end the work."""
+    """The graph of an objective and constraints. By default the variables are in natural order.
+
+    `step` is called for each term, so that a caller with a time limit can end the work.
+    """
     order = dependency_order([objective, *(each.expression for each in constraints)])
     used = [each for each in order if isinstance(each, VariableTerm)]
     names = dict.fromkeys(each.name for each in used)
@@ -146,10 +149,10 @@ class _Lowering:
         return form
 
     def form(self, parts: Sequence[Weighted]) -> Affine:
-        """The weighted sum over variables and maxima.
+        """The weighted sum as a form over variables, maxima and ranks.
 
-        A sum that an earlier call went through is now kept, so that each of the rows of a
-        cumulative sum starts from the row before. Keeping many at once could take quadratic time.
+        A sum that an earlier call also passed through gets its form stored, so that each row of a
+        cumulative sum starts from the row before. Storing many at once could take quadratic time.
         """
         roots = [part for _, part in parts]
         order = dependency_order(roots, lambda t: self._is_open_sum(t) and id(t) not in self.walked)

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import operator
 from typing import Any
 
 from ...errors import InputError
-from ...rationals import brief
+from ...rationals import brief, whole_number
 from ..input.constraint_lists import listed_constraints
 from ..input.containers import is_collection
 from .classes import (
@@ -23,13 +22,24 @@ def kth_smallest(values: object, k: int) -> Expression:
     """The k-th smallest entry of a list or an array. k counts from 1, and repeats count.
 
     The h-th smallest of `abs(X @ w - y)` is what a least-median fit minimises.
+
+    >>> w = dp.vector("w", 3)
+    >>> dp.Problem(dp.kth_smallest(w, 2)).value([7, 1, 4])
+    Fraction(4, 1)
     """
     entries = _entries(values, "kth_smallest")
     return KthSmallest(_count(k, "kth_smallest", 1, len(entries)), tuple(entries))
 
 
 def sum_smallest(values: object, k: int) -> Expression:
-    """The sum of the k smallest entries of a list or an array: a trimmed sum."""
+    """The sum of the k smallest entries of a list or an array, with k from 0 to their number.
+
+    Of `abs(X @ w - y)`, it is what a trimmed fit minimises.
+
+    >>> w = dp.vector("w", 3)
+    >>> dp.Problem(dp.sum_smallest(w, 2)).value([7, 1, 4])
+    Fraction(5, 1)
+    """
     entries = _entries(values, "sum_smallest")
     return smallest_total(entries, _count(k, "sum_smallest", 0, len(entries)))
 
@@ -38,6 +48,10 @@ def sum_largest(values: object, k: int) -> Expression:
     """The sum of the k largest entries of a list or an array. It is convex if they are.
 
     Of equally likely losses, it is k times their conditional value at risk.
+
+    >>> w = dp.vector("w", 3)
+    >>> dp.Problem(dp.sum_largest(w, 2)).value([7, 1, 4])
+    Fraction(11, 1)
     """
     entries = _entries(values, "sum_largest")
     return largest_total(entries, _count(k, "sum_largest", 0, len(entries)))
@@ -72,11 +86,7 @@ def _entries(values: Any, function: str) -> list[Expression]:
 
 
 def _count(k: Any, function: str, least: int, most: int | None) -> int:
-    is_whole = hasattr(k, "__index__") and not getattr(k, "shape", ()) and not isinstance(k, bool)
-    try:
-        count = operator.index(k) if is_whole else None
-    except TypeError:  # a NumPy array of no axes that holds something else
-        count = None
+    count = whole_number(k)
     if count is not None and least <= count and (most is None or count <= most):
         return count
     if most is not None and most < least:

@@ -2,22 +2,34 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Iterable
 
 from ...errors import InputError
-from ...rationals import brief
+from ...rationals import brief, whole_number
 from .classes import Variable
 from .families import VariableTuple, numbered_family
 
 
 def variable(name: str) -> Variable:
-    """One variable."""
+    """One real variable, with no bounds. Its name may be any printable text.
+
+    >>> 2 * dp.variable("price") + 1
+    2*price + 1
+    """
     return Variable(name)
 
 
 def variables(names: str | Iterable[str], count: int | None = None) -> tuple[Variable, ...]:
-    """A tuple of variables: variables("x y") gives x and y, variables("x", 3) gives x1, x2, x3."""
+    """A tuple of variables: one for each name, or `count` numbered ones for a single name.
+
+    `names` is a list, or a string with spaces or commas between them. For arithmetic on many
+    variables at once, use `dp.vector`.
+
+    >>> dp.variables("x y")
+    (x, y)
+    >>> dp.variables("x", 3)
+    (x1, x2, x3)
+    """
     if not isinstance(names, Iterable):
         raise InputError(f'expected names such as "x y", not {brief(names)}')
     listed = names.replace(",", " ").split() if isinstance(names, str) else list(names)
@@ -26,9 +38,9 @@ def variables(names: str | Iterable[str], count: int | None = None) -> tuple[Var
     if not listed:
         raise InputError("no variable name was given")
     if count is not None:
-        if not hasattr(count, "__index__") or count < 0 or len(listed) != 1:
+        if (number := whole_number(count)) is None or number < 0 or len(listed) != 1:
             raise InputError("a count must be a whole number, 0 or more, and goes with one name")
-        return _numbered(f"{listed[0]}", operator.index(count))
+        return _numbered(f"{listed[0]}", number)
     made = VariableTuple(map(Variable, listed))
     check_distinct(listed)
     return made

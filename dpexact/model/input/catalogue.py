@@ -1,8 +1,9 @@
-"""Lists of names that remember how a model grouped them, and what it held when it was read.
+"""A graph's names, with what is needed to look up an answer in the terms of the user's model.
 
-They are tuples, so they go wherever a graph's names go. Code that changes a list makes a plain
-tuple, and so cannot carry along what no longer fits. They hold nothing of the other library's
-that would reach a pickle.
+That is the shapes of its arrays and, for a model from another library, its index sets, fixed
+variables and parameters as they were when it was read. Both classes are tuples of names with
+attributes. So a graph that is rebuilt with other names gets a plain tuple, and no stale attributes.
+A pickle of them holds no object of the other library.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ _EMPTY: Mapping[Any, Any] = MappingProxyType({})
 
 
 class Variables(tuple[str, ...]):
-    """A problem's variables. The fields speak of the model's own, which may be more."""
+    """The names of a problem's variables. The model may have more, fixed or unused."""
 
     shapes: frozenset[tuple[str, Shape]] = frozenset()  # of its arrays, each with its stem
     members: Mapping[str, Mapping[Hashable, str]] = _EMPTY  # of families with indices of their own
@@ -42,9 +43,9 @@ class Definitions(NamedTuple):
 
 
 class Rows(NamedTuple):
-    """Where one constraint of a model went: the positions of its entries, in order.
+    """The positions in the problem of the entries of one of a model's constraints, in order.
 
-    There is a second round of them for the other side of a range, or if it was listed twice.
+    If the constraint has two sides, or was listed twice, the positions of the second follow.
     """
 
     positions: Sequence[int]
@@ -52,10 +53,10 @@ class Rows(NamedTuple):
 
 
 class Identities:
-    """Keys for objects that have none of their own. No object keeps its identity in a pickle."""
+    """Keys for a model's objects that have no name, by identity. A pickle of it is empty."""
 
     def __init__(self, pairs: Iterable[tuple[object, str]] = ()) -> None:
-        self._keys = {id(item): (item, key) for item, key in pairs}  # held, so the id stays its
+        self._keys = {id(item): (item, key) for item, key in pairs}  # held, so no id is reused
 
     def key_of(self, item: object) -> str | None:
         return self._keys.get(id(item), (None, None))[1]
@@ -65,7 +66,7 @@ class Identities:
 
 
 class ConstraintNames(tuple[str | None, ...]):
-    """A name or None for each of a problem's constraints. The fields speak of the model's own."""
+    """A name or None for each constraint, and where each of the model's own constraints went."""
 
     rows: Mapping[Hashable, Rows] = _EMPTY  # by the key that the model's bridge gives each
     members: Mapping[str, Mapping[Hashable, str]] = _EMPTY  # a family's keys, by index

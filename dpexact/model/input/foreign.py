@@ -1,4 +1,7 @@
-"""The door for other libraries' models and variables. `bridges/` enlists what translates them."""
+"""Other libraries' models and variables, wherever ours are expected.
+
+`bridges/` registers a translator for each library here, so that nothing in `model/` imports one.
+"""
 
 from __future__ import annotations
 
@@ -9,7 +12,7 @@ from ...errors import InputError
 from ...rationals import Floats, brief
 from ..expressions.classes import Constant, Expression, Variable, as_constant
 from .catalogue import ConstraintNames
-from .containers import as_array, object_array
+from .containers import as_array, axis_labels, object_array
 from .names import Directory
 
 
@@ -141,4 +144,10 @@ def _paired(own: Any, value: Any, key: object) -> Iterable[tuple[Any, Any]]:
         return [(entry, numbers[()]) for entry in entries.flat]
     if numbers.squeeze().shape != entries.squeeze().shape:
         raise InputError(f"the value of {key} has the shape {numbers.shape}, not {entries.shape}")
+    places = {each.name: k for k, each in enumerate(entries.flat) if isinstance(each, Variable)}
+    for labels in axis_labels(value):
+        if len(labels) == entries.size and any(
+            places.get(str(label), k) != k for k, label in enumerate(labels)
+        ):
+            raise InputError(f"the value of {key} has its labels out of order: reindex it")
     return zip(entries.flat, numbers.flat, strict=True)

@@ -99,7 +99,7 @@ class Directory:
         if name in catalogue.fixed or name in catalogue.unused:
             return catalogue.fixed.get(name, catalogue.unused.get(name))
         if catalogue.parameters is not None or not self.is_unused_element(name):
-            return None  # a bridge lists all that there are
+            return None  # another library's unused variables are all in the catalogue
         stem, index = split_element(name) or (name, ())
         shape = self._shapes.get((stem, len(index)))
         return 0 if shape is None or all(map(operator.lt, index, shape)) else None
