@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
@@ -13,8 +12,6 @@ from ..model.graph import Graph, operands
 from ..rationals import parse_digits
 from .claims import Step
 
-_CONSTRAINT = re.compile(r"c(0|[1-9][0-9]*)")
-
 Weights = dict[str, Fraction]
 
 
@@ -22,8 +19,15 @@ def used_constraints(graph: Graph, steps: Sequence[Step]) -> list[int]:
     """The positions of the constraints that the proof draws on."""
     names = {name for step in steps for name in step.get("combine", ())}
     names.update(name for step in steps for _, name in step.get("box", ()))
-    positions = (int(name[1:]) for name in names if _CONSTRAINT.fullmatch(name))
-    return sorted(position for position in positions if position < len(graph.constraints))
+    # Integrality is no fact with a name: a proof uses it by branching on the variable.
+    branchings = (step["integer_branch"] for step in steps if "integer_branch" in step)
+    nodes = {node for form in branchings for node, _ in form["terms"]}
+    branched = {variable for node in nodes for variable in graph.form(node).nodes}
+    return [
+        position
+        for position, (node, relation) in enumerate(graph.constraints)
+        if (node in branched if relation == "integer" else f"c{position}" in names)
+    ]
 
 
 def duals(graph: Graph, steps: Sequence[Step]) -> list[Fraction]:

@@ -89,3 +89,12 @@ def test_a_stop_claims_no_more_than_was_proved(monkeypatch):
 def test_a_netlib_conflict():
     problem = dp.read(OUTSIDE_DATA / "netlib" / "galenet.mps")
     assert_z3_confirms(problem, dp.conflict(problem))
+
+
+def test_a_conflict_has_the_integrality_that_it_needs_and_no_other():
+    problem = dp.Problem(0, [dp.integer(x), 2 * x == 1, y >= 0, dp.integer(y)])
+    assert "integer x" in repr(dp.solve(problem)) and "integer y" not in repr(dp.solve(problem))
+    found = dp.conflict(problem)
+    assert (found.positions, found.is_minimal) == ((0, 1), True)
+    parity = dp.Problem(0, [dp.integer(x, y, z), 2 * x - 4 * y == 1, z <= x])
+    assert dp.conflict(parity).positions == (0, 1, 3)
