@@ -38,7 +38,8 @@ class MaskRefusingArray(np.ndarray[Any, Any]):
     @property  # type: ignore[misc]
     def __class__(self) -> type:
         masked = getattr(sys.modules.get("numpy.ma.core"), "MaskedArray", None)
-        return type(self) if masked is None else _stand_in(type(self), masked)
+        ours: type = type(self)
+        return ours if masked is None else _stand_in(ours, masked)
 
     # No mask can be put on it, by np.ma.array(w, mask) or by a function that fills its operands.
     _mask = property(lambda _: np.False_, _refuse_masking)

@@ -1,4 +1,4 @@
-"""Where pickles of earlier releases look for expressions and constraints."""
+"""Where pickles of earlier releases look for expressions, and the functions that make them."""
 
 from dpexact.model.expressions.classes import (
     Constraint,
@@ -7,5 +7,17 @@ from dpexact.model.expressions.classes import (
     Variable,
     rebuild,
 )
+from dpexact.model.expressions.extremes import maximum, minimum
+from dpexact.model.expressions.variables import variable, variables
 
-__all__ = ["Constraint", "Expression", "NamedConstraint", "Variable", "rebuild"]
+__all__ = [
+    "Constraint",
+    "Expression",
+    "NamedConstraint",
+    "Variable",
+    "maximum",
+    "minimum",
+    "rebuild",
+    "variable",
+    "variables",
+]
