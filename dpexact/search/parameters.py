@@ -85,7 +85,7 @@ def lps_may_pay(variable_count: int, bits: float) -> bool:
 
 def is_ready_to_split(variable_count: int, bits: float) -> bool:
     """Whether a region is finished sooner by LPs than by the next round of bisections."""
-    return bits <= 2 + variable_count or variable_count > MOST_FOR_SPATIAL
+    return bits <= variable_count or variable_count > MOST_FOR_SPATIAL
 
 
 def is_stuck(variable_count: int, bits: float, stalls: int) -> bool:

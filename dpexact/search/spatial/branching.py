@@ -19,6 +19,7 @@ from .regions import Region, Witness
 
 _ENTRIES_PER_BATCH = 2**18  # arrays of about this size stay in the cache
 _LARGEST_BATCH = 64
+_TINY = 1e-100
 _TRACE = 2.0**-16  # of a bit
 _TIED = 8  # times the allowance for rounding, which the ceilings' offsets hold too
 _NEGLIGIBLE = 2.0**-32  # a ceiling this close, for the sizes in it, is off by rounding alone
@@ -27,7 +28,7 @@ _NEGLIGIBLE = 2.0**-32  # a ceiling this close, for the sizes in it, is off by r
 class Bounder:
     def __init__(self, system: System, layers: Layers, goals: Goals) -> None:
         self.system, self.layers, self.goals = system, layers, goals
-        self._depths = np.array(system.depths)
+        self._depths = np.array([*system.depths, 0])
         rows = layers.width + sum(len(term.arguments) - 2 for term in system.terms)
         per_region = 2 * max(rows, layers.width) * (system.variable_count + 1)
         self.batch = min(_LARGEST_BATCH, 1 + _ENTRIES_PER_BATCH // per_region)
@@ -52,7 +53,7 @@ class Bounder:
         bits = self._bits @ (is_loose | (found.on_first + found.on_second == 0))
         for layer in self.layers.ranks:
             bits += layer.bits(found.ranks[layer.column])
-        axes = self._losses(found, bounds.losses).argmax(axis=0).tolist()
+        axes = self._axes(found, bounds.losses)
         for k, region in enumerate(regions):
             columns = np.flatnonzero((region.fixed == OPEN) & self._is_term).astype(np.int32)
             own = numbers[columns, k].astype(np.int32), found.offset[columns, k]
@@ -70,18 +71,33 @@ class Bounder:
         spreads = np.einsum("ijb,jb->ib", np.abs(boxes.inverse), boxes.half)
         return np.hstack([bounds.point, boxes.points(boxes.middle)]), np.tile(spreads, 2)
 
-    def _losses(self, found: Enclosures, by_coordinate: FloatArray) -> FloatArray:
-        """With the radii last, each scaled as its effect on the kinks is to that of the widths."""
+    def _axes(self, found: Enclosures, losses: FloatArray) -> list[int]:
+        """For each box, the coordinate or radius whose range costs its bound most.
+
+        A radius costs as much, beside the coordinates, as it moves the open kinks.
+        """
         boxes = found.boxes
-        losses = [by_coordinate + 1e-300 * (boxes.half > 0)]
-        slopes = found.slopes * (found.reach > 0)[:, None]
-        steepness = np.abs(slopes).sum(axis=0)
-        across = (steepness * boxes.half).sum(axis=0) + 1e-300
-        extents = np.maximum(-boxes.low, boxes.high)
-        for scaled, near, far in zip(boxes.scaled, boxes.near, boxes.far, strict=True):
-            stretch = np.minimum(far / near - 1, 1) / 2
-            along = np.abs((slopes * boxes.middle * scaled).sum(axis=1)).sum(axis=0) * stretch
-            # An endless cone looks the same further out, but for what does not grow with it.
-            still = (steepness * extents / np.where(boxes.scaled.any(axis=0), ROOM, 4)).sum(axis=0)
-            losses.append(np.where(far < FAR, along, still) / across * by_coordinate.sum(axis=0))
-        return np.vstack(losses)
+        costs = [losses + _TINY * (boxes.half > 0)]
+        if boxes.scaled.any():
+            slopes = found.slopes * (found.reach > 0)[:, None]
+            for radius in range(len(boxes.scaled)):
+                share = self._radial_share(boxes, slopes, radius)
+                costs.append(share * (losses.sum(axis=0) + _TINY))
+        return list(np.vstack(costs).argmax(axis=0).tolist())
+
+    def _radial_share(self, boxes: Boxes, slopes: FloatArray, radius: int) -> FloatArray:
+        scaled, near, far = boxes.scaled[radius], boxes.near[radius], boxes.far[radius]
+        steepness = np.abs(slopes)
+        across = steepness * boxes.half  # by kink and coordinate
+        outward = np.abs((slopes * boxes.middle * scaled).sum(axis=1))  # by kink
+        stretch = np.minimum(far / near - 1, 1) / 2
+        finite = outward.sum(axis=0) * stretch / (across.sum(axis=(0, 1)) + _TINY)
+        # An endless cone looks the same further out, but for two things. It leaves behind the flat
+        # kinks that it moves away from at every angle, and the terms that do not grow count less.
+        is_left = (self._depths == 1)[:, None] & (outward > (across * scaled).sum(axis=1))
+        steepness *= (steepness * scaled).any(axis=1, keepdims=True)
+        extents = np.maximum(-boxes.low, boxes.high) / np.where(boxes.scaled.any(axis=0), ROOM, 4)
+        gain = (outward * is_left).sum(axis=0) + (steepness * extents).sum(axis=(0, 1))
+        # Every width counts as if it grew with this radius, so that none is passed over for ever.
+        widths = (np.abs(slopes) * (boxes.high - boxes.low)).sum(axis=(0, 1)) / 2
+        return np.where(far < FAR, finite, gain / near / (widths + _TINY))

@@ -24,7 +24,7 @@ from .linear_bounds import OPEN
 from .regions import Region
 from .shearing import sheared
 
-ROOM = 32  # the inner box is this much wider than the kinks' usual distance from 0
+ROOM = 8  # the inner box is this much wider than the kinks' usual distance from 0
 
 
 class _Side(NamedTuple):
@@ -234,7 +234,7 @@ class Atlas:
         extents = np.linalg.norm(inverse, axis=1) / lengths * np.linalg.norm(offsets)
         scales = {}
         for x, extent in zip(free, extents.tolist(), strict=True):
-            sizes = [extent / 4 or 1.0, reaches[x], abs(rough(centre[x])) / 8 if centre else 0]
+            sizes = [extent / 4 or 1.0, reaches[x], abs(rough(centre[x])) / 2 if centre else 0]
             scales[x] = Fraction(2) ** math.frexp(ROOM * min(max(sizes), 1e12))[1]
         return scales
 

@@ -163,8 +163,8 @@ class Lagrangian:
         found = self.found
         is_level = found.on_first + found.on_second == 0
         balance = np.where(is_level, 0.5, np.minimum(found.on_first, found.on_second) + 1 / 64)
-        costs = np.abs(weights) * balance * np.where(weights < 0, 1, 0.25)
-        costs += costs.mean(axis=0) * 0.5 + 1e-9  # every kink loosens those that it feeds
+        costs = np.abs(weights) * balance
+        costs += 2 * costs.mean(axis=0) + 1e-9  # every kink loosens those that it feeds
         losses: FloatArray = np.einsum("tb,tjb->jb", costs, steepness) * self.half
         return losses
 
