@@ -11,9 +11,11 @@ from .selections import Selection, Selections, folded
 class Polarity:
     """`up` has the nodes that the problem gains by raising, and `down` by lowering.
 
-    A sum of the smallest that it would only lower is folded into one node of `ranks`. One that it
-    would only raise is convex: with its rank left free, its hinges are Rockafellar and Uryasev's
-    LP. `used` has all the nodes that need a column.
+    `used` has the nodes that need a column, and `ranks` those of them that are no maxima.
+
+    A sum of the smallest that the problem would only lower stays whole, as one node of `ranks`.
+    One that it would only raise is convex: with its rank left free, its hinges are Rockafellar and
+    Uryasev's LP. One that it would move both ways is taken apart into its rank and hinges.
     """
 
     def __init__(
@@ -47,7 +49,7 @@ class Polarity:
         press_all(())
         only_raised = self.up - self.down
         convex = {t: s for t, s in selections.items() if s.total and s.total.key in only_raised}
-        if convex:  # again, through their hinges this time: nothing presses on through a free rank
+        if convex:  # start again with their hinges, and do not press the arguments of a free rank
             for t, selection in convex.items():
                 self._unfold(t, selection)
             press_all(convex)
@@ -61,12 +63,12 @@ class Polarity:
             self.used = self._reached([objective, *(form for form, _ in constraints)])
 
     def folded(self, form: Affine) -> Affine:
+        """The form with one node for each sum that stays whole."""
         return folded(form, self._totals)
 
     def _arguments(self, index: int) -> tuple[int, ...]:
         if index in self.ranks:
             return self.ranks[index].arguments
-
         return operands(self._graph.nodes[index])
 
     def _press(self, form: Affine, raised: bool, lowered: bool) -> None:
@@ -80,6 +82,7 @@ class Polarity:
                 (self.down if weight > 0 else self.up).add(node)
 
     def _unfold(self, t: int, selection: Selection) -> None:
+        """Take apart a sum that is pressed up."""
         total = selection.total
         assert total
         self._totals.remove(total)

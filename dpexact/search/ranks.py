@@ -33,8 +33,8 @@ LOW_CAP = Cap(WHOLE, WHOLE)  # for an argument that is among the smallest
 class RankTerm:
     """The k-th smallest of the arguments, or with `is_sum` the sum of the k smallest.
 
-    The LP has no rows for it. Where the problem gains by moving it neither way, as inside a convex
-    sum of the largest, it needs none.
+    The LP gets rows for it only as its arguments are placed. The rank inside a convex sum of the
+    largest needs none: the problem gains nothing by moving it.
     """
 
     column: int
@@ -81,12 +81,13 @@ class Parting:
         self.bits = math.log2(math.comb(size, self.low))
 
     def step(self, index: int) -> Step:
+        """The `place` of an argument."""
         source = self.term.source
         position, name = source.positions[index], self._name(index)
         return {"place": source.node, "low": self.stated_low, "position": position, "name": name}
 
     def fact(self, index: int, is_binding: bool) -> Fact:
-        """What placing an argument gives. A sum has no column for its rank, so it gets 0 >= 0."""
+        """What placing an argument gives. A sum's rank has no column, so there it is 0 >= 0."""
         if (key := (index, is_binding)) not in self._facts:
             sign, term = self.sign if is_binding else -self.sign, self.term
             parts = [(sign, unit(term.column)), (-sign, term.arguments[index])]
@@ -107,8 +108,10 @@ class Parting:
         return sides
 
     def by_cases(self, proofs: Sequence[tuple[int, Combination]]) -> list[Step]:
-        """At the root: of one more argument than can be spare, one binds. Its fact is added once
-        to its proof."""
+        """A proof at the root, from one for each of more arguments than can be spare.
+
+        One of them binds, and that fact completes its proof.
+        """
         closed = [proof.plus(self._name(index)).steps() for index, proof in proofs]
         placings = [self.step(index) for index, _ in proofs]
         if self.sign < 0:  # the spare case comes first

@@ -27,7 +27,7 @@ class Source(NamedTuple):
 
 
 class Total(NamedTuple):
-    """The sum of so many of a rank's smallest arguments."""
+    """The sum of a rank's `low` smallest arguments, as a form in the rank and its hinges."""
 
     low: int
     form: Affine

@@ -12,8 +12,8 @@ from ...model.graph import ONE, Affine
 from ..floats import Flags, FloatArray, FloatRows, Indices
 
 FAR = 1e100  # stands for infinity, so that 0 times it is 0
-NEARLY_FAR = 1e40  # what is left of it after some arithmetic
-ROUNDING = 2.0**-42  # allowed for, as a share of the sizes of all that went into a float
+NEARLY_FAR = 1e40  # anything larger is what arithmetic has left of FAR
+ROUNDING = 2.0**-42  # the error allowed for, as a share of the sizes of a float's terms
 _OFFSET_BITS = 12
 
 
@@ -99,11 +99,12 @@ class Boxes:
         )
 
     def points(self, coordinates: FloatArray) -> FloatArray:
+        """The variables at one point of each box."""
         points: FloatArray = np.einsum("ijb,jb->ib", self.inverse, coordinates)
         return points
 
     def in_coordinates(self, columns: FloatArray, owners: Indices | slice) -> FloatArray:
-        """Functions of the variables and the constant, as functions of their boxes' coordinates."""
+        """Functions of the variables, as functions of the coordinates of the boxes `owners`."""
         slopes, inverse = columns[: len(self.inverse)], self.inverse
         if (inverse == inverse[..., :1]).all():
             slopes = inverse[..., 0].T @ slopes
@@ -119,6 +120,7 @@ class Boxes:
         return total
 
     def trends_below(self, functions: FloatArray) -> FloatArray:
+        """The highest trend that is at most each function throughout its box."""
         total, rates = self._by_radius(functions)
         for rate, near, far in zip(rates, self.near, self.far, strict=True):
             total += np.minimum(rate * near, rate * np.where(far < FAR, far, near))
@@ -143,6 +145,6 @@ class Boxes:
 
 
 def rounded_up(values: FloatArray) -> FloatArray:
-    """To a few digits, which are short to write."""
+    """To a few binary digits, so that the proof's numbers are short."""
     mantissas, exponents = np.frexp(values)
     return np.asarray(np.ldexp(np.ceil(mantissas * 2**_OFFSET_BITS), exponents - _OFFSET_BITS))

@@ -11,7 +11,7 @@ from ..parameters import LAGRANGIAN_STEPS
 from ..ranks import WHOLE
 from ..system import System
 from .boxes import FAR, Boxes
-from .coordinates import ROOM
+from .free_variables import ROOM
 from .lagrangian import Goals, Lagrangian
 from .layers import Layers
 from .linear_bounds import OPEN, Enclosures, enclose
@@ -20,12 +20,16 @@ from .regions import Region, Witness
 _ENTRIES_PER_BATCH = 2**18  # arrays of about this size stay in the cache
 _LARGEST_BATCH = 64
 _TINY = 1e-100
-_TRACE = 2.0**-16  # of a bit
-_TIED = 8  # times the allowance for rounding, which the ceilings' offsets hold too
+# Convex maxima need no split. But in a wide box a rank stays wholly open, and only the fixing of
+# the maxima under it shows that bisection is not stuck. So they count for this share of a bit.
+_TRACE = 2.0**-16
+_TIED = 8  # a bound that falls short by so many allowances for rounding may be exact in truth
 _NEGLIGIBLE = 2.0**-32  # a ceiling this close, for the sizes in it, is off by rounding alone
 
 
 class Bounder:
+    """`batch` is the number of regions that it is best given at once."""
+
     def __init__(self, system: System, layers: Layers, goals: Goals) -> None:
         self.system, self.layers, self.goals = system, layers, goals
         self._depths = np.array([*system.depths, 0])
@@ -37,23 +41,21 @@ class Bounder:
             self._bits[term.column] = np.log2(len(term.arguments))
         self._is_term = np.zeros(layers.width, bool)
         self._is_term[[term.column for term in system.terms]] = True
-        if system.ranks:  # in a wide box, only the maxima under a rank show that bisection gets on
+        if system.ranks:
             self._bits[self._is_term] += _TRACE
 
     @np.errstate(all="ignore")
     def bound(self, regions: Sequence[Region], goal: float) -> tuple[FloatArray, FloatArray]:
-        """Give each region its bound and witness. Returns points in them, and their spreads."""
+        """Give each region its bound, witness and axis.
+
+        Returns promising points, and for each how far its region reaches along each variable.
+        """
         boxes = Boxes.of([each.chart for each in regions], [each.corners for each in regions])
         found = enclose(self.layers, boxes, np.stack([each.fixed for each in regions], axis=-1))
         bounds = Lagrangian(self.goals, found, goal).solve(LAGRANGIAN_STEPS)
         shares = [found.share, found.on_first, found.on_second, bounds.share]
         numbers = np.stack([found.first, found.second, *(WHOLE * each for each in shares)], axis=-1)
-        small = 1e-7 * abs(goal) or np.inf
-        is_loose = np.abs(found.offset) > np.minimum(_NEGLIGIBLE * found.sizes, small)
-        bits = self._bits @ (is_loose | (found.on_first + found.on_second == 0))
-        for layer in self.layers.ranks:
-            bits += layer.bits(found.ranks[layer.column])
-        axes = self._axes(found, bounds.losses)
+        bits, axes = self._open_bits(found, goal), self._axes(found, bounds.losses)
         for k, region in enumerate(regions):
             columns = np.flatnonzero((region.fixed == OPEN) & self._is_term).astype(np.int32)
             own = numbers[columns, k].astype(np.int32), found.offset[columns, k]
@@ -64,12 +66,22 @@ class Bounder:
             region.needs_lps = bool(bounds.score[k] >= -_TIED * bounds.error[k])
             region.bound = max(region.bound, region.own_bound)
             region.stalls = region.stalls + 1 if bits[k] >= region.bits - 1e-9 else 0
+            # A rank's arguments are settled afresh in each region, so its bits may rise again.
             region.bits = min(region.bits, float(bits[k])) if found.ranks else float(bits[k])
             depths, is_fixed = self._depths[columns], region.fixed[columns] != OPEN
-            # Those that it fixes, and the open ones that they are made from.
+            # An inner node states the maxima that it fixes, and the open ones under them.
             region.entries = int((is_fixed | (depths < depths[is_fixed].max(initial=0))).sum())
         spreads = np.einsum("ijb,jb->ib", np.abs(boxes.inverse), boxes.half)
         return np.hstack([bounds.point, boxes.points(boxes.middle)]), np.tile(spreads, 2)
+
+    def _open_bits(self, found: Enclosures, goal: float) -> FloatArray:
+        """By box: the logarithm of the number of cases that its open maxima and ranks have."""
+        small = 1e-7 * abs(goal) or np.inf
+        is_loose = np.abs(found.offset) > np.minimum(_NEGLIGIBLE * found.sizes, small)
+        bits: FloatArray = self._bits @ (is_loose | (found.on_first + found.on_second == 0))
+        for layer in self.layers.ranks:
+            bits += layer.bits(found.ranks[layer.column])
+        return bits
 
     def _axes(self, found: Enclosures, losses: FloatArray) -> list[int]:
         """For each box, the coordinate or radius whose range costs its bound most.
@@ -100,4 +112,4 @@ class Bounder:
         gain = (outward * is_left).sum(axis=0) + (steepness * extents).sum(axis=(0, 1))
         # Every width counts as if it grew with this radius, so that none is passed over for ever.
         widths = (np.abs(slopes) * (boxes.high - boxes.low)).sum(axis=(0, 1)) / 2
-        return np.where(far < FAR, finite, gain / near / (widths + _TINY))
+        return np.asarray(np.where(far < FAR, finite, gain / near / (widths + _TINY)))

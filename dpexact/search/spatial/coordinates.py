@@ -1,8 +1,12 @@
-"""The first regions: one box around the data and, for free variables, cones out to infinity."""
+"""The first regions: one box around the data and, for free variables, cones out to infinity.
+
+Outside its inner box, a group of free variables is in the cone of the one that is farthest out for
+its scale: the cone's leader. A region is one choice of the box or a cone for each group. So one
+regression line can be placed finely while another runs off.
+"""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
@@ -16,15 +20,13 @@ from ..facts import Combination, Fact, combination, rough
 from ..floats import FloatRows
 from ..lp.safe_bounds import Box, rounded_up
 from ..parameters import MOST_FOR_SPATIAL, MOST_FREE_VARIABLES, REMOTE
-from ..system import System, Term
+from ..system import System
 from .boxes import FAR, Chart
-from .forms import Forms
+from .free_variables import groups_of, scales_of, suited_to
 from .layers import Layers
 from .linear_bounds import OPEN
 from .regions import Region
 from .shearing import sheared
-
-ROOM = 8  # the inner box is this much wider than the kinks' usual distance from 0
 
 
 class _Side(NamedTuple):
@@ -51,7 +53,7 @@ class _Cone:
 class Atlas:
     """Regions that cover the space, and the steps of a proof that they do."""
 
-    def __init__(self, system: System, layers: Layers, box: Box, centre: Point | None) -> None:
+    def __init__(self, system: System, layers: Layers, box: Box, best: Point | None) -> None:
         self.system, self.layers, self.count = system, layers, system.variable_count
         stated = {
             (x, sign): _Side(side[x], side[x].form.offset)
@@ -59,40 +61,25 @@ class Atlas:
             for x in range(self.count)
             if x in side
         }
-        self.known: _Sides = {}
-        if self.count <= MOST_FREE_VARIABLES:
-            usual = self._scales([*range(self.count)], None)
+        axes = [*range(self.count)]
+        if self.count <= MOST_FREE_VARIABLES:  # a remote bound is treated as none
+            usual = scales_of(system, axes, np.zeros(self.count), None)
             stated = {k: side for k, side in stated.items() if side.reach < REMOTE * usual[k[0]]}
-        self.known = stated
-        free = [x for x in range(self.count) if (x, 1) not in stated or (x, -1) not in stated]
-        self.scales = self._scales(free, centre) if free else {}
-        self.overshoots = bool(free)  # whether the regions reach past the known bounds
-        self._serial = 0
-        axes = range(self.count)
+        self.known, self._serial = stated, 0
+        free = [x for x in axes if (x, 1) not in stated or (x, -1) not in stated]
+        reaches = np.zeros(self.count)
+        for (x, _), side in stated.items():
+            reaches[x] = max(reaches[x], abs(rough(side.reach)))
+        scales = scales_of(system, free, reaches, best) if free else {}
         unscaled = np.zeros((0, self.count), bool)
-        self._chart = upright = Chart([*map(unit, axes)], [*axes], np.eye(self.count), [], unscaled)
+        self._chart = upright = Chart([*map(unit, axes)], axes, np.eye(self.count), [], unscaled)
         if self.count <= MOST_FOR_SPATIAL:
-            inner = {
-                (x, s): _Side(Fact("", ONE), r) for x, r in self.scales.items() for s in (1, -1)
-            }
+            inner = {(x, s): _Side(Fact("", ONE), r) for x, r in scales.items() for s in (1, -1)}
             self._chart = sheared(system, layers, self._region(upright, inner | stated, []))
-        self.overshoots |= self._chart is not upright
-        self._order_scales()
-        self._groups = _groups(system, [*self.scales])
-
-    def _order_scales(self) -> None:
-        """A variable that others are sheared into comes after them, with a scale that dwarfs them.
-
-        So the cones that it leads stay clear of the valley along which the kinks hardly move.
-        """
-        heights = dict.fromkeys(range(self.count), 0)
-        for x in filter(self.scales.__contains__, reversed(self._chart.order)):
-            terms = self._chart.forms[x].terms
-            others = [y for y in terms if y != x and y in self.scales]
-            heights[x] = max((heights[y] + 1 for y in others), default=0)
-            while self.scales[x] < 2 * sum(abs(terms[y]) * self.scales[y] for y in others):
-                self.scales[x] *= 2
-        self.scales = dict(sorted(self.scales.items(), key=lambda item: heights[item[0]]))
+        self.scales = suited_to(self._chart, scales)
+        self._groups = groups_of(system, [*self.scales])
+        # Whether the regions reach past the known bounds, which must then count as constraints.
+        self.overshoots = bool(free) or self._chart is not upright
 
     def cover(self) -> list[Step | Region]:
         """A proof with a region in place of each case."""
@@ -131,7 +118,10 @@ class Atlas:
         yield from self._cones(outer, [each for each in rest if each[0] != x])
 
     def _overtaken(self, cone: _Cone, x: int, sign: int, name: str, steps: list[Step]) -> _Cone:
-        """The cone that x leads, given the fact `name` that it is past the old radius."""
+        """The cone that x leads, given the fact `name` that it is past the old radius.
+
+        The lemmas that restate the sides in the new radius are appended to `steps`.
+        """
         scale, sides = self.scales[x], dict(cone.sides)
         radius = combine([(sign / scale, unit(x))])
 
@@ -218,48 +208,6 @@ class Atlas:
         fixed = np.full(self.layers.width, OPEN, np.int32)
         return Region(chart, np.array(corners), (low_facts, high_facts), fixed)
 
-    def _scales(self, free: list[int], centre: Point | None) -> dict[int, Fraction]:
-        """Far enough out that the kinks' constants and bounded variables count for little."""
-        reaches = np.zeros(self.count)
-        for (x, _), side in self.known.items():
-            reaches[x] = max(reaches[x], abs(rough(side.reach)))
-        rows = Forms(self.system.kinks(), self.system.size).plain
-        axes = np.zeros((self.layers.width, self.count + 1))
-        axes[range(self.count), range(self.count)] = axes[-1, -1] = 1
-        normals, constants = np.hsplit(rows @ axes, [self.count])
-        offsets = np.abs(constants[:, 0]) + np.abs(normals) @ reaches / 8
-        # The box around the ellipsoid on which the kinks' normals move as much as their offsets.
-        lengths = np.linalg.norm(normals[:, free], axis=0) + 1e-300
-        inverse = np.linalg.pinv(normals[:, free] / lengths, rcond=1e-10)
-        extents = np.linalg.norm(inverse, axis=1) / lengths * np.linalg.norm(offsets)
-        scales = {}
-        for x, extent in zip(free, extents.tolist(), strict=True):
-            sizes = [extent / 4 or 1.0, reaches[x], abs(rough(centre[x])) / 2 if centre else 0]
-            scales[x] = Fraction(2) ** math.frexp(ROOM * min(max(sizes), 1e12))[1]
-        return scales
-
     def _name(self) -> str:
         self._serial += 1
         return f"a{self._serial}"
-
-
-def _groups(system: System, free: list[int]) -> list[list[int]]:
-    """The free variables, in order, in groups of which one may run far out while another stays.
-
-    Variables that meet in a kink share a radius, so that bisecting by angle tells its sides apart.
-    The smallest of several losses does not join theirs: it is at least the least that any can be.
-    """
-    count = system.variable_count
-    under = [{x}.intersection(free) for x in range(count)]  # by column: the free variables in it
-    rises = [True] * count  # by column: whether it seems to have no upper bound
-    groups = {x: {x} for x in free}
-    for term in system.definitions:
-        parts = [pair for u in term.arguments for pair in zip(u.nodes, u.weights, strict=True)]
-        under.append(set[int]().union(*(under[z] for z, _ in parts)))
-        rises.append(any(rises[z] and (z < count or weight > 0) for z, weight in parts))
-        needs_ceiling = isinstance(term, Term) and term.is_nonconvex and rises[-1]
-        met = under[-1] if needs_ceiling else under[-1].intersection(z for z, _ in parts)
-        joined = set[int]().union(*(groups[x] for x in met))
-        groups |= dict.fromkeys(joined, joined)
-    distinct = dict.fromkeys(frozenset(groups[x]) for x in free)
-    return [[x for x in free if x in group] for group in distinct]

@@ -12,7 +12,7 @@ from ..floats import FloatArray, FloatRows, Indices, Matrix
 
 
 class Forms:
-    """Affine forms as the several matrices that bounding needs."""
+    """The matrices that bounding needs. `faithful` says that floats can hold every entry."""
 
     def __init__(self, forms: Sequence[Affine], size: int) -> None:
         floats = FloatRows(forms, size)

@@ -1,13 +1,14 @@
 """From enclosures to a bound on the objective over each box.
 
-The bound is a mix of the objective and the constraints, substituted back. The mix and the floors
-may be chosen freely, so a few primal-dual steps improve both, for all the boxes at once.
+The bound is the minimum of a Lagrangian: a *mix* of the objective and the constraints, substituted
+back. Any multipliers and any floors give a valid bound, so a few primal-dual steps (Chambolle and
+Pock's) improve both, for all the boxes at once.
 """
 
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 import numpy as np
@@ -22,7 +23,7 @@ from .linear_bounds import Enclosures
 from .ranks import RankLayer
 
 _ALL = slice(None)
-_MOST_ALONE = 6
+_MOST_ALONE = 6  # constraints that are tried by themselves in each box
 
 
 class Goals:
@@ -37,7 +38,7 @@ class Goals:
         self.has_objective = bool(system.objective.nodes)
 
     def weight(self, column: int, mix: FloatArray) -> Fraction:
-        """Of a column in a mix of the goals, exactly."""
+        """The exact weight of a column in a mix of the goals."""
         parts = zip(mix.tolist(), self._exact, strict=True)
         return sum((Fraction(m) * f.terms.get(column, 0) for m, f in parts if m), Fraction(0))
 
@@ -51,8 +52,8 @@ class Bounds:
     error: FloatArray  # what the bound gives away to rounding
     mix: FloatArray  # of the goals; the objective's weight is 1, or 0 to show that none is feasible
     share: FloatArray  # the floors that go with the mix
-    point: FloatArray  # where the relaxation is low
-    losses: FloatArray  # how much of the bound each coordinate's width costs
+    point: FloatArray = field(init=False)  # where the relaxation is low
+    losses: FloatArray = field(init=False)  # how much of the bound each coordinate's width costs
 
     def keep_better(self, other: Bounds) -> None:
         is_better = np.where(
@@ -73,9 +74,11 @@ class Lagrangian:
         self.errors = ROUNDING * (goals.forms.absolute @ found.sizes)
         functions = goals.forms.intervals(found.functions)
         self.lowest = self.boxes.least(functions[:, 0]) - self.errors
+        # A constraint that holds throughout a box is left out of its mix.
         self.takes_part = self.boxes.least(-functions[:, 1]) < 0
         self.takes_part[0] = self.has_level
         self.takes_part[0] |= ~self.takes_part.any(axis=0)
+        # About how far each goal varies over the box, which puts them all on one scale.
         spans = (np.abs(functions[:, :, :-1]) * self.half).sum(axis=2).mean(axis=1)
         gaps = (functions[:, 1, -1] - functions[:, 0, -1]).clip(0, None)
         self.spans = spans + np.where(gaps < NEARLY_FAR, gaps / 8, 0) + self.errors + 1e-300
@@ -86,20 +89,7 @@ class Lagrangian:
         best, weights, slopes = self.evaluate(alone)
         portions = self.takes_part / self.takes_part.sum(axis=0)
         if self.takes_part[1:].any():
-            # A constraint alone may close the box, and the one that comes nearest starts the mix.
-            nearest, leading = np.full(len(self.boxes), -np.inf), alone
-            likely = np.where(self.takes_part, self.lowest / self.spans, -np.inf)[1:]
-            for rows in np.argsort(-likely, axis=0)[
-                : min(_MOST_ALONE, self.takes_part[1:].sum(axis=0).max())
-            ]:
-                single = (np.arange(len(alone))[:, None] == rows + 1) * 1.0
-                latest = self.evaluate(single)[0]
-                best.keep_better(latest)
-                nearness = latest.score / (single * self.spans).sum(axis=0)
-                leading, nearest = (
-                    np.where(nearness > nearest, single, leading),
-                    np.maximum(nearness, nearest),
-                )
+            leading = self._try_alone(best)
             portions = 0.1 * portions + 0.9 * (alone if self.has_level else leading)
             latest, weights, slopes = self.evaluate(portions / self.spans)
             best.keep_better(latest)
@@ -108,6 +98,7 @@ class Lagrangian:
         for _ in range(steps):
             if (best.score > 0).all():
                 break
+            # A step downhill in the point, and then uphill in the floors and the multipliers.
             rates = np.einsum("tb,tjb->jb", weights.clip(0, None), steepness) + np.abs(slopes) / 2
             before, place = place, (place - slopes / (rates + 1e-300)).clip(-1, 1)
             ahead = self.middle + self.half * (2 * place - before)
@@ -124,6 +115,21 @@ class Lagrangian:
         best.losses = self._losses(weights, steepness)
         return best
 
+    def _try_alone(self, best: Bounds) -> FloatArray:
+        """One constraint may close a box by itself. Returns the mix of the one that is nearest."""
+        goals = np.arange(len(self.lowest))[:, None]
+        nearest, leading = np.full(len(self.boxes), -np.inf), (goals == 0) * 1.0
+        likely = np.where(self.takes_part, self.lowest / self.spans, -np.inf)[1:]
+        count = min(_MOST_ALONE, self.takes_part[1:].sum(axis=0).max())
+        for rows in np.argsort(-likely, axis=0)[:count]:
+            single = (goals == rows + 1) * 1.0
+            latest = self.evaluate(single)[0]
+            best.keep_better(latest)
+            nearness = latest.score / (single * self.spans).sum(axis=0)
+            leading = np.where(nearness > nearest, single, leading)
+            nearest = np.maximum(nearness, nearest)
+        return np.asarray(leading)
+
     def evaluate(self, mix: FloatArray) -> tuple[Bounds, FloatArray, FloatArray]:
         """What one mix proves, with the weight of each column and the slope of each coordinate."""
         mix = mix / np.where(mix[0] > 0, mix[0], mix.sum(axis=0))
@@ -138,12 +144,10 @@ class Lagrangian:
         score = lowest - mix[0] * self.levels[0]
         if not self.has_level:
             score[has_objective] = -np.inf
-        empty = np.zeros(0)
-        bounds = Bounds(bound, score, error, mix, self.found.share.copy(), empty, empty)
-        return bounds, weights, function[:-1]
+        return Bounds(bound, score, error, mix, self.found.share.copy()), weights, function[:-1]
 
     def _relaxed(self, points: FloatArray, weights: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Each maximum at the side that its weight selects, and its u - v."""
+        """Each column at its floor, or its ceiling where its weight is negative, and its u - v."""
         found = self.found
         columns = found.layers.padded(points)
         leads = np.zeros_like(columns)
@@ -160,6 +164,7 @@ class Lagrangian:
         return columns, leads
 
     def _losses(self, weights: FloatArray, steepness: FloatArray) -> FloatArray:
+        """By coordinate: its share in the ranges of the open kinks, weighted as in the bound."""
         found = self.found
         is_level = found.on_first + found.on_second == 0
         balance = np.where(is_level, 0.5, np.minimum(found.on_first, found.on_second) + 1 / 64)

@@ -49,6 +49,7 @@ class Layer:
 
 
 def one_of(arguments: FloatArray, chosen: Indices) -> FloatArray:
+    """The chosen argument of each maximum, in each box."""
     shape = (len(chosen), *[1] * (arguments.ndim - 2), -1)
     return np.take_along_axis(arguments, chosen.reshape(shape), axis=1)[:, 0]
 
@@ -66,6 +67,7 @@ class Layers:
         self.faithful = all(layer.arguments.faithful for layer in self.all)
 
     def padded(self, points: FloatArray) -> FloatArray:
+        """The points as columns, with every maximum and rank still 0."""
         columns = np.zeros((self.width, points.shape[1]))
         columns[: self.variable_count], columns[-1] = points, 1
         return columns

@@ -40,7 +40,7 @@ class Enclosures:
     on_second: FloatArray
     offset: FloatArray
     reach: FloatArray  # the length of the range of u - v, or 0 if t is fixed
-    sizes: FloatArray  # of all that went into t, which bounds its rounding errors
+    sizes: FloatArray  # the sum of the sizes of t's terms, which bounds its rounding errors
     slopes: FloatArray  # of u - v along each coordinate
     functions: FloatArray  # a linear function of the coordinates below t, and one above
 
@@ -63,7 +63,7 @@ class Enclosures:
                 on_floor = rising * self.share[at][:, owners]
                 first = on_floor + falling * self.on_first[at][:, owners]
                 second = rising - on_floor + falling * self.on_second[at][:, owners]
-                positions = self._positions(layer, owners)
+                positions = self.positions(layer, owners)
                 layer.pull_back(rows, zip(positions, (first, second), strict=True))
         return self.boxes.in_coordinates(rows, owners)
 
@@ -79,7 +79,7 @@ class Enclosures:
             layer.arguments.transposed.add_to(side, own.trim.on_argument[:, owners])
         return side
 
-    def _positions(self, layer: Layer, owners: Indices | slice) -> tuple[Indices, Indices]:
+    def positions(self, layer: Layer, owners: Indices | slice) -> tuple[Indices, Indices]:
         first, second = self.first[layer.columns], self.second[layer.columns]
         return (first, second) if layer.arity == 2 else (first[:, owners], second[:, owners])
 
@@ -122,6 +122,7 @@ def _enclose_rank(found: Enclosures, layer: RankLayer) -> None:
 
 
 def _enclose_layer(found: Enclosures, layer: Layer) -> None:
+    """`low` and `high` bound u - v, for the two arguments that matter most in each maximum."""
     at, boxes, least = layer.columns, found.boxes, found.boxes.least
     bounds = layer.arguments.intervals(found.functions)
     bounds = bounds.reshape(len(at), layer.arity, *bounds.shape[1:])
@@ -150,7 +151,7 @@ def _enclose_layer(found: Enclosures, layer: Layer) -> None:
     is_level |= (low < -NEARLY_FAR) & (high > NEARLY_FAR)
     on_first[is_level], on_second[is_level], offset[is_level] = 0, 0, constant[is_level]
     ceiling = on_first[:, None] * u[:, 0] + on_second[:, None] * v[:, 0]
-    if layer.arity > 2:
+    if layer.arity > 2:  # the ceiling must clear the other arguments too
         over = error[:, None] - least(ceiling[:, None] - bounds[:, :, 1])
         positions = np.arange(layer.arity)[:, None]
         is_other = (positions != first[:, None]) & (positions != second[:, None])
@@ -196,7 +197,7 @@ def _sharpen(
         signs = np.zeros((len(layer.columns), len(terms)))
         signs[terms, np.arange(len(terms))] = 1
         rows = np.zeros((found.layers.width, len(terms)))
-        layer.pull_back(rows, zip(found._positions(layer, boxes), (signs, -signs), strict=True))
+        layer.pull_back(rows, zip(found.positions(layer, boxes), (signs, -signs), strict=True))
         owners = np.tile(boxes, 2)
         functions = found.substitute(np.hstack([rows, -rows]), owners, layer.depth)
         below, above = found.boxes.take(owners).least(functions).reshape(2, -1)
@@ -205,7 +206,10 @@ def _sharpen(
 
 
 def _floor_share(low: FloatArray, high: FloatArray, u: FloatArray, v: FloatArray) -> FloatArray:
-    """The argument that leaves less room under the maximum; at a valley, the flattest floor."""
+    """The share of u in a floor, from the range of u - v and the slopes of both.
+
+    It is the argument that leads by more, or in a valley the mean that is flattest.
+    """
     lead = u - v
     flattest = -(lead * v).sum(axis=1) / np.maximum((lead * lead).sum(axis=1), 1e-300)
     flattest = np.round(flattest.clip(0, 1) * WHOLE) / WHOLE
@@ -215,6 +219,7 @@ def _floor_share(low: FloatArray, high: FloatArray, u: FloatArray, v: FloatArray
 
 
 def _chord(low: FloatArray, high: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:
+    """The shares of u and v, and the offset, of the secant over max(u, v) for u - v in a range."""
     below, above = (-low).clip(0, FAR), high.clip(0, FAR)
     on_first = np.where(low >= 0, 1, np.round(WHOLE * above / (above + below + 1e-300)) / WHOLE)
     return on_first, 1 - on_first, np.maximum(on_first * below, (1 - on_first) * above)

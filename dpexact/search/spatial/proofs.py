@@ -34,7 +34,10 @@ class Writer:
         left_out: Container[Region],
         waiver: Step | None,
     ) -> Iterator[Step]:
-        """A proof that the objective is at least `level`, which every region must allow."""
+        """A proof that the objective is at least `level`. No region's bound may be lower.
+
+        For timing a part of the proof, the `waiver` stands in for each region that is left out.
+        """
         stack = list(cover)[::-1]
         while stack:
             region = stack.pop()
@@ -77,10 +80,11 @@ class Writer:
         is_finished: bool = False,
         are_apart: bool = False,
     ) -> list[Step]:
-        """With the wanted floors and ceilings; by default, those of the maxima fixed here.
+        """The `enclose` step with the wanted sides: by default, those of the maxima fixed here.
 
-        A region that LPs finish needs both sides of each rank. The floors that serve only the
-        goal come last, and apart if a `trim` is to be checked before them.
+        A region that LPs finish needs both sides of each rank. A leaf may have two floors for a
+        maximum: one that its ceilings rest on, and the Lagrangian's. The second kind come last,
+        and with `are_apart` in a second step, so that a `trim` can go between.
         """
         assert region.witness
         columns, numbers, offsets, _, ranks = witness = region.witness
@@ -120,7 +124,7 @@ class Writer:
     def _needed(
         self, fixed: Indices, witness: Witness, wanted: FloatArray, is_finished: bool
     ) -> tuple[Flags, Flags]:
-        """The sides that the wanted ones are made of, and those that checking ceilings takes."""
+        """By column and side: whether the goal uses it, and whether checking another side does."""
         is_stated = np.zeros(self.layers.width, bool)
         is_stated[witness.columns] = True
         direct, indirect = wanted.copy(), np.zeros_like(wanted)

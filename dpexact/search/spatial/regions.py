@@ -1,4 +1,4 @@
-"""The nodes of the tree that branches on linear forms."""
+"""The nodes of the spatial tree."""
 
 from __future__ import annotations
 
@@ -15,7 +15,8 @@ from ..floats import FloatArray, Indices
 from .boxes import FAR, Chart
 from .ranks import RankBounds
 
-# Round data lie on the round cuts of an angle, where floats could not tell up from down.
+# An angle is cut a little off its middle. Kinks of round data often run along a round cut, and far
+# out floats could not tell on which side of it they lie.
 _OFF_CENTRE = 0.4921875
 _ENTRY_BYTES = 25
 
@@ -24,7 +25,8 @@ class Witness(NamedTuple):
     """What a proof needs of a region: a row for each maximum that its parent left open."""
 
     columns: Indices
-    numbers: Indices  # first, second, and out of WHOLE share, on_first, on_second, final share
+    # As in Enclosures: first, second, share, on_first, on_second, and the Lagrangian's share.
+    numbers: Indices  # the shares are out of WHOLE
     offsets: FloatArray
     mix: FloatArray
     ranks: dict[int, RankBounds]  # by column
@@ -37,21 +39,21 @@ class Region:
     chart: Chart
     corners: FloatArray
     sides: tuple[tuple[Fact | None, ...], tuple[Fact | None, ...]]
-    fixed: Indices
+    fixed: Indices  # by column: the argument that a maximum equals throughout, or OPEN
     depth: int = 0
     own_bound: Bound = -math.inf  # what its witness proves
     bound: Bound = -math.inf  # the best of that and its ancestors' bounds
-    score: float = -math.inf
+    score: float = -math.inf  # see Bounds; it orders regions that have no bound
     needs_lps: bool = False  # only rounding keeps it open, or bisecting it did not pay
     is_discarded: bool = False  # LPs finish an ancestor instead
     witness: Witness | None = None
     axis: int = 0  # the coordinate whose width costs the bound most
-    bits: float = math.inf  # of the cases that its open maxima would make
+    bits: float = math.inf  # the logarithm of the number of cases of its open maxima and ranks
     stalls: int = 0  # bisections in a row that fixed no further maximum
-    entries: int = 0  # that its enclosure states if it is not a leaf
+    entries: int = 0  # in its `enclose` step, if it is not a leaf
     cut: Fact | None = None
     children: list[Region] = field(default_factory=list)
-    steps: list[Step] | None = None
+    steps: list[Step] | None = None  # if LPs have finished it
 
     @property
     def rank(self) -> tuple[float, ...]:
@@ -73,7 +75,7 @@ class Region:
         return bool((self.corners[1] >= FAR).any())
 
     def level_ceilings(self) -> dict[int, float]:
-        """By column, in an endless region: there the LP has no box to find them from."""
+        """An endless region's constant ceilings, by column. Its LPs have no box to derive them."""
         if not (self.is_endless and self.witness):
             return {}
         columns, numbers, offsets, *_ = self.witness

@@ -1,7 +1,7 @@
-"""What is left of the problem in a region, once its fixed maxima are substituted away, and each
-rank has lost the arguments that stay on one side of it.
+"""What is left of the problem in a region, for branch and cut to finish.
 
-A proof about the remainder is a proof about the whole, since the checker makes the same
+The fixed maxima are substituted away, and each rank loses the arguments that stay on one side of
+it. A proof about the remainder is a proof about the whole, since the checker makes the same
 substitutions at each `combine`.
 """
 
@@ -28,11 +28,11 @@ def remainder(system: System, region: Region) -> System:
     ranks = {rank.column: rank for rank in system.ranks}
     low = {z: np.flatnonzero(each.is_below).tolist() for z, each in region.witness.ranks.items()}
     kept = {z: np.flatnonzero(each.is_open).tolist() for z, each in region.witness.ranks.items()}
-    for rank in (rank for rank in system.ranks if rank.is_sum):
+    for rank in (rank for rank in system.ranks if rank.is_sum):  # its low arguments leave the sum
         lows = combine((1, rank.arguments[i]) for i in low[rank.column])
         goals = [combine([(1, f), (f.terms.get(rank.column, 0), lows)]) for f in goals]
     goals = [_substituted(system, fixed, form) for form in goals]
-    arguments: dict[int, list[Affine]] = {}
+    arguments: dict[int, list[Affine]] = {}  # of the columns that are still in use
     wanted = [column for form in goals for column in form.nodes]
     while wanted:
         if (column := wanted.pop()) >= count and column not in arguments:
@@ -44,9 +44,8 @@ def remainder(system: System, region: Region) -> System:
             wanted += (each for form in arguments[column] for each in form.nodes)
 
     nodes: list[Node] = list(system.graph.nodes[:count])
-    places = {x: x for x in range(count)}
-    labels = dict(places)
-
+    places = {x: x for x in range(count)}  # each column's new node
+    labels = dict(places)  # each new node's number in the checker's problem
     selections: Selections = {}
     sums: dict[int, Affine] = {}
 
@@ -102,7 +101,7 @@ def _add_rank(
 
 
 def _substituted(system: System, fixed: list[int], form: Affine) -> Affine:
-    """The deepest maxima go first, so that each is met once."""
+    """With each fixed maximum replaced by its argument: the deepest first, to meet each once."""
     depths, count = system.depths, system.variable_count
     while depth := max(
         (depths[c] for c in form.nodes if c >= count and fixed[c] != OPEN), default=0
@@ -120,7 +119,10 @@ def _substituted(system: System, fixed: list[int], form: Affine) -> Affine:
 
 
 def kinks_meet(terms: Sequence[Term], count: int) -> bool:
-    """Whether the flat kinks seem to share a point, around which no bisection will part them."""
+    """Whether the kinks in the variables alone seem to share a point.
+
+    No bisection will part them around it.
+    """
     leads = [term.lead(0, k) for term in terms for k in range(1, len(term.arguments))]
     flat = [lead for lead in leads if lead.nodes and lead.nodes[-1] < count]
     rows = np.zeros((len(flat), count + 1))

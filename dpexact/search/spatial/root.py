@@ -23,7 +23,11 @@ from .tree import SpatialTree
 
 
 def spatial_tree(lps: BranchAndCut, context: Context) -> SpatialTree | None:
-    """None if floats cannot hold it, it is too large or too free, or one LP settles it."""
+    """None if the method does not apply, or if an LP shows that no point beats the incumbent.
+
+    It does not apply to a system that is too large, has too many free variables, or has numbers
+    that floats cannot hold.
+    """
     system, incumbent, box = context.system, context.incumbent, Box()
     count = system.variable_count
     if count * system.size > MOST_FOR_REGIONS or not _has_floors(system):
@@ -69,7 +73,11 @@ def spatial_tree(lps: BranchAndCut, context: Context) -> SpatialTree | None:
 
 
 def _has_floors(system: System) -> bool:
-    """A sum's floor is a fact, which no enclosure can build on. A free rank has none."""
+    """Whether the format can state a floor for every rank that needs one.
+
+    A trimmed sum's is a fact, which the floor of a maximum above it cannot use. The rank in a
+    convex sum is left free, and has none.
+    """
     sums = {rank.column for rank in system.ranks if rank.is_sum}
     inner = (form.nodes for term in system.definitions for form in term.arguments)
     is_held = len({parting.term.column for parting in system.partings}) == len(system.ranks)
@@ -77,7 +85,7 @@ def _has_floors(system: System) -> bool:
 
 
 def _variable_bounds(lps: BranchAndCut) -> Iterator[tuple[str, Affine, Combination]]:
-    """From the constraints, or else from the cutoff."""
+    """A name, x or -x, and a proof of its bound, from the constraints or else the cutoff."""
     box = lps.solver.stated_box()
     for x in range(lps.system.variable_count):
         for sign in (1, -1):

@@ -15,9 +15,9 @@ from ..lp.safe_bounds import Box
 from .layers import beyond_bounds
 
 _DIGITS = (3, 6, 12, 17)  # a point is offered with as few as keep it good
-_HUNTS = {4**k for k in range(16)}  # the looks that search further: ever fewer of them
-_COLUMNS_PER_LOOK = 8  # a descent by LPs costs about one look for so many columns
-_ENTRIES = 2**15  # in a step of a hunt: fewer points go where there are more columns
+_THOROUGH = {4**k for k in range(16)}  # the calls, ever rarer, that also search from the points
+_COLUMNS_PER_CALL = 8  # a descent by LPs costs about as much as one call for so many columns
+_ENTRIES = 2**15  # in one subgradient step, which so takes fewer points of a larger system
 _STEPS = 24
 
 
@@ -26,12 +26,15 @@ class _Merits(NamedTuple):
     failures: FloatArray  # of the worst constraint; below 0 where all hold with room to spare
 
     def best(self) -> int:
-        """Room breaks ties, so that a counterexample survives a run in floats."""
+        """The least violation, then the least value, then the most slack.
+
+        With slack, a counterexample to a network's property survives a run in floats.
+        """
         return int(np.lexsort((self.failures, self.values, self.failures.clip(0, None)))[0])
 
 
 class Sampler:
-    """`box` has bounds on the variables. `descend` goes on from a point by LPs."""
+    """`box` has bounds on the variables. `descend` improves a point by LPs."""
 
     def __init__(
         self,
@@ -52,27 +55,30 @@ class Sampler:
             for x, end in side.items():
                 ends[x] = to_float(*end.as_integer_ratio())
         self._width = system.size + sum(max(0, len(t.arguments) - 2) for t in system.terms)
-        self._looks = 0
+        self._calls = 0
         self._random = np.random.default_rng(0)
 
     @np.errstate(all="ignore")
     def look_at(self, points: FloatArray, spreads: FloatArray, is_thorough: bool = False) -> None:
-        """`spreads` says how far from each point it is worth looking, by variable."""
-        self._looks += 1
+        """Offer the best point to the incumbent. `spreads` says how far around each to search."""
+        self._calls += 1
         points = points.clip(*self._ends)
-        if is_thorough or self._looks in _HUNTS:
-            points = np.hstack([points, self._hunt(points, spreads)])
+        if is_thorough or self._calls in _THOROUGH:
+            points = np.hstack([points, self._subgradient_steps(points, spreads)])
         merits = self._judge(points)
         best, incumbent = merits.best(), self.incumbent
         is_wanted = merits.values[best] < incumbent.rough_goal or incumbent.any_feasible is None
         if is_wanted and merits.failures[best] <= 0:
             self._offer(points[:, best], merits.values[best], merits.failures[best])
-        is_due = self._looks >= self._size / _COLUMNS_PER_LOOK
-        if self._descend and self._looks in _HUNTS and is_due:
+        is_due = self._calls >= self._size / _COLUMNS_PER_CALL
+        if self._descend and self._calls in _THOROUGH and is_due:
             self._descend(self._completed(points[:, [best]])[:, 0])
 
-    def _hunt(self, starts: FloatArray, spreads: FloatArray) -> FloatArray:
-        """Shrinking steps against the slope of the worst constraint, or else of the objective."""
+    def _subgradient_steps(self, starts: FloatArray, spreads: FloatArray) -> FloatArray:
+        """The best point after each of some shrinking steps, from near some of the starts.
+
+        A step goes against the slope of the worst constraint, or if all hold, of the objective.
+        """
         chosen = self._random.integers(
             starts.shape[1], size=np.clip(_ENTRIES // self._width, 4, 64)
         )

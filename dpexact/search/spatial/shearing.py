@@ -21,7 +21,10 @@ _SAMPLES = 4
 
 
 def sheared(system: System, layers: Layers, region: Region) -> Chart:
-    """Coordinates in which the kinks' normals are uncorrelated, as after centring data."""
+    """Coordinates in which the kinks' normals are uncorrelated, as after centring data.
+
+    This is Gram-Schmidt on the variables' columns of normals, the one that moves them most first.
+    """
     residual, shear = _normals(system, layers, region), np.eye(system.variable_count)
     widths = np.diff(region.corners[:, : system.variable_count], axis=0)[0]
     lengths, order = np.linalg.norm(residual, axis=0), []
@@ -38,7 +41,7 @@ def sheared(system: System, layers: Layers, region: Region) -> Chart:
     if kept.min() > SHEAR_BELOW:
         return region.chart
     mantissas, exponents = np.frexp(shear)
-    bits = 12 - math.frexp(max(kept.min(), 1e-9))[1]  # enough to leave the small part alone
+    bits = 12 - math.frexp(max(kept.min(), 1e-9))[1]  # so that rounding leaves little correlation
     shear = np.ldexp(np.round(mantissas * 2**bits), exponents - bits)
     shear[np.abs(shear) * widths < 2.0**-bits * widths[:, None]] = 0
     np.fill_diagonal(shear, 1)
@@ -47,9 +50,9 @@ def sheared(system: System, layers: Layers, region: Region) -> Chart:
 
 
 def _normals(system: System, layers: Layers, region: Region) -> FloatArray:
-    """Of the kinks that cross the region, as they lie at a few points of it.
+    """The normals of the kinks that cross the region, at a few points of it.
 
-    There are none to go by if the box is so tight that its own sides should be kept.
+    A box that few kinks cross gets none: it is tight, and shearing would only enlarge it.
     """
     low, high = region.corners
     points = np.random.default_rng(0).uniform(low, high, (_SAMPLES, len(low)))

@@ -34,6 +34,9 @@ from .sampling import Sampler
 
 
 class SpatialTree:
+    """`cover` is a proof with a region in place of each case, and `constraints` are those that the
+    regions' sides do not imply. `restart` looks for a better point."""
+
     def __init__(
         self,
         context: Context,
@@ -51,9 +54,7 @@ class SpatialTree:
         self.frontier = Frontier(self.roots)
         self.effort, self.size = 0.0, 0
         self._taken: list[Region] = []
-        self._seen: tuple[FloatArray, FloatArray] | None = (
-            None  # the last regions' points and spreads
-        )
+        self._seen: tuple[FloatArray, FloatArray] | None = None  # the last points, and spreads
         self._has_grafts, self._ledger = False, Ledger()
         self.restart = restart
         self._next_restart = parameters.RESTART_NODES / parameters.RESTART_SHARE
@@ -154,7 +155,7 @@ class SpatialTree:
         tally.successes += self.incumbent.point is not before
 
     def _restart(self, restart: Callable[[], object]) -> None:
-        """Ever more seldom, and for a small share of the effort."""
+        """Restart, and put off the next time so that all take a small share of the effort."""
         work = self.clock.tally.work
         restart()
         cost = parameters.RESTART_NODES + (self.clock.tally.work - work) / parameters.WORK_PER_NODE
@@ -163,9 +164,9 @@ class SpatialTree:
     def _is_closed(self, region: Region) -> bool:
         if region.is_discarded or region.bound < self.incumbent.rough_goal:
             return region.is_discarded
-        return self.incumbent.closes(
-            max(_short(region.bound), min(region.bound, self.incumbent.goal))
-        )
+        # It may claim a shorter number than its bound, if that still reaches the goal.
+        claim = max(_short(region.bound), min(region.bound, self.incumbent.goal))
+        return self.incumbent.closes(claim)
 
     def _finish(self, region: Region) -> bool:
         """Close the region by splitting its maxima, if bisecting it would gain little."""
@@ -191,8 +192,9 @@ class SpatialTree:
         return True
 
     def _solve(self, system: System, region: Region) -> list[Step]:
+        """Branch and cut on what remains in the region, to the end."""
         part = self.incumbent.for_part(system)
-        # Only a search for any feasible point ends at one, so the whole problem must be such.
+        # Phase one stops at the first feasible point, which must be enough for the whole problem.
         is_phase_one = asks_feasibility(self.system) and asks_feasibility(system)
         tree = (PhaseOneTree if is_phase_one else BranchAndCut)(self.context.about(part))
         solver, by_enclosure = tree.solver, combination({}).steps
@@ -226,5 +228,5 @@ class _Regions:
 
 
 def _short(bound: Bound) -> Bound:
-    """A number that reads well, at or just below a float."""
+    """A number with few digits, at or just below a float."""
     return -rounded_up(-Fraction(bound)) if np.isfinite(float(bound)) else bound

@@ -17,7 +17,8 @@ from ..solver import BranchingRule, Solver
 
 
 class Placing(BranchingRule):
-    """On the argument that is furthest on the wrong side of a rank that the LP has misplaced."""
+    """Takes the rank that is furthest from its true value in the LP's solution, and places the
+    argument that is most likely to be spare."""
 
     name = "placing"
 
@@ -44,7 +45,8 @@ class Placing(BranchingRule):
 def _misplaced(
     parting: Parting, scope: Scope, values: FloatArray, height: float
 ) -> tuple[float, int]:
-    """How far the column is from what the open arguments allow, and the worst of those."""
+    """How far the rank's `height` is past the best that placing the open arguments could give,
+    and the open argument that would hold it back most."""
     spare, binding = parting.placed(scope)
     lacking = parting.needed - len(binding)
     if not lacking or len(spare) == parting.spare:
@@ -62,7 +64,8 @@ def _misplaced(
 def exact_placing(
     parting: Parting, scope: Scope, point: Vector, ray: Vector | None
 ) -> Disjunction | None:
-    """None only if the column is on the safe side of its true value, at the point and beyond."""
+    """The same in exact arithmetic. None if the LP gains nothing by misplacing the rank, at the
+    point or along the ray."""
     spare, binding = parting.placed(scope)
     lacking, term = parting.needed - len(binding), parting.term
     if not lacking or len(spare) == parting.spare:

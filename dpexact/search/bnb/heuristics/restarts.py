@@ -49,6 +49,7 @@ class Restarts(Rule[[], bool]):
         return self.solver.descent.start_from(point)
 
     def _best(self, starts: FloatArray) -> FloatArray:
+        """The least violated and then the lowest, once they are moved into the bounds."""
         floats, count = self._floats, self.system.variable_count
         limits = self.solver.limits()[: 2 * count, None]
         points = np.zeros((self.system.size, starts.shape[1]))
@@ -58,7 +59,7 @@ class Restarts(Rule[[], bool]):
         return np.asarray(points[:, order[0]])
 
     def _vertices(self, centre: FloatArray, among: Indices, batch: int) -> FloatArray:
-        """A kink that bends with other maxima is taken as it runs on the centre's piece."""
+        """Points where some of these kinks meet. A bent kink is taken as it runs at the centre."""
         count, kinks = self.system.variable_count, self._kinks
         drawn = self._random.permutation(among)[:_KINKS]
         weights = kinks.transposed((np.arange(kinks.count)[:, None] == drawn) * 1.0)

@@ -18,8 +18,8 @@ from ..solver import Propagator
 
 
 class Partings(Propagator):
-    """Once no more can be spare, all others bind. A sum is at least its low arguments, and the
-    least that enough others can be.
+    """Once as many arguments are spare as can be, all the others bind. A trimmed sum is at least
+    the arguments that are placed low, plus the lowest lower bounds among those not yet placed.
 
     The search needs this rule: branching leaves a rank alone once its arguments are all placed.
     """
@@ -57,7 +57,7 @@ class Partings(Propagator):
             if -math.inf in leasts:
                 return
             level = Fraction(sorted(leasts)[lacking - 1])
-            caps = {i: max(level - Fraction(u), rest) for i, u in zip(free, leasts, strict=True)}
+            caps = {i: level - min(level, Fraction(u)) for i, u in zip(free, leasts, strict=True)}
             rest = lacking * level - sum(caps.values())
         form = combine([(1, unit(term.column)), *((-1, term.arguments[i]) for i in low)], -rest)
         fact = Fact(f"t{term.column}.{len(scope)}", form, placed=(parting.number, -1, True))
@@ -72,7 +72,7 @@ class Partings(Propagator):
 
 
 def _forced(parting: Parting, scope: Scope) -> Iterator[Lemma]:
-    """Each is a `place` that has only one case."""
+    """The arguments that must bind. Each is proved by a `place` that has only one case."""
     spare, binding = parting.placed(scope)
     if len(spare) == parting.spare:
         for i in sorted(set(range(len(parting.term.arguments))).difference(spare, binding)):
@@ -84,7 +84,7 @@ def _only_case(parting: Parting, index: int) -> list[Step]:
 
 
 class _Floors:
-    """A floor for each maximum and the variables' box: `trim` accepts no other kind of bound."""
+    """Lower bounds from a floor for each maximum and the variables' box, as `trim` checks them."""
 
     def __init__(self, system: System, box: Box) -> None:
         self._box, self._count = box, system.variable_count
