@@ -13,6 +13,7 @@ from ..model.answers import Binding, Duals, NamedPoint, binding_at
 from ..model.display.frames import frame
 from ..model.display.latex import prose_latex
 from ..model.display.tables import (
+    MOST_IN_A_SENTENCE,
     Page,
     constraint_lines,
     constraint_table,
@@ -229,7 +230,9 @@ class Verdict(Sentences):
         return sentences_html(self._sentences(), [table])
 
     def _sentences(self) -> list[str]:
-        lines = claim_sentences(self.problem, self.certificate)
+        # The caller gave the point, and part of a long one would only bury the verdict.
+        subject = "The point" if len(self.point) > MOST_IN_A_SENTENCE else None
+        lines = claim_sentences(self.problem, self.certificate, subject)
         optimum = "maximum" if self.problem.maximize else "minimum"
         if self.is_global is None and self.scope == "global":
             open_scope = "local or a global" if self.is_local is None else "global"

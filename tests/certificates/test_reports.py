@@ -160,3 +160,15 @@ def test_the_command_line(tmp_path, capsys):
     text = run("min x s.t. 2x >= 1; integer x", "--table", "--ranging")[1]
     assert ["x", "1"] in cells(text) and "--ranging: ranging needs continuous" in text
     assert "--table: the solution has no point" in run("min x s.t. x <= 0; x >= 1", "--table")[1]
+
+
+def test_a_verdict_on_a_long_point_opens_with_the_verdict():
+    w = dp.vector("w", 40)
+    verdict = dp.certify(dp.Problem(abs(w).sum()), [0] * 40)
+    assert repr(verdict) == "The point is a global minimum, with value 0."
+
+
+def test_a_constraint_that_is_cut_short_keeps_its_right_side():
+    w = dp.vector("w", 40)
+    table = dp.solve(dp.Problem(w.sum(), {"need": w.sum() >= 75})).table()
+    assert table.endswith(" ... >= 75")

@@ -265,10 +265,15 @@ def node_text(graph: Graph, node: int, limit: int | None = None) -> str:
 
 
 def constraint_text(graph: Graph, position: int, limit: int | None = None) -> str:
-    printer = (_DisplayPrinter if limit is None else _BriefPrinter)(
-        graph, [graph.constraints[position][0]]
-    )
-    return _cut(_with_definitions(printer, printer.constraint(position)), limit)
+    """Past `limit` characters its left side is cut short, and the right side is still shown."""
+    node, relation = graph.constraints[position]
+    printer = (_DisplayPrinter if limit is None else _BriefPrinter)(graph, [node])
+    text = printer.constraint(position)
+    if limit is None or len(text) <= limit or relation == "integer":
+        return _cut(_with_definitions(printer, text), limit)
+    left, sign, right = text.rsplit(" ", 2)
+    ending = f" {sign} {right}"
+    return _cut(left, limit - len(ending)) + ending
 
 
 def _cut(text: str, limit: int | None) -> str:

@@ -45,7 +45,7 @@ class Table(NamedTuple):
 
     def html(self) -> str:
         rows = [_html_row("th", self.headings), *(_html_row("td", row) for row in self.rows)]
-        rows += [_html_row("td", [text]) for text in self.rest]
+        rows += [f'<tr><td colspan="{len(self.headings)}">{text}</td></tr>' for text in self.rest]
         return f"<table>{''.join(rows)}</table>"
 
 
