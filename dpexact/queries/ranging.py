@@ -39,7 +39,7 @@ def ranging(
 
     `r.right_sides[name]` is the interval over which that constraint's dual holds, and
     `r.costs[name]` the one over which the point stays optimal: (low, high), with None where open.
-    Each is solved for when it is first read. They all share `time_limit`, after which one is None.
+    Each is solved for when it is first read. They share `time_limit`, and past it raise LimitError.
 
     >>> x = dp.variable("x")
     >>> solution = dp.solve(dp.Problem(x, {"low": x >= 1, "high": x <= 4}))
