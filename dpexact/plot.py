@@ -104,8 +104,7 @@ def convergence(
     if any(history.searched for history in labelled):
         lines += ax.plot([], [], "ko", fillstyle="none", label="chosen by the search")
     if target is not None and np.isfinite(least):
-        ax.set_yscale("symlog", linthresh=10 ** np.floor(np.log10(max(least, 1e-300))))
-        ax.set_ylim(bottom=0)
+        _use_logarithms(ax, least)
     ax.set(xlabel="step", ylabel="f" if target is None else "distance from the optimal value")
     ax.xaxis.get_major_locator().set_params(integer=True)
     for text in ax.legend(lines, [line.get_label() for line in lines]).get_texts():
@@ -156,6 +155,15 @@ def _new_axes() -> Any:
     from matplotlib import pyplot
 
     return pyplot.subplots(layout="constrained")[1]
+
+
+def _use_logarithms(ax: Any, least: float) -> None:
+    """A vertical axis that is logarithmic down to the least positive height, then linear to 0."""
+    threshold = 10 ** np.floor(np.log10(max(least, 1e-300)))
+    ax.set_yscale("symlog", linthresh=threshold)
+    _, top = ax.set_ylim(bottom=0)
+    # A power of ten in the linear part would be printed over the 0.
+    ax.set_yticks([0, *(each for each in ax.get_yticks() if threshold / 2 < each <= top)])
 
 
 def _floats(point: Point) -> list[float]:

@@ -36,6 +36,12 @@ def test_the_end_of_another_problems_run_is_not_marked_as_the_optimum():
     assert parts["optimum"].get_xydata().tolist() == [[1, 1]]
 
 
+def test_no_tick_of_a_distance_is_printed_over_0():
+    axes = Figure().subplots()
+    plot.convergence([300_000, 20_000, 4_000, 0], minimum=0, ax=axes)
+    assert axes.get_yticks().tolist() == [0, 10**3, 10**4, 10**5]
+
+
 def test_the_sets_of_example_8_1():
     parts = drawn(plot.sets, gallery.get("example-8.1").problem, [2])
     assert np.unique(parts["θ = -1, w = 0"].get_xydata(), axis=0).tolist() == [[-3, -1], [1, 1]]
