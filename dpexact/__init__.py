@@ -1,13 +1,26 @@
 """Exact, proof-carrying optimality for piecewise-linear problems.
 
-For example:
+>>> import dpexact as dp
+>>> x, y = dp.variables("x y")
+>>> problem = dp.Problem(abs(x - 1) - abs(y), [y >= -1, y <= 2])
+>>> dp.solve(problem)
+(x = 1, y = 2) is a global minimum, with value -2.
 
-    import dpexact as dp
+Each of these has its own `help()`:
 
-    x, y = dp.variables("x y")
-    problem = dp.Problem(abs(x - 1) - abs(y), [y >= -1, y <= 2])
-    dp.solve(problem)                # the optimum, with its certificate
-    dp.certify(problem, (1, -1))     # a local minimum that is not global
+    Problem, parse, read   state a problem in Python, in text, or from a file
+    solve                  find the global optimum, with a certificate
+    certify                decide whether a point is a local or a global optimum
+    prove                  prove a claim at every feasible point, or find a counterexample
+    audit                  grade a solver's floating-point answer
+    check                  check a certificate again
+
+    conditions             the sets and optimality conditions of Bagirov and Ugon (2024)
+    algorithms             that paper's descent methods
+    strategies             random problems for Hypothesis, to test conjectures
+    testing                helpers for testing a solver
+    gallery                problems with known answers
+    plot                   pictures of problems and of runs
 """
 
 from importlib import import_module as _import_module

@@ -82,10 +82,12 @@ class Polyhedron:
 
     @property
     def is_empty(self) -> bool:
+        """Whether it has no point, whatever its rays."""
         return not self.points
 
     @property
     def is_bounded(self) -> bool:
+        """Whether it is a polytope. The empty set is one."""
         return self.is_empty or not any(map(any, self.rays))
 
     @cached_property
