@@ -13,20 +13,11 @@ from typing import Any, NamedTuple
 from flint import fmpq, fmpz
 
 from ..rationals import common_denominator
-from .elimination import ALWAYS_DENSE, Elimination, Singular, independent_rows, pivot_columns
+from .elimination import ALWAYS_DENSE, Elimination, Singular, independent_rows
 from .lifting import IllConditioned, Lifting
-from .vectors import Vector, to_fmpq, to_fraction
+from .vectors import Vector
 
-__all__ = [
-    "Factor",
-    "Row",
-    "Singular",
-    "Vector",
-    "meeting_point",
-    "pivot_columns",
-    "to_fmpq",
-    "to_fraction",
-]
+__all__ = ["Factor", "Row", "Singular", "Vector", "meeting_point"]
 
 _LIFT_ROWS, _LIFT_ENTRIES = 100, 800  # on a smaller nucleus, elimination is faster than lifting
 _LONG = 3000  # bits

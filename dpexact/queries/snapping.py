@@ -14,8 +14,10 @@ from fractions import Fraction
 
 from flint import fmpq_mat, nmod_mat
 
+from ..exact.elimination import pivot_columns
 from ..exact.hulls import plus
-from ..exact.linear import Row, meeting_point, pivot_columns, to_fmpq, to_fraction
+from ..exact.linear import Row, meeting_point
+from ..exact.vectors import to_fmpq, to_fraction
 from ..model.graph import Affine, Graph, Max, Point, Rank, combine, on_cell
 from ..model.graph.reductions import with_integers_fixed
 from ..rationals import to_float

@@ -10,8 +10,9 @@ from flint import fmpq_mat
 
 import dpexact as dp
 from dpexact.exact.hulls import dot, membership, origin, plus
-from dpexact.exact.linear import Row, to_fmpq, to_fraction
+from dpexact.exact.linear import Row
 from dpexact.exact.lp import minimize
+from dpexact.exact.vectors import to_fmpq, to_fraction
 
 
 def squared(vector):
