@@ -54,7 +54,7 @@ MOST_FREE_VARIABLES = 5
 REMOTE = 2**16
 # Coordinates are sheared if the others explain all but this share of some variable's slopes.
 # Short of that, the larger first box costs more than the better shape saves.
-SHEAR_BELOW = 0.5
+SHEAR_BELOW = 0.75
 # A box that this share of the first kinks cross is larger than the part of it that matters.
 LOOSE_BOX = 0.9
 # Steps that improve a region's floors and multipliers. More of them close few more regions.

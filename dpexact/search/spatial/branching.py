@@ -106,7 +106,8 @@ class Bounder:
         finite = outward.sum(axis=0) * stretch / (across.sum(axis=(0, 1)) + _TINY)
         # An endless cone looks the same further out, but for two things. It leaves behind the flat
         # kinks that it moves away from at every angle, and the terms that do not grow count less.
-        is_left = (self._depths == 1)[:, None] & (outward > (across * scaled).sum(axis=1))
+        is_flat = self._is_term & (self._depths == 1)
+        is_left = is_flat[:, None] & (outward > (across * scaled).sum(axis=1))
         steepness *= (steepness * scaled).any(axis=1, keepdims=True)
         extents = np.maximum(-boxes.low, boxes.high) / np.where(boxes.scaled.any(axis=0), ROOM, 4)
         gain = (outward * is_left).sum(axis=0) + (steepness * extents).sum(axis=(0, 1))
