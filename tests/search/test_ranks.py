@@ -57,6 +57,16 @@ def test_far_out_a_rank_outgrows_a_term_that_falls(statistic):
     assert (free.status, free.value) == ("optimal", boxed.value) and free.statistics.nodes < 3000
 
 
+@pytest.mark.sweep
+def test_far_out_a_trimmed_sum_falls_no_faster_than_its_arguments():
+    rows, (slope, height) = np.array(fits.noisy_line(40, 2)), dp.variables("slope height")
+    f = dp.sum_smallest(rows[:, 0] * slope + height - rows[:, 1], 20)
+    f += 200 * abs(slope) + 30 * abs(height)
+    solution = dp.solve(dp.Problem(f))
+    # Each argument's slopes are at most 10 and 1, so no step from 0 pays for its penalty.
+    assert (solution.status, solution.value) == ("optimal", -sum(sorted(rows[:, 1])[20:]))
+
+
 def test_two_lines_need_no_box(monkeypatch):
     """Each of the best two lines passes through two of the rows."""
     rows = far_from_the_origin(9, 4)

@@ -101,9 +101,13 @@ class RankLayer:
         above: FloatArray,
         floor: FloatArray,
     ) -> Trim:
-        """The best of a few constant levels, which then grows with the floor where it can."""
+        """The best of a few constant levels, which then rises or falls with the floor."""
         k, position = self.term.k, self.term.source.k - 1
+        rates = np.where((floor[1:] < 0).any(axis=0), floor[1:].clip(None, 0), floor[1:])
         low, high = _lowest(below), -_lowest(-above)
+        # An argument that falls no faster than the level needs only a constant cap.
+        keeps_up = (low == -FAR) & (below[:, 1:] >= rates).all(axis=1)
+        low, high = np.where(keeps_up, below[:, 0], low), np.where(keeps_up, FAR, high)
         usual = np.partition(boxes.at_middle(functions[:, 0]).clip(low, high), position, axis=0)
         usual = np.where(np.abs(usual[position]) < NEARLY_FAR, usual[position], 0)
         start = np.where(_lowest(floor) > -FAR, floor[0], usual)
@@ -122,13 +126,24 @@ class RankLayer:
             found = [np.where(least > best, new, old) for new, old in pairs]
             best = np.maximum(least, best)
         level, shares, offsets = found
-        # A cap must make up for what its argument lacks of the level's growth.
-        rates = floor[1:].clip(0, None)
-        kept_up = (1 - ROUNDING) * (1 - shares)[:, None] * below[:, 1:] / (rates + 1e-300)
-        lacking = np.where(rates > 0, 1 - kept_up, 0).max(axis=1, initial=0)
-        on_level = np.ceil(WHOLE * lacking.clip(shares, 1)) / WHOLE
-        rates = rates * (on_level.sum(axis=0) < k)
+        on_level = _on_level(rates, shares, below[:, 1:], above[:, 1:])
+        rates = np.where(on_level.sum(axis=0) < k, rates, rates.clip(None, 0))  # a rise must gain
         return Trim(np.vstack([level, rates]), on_level, shares, offsets)
+
+
+def _on_level(
+    rates: FloatArray, shares: FloatArray, low: FloatArray, high: FloatArray
+) -> FloatArray:
+    """Each cap's share of the level's rates, from the least and greatest rates of its argument.
+
+    Where the level rises, a cap must make up for what its argument lacks of that rise. Where it
+    falls, a cap may follow only as far as its argument's fall keeps it from going below 0.
+    """
+    scale, moves = (1 - ROUNDING) / np.where(rates, rates, 1), rates != 0
+    least = np.where(moves, 1 - (1 - shares)[:, None] * low * scale, 0).max(axis=1, initial=0)
+    most = np.where(moves, shares[:, None] * high * scale, 1).min(axis=1, initial=1)
+    rising, falling = np.ceil(WHOLE * least.clip(shares, 1)), np.floor(WHOLE * most.clip(0, 1))
+    return np.where((rates < 0).any(axis=0), falling, rising) / WHOLE
 
 
 def _trends_below(boxes: Boxes, functions: FloatArray, sizes: FloatArray) -> FloatArray:
