@@ -39,10 +39,10 @@ class MaskRefusingArray(np.ndarray[Any, Any]):
     def __class__(self) -> type:
         masked = getattr(sys.modules.get("numpy.ma.core"), "MaskedArray", None)
         ours: type = type(self)
-        return ours if masked is None else _stand_in(ours, masked)
-
-    # No mask can be put on it, by np.ma.array(w, mask) or by a function that fills its operands.
-    _mask = property(lambda _: np.False_, _refuse_masking)
+        # np.ma itself is told the truth, so that np.ma.array(w, mask) can still mask variables.
+        if masked is None or sys._getframe(1).f_globals.get("__name__") == "numpy.ma.core":
+            return ours
+        return _stand_in(ours, masked)
 
     def __getattr__(self, name: str) -> Any:
         if name == "filled":  # not a method, which help() and dir() would list

@@ -57,12 +57,15 @@ def test_a_masked_array_that_hides_nothing_is_plain_data(name):
     assert repr(CALLS[name](np.ma.array([1, 2]))) == repr(CALLS[name](np.array([1, 2])))
 
 
-@pytest.mark.parametrize(
-    "function", [np.ma.dot, np.ma.inner, lambda m, w: np.ma.array(w, mask=m.mask)]
-)
+@pytest.mark.parametrize("function", [np.ma.dot, np.ma.inner])
 def test_the_functions_of_np_ma_are_refused(function):
     with pytest.raises(dp.InputError, match="masked"):
         function(np.ma.array([1, 2], mask=[0, 1]), w)
+
+
+def test_variables_can_be_masked():
+    for masked in np.ma.array(w, mask=[0, 1]), np.ma.masked_where([0, 1], w):
+        assert (repr(masked.sum()), repr(masked.filled(0))) == ("w[0]", "[w[0], 0]")
 
 
 def test_masked_arrays_act_as_before_among_themselves():
