@@ -174,6 +174,15 @@ def test_stored_optima_are_checked_and_not_solved(run, monkeypatch):
     assert run("audit", "m", "--optima", "kept")[0] == 1 and "solved again" in run.errors
 
 
+def test_a_stored_proof_is_loaded_once_for_all_of_a_model_s_solutions(run, monkeypatch):
+    put({"m/a.dp": TWO, "m/a.one.sol": "2", "m/a.two.sol": "3"})
+    run("audit", "m", "--optima", "kept")
+    load, loaded = dp.Certificate.load, []
+    monkeypatch.setattr(dp.Certificate, "load", lambda path: loaded.append(path) or load(path))
+    counts = run("audit", "m", "--optima", "kept", "--json")[1]["counts"]
+    assert counts == {"optimal": 1, "not_optimal": 1} and len(loaded) == 1
+
+
 def test_duals(run):
     put({"m/a.dp": "min x s.t. r: x >= 2", "m/a.sol": "s bas 1 1 f f 2\ni 1 l 2 999\nj 1 b 2 0"})
     assert run("audit", "m")[0] == 0

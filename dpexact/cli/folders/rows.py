@@ -87,7 +87,7 @@ def failure(error: BaseException) -> tuple[str, str]:
 
 
 class _Job:
-    """The model is read once, and solved once."""
+    """The model is read once, and is solved once or has its stored proof checked once."""
 
     def __init__(self, model: Path, settings: Settings, is_stopped: Callable[[], bool]) -> None:
         self.model, self.settings, self.is_stopped = model, settings, is_stopped
@@ -131,7 +131,9 @@ class _Job:
         result = self._against_the_store(problem, audited)
         if result is None:
             result = audited(solution=self.known)
-            self._remember(result.solution)
+            self._save(result.solution)
+        if result.solution.status in _SETTLED:
+            self.known = result.solution
         row.finding, row.note = str(result.finding), _note(result)
         row.fields |= audit_fields(result)
 
@@ -145,11 +147,9 @@ class _Job:
             warn(f"{self.store.name} is not used, and the model is solved again: {error}")
             return None
 
-    def _remember(self, solution: Solution) -> None:
-        if self.known is not None or solution.status not in _SETTLED:
-            return
-        self.known = solution
-        if self.store is not None and solution.certificate is not None:
+    def _save(self, solution: Solution) -> None:
+        is_new = self.known is None and solution.status in _SETTLED
+        if is_new and self.store is not None and solution.certificate is not None:
             try:
                 solution.certificate.save(self.store)
             except FileError as error:
