@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 
 import pytest
@@ -74,6 +75,16 @@ def compare(seeds, monkeypatch):
 def test_ranks_agree_with_z3(monkeypatch):
     seen = compare(range(30), monkeypatch)
     assert {"optimal", "unbounded", "global", "not local", "not feasible"} <= seen.keys()
+
+
+def test_workers_give_up_a_subtree_that_bisection_cannot_close(monkeypatch):
+    """A trimmed sum must equal -1 along a valley that runs out to infinity."""
+    problem = draw(random.Random(2023))
+    force_spatial(monkeypatch, bits=3)
+    with ThreadPoolExecutor(2) as executor:
+        solution = dp.solve(problem, executor=executor, progress=lambda now: now.nodes > 15_000)
+    assert solution.status == "optimal"
+    assert_solution_agrees(problem, solution)
 
 
 @pytest.mark.sweep
