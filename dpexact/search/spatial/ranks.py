@@ -143,7 +143,7 @@ def _on_level(
     least = np.where(moves, 1 - (1 - shares)[:, None] * low * scale, 0).max(axis=1, initial=0)
     most = np.where(moves, shares[:, None] * high * scale, 1).min(axis=1, initial=1)
     rising, falling = np.ceil(WHOLE * least.clip(shares, 1)), np.floor(WHOLE * most.clip(0, 1))
-    return np.where((rates < 0).any(axis=0), falling, rising) / WHOLE
+    return np.asarray(np.where((rates < 0).any(axis=0), falling, rising) / WHOLE)
 
 
 def _trends_below(boxes: Boxes, functions: FloatArray, sizes: FloatArray) -> FloatArray:
