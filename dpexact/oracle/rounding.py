@@ -71,8 +71,10 @@ class PrintedPoint:
         return best
 
     def _candidates(self, reference: Solution | None) -> Iterator[Point]:
-        """Points that print the same: the optimum if it does, the best that is exactly feasible,
-        and the best that is feasible to within the tolerance.
+        """Points that print the same: the optimum if it does, then the best under ever more slack.
+
+        A little slack is tried before all that is allowed, with which the point could beat the
+        optimum and be blamed for that.
         """
         graph, tolerance = self.grader.graph, self.grader.tolerance
         if reference is not None and reference.point is not None:
@@ -81,7 +83,7 @@ class PrintedPoint:
                 yield reference.point
         allowed = map(self.grader.at(self.point).allowed, range(len(graph.constraints)))
         slacks = [max(tolerance, _MOST * each) for each in allowed]
-        for share in (0, 1):
+        for share in (0, _NEGLIGIBLE, 1):
             variant = loosened(graph, [(-share * slack, share * slack) for slack in slacks])
             found = self.grader.solved(boxed(variant, self.point, self.radii), self.point).point
             if found is not None:

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import dpexact as dp
+from tests.support.places import OUTSIDE_DATA, needs_outside_data
 
 pytestmark = pytest.mark.filterwarnings("error::dpexact.InputWarning")
 
@@ -132,3 +133,13 @@ def test_a_true_claim_of_infeasibility(tmp_path, style):
     highs.run()
     result = dp.audit(problem, answer(highs, tmp_path, style))
     assert (result.status, result.finding, result.borderline) == ("infeasible", "optimal", False)
+
+
+@needs_outside_data
+def test_a_printed_optimum_is_not_blamed_for_the_slack_that_it_is_given(tmp_path):
+    """No point that prints like HiGHS's is exactly feasible, and some tolerated ones are better."""
+    path, highs = OUTSIDE_DATA / "netlib" / "large" / "scfxm3.mps.gz", highspy.Highs()
+    highs.silent()
+    highs.readModel(str(path))
+    highs.run()
+    assert dp.audit(dp.read(path), answer(highs, tmp_path, PRETTY)).finding == "optimal"
