@@ -44,9 +44,10 @@ class MirCuts(Separator):
     def apply(self, lp: LPSolution) -> list[Lemma]:
         vertex, best = Vertex(self.solver, lp.point), dict[tuple[int, int], _Choice]()
         sums = _Aggregations(vertex)
+        signs = (1,) if sums.is_integer.all() else (1, -1)  # the second pays only for flows
         for _ in range(_MOST_ROWS):
             self.clock.tick()
-            for sign in (1, -1):
+            for sign in signs:
                 for start, choice in sums.best_roundings(sign).items():
                     if (start, sign) not in best or choice.efficacy > best[start, sign].efficacy:
                         best[start, sign] = choice
