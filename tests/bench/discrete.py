@@ -42,6 +42,11 @@ MODELS = {
     "fixed charges(40, 180)": lambda: choices.fixed_charges(40, 180, 100),
     "la01": stored_shop("la01"),
 }
+# Searches of over ten seconds, for --workers alone.
+LONG = {
+    "job shop(8, 7)": lambda: choices.job_shop(choices.drawn_jobs(8, 7, 100)),
+    "gross exposure(12)": lambda: choices.gross_exposure(12, 100),
+}
 
 
 def run_here(name, limit, peer_limit):
@@ -86,7 +91,8 @@ def with_two_workers(name):
     import dpexact as dp
 
     warnings.simplefilter("ignore", dp.InputWarning)
-    problem = MODELS[name]() if name in MODELS else dp.read(MIPLIB / f"{name}.mps.gz")
+    build = (MODELS | LONG).get(name)
+    problem = build() if build else dp.read(MIPLIB / f"{name}.mps.gz")
     cells, seconds = {"case": name}, []
     with ProcessPoolExecutor(2, get_context("spawn")) as pool:
         for column, executor in ("alone", None), ("two workers", pool):
