@@ -147,6 +147,9 @@ class _Subtrees:
     def __call__(self, context: Context, search: Callable[[Any], None]) -> Any:
         tree, nodes = BranchAndCut(context), [each.node() for each in self.nodes]
         tree.solver.is_at_home, tree.solver.relaxation.box = False, self.box
+        # HiGHS scales its LP at the first solve. With the cuts in it then, nodes take more pivots.
+        with suppress(Stop):
+            tree.solver.solve(())
         tree.solver.relaxation.add(self.rows)
         tree.processor.recall(self.memories)
         tree.frontier = Frontier(nodes)
