@@ -13,7 +13,7 @@ from fractions import Fraction
 from multiprocessing import get_context
 from pathlib import Path
 
-from tests.bench import choices
+from tests.bench import choices, families
 from tests.bench.networks import print_table
 from tests.support.places import OUTSIDE_DATA, ROOT
 
@@ -46,6 +46,7 @@ MODELS = {
 LONG = {
     "job shop(8, 7)": lambda: choices.job_shop(choices.drawn_jobs(8, 7, 100)),
     "gross exposure(12)": lambda: choices.gross_exposure(12, 100),
+    "absolute(10, 40, 24)": lambda: families.absolute(10, 40, 24, 100),
 }
 
 
