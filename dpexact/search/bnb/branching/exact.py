@@ -20,15 +20,21 @@ from ..solver import BranchingRule
 from .lattice import Lattice
 from .placing import exact_placing
 
+# Branchings on wide integers, beyond two for each, before a path counts as adrift. In a finite box
+# the tree ends anyway, and ordinary deep paths must not pay for an exact LP at each node.
+_PATIENCE, _PATIENCE_IN_A_BOX = 4, 50
+
 
 class ExactBranching(BranchingRule):
     name = "exact LP"
 
     def is_adrift(self, node: Node) -> bool:
         """Whether branching on single integers may be creeping along a long, thin region."""
-        if node.drift <= 4:
+        if node.drift <= _PATIENCE:
             return False
-        return bool(0 < 2 * (self._ranges() > WIDE_RANGE).sum() < node.drift - 4)
+        ranges = self._ranges()
+        patience = _PATIENCE if math.inf in ranges else _PATIENCE_IN_A_BOX
+        return bool(0 < 2 * (ranges > WIDE_RANGE).sum() < node.drift - patience)
 
     def apply(self, node: Node, lp: LPSolution) -> Disjunction | None:
         """None only if the node is closed."""
